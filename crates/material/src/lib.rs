@@ -1,0 +1,5 @@
+//! Materials.
+
+mod bitmap;
+
+pub use bitmap::Bitmap;

@@ -1,0 +1,3 @@
+//! The `render` binary.
+
+fn main() {}

@@ -1,0 +1,5 @@
+//! Tracer.
+
+mod mesh;
+
+pub use mesh::Mesh;

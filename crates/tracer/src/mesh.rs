@@ -1,0 +1,24 @@
+use glam::{Vec2, Vec3};
+
+/// Triangles that share vertices. A triangle's front is the side from which its corners run anticlockwise.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Mesh {
+    /// One finite position per vertex.
+    pub positions: Vec<Vec3>,
+    /// Three vertex indices per triangle.
+    pub triangles: Vec<[u32; 3]>,
+    /// One unit normal per vertex, or none for flat shading. A zero normal stands for the triangle's own.
+    pub normals: Vec<Vec3>,
+    /// One texture coordinate per vertex, or none.
+    pub uvs: Vec<Vec2>,
+    /// For each triangle, an index into the surfaces that the mesh is placed with; or none, and all use the first.
+    pub slots: Vec<u32>,
+}
+
+impl Mesh {
+    /// A flat-shaded mesh with one surface.
+    pub fn new(positions: Vec<Vec3>, triangles: Vec<[u32; 3]>) -> Self {
+        Self { positions, triangles, ..Self::default() }
+    }
+}
