@@ -1,0 +1,124 @@
+use std::f32::consts::FRAC_1_PI;
+
+use glam::{Vec2, Vec3};
+
+use crate::{Batch, Random, warp};
+
+/// How a surface scatters light. Only [`eval`](Self::eval) is required.
+///
+/// **Directions** are unit vectors in the local frame, with z along the normal and x along the tangent. Both point
+/// away from the surface. `wi` is the known one, towards the viewer, and the frame is turned so that `wi.z > 0`. `wo`
+/// is the one that gets sampled, towards the light.
+///
+/// **The cosine is always included**: `eval` returns `f |wo.z|`, and a sample's weight is `f |wo.z| / pdf`.
+pub trait Material: Send + Sync {
+    /// `f(wi, wo) |wo.z|` for red, green and blue, leaving out delta lobes. It may be an unbiased estimate that draws
+    /// any amount of `random` numbers: see [`is_stochastic`](Self::is_stochastic).
+    ///
+    /// `wo.z` is positive unless the material [`transmits`](Self::transmits).
+    fn eval(&self, at: &Point, wi: Vec3, wo: Vec3, random: &mut Random) -> Vec3;
+
+    /// Draws `wo`, or returns `None` if the light is absorbed. The default follows the cosine.
+    fn sample(&self, at: &Point, wi: Vec3, random: &mut Random) -> Option<Sample> {
+        let wo: Vec3 = warp::cosine_hemisphere(random.stream().pair()).into();
+        let pdf = wo.z * FRAC_1_PI;
+        Some(Sample::new(wo, self.eval(at, wi, wo, random) / pdf, pdf))
+    }
+
+    /// The density per solid angle with which [`sample`](Self::sample) draws `wo`. Override both or neither.
+    fn pdf(&self, _at: &Point, _wi: Vec3, wo: Vec3) -> f32 {
+        wo.z.max(0.0) * FRAC_1_PI
+    }
+
+    /// Whether `eval` is a random estimate or `pdf` is inexact. Then `pdf` only weighs light sampling against `sample`,
+    /// and any deterministic stand-in keeps the picture unbiased, as long as `sample` reports the same one.
+    fn is_stochastic(&self) -> bool {
+        false
+    }
+
+    /// Whether `wo` may lie below the surface.
+    fn transmits(&self) -> bool {
+        false
+    }
+
+    /// Whether all lobes are delta lobes, so that `eval` is zero and sampling lights is pointless.
+    fn is_specular(&self) -> bool {
+        false
+    }
+
+    /// Whether the material reads [`Point::uv`]. Saying no saves computing it.
+    fn is_textured(&self) -> bool {
+        true
+    }
+
+    /// `eval`, `pdf` and `sample` for many points in one call. The built-in models run this on SIMD lanes.
+    #[doc(hidden)]
+    fn shade(&self, batch: &mut Batch) {
+        batch.shade_one_by_one(self);
+    }
+}
+
+/// The place on a surface that is being shaded.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Point {
+    /// Texture coordinates, with v running up a picture.
+    pub uv: Vec2,
+    /// Whether `wi` is on the front of the surface, which is the outside of a solid.
+    pub front: bool,
+}
+
+impl Point {
+    /// A place seen from the front or the back.
+    #[inline]
+    pub fn new(uv: Vec2, front: bool) -> Self {
+        Self { uv, front }
+    }
+}
+
+impl Default for Point {
+    fn default() -> Self {
+        Self::new(Vec2::splat(0.5), true)
+    }
+}
+
+/// A direction that a [`Material`] drew.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Sample {
+    /// The direction, of unit length.
+    pub wo: Vec3,
+    /// `f |wo.z| / pdf`.
+    pub weight: Vec3,
+    /// What [`Material::pdf`] returns for `wo`; infinite for a delta lobe.
+    pub pdf: f32,
+    /// The refractive index on the side of `wo` over that on the side of `wi`. Radiance changes by `1 / eta^2` on its
+    /// way to the viewer, and the weight includes that factor.
+    pub eta: f32,
+}
+
+impl Sample {
+    /// A direction drawn from a density.
+    #[inline]
+    pub fn new(wo: Vec3, weight: Vec3, pdf: f32) -> Self {
+        Self { wo, weight, pdf, eta: 1.0 }
+    }
+
+    /// The one direction of a delta lobe.
+    #[inline]
+    pub fn delta(wo: Vec3, weight: Vec3) -> Self {
+        Self::new(wo, weight, f32::INFINITY)
+    }
+
+    /// Records a crossing into another medium. The weight is left as it is.
+    #[inline]
+    pub fn with_eta(self, eta: f32) -> Self {
+        Self { eta, ..self }
+    }
+
+    /// Whether the direction belongs to a delta lobe.
+    #[inline]
+    pub fn is_delta(&self) -> bool {
+        self.pdf == f32::INFINITY
+    }
+}

@@ -1,0 +1,80 @@
+use crate::fresnel::collision;
+use crate::lanes::{Lanes, V3};
+use crate::model::{Bounce, Model, Site, material_from_model};
+use crate::ndf::Medium;
+use crate::random::Stream;
+use crate::{Conductor, GgxNdf, Parameter};
+
+/// GGX with single scattering and height-correlated Smith shadowing. It loses the energy of the higher orders.
+#[derive(Clone)]
+pub struct Ggx {
+    albedo: Parameter,
+    alpha: Parameter,
+    metal: Option<Conductor>,
+}
+
+/// The parameters of a GGX surface at one site.
+pub(crate) struct Facets<R> {
+    pub albedo: V3<R>,
+    pub medium: Medium<'static, GgxNdf, R>,
+}
+
+impl Ggx {
+    /// `albedo` is the reflectance of one collision, and `alpha` the roughness.
+    pub fn new(albedo: impl Into<Parameter>, alpha: impl Into<Parameter>) -> Self {
+        Self { albedo: albedo.into(), alpha: alpha.into(), metal: None }
+    }
+
+    /// Multiplies each collision by this metal's Fresnel reflectance.
+    pub fn with_metal(self, metal: Conductor) -> Self {
+        Self { metal: Some(metal), ..self }
+    }
+
+    /// What a facet reflects of a ray that it turns by `deflection`, the new direction less the old.
+    #[inline(always)]
+    pub(crate) fn reflectance<R: Lanes>(&self, facets: &Facets<R>, deflection: V3<R>) -> V3<R> {
+        collision(facets.albedo, &self.metal, deflection.length_squared().sqrt() * 0.5)
+    }
+}
+
+/// The length of `w` once stretched. `sigma` is `(reach - z) / 2` for a ray that travels along `w`.
+#[inline(always)]
+fn reach<R: Lanes>(facets: &Facets<R>, w: V3<R>) -> R {
+    let [along, across] = facets.medium.alpha;
+    V3::new(w.x * along, w.y * across, w.z).length_squared().sqrt()
+}
+
+impl Model for Ggx {
+    type Local<R: Lanes> = Facets<R>;
+
+    fn textured(&self) -> bool {
+        self.albedo.varies() || self.alpha.varies()
+    }
+
+    #[inline(always)]
+    fn local<R: Lanes>(&self, site: Site<R>) -> Facets<R> {
+        Facets { albedo: self.albedo.lanes(site), medium: Medium { unit: &GgxNdf, alpha: self.alpha.alpha(site) } }
+    }
+
+    #[inline(always)]
+    fn value<R: Lanes>(&self, facets: &Facets<R>, wi: V3<R>, wo: V3<R>, _: &mut Stream<R>) -> V3<R> {
+        let shadowing = wo.z * reach(facets, wi) + wi.z * reach(facets, wo);
+        self.reflectance(facets, wi + wo) * (facets.medium.d(wi + wo) * wo.z / (shadowing * 2.0))
+    }
+
+    /// The phase function, `D / (4 sigma)`.
+    #[inline(always)]
+    fn density<R: Lanes>(&self, facets: &Facets<R>, wi: V3<R>, wo: V3<R>) -> R {
+        facets.medium.d(wi + wo) / ((reach(facets, wi) + wi.z) * 2.0)
+    }
+
+    /// Reflects off a visible normal. The weight is the probability of escape.
+    #[inline(always)]
+    fn bounce<R: Lanes>(&self, facets: &Facets<R>, wi: V3<R>, random: &mut Stream<R>) -> Bounce<R> {
+        let wo = (-wi).reflect(facets.medium.sample_normal(-wi, random));
+        let escape = wo.z * (reach(facets, wi) + wi.z) / (wo.z * reach(facets, wi) + wi.z * reach(facets, wo));
+        Bounce { wo, weight: self.reflectance(facets, wi + wo) * escape }
+    }
+}
+
+material_from_model!(Ggx);

@@ -1,0 +1,160 @@
+use smallvec::SmallVec;
+
+use super::ggx::{Facets, Ggx};
+use crate::lanes::{Lanes, Mask, V3};
+use crate::model::{Bounce, Model, Site, material_from_model};
+use crate::random::Stream;
+use crate::{Conductor, Orders, Parameter};
+
+/// GGX with every scattering order, by an unbiased estimate with no limit on the number of collisions.
+///
+/// The walk draws directions only. Depth is integrated out by the paper's escape recursion, so single scattering is
+/// exact and the other orders are less noisy than in [`RandomWalk`](crate::RandomWalk).
+#[derive(Clone)]
+pub struct GgxMultiple {
+    single: Ggx,
+    orders: Orders,
+}
+
+impl GgxMultiple {
+    /// `albedo` is the reflectance of one collision, and `alpha` the roughness.
+    pub fn new(albedo: impl Into<Parameter>, alpha: impl Into<Parameter>) -> Self {
+        Self { single: Ggx::new(albedo, alpha), orders: Orders::ALL }
+    }
+
+    /// Multiplies each collision by this metal's Fresnel reflectance.
+    pub fn with_metal(self, metal: Conductor) -> Self {
+        Self { single: self.single.with_metal(metal), ..self }
+    }
+
+    /// Keeps only these scattering orders.
+    pub fn with_orders(self, orders: Orders) -> Self {
+        Self { orders, ..self }
+    }
+
+    /// Returns the light that reaches `wo` from all collisions, and the direction in which the walk itself left.
+    #[inline(always)]
+    fn walk<R: Lanes>(&self, facets: &Facets<R>, wi: V3<R>, wo: V3<R>, random: &mut Stream<R>) -> (V3<R>, Bounce<R>) {
+        let (medium, zero) = (&facets.medium, V3::splat(wi.z.lit(0.0)));
+        let (mut value, mut bounce) = (zero, Bounce { wo: -wi, weight: zero });
+        let (mut w, mut throughput, mut inside) = (-wi, V3::splat(wi.z.lit(1.0)), wi.z.above(0.0));
+        let (mut sigma, kappa_o) = (medium.sigma(w), medium.sigma(wo) / wo.z);
+        let mut depth = Depth(SmallVec::new());
+        depth.descend(inside, wi.z / sigma);
+        for order in 1..=self.orders.last() {
+            let kept = order >= self.orders.first();
+            if kept {
+                let connection = medium.d(wo - w) / (sigma * 4.0) * depth.escape_probability(kappa_o);
+                value = value + (throughput * self.single.reflectance(facets, wo - w) * connection).only(inside);
+            }
+
+            let next = w.reflect(medium.sample_normal(w, random));
+            throughput = throughput * self.single.reflectance(facets, next - w);
+            (w, sigma) = (next, medium.sigma(next).at_least(1e-20));
+
+            let (up, steepness) = (w.z.above(0.0), w.z.abs().at_least(1e-10));
+            let escaped = inside & up & random.uniform().lt(depth.ascend(up, sigma / steepness));
+            bounce.wo = V3::select(escaped, w, bounce.wo);
+            if kept {
+                bounce.weight = V3::select(escaped, throughput, bounce.weight);
+            }
+            // The last test only fails for NaN, which would never escape.
+            inside = inside & !escaped & w.z.abs().below(2.0);
+            if !inside.any() {
+                break;
+            }
+            depth.descend(inside & !up, steepness / sigma);
+        }
+        (value, bounce)
+    }
+}
+
+/// The distribution of the depth of the latest collision, given the directions so far.
+///
+/// Depth is a sum of exponential layers, one for each flight down. An exponential has no memory, so all that matters
+/// is which layer the ray is in. Carrying those probabilities along evaluates the escape recursion in O(k) a step.
+struct Depth<R>(SmallVec<[Layer<R>; 8]>);
+
+struct Layer<R> {
+    mean_thickness: R,
+    probability: R,
+}
+
+impl<R: Lanes> Depth<R> {
+    /// Adds a layer below the others and puts the ray in it. In the other lanes it has no thickness, and so no effect.
+    #[inline(always)]
+    fn descend(&mut self, down: R::Mask, mean_thickness: R) {
+        if down.any() {
+            let probability = mean_thickness.lit(1.0).only(down);
+            self.0.push(Layer { mean_thickness: mean_thickness.only(down), probability });
+        }
+    }
+
+    /// The chance that a ray which collides `kappa` times per unit height crosses all layers above it.
+    #[inline(always)]
+    fn escape_probability(&self, kappa: R) -> R {
+        let mut rising = kappa.lit(0.0);
+        for layer in self.0.iter().rev() {
+            rising = (rising + layer.probability) / (kappa * layer.mean_thickness + 1.0);
+        }
+        rising
+    }
+
+    /// Returns the chance of escape, and leaves the depth of the next collision given that there is one. Lanes
+    /// that are not `up` are left in no layer, ready to descend.
+    #[inline(always)]
+    fn ascend(&mut self, up: R::Mask, kappa: R) -> R {
+        let (mut rising, mut stopped) = (kappa.lit(0.0), kappa.lit(1e-30));
+        for layer in self.0.iter_mut().rev() {
+            let optical_depth = kappa * layer.mean_thickness;
+            rising = (rising + layer.probability) / (optical_depth + 1.0);
+            layer.probability = rising * optical_depth;
+            stopped = stopped + layer.probability;
+        }
+        let scale = stopped.recip().only(up);
+        for layer in &mut self.0 {
+            layer.probability = layer.probability * scale;
+        }
+        stopped.complement()
+    }
+}
+
+impl Model for GgxMultiple {
+    type Local<R: Lanes> = Facets<R>;
+    const STOCHASTIC: bool = true;
+
+    fn textured(&self) -> bool {
+        self.single.textured()
+    }
+
+    #[inline(always)]
+    fn local<R: Lanes>(&self, site: Site<R>) -> Facets<R> {
+        self.single.local(site)
+    }
+
+    fn value<R: Lanes>(&self, facets: &Facets<R>, wi: V3<R>, wo: V3<R>, random: &mut Stream<R>) -> V3<R> {
+        self.walk(facets, wi, wo, random).0
+    }
+
+    #[inline(always)]
+    fn density<R: Lanes>(&self, facets: &Facets<R>, wi: V3<R>, wo: V3<R>) -> R {
+        facets.medium.walk_density(wi, wo)
+    }
+
+    fn bounce<R: Lanes>(&self, facets: &Facets<R>, wi: V3<R>, random: &mut Stream<R>) -> Bounce<R> {
+        self.walk(facets, wi, wi, random).1
+    }
+
+    #[inline(always)]
+    fn value_and_bounce<R: Lanes>(
+        &self,
+        facets: &Facets<R>,
+        wi: V3<R>,
+        wo: V3<R>,
+        mut random: Stream<R>,
+    ) -> (V3<R>, Bounce<R>) {
+        self.walk(facets, wi, wo, &mut random)
+    }
+}
+
+material_from_model!(GgxMultiple);

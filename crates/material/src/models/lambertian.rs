@@ -1,0 +1,49 @@
+use std::f32::consts::FRAC_1_PI;
+
+use crate::lanes::{Lanes, V3};
+use crate::model::{Bounce, Model, Site, material_from_model};
+use crate::random::Stream;
+use crate::{Parameter, warp};
+
+/// The ideal diffuse reflector: `f = albedo / pi`.
+#[derive(Clone)]
+pub struct Lambertian {
+    albedo: Parameter,
+}
+
+impl Lambertian {
+    /// `albedo` lies between 0 and 1.
+    pub fn new(albedo: impl Into<Parameter>) -> Self {
+        Self { albedo: albedo.into() }
+    }
+}
+
+impl Model for Lambertian {
+    type Local<R: Lanes> = V3<R>;
+
+    fn textured(&self) -> bool {
+        self.albedo.varies()
+    }
+
+    #[inline(always)]
+    fn local<R: Lanes>(&self, site: Site<R>) -> V3<R> {
+        self.albedo.lanes(site)
+    }
+
+    #[inline(always)]
+    fn value<R: Lanes>(&self, albedo: &V3<R>, wi: V3<R>, wo: V3<R>, _: &mut Stream<R>) -> V3<R> {
+        *albedo * self.density(albedo, wi, wo)
+    }
+
+    #[inline(always)]
+    fn density<R: Lanes>(&self, _: &V3<R>, _: V3<R>, wo: V3<R>) -> R {
+        wo.z * FRAC_1_PI
+    }
+
+    #[inline(always)]
+    fn bounce<R: Lanes>(&self, albedo: &V3<R>, _: V3<R>, random: &mut Stream<R>) -> Bounce<R> {
+        Bounce { wo: warp::cosine_hemisphere(random.pair()), weight: *albedo }
+    }
+}
+
+material_from_model!(Lambertian);

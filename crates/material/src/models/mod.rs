@@ -1,0 +1,17 @@
+//! The built-in materials, one to a file.
+
+mod ggx;
+mod ggx_multiple;
+mod glass;
+mod lambertian;
+mod mirror;
+mod quadratic;
+mod random_walk;
+
+pub use ggx::Ggx;
+pub use ggx_multiple::GgxMultiple;
+pub use glass::Glass;
+pub use lambertian::Lambertian;
+pub use mirror::Mirror;
+pub use quadratic::Quadratic;
+pub use random_walk::RandomWalk;

@@ -1,0 +1,153 @@
+use std::sync::Arc;
+
+use crate::lanes::{Lanes, Mask, V3, exp, ln};
+use crate::model::{Bounce, Model, Site, material_from_model};
+use crate::ndf::{Flakes, Medium};
+use crate::random::Stream;
+use crate::{Ndf, Orders, Parameter};
+
+/// The paper's Algorithm 1 over any [`Ndf`]: the reference that the closed forms are checked against.
+///
+/// `sample` is the walk itself, and `eval` connects each of its collisions to the light.
+///
+/// With a one-sided NDF the walk is exact. Among white two-sided flakes its mean length would be infinite, so there it
+/// is kept above a floor, at least 10 mean free paths down and deeper for nearly white flakes. A ray that deep has
+/// forgotten how it came in: the floor loses no energy, and moves the BRDF of isotropic flakes by less than 1e-4.
+#[derive(Clone)]
+pub struct RandomWalk {
+    flakes: Flakes,
+    albedo: Parameter,
+    alpha: Parameter,
+    orders: Orders,
+}
+
+pub(crate) struct Local<R> {
+    albedo: V3<R>,
+    alpha: [R; 2],
+}
+
+impl RandomWalk {
+    /// `albedo` is the reflectance of one collision, between 0 and 1.
+    pub fn new(ndf: Arc<dyn Ndf>, albedo: impl Into<Parameter>) -> Self {
+        Self { flakes: Flakes::new(ndf), albedo: albedo.into(), alpha: 1.0.into(), orders: Orders::ALL }
+    }
+
+    /// Scales the slopes of the flakes, as [`Stretched`](crate::Stretched) does.
+    pub fn with_alpha(self, alpha: impl Into<Parameter>) -> Self {
+        Self { alpha: alpha.into(), ..self }
+    }
+
+    /// Keeps only these scattering orders.
+    pub fn with_orders(self, orders: Orders) -> Self {
+        Self { orders, ..self }
+    }
+
+    #[inline(always)]
+    fn medium<R: Lanes>(&self, local: &Local<R>) -> Medium<'_, Flakes, R> {
+        Medium { unit: &self.flakes, alpha: local.alpha }
+    }
+
+    /// Returns the light that reaches `wo` from all collisions, and the direction in which the walk itself left.
+    #[inline(always)]
+    fn walk<R: Lanes>(&self, local: &Local<R>, wi: V3<R>, wo: V3<R>, random: &mut Stream<R>) -> (V3<R>, Bounce<R>) {
+        let (medium, zero) = (self.medium(local), V3::splat(wi.z.lit(0.0)));
+        let two_sided = !self.flakes.ndf().is_one_sided();
+        let floor = if two_sided && self.orders.last() == u32::MAX { Some(floor(&medium, local.albedo)) } else { None };
+        let (mut value, mut bounce) = (zero, Bounce { wo: -wi, weight: zero });
+        let (mut w, mut throughput, mut inside) = (-wi, V3::splat(wi.z.lit(1.0)), wi.z.above(0.0));
+        let (mut sigma, kappa_o) = (medium.sigma(w), medium.sigma(wo) / wo.z);
+        let mut z = w.z * distance_to_next_collision(sigma, random);
+        for order in 1..=self.orders.last() {
+            let kept = order >= self.orders.first();
+            throughput = throughput * local.albedo;
+            if kept {
+                let connection = medium.d(wo - w) / (sigma * 4.0) * exp(kappa_o * z);
+                value = value + (throughput * connection).only(inside);
+            }
+
+            // Lanes that have left go on walking unseen, from a direction that every NDF can scatter.
+            w = V3::select(inside, w, -wi);
+            w = w.reflect(medium.sample_normal(w, random)).normalize();
+            sigma = medium.sigma(w).at_least(1e-20);
+            z = w.z.fma(distance_to_next_collision(sigma, random), z);
+
+            let escaped = inside & z.above(0.0);
+            bounce.wo = V3::select(escaped, w, bounce.wo);
+            if kept {
+                bounce.weight = V3::select(escaped, throughput, bounce.weight);
+            }
+            inside = inside & z.le(z.lit(0.0));
+            if two_sided {
+                let survival = (throughput.max_element() * 16.0).at_most(1.0);
+                inside = inside & random.uniform().lt(survival);
+                throughput = (throughput * survival.recip()).only(inside);
+            }
+            if !inside.any() {
+                break;
+            }
+            z = z.only(inside);
+            if let Some(floor) = floor {
+                z = z.max(floor);
+            }
+        }
+        (value, bounce)
+    }
+}
+
+#[inline(always)]
+fn distance_to_next_collision<R: Lanes>(sigma: R, random: &mut Stream<R>) -> R {
+    -ln(random.uniform().complement()) / sigma
+}
+
+/// The height below which nothing changes the light that comes back: six diffusion lengths of each channel that
+/// absorbs, and at least ten mean free paths.
+#[inline(always)]
+fn floor<R: Lanes>(medium: &Medium<Flakes, R>, albedo: V3<R>) -> R {
+    let one = albedo.x.lit(1.0);
+    let mut absorption = one;
+    for channel in [albedo.x, albedo.y, albedo.z] {
+        absorption = R::select(channel.below(1.0), absorption.min(one - channel), absorption);
+    }
+    let free_paths = (one.lit(12.0) / absorption).sqrt().at_least(10.0);
+    -free_paths / medium.sigma(V3::lit(one, glam::Vec3::NEG_Z))
+}
+
+impl Model for RandomWalk {
+    type Local<R: Lanes> = Local<R>;
+    const STOCHASTIC: bool = true;
+
+    fn textured(&self) -> bool {
+        self.albedo.varies() || self.alpha.varies()
+    }
+
+    #[inline(always)]
+    fn local<R: Lanes>(&self, site: Site<R>) -> Local<R> {
+        Local { albedo: self.albedo.lanes(site), alpha: self.alpha.alpha(site) }
+    }
+
+    fn value<R: Lanes>(&self, local: &Local<R>, wi: V3<R>, wo: V3<R>, random: &mut Stream<R>) -> V3<R> {
+        self.walk(local, wi, wo, random).0
+    }
+
+    #[inline(always)]
+    fn density<R: Lanes>(&self, local: &Local<R>, wi: V3<R>, wo: V3<R>) -> R {
+        self.medium(local).walk_density(wi, wo)
+    }
+
+    fn bounce<R: Lanes>(&self, local: &Local<R>, wi: V3<R>, random: &mut Stream<R>) -> Bounce<R> {
+        self.walk(local, wi, wi, random).1
+    }
+
+    #[inline(always)]
+    fn value_and_bounce<R: Lanes>(
+        &self,
+        local: &Local<R>,
+        wi: V3<R>,
+        wo: V3<R>,
+        mut random: Stream<R>,
+    ) -> (V3<R>, Bounce<R>) {
+        self.walk(local, wi, wo, &mut random)
+    }
+}
+
+material_from_model!(RandomWalk);

@@ -1,0 +1,76 @@
+use glam::Vec2;
+
+use crate::lanes::{Lanes, Word, hash, unit_interval};
+
+/// An endless supply of uniform numbers in [0, 1) for one scattering event.
+#[derive(Clone)]
+pub struct Random(Stream<f32>);
+
+impl Random {
+    /// Independent numbers. Take a new seed for each event: a stream repeats after 2^32 numbers.
+    pub fn new(seed: u32) -> Self {
+        Self(Stream::new(None, hash(0.0.word(seed))))
+    }
+
+    /// Two numbers. In a render the first pair is stratified over a pixel's samples, so spend it on the direction.
+    #[inline]
+    pub fn pair(&mut self) -> Vec2 {
+        self.0.pair().into()
+    }
+
+    /// One number, independent of all others.
+    #[inline]
+    pub fn uniform(&mut self) -> f32 {
+        self.0.uniform()
+    }
+
+    #[inline]
+    pub(crate) fn from_parts(first_pair: Option<[f32; 2]>, state: u32) -> Self {
+        Self(Stream::new(first_pair, 0.0.word(state)))
+    }
+
+    #[inline]
+    pub(crate) fn stream(&mut self) -> &mut Stream<f32> {
+        &mut self.0
+    }
+}
+
+/// A [`Random`] in each lane: a counter, hashed.
+#[derive(Clone, Copy)]
+pub(crate) struct Stream<R: Lanes> {
+    first_pair: Option<[R; 2]>,
+    counter: R::Word,
+}
+
+impl<R: Lanes> Stream<R> {
+    #[inline(always)]
+    pub fn new(first_pair: Option<[R; 2]>, counter: R::Word) -> Self {
+        Self { first_pair, counter }
+    }
+
+    #[inline(always)]
+    fn word(&mut self) -> R::Word {
+        self.counter = self.counter + 0x9e37_79b9;
+        hash(self.counter)
+    }
+
+    #[inline(always)]
+    pub fn uniform(&mut self) -> R {
+        unit_interval(self.word())
+    }
+
+    #[inline(always)]
+    pub fn pair(&mut self) -> [R; 2] {
+        match self.first_pair.take() {
+            Some(pair) => pair,
+            None => [self.uniform(), self.uniform()],
+        }
+    }
+
+    /// A stream of its own for each lane, so that scalar code may draw a different amount in each.
+    #[inline(always)]
+    pub fn split(&mut self) -> impl Fn(usize) -> Random + use<R> {
+        let ([u, v], state) = (self.pair(), self.word());
+        move |lane| Random::from_parts(Some([u.lane(lane), v.lane(lane)]), state.lane(lane))
+    }
+}
