@@ -1,0 +1,92 @@
+//! What the readers have to tell the user.
+
+use std::fmt::{self, Display};
+use std::io::{self, ErrorKind};
+use std::path::{Path, PathBuf};
+
+/// Why a file was refused. It displays as `path:line: problem`.
+#[derive(Debug)]
+pub struct FileError {
+    /// The file at fault.
+    pub path: PathBuf,
+    /// Counted from 1, in a text file.
+    pub line: Option<usize>,
+    /// What is wrong.
+    pub problem: String,
+    /// What the user can do about it.
+    pub remedy: String,
+}
+
+impl Display for FileError {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match self.line {
+            Some(line) => write!(f, "{}:{line}: {}", self.path.display(), self.problem),
+            None => write!(f, "{}: {}", self.path.display(), self.problem),
+        }
+    }
+}
+
+impl std::error::Error for FileError {}
+
+/// What happened while files were read.
+#[derive(Debug, Default)]
+pub struct Log {
+    /// Repairs and guesses, each naming its file.
+    pub warnings: Vec<String>,
+    /// Every file that was opened, in order.
+    pub read: Vec<PathBuf>,
+}
+
+impl Log {
+    pub(super) fn warn(&mut self, path: &Path, line: Option<usize>, message: impl Display) {
+        let line = line.map(|line| format!(":{line}")).unwrap_or_default();
+        self.warnings.push(format!("{}{line}: {message}", path.display()));
+    }
+}
+
+/// A [`FileError`] that does not know its file yet.
+#[derive(Debug)]
+pub(super) struct Fault {
+    line: Option<usize>,
+    problem: String,
+    remedy: String,
+}
+
+impl Fault {
+    pub fn new(problem: impl Into<String>, remedy: impl Into<String>) -> Self {
+        Self { line: None, problem: problem.into(), remedy: remedy.into() }
+    }
+
+    pub fn damaged(detail: impl Display) -> Self {
+        Self::new(format!("the file is damaged: {detail}"), "download or export it again")
+    }
+
+    pub fn cut_short() -> Self {
+        Self::new("the file is cut short", "download, copy or export it again")
+    }
+
+    pub fn at(self, line: usize) -> Self {
+        Self { line: Some(line), ..self }
+    }
+
+    pub fn in_file(self, path: &Path) -> FileError {
+        FileError { path: path.to_owned(), line: self.line, problem: self.problem, remedy: self.remedy }
+    }
+}
+
+impl From<io::Error> for Fault {
+    fn from(error: io::Error) -> Self {
+        match error.kind() {
+            ErrorKind::UnexpectedEof => Self::cut_short(),
+            ErrorKind::NotFound => Self::new("there is no such file", "check the path and its spelling"),
+            _ => Self::new(format!("the file cannot be read: {error}"), "check the path and its permissions"),
+        }
+    }
+}
+
+/// A file's own text, short and safe enough to print in a terminal.
+pub(super) fn quoted(text: &str) -> String {
+    const LONGEST: usize = 120;
+    let shown: String = text.chars().take(LONGEST).map(|c| if c.is_control() { '\u{fffd}' } else { c }).collect();
+    format!("`{shown}{}`", if text.chars().nth(LONGEST).is_some() { "…" } else { "" })
+}

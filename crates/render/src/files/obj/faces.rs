@@ -1,0 +1,176 @@
+//! Checks faces and writes them in pieces, each with one material and one form of corner.
+//!
+//! `tobj` misaligns attributes when the forms are mixed, and holds about 100 bytes a face until its object ends.
+
+use std::collections::VecDeque;
+
+use super::normalise::Mention;
+use super::statements::Statement;
+use crate::files::error::{Fault, quoted};
+use crate::files::text::decode;
+
+const MAX_TRIANGLES: usize = 100_000_000;
+const MAX_CORNERS: usize = 20_000;
+const FACES_PER_PIECE: usize = 8192;
+
+/// Indices from 1 of a position, a texture coordinate and a normal. 0 is none.
+type Corner = [u32; 3];
+
+struct Face {
+    line: usize,
+    slot: Option<u32>,
+    corners: Vec<Corner>,
+}
+
+/// What the faces of a piece share.
+#[derive(Clone, Copy, Default, PartialEq)]
+struct Form {
+    slot: Option<u32>,
+    has_uvs: bool,
+    has_normals: bool,
+}
+
+#[derive(Default)]
+pub struct Faces {
+    /// How many positions, texture coordinates and normals there have been.
+    pub counts: [u32; 3],
+    /// The material of each piece.
+    pub piece_slots: Vec<Option<u32>>,
+    form: Form,
+    room_in_piece: usize,
+    triangles: usize,
+    corners: Vec<Corner>,
+    /// Faces that name vertices which may yet come.
+    postponed: VecDeque<Face>,
+    first_short_line: Option<usize>,
+    first_dangling_line: Option<usize>,
+}
+
+impl Faces {
+    pub fn add(
+        &mut self,
+        statement: &Statement,
+        slot: Option<u32>,
+        keeps_normals: bool,
+        output: &mut Vec<u8>,
+    ) -> Result<(), Fault> {
+        if statement.is_unfinished && looks_cut(statement) {
+            return Err(Fault::cut_short());
+        }
+        self.corners.clear();
+        for word in statement.words() {
+            let [position, uv, normal] = self.parse_corner(word)?;
+            self.corners.push([position, uv, if keeps_normals { normal } else { 0 }]);
+        }
+        if self.corners.len() < 3 {
+            self.first_short_line.get_or_insert(statement.line);
+            return Ok(());
+        }
+        self.triangles += self.corners.len() - 2;
+        if self.corners.len() > MAX_CORNERS {
+            return Err(Fault::new(format!("the limit is {MAX_CORNERS} corners a face"), "triangulate it on export"));
+        }
+        if self.triangles > MAX_TRIANGLES {
+            return Err(Fault::new(format!("the limit is {MAX_TRIANGLES} triangles"), "split or simplify the mesh"));
+        }
+        if self.corners.iter().all(|corner| (0..3).all(|kind| corner[kind] <= self.counts[kind])) {
+            self.write(slot, output);
+        } else {
+            self.postponed.push_back(Face { line: statement.line, slot, corners: self.corners.clone() });
+        }
+        Ok(())
+    }
+
+    /// Writes one postponed face, now that all vertices are known. False when there is none.
+    pub fn write_postponed(&mut self, output: &mut Vec<u8>) -> Result<bool, Fault> {
+        let Some(Face { line, slot, mut corners }) = self.postponed.pop_front() else { return Ok(false) };
+        for corner in &mut corners {
+            if corner[0] > self.counts[0] {
+                let problem = format!("the face uses vertex {}, but there are only {}", corner[0], self.counts[0]);
+                return Err(Fault::new(problem, "export the file again").at(line));
+            }
+            for (index, count) in corner.iter_mut().zip(self.counts).filter(|(index, count)| **index > *count) {
+                *index = 0;
+                // Some exporters write indices of a kind that they have no values for at all.
+                if count > 0 {
+                    self.first_dangling_line.get_or_insert(line);
+                }
+            }
+        }
+        self.corners = corners;
+        self.write(slot, output);
+        Ok(true)
+    }
+
+    pub fn warnings(&self) -> impl Iterator<Item = Mention> {
+        [
+            (self.first_short_line, "faces with fewer than three corners are left out"),
+            (self.first_dangling_line, "texture coordinates and normals that do not exist are left out"),
+        ]
+        .into_iter()
+        .filter_map(|(line, message)| Some((line?, message.to_owned())))
+    }
+
+    fn parse_corner(&self, word: &[u8]) -> Result<Corner, Fault> {
+        let fault = |problem: &str, remedy: &str| Fault::new(format!("{} {problem}", quoted(&decode(word))), remedy);
+        let malformed = || fault("is not a corner such as 1, 1/2, 1//3 or 1/2/3", "export the file again");
+        let mut corner = [0; 3];
+        for (kind, part) in word.split(|&byte| byte == b'/').enumerate().filter(|(_, part)| !part.is_empty()) {
+            let count = *self.counts.get(kind).ok_or_else(malformed)?;
+            corner[kind] = match part {
+                [b'-', digits @ ..] => match parse_index(digits).ok_or_else(malformed)? {
+                    0 => 0,
+                    back => (count + 1).saturating_sub(back),
+                },
+                [b'+', digits @ ..] | digits => parse_index(digits).ok_or_else(malformed)?,
+            };
+        }
+        if corner[0] == 0 {
+            return Err(fault("names no vertex", "OBJ counts vertices from 1, or back from -1; correct the exporter"));
+        }
+        Ok(corner)
+    }
+
+    fn write(&mut self, slot: Option<u32>, output: &mut Vec<u8>) {
+        let all_have = |kind: usize| self.corners.iter().all(|corner| corner[kind] != 0);
+        let form = Form { slot, has_uvs: all_have(1), has_normals: all_have(2) };
+        if form != self.form || self.room_in_piece == 0 {
+            output.extend_from_slice(b"o\n");
+            self.piece_slots.push(slot);
+            (self.form, self.room_in_piece) = (form, FACES_PER_PIECE);
+        }
+        self.room_in_piece -= 1;
+        output.push(b'f');
+        for &[position, uv, normal] in &self.corners {
+            write_index(b" ", position, output);
+            if form.has_uvs {
+                write_index(b"/", uv, output);
+            }
+            if form.has_normals {
+                write_index(if form.has_uvs { b"/" } else { b"//" }, normal, output);
+            }
+        }
+        output.push(b'\n');
+    }
+}
+
+/// Whether a face has too few corners, or a last corner with fewer indices than all the others.
+fn looks_cut(statement: &Statement) -> bool {
+    let indices = |word: &[u8]| word.split(|&byte| byte == b'/').filter(|part| !part.is_empty()).count();
+    match &statement.words().map(indices).collect::<Vec<_>>()[..] {
+        [others @ .., last] if others.len() >= 2 => others.iter().all(|other| last < other),
+        _ => true,
+    }
+}
+
+fn parse_index(digits: &[u8]) -> Option<u32> {
+    let append = |value: u32, digit: &u8| {
+        digit.is_ascii_digit().then(|| value.saturating_mul(10).saturating_add(u32::from(digit - b'0')))
+    };
+    digits.iter().try_fold(0, append).filter(|_| !digits.is_empty())
+}
+
+fn write_index(separator: &[u8], index: u32, output: &mut Vec<u8>) {
+    output.extend_from_slice(separator);
+    output.extend_from_slice(itoa::Buffer::new().format(index).as_bytes());
+}

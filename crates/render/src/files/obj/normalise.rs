@@ -1,0 +1,190 @@
+//! The one pass over an OBJ file. It hands `tobj` only plain statements that it reads correctly, as it asks for them.
+
+use std::collections::HashMap;
+use std::io::{self, BufRead, Read};
+use std::path::Path;
+
+use super::assemble::Piece;
+use super::faces::Faces;
+use super::statements::{Statement, Statements, number};
+use crate::files::error::{Fault, quoted};
+use crate::files::source::empty;
+use crate::files::text::decode;
+
+const MAX_BYTES: u64 = 32 << 30;
+/// For each of `v`, `vt` and `vn`.
+const MAX_VERTICES: u32 = 300_000_000;
+const BUFFER_BYTES: usize = 1 << 15;
+
+/// A name, and the line where it first stands.
+pub type Mention = (usize, String);
+
+/// What the file says besides geometry.
+#[derive(Default)]
+pub struct Summary {
+    pub libraries: Vec<Mention>,
+    /// By slot. Faces without a material have an empty name.
+    pub materials: Vec<Mention>,
+    pub warnings: Vec<Mention>,
+}
+
+pub struct Normaliser {
+    statements: Statements,
+    state: State,
+    consumed: usize,
+    is_finished: bool,
+    /// Kept here, since `tobj` drops the cause of a read error.
+    fault: Option<Fault>,
+}
+
+#[derive(Default)]
+struct State {
+    keeps_normals: bool,
+    keeps_materials: bool,
+    output: Vec<u8>,
+    faces: Faces,
+    summary: Summary,
+    /// The latest `usemtl`, until a face uses it.
+    next_material: Option<Mention>,
+    slots: HashMap<String, u32>,
+    slot: Option<u32>,
+    first_free_form_line: Option<usize>,
+}
+
+impl Normaliser {
+    pub fn open(path: &Path, keeps_normals: bool, keeps_materials: bool) -> Result<Self, Fault> {
+        let next_material = keeps_materials.then(Mention::default);
+        let state = State { keeps_normals, keeps_materials, next_material, ..State::default() };
+        Ok(Self { statements: Statements::open(path, MAX_BYTES)?, state, consumed: 0, is_finished: false, fault: None })
+    }
+
+    /// Pairs what `tobj` made of the text with what was kept from it.
+    pub fn finish(self, parsed: tobj::LoadResult) -> Result<(Vec<Piece>, Summary), Fault> {
+        if let Some(fault) = self.fault {
+            return Err(fault);
+        }
+        if self.statements.lines_read() == 0 {
+            return Err(empty());
+        }
+        let State { faces, mut summary, first_free_form_line, .. } = self.state;
+        let (models, _) = parsed.map_err(Fault::damaged)?;
+        if faces.piece_slots.is_empty() {
+            return Err(match (first_free_form_line, faces.counts[0]) {
+                (Some(line), _) => Fault::new("it has only free-form surfaces", "export it as a polygon mesh").at(line),
+                (_, 0) => Fault::new("it has no OBJ vertices or faces", "export the model as Wavefront OBJ"),
+                _ => Fault::new("it has points or lines, but no faces", "make a surface of them, and export that"),
+            });
+        }
+        summary.warnings.extend(first_free_form_line.map(|line| (line, "free-form surfaces are left out".to_owned())));
+        summary.warnings.extend(faces.warnings());
+        let pieces = models.into_iter().zip(faces.piece_slots).map(|(model, slot)| Piece { mesh: model.mesh, slot });
+        Ok((pieces.collect(), summary))
+    }
+
+    fn refill(&mut self) -> Result<(), Fault> {
+        self.state.output.clear();
+        self.consumed = 0;
+        while self.state.output.len() < BUFFER_BYTES {
+            if !self.is_finished {
+                match self.statements.read()? {
+                    Some(statement) => self.state.add(&statement).map_err(|fault| fault.at(statement.line))?,
+                    None => self.is_finished = true,
+                }
+            } else if !self.state.faces.write_postponed(&mut self.state.output)? {
+                break;
+            }
+        }
+        Ok(())
+    }
+}
+
+impl State {
+    fn add(&mut self, statement: &Statement) -> Result<(), Fault> {
+        match statement.keyword {
+            b"v" => self.add_vertex(statement, 0)?,
+            b"vt" => self.add_vertex(statement, 1)?,
+            b"vn" if self.keeps_normals => self.add_vertex(statement, 2)?,
+            b"f" | b"fo" => {
+                if let Some((line, name)) = self.next_material.take() {
+                    let materials = &mut self.summary.materials;
+                    self.slot = Some(*self.slots.entry(name).or_insert_with_key(|name| {
+                        materials.push((line, name.clone()));
+                        materials.len() as u32 - 1
+                    }));
+                }
+                self.faces.add(statement, self.slot, self.keeps_normals, &mut self.output)?;
+            }
+            b"usemtl" if self.keeps_materials => self.next_material = Some((statement.line, statement.name())),
+            b"mtllib" if self.keeps_materials => self.summary.libraries.push((statement.line, statement.name())),
+            b"surf" => _ = self.first_free_form_line.get_or_insert(statement.line),
+            _ => {}
+        }
+        Ok(())
+    }
+
+    /// Copies a position, texture coordinate or normal (`kind` 0, 1 or 2), without any weight or colour.
+    fn add_vertex(&mut self, statement: &Statement, kind: usize) -> Result<(), Fault> {
+        let (needed, kept) = [(3, 3), (1, 2), (3, 3)][kind];
+        let mut words = statement.words();
+        self.output.extend_from_slice(statement.keyword);
+        for index in 0..kept {
+            let word: &[u8] = match words.next() {
+                Some(word) if is_plain_decimal(word) || number(word)?.is_finite() => word,
+                Some(word) if kind == 0 => {
+                    let problem = format!("the coordinate {} is not finite", quoted(&decode(word)));
+                    return Err(Fault::new(problem, "remove the vertex in the modeller, and export again"));
+                }
+                Some(_) if kind == 2 => b"nan",
+                None if index < needed && statement.is_unfinished => return Err(Fault::cut_short()),
+                None if index < needed => {
+                    let problem = format!("`{}` needs {needed} numbers, not {index}", decode(statement.keyword));
+                    return Err(Fault::new(problem, "correct the line, or export the file again"));
+                }
+                _ => b"0",
+            };
+            self.output.push(b' ');
+            self.output.extend_from_slice(word);
+        }
+        self.output.push(b'\n');
+        self.faces.counts[kind] += 1;
+        if self.faces.counts[kind] > MAX_VERTICES {
+            return Err(Fault::new(format!("the limit is {MAX_VERTICES} vertices"), "split or simplify the mesh"));
+        }
+        Ok(())
+    }
+}
+
+/// Such a word is sure to be a finite number, so most are parsed only once.
+fn is_plain_decimal(word: &[u8]) -> bool {
+    let unsigned = word.strip_prefix(b"-").unwrap_or(word);
+    let whole = unsigned.iter().take_while(|byte| byte.is_ascii_digit()).count();
+    (1..38).contains(&whole)
+        && match &unsigned[whole..] {
+            [b'.', fraction @ ..] => fraction.iter().all(u8::is_ascii_digit),
+            rest => rest.is_empty(),
+        }
+}
+
+impl BufRead for Normaliser {
+    fn fill_buf(&mut self) -> io::Result<&[u8]> {
+        if self.consumed == self.state.output.len()
+            && let Err(fault) = self.refill()
+        {
+            self.fault = Some(fault);
+            return Err(io::ErrorKind::InvalidData.into());
+        }
+        Ok(&self.state.output[self.consumed..])
+    }
+
+    fn consume(&mut self, count: usize) {
+        self.consumed += count;
+    }
+}
+
+impl Read for Normaliser {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let count = self.fill_buf()?.read(buffer)?;
+        self.consume(count);
+        Ok(count)
+    }
+}

@@ -1,0 +1,112 @@
+//! Shading normals for a mesh that has none.
+//!
+//! Corners at one position share a normal when a chain of edges that are no creases joins them. Working by edges keeps
+//! the cost near linear, however many triangles meet at a vertex.
+
+use std::collections::HashMap;
+
+use glam::Vec3;
+use microflake_tracer::Mesh;
+
+use super::polygon::normal;
+
+/// Faces that turn by more than this meet in a crease.
+const CREASE_DEGREES: f32 = 40.0;
+/// A shared normal further than this from a face's, as at the tip of a cone, says nothing about that face.
+const TIP_DEGREES: f32 = 60.0;
+/// How many of the faces on one edge each is compared with. More than one, for meshes with doubled faces.
+const NEIGHBOURS: usize = 4;
+
+/// Gives the mesh angle-weighted normals, splitting vertices along creases. Gives it none if it is all flat.
+pub fn add_normals(mesh: &mut Mesh) {
+    let face_normals: Vec<Vec3> =
+        mesh.triangles.iter().map(|triangle| normal(&mesh.positions, triangle).normalize_or_zero().as_vec3()).collect();
+    let fans = join_corners(mesh, &face_normals);
+    let mut sums = vec![Vec3::ZERO; fans.len()];
+    for (face, triangle) in mesh.triangles.iter().enumerate() {
+        let points = triangle.map(|vertex| mesh.positions[vertex as usize].as_dvec3());
+        for i in 0..3 {
+            let (u, v) = (points[(i + 1) % 3] - points[i], points[(i + 2) % 3] - points[i]);
+            let angle = u.cross(v).length().atan2(u.dot(v));
+            sums[fans[3 * face + i] as usize] += angle as f32 * face_normals[face];
+        }
+    }
+
+    let min_cosine = TIP_DEGREES.to_radians().cos();
+    let corner_normal = |corner: usize| {
+        let (shared, own) = (sums[fans[corner] as usize].normalize_or_zero(), face_normals[corner / 3]);
+        if shared.dot(own) > min_cosine { shared } else { own }
+    };
+    if !(0..fans.len()).all(|corner| corner_normal(corner).abs_diff_eq(face_normals[corner / 3], 1e-4)) {
+        assign(mesh, corner_normal);
+    }
+}
+
+/// For each corner, the first corner of the smooth fan that it belongs to.
+fn join_corners(mesh: &Mesh, face_normals: &[Vec3]) -> Vec<u32> {
+    let places = places(&mesh.positions);
+    let place = |corner: u32| places[mesh.triangles.as_flattened()[corner as usize] as usize];
+    let next = |corner: u32| corner - corner % 3 + (corner + 1) % 3;
+    let corners = 0..3 * mesh.triangles.len() as u32;
+    let edge = |corner| ([place(corner).min(place(next(corner))), place(corner).max(place(next(corner)))], corner);
+    let mut edges: Vec<([u32; 2], u32)> = corners.clone().map(edge).collect();
+    edges.sort_unstable_by_key(|&([low, high], corner)| (u64::from(low) << 32 | u64::from(high), corner));
+
+    let min_cosine = CREASE_DEGREES.to_radians().cos();
+    let mut parents: Vec<u32> = corners.collect();
+    for sharing in edges.chunk_by(|a, b| a.0 == b.0) {
+        for (i, &(_, a)) in sharing.iter().enumerate() {
+            for &(_, b) in sharing[i + 1..].iter().take(NEIGHBOURS) {
+                let runs_back = place(a) != place(b);
+                if runs_back && face_normals[a as usize / 3].dot(face_normals[b as usize / 3]) > min_cosine {
+                    unite(&mut parents, a, next(b));
+                    unite(&mut parents, next(a), b);
+                }
+            }
+        }
+    }
+    // A parent never comes after its child, so one pass reaches the roots.
+    for corner in 0..parents.len() {
+        parents[corner] = parents[parents[corner] as usize];
+    }
+    parents
+}
+
+/// For each vertex, the first one at the same position, so that seams in the texture do not show in the shading.
+fn places(positions: &[Vec3]) -> Vec<u32> {
+    let mut first = HashMap::with_capacity(positions.len());
+    // Adding zero makes -0 and 0 one place.
+    let key = |position: Vec3| (position + 0.0).to_array().map(f32::to_bits);
+    positions.iter().zip(0..).map(|(&position, vertex)| *first.entry(key(position)).or_insert(vertex)).collect()
+}
+
+fn unite(parents: &mut [u32], a: u32, b: u32) {
+    let [a, b] = [a, b].map(|mut corner| {
+        while parents[corner as usize] != corner {
+            parents[corner as usize] = parents[parents[corner as usize] as usize];
+            corner = parents[corner as usize];
+        }
+        corner
+    });
+    parents[a.max(b) as usize] = a.min(b);
+}
+
+/// A vertex takes the normal of its first corner, and is copied for each other normal.
+fn assign(mesh: &mut Mesh, corner_normal: impl Fn(usize) -> Vec3) {
+    let Mesh { positions, triangles, normals, uvs, .. } = mesh;
+    *normals = vec![Vec3::ZERO; positions.len()];
+    let mut copies = HashMap::new();
+    for (corner, vertex) in triangles.as_flattened_mut().iter_mut().enumerate() {
+        let (normal, original) = (corner_normal(corner), *vertex as usize);
+        if normals[original] == Vec3::ZERO {
+            normals[original] = normal;
+        } else if normals[original] != normal {
+            *vertex = *copies.entry((*vertex, normal.to_array().map(f32::to_bits))).or_insert_with(|| {
+                positions.push(positions[original]);
+                uvs.extend(uvs.get(original).copied());
+                normals.push(normal);
+                normals.len() as u32 - 1
+            });
+        }
+    }
+}

@@ -1,0 +1,46 @@
+//! Finds a file from a path that was written on another machine.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+/// Longer than any path that a system accepts.
+const MAX_PATH_BYTES: usize = 4096;
+
+/// Finds what `written` names, starting from `folder`.
+///
+/// A path that exists as written always wins. Otherwise quotes, `file://`, `%20`, Windows separators and letter case
+/// are forgiven, and an absolute path is sought under `folder` by its longest tail.
+pub fn resolve(folder: &Path, written: &str) -> Option<PathBuf> {
+    if written.is_empty() || written.len() > MAX_PATH_BYTES {
+        return None;
+    }
+    let exact = folder.join(written);
+    if exact.exists() {
+        return Some(exact);
+    }
+    let path = written.trim().trim_matches(['"', '\'']).replace('\\', "/");
+    let path = path.strip_prefix("file://").unwrap_or(&path);
+    search(folder, path).or_else(|| search(folder, &path.replace("%20", " ")))
+}
+
+fn search(folder: &Path, path: &str) -> Option<PathBuf> {
+    let names: Vec<&str> = path.split('/').filter(|name| !matches!(*name, "" | ".")).collect();
+    let has_drive = matches!(names.first()?.as_bytes(), [letter, b':'] if letter.is_ascii_alphabetic());
+    if !has_drive && !path.starts_with('/') {
+        return descend(folder, &names);
+    }
+    descend(Path::new("/"), &names).or_else(|| (0..names.len()).find_map(|first| descend(folder, &names[first..])))
+}
+
+fn descend(folder: &Path, names: &[&str]) -> Option<PathBuf> {
+    names.iter().try_fold(folder.to_owned(), |folder, name| {
+        let exact = folder.join(name);
+        if exact.exists() {
+            return Some(exact);
+        }
+        let wanted = name.to_lowercase();
+        let entries = fs::read_dir(folder.join(".")).ok()?.flatten().map(|entry| entry.file_name());
+        // The least, so that the choice does not depend on the order of the listing.
+        entries.filter(|entry| entry.to_string_lossy().to_lowercase() == wanted).min().map(|entry| folder.join(entry))
+    })
+}

@@ -1,0 +1,91 @@
+//! The one buffer that a picture is decoded into, repaired in, and handed over as.
+
+use glam::{Mat3, Vec3};
+use microflake_material::Bitmap;
+use rayon::prelude::*;
+
+use crate::files::error::Fault;
+
+const MAX_SIDE: usize = 1 << 16;
+const MAX_TEXELS: usize = 1 << 29;
+
+/// A picture's values as its file has them, row by row from the top left.
+pub struct Raster {
+    pub width: usize,
+    pub height: usize,
+    pub texels: Vec<[f32; 3]>,
+    /// For a file with other primaries.
+    pub to_rec709: Option<Mat3>,
+    pub warnings: Vec<String>,
+}
+
+/// Refuses a size that is empty or past the limits.
+pub fn check_size(width: usize, height: usize) -> Result<(), Fault> {
+    if width == 0 || height == 0 {
+        return Err(Fault::new(format!("the picture is {width} x {height}, so it has no texels"), "export it again"));
+    }
+    if width.max(height) > MAX_SIDE || width as u64 * height as u64 > MAX_TEXELS as u64 {
+        let problem =
+            format!("the picture is {width} x {height}; the limit is {MAX_SIDE} a side and {MAX_TEXELS} texels in all");
+        return Err(Fault::new(problem, "scale it down"));
+    }
+    Ok(())
+}
+
+impl Raster {
+    /// Zeroed arrays take up memory only once they are written to, so a header alone costs nothing.
+    pub fn black(width: usize, height: usize) -> Result<Self, Fault> {
+        check_size(width, height)?;
+        if Vec::<[f32; 3]>::new().try_reserve_exact(width * height).is_err() {
+            return Err(Fault::new(
+                format!("there is not enough memory for {width} x {height} texels"),
+                "scale it down",
+            ));
+        }
+        Ok(Self { width, height, texels: vec![[0.0; 3]; width * height], to_rec709: None, warnings: Vec::new() })
+    }
+
+    pub fn row_mut(&mut self, y: usize) -> &mut [[f32; 3]] {
+        &mut self.texels[y * self.width..][..self.width]
+    }
+
+    /// The repaired picture, and what to warn of.
+    pub fn finish(mut self) -> (Bitmap, Vec<String>) {
+        let is_sound = |row: &[[f32; 3]]| row.as_flattened().iter().fold(true, |sound, &value| sound & is_light(value));
+        if self.to_rec709.is_some() || !self.texels.par_chunks(self.width).all(is_sound) {
+            self.repair();
+        }
+        // Collects in place: there is no second copy.
+        let pixels = self.texels.into_iter().map(Vec3::from_array).collect();
+        (Bitmap::new(self.width, self.height, pixels), self.warnings)
+    }
+
+    fn repair(&mut self) {
+        let row_largest =
+            |row: &[[f32; 3]]| row.as_flattened().iter().copied().filter(|&value| is_light(value)).fold(0.0, f32::max);
+        let largest = self.texels.par_chunks(self.width).map(row_largest).reduce(|| 0.0, f32::max);
+        let repair_texel = |texel: &mut [f32; 3]| {
+            let finite = Vec3::from_array(texel.map(|value| match value {
+                f32::INFINITY => largest,
+                _ if value.is_finite() => value,
+                _ => 0.0,
+            }));
+            let colour = self.to_rec709.map_or(finite, |matrix| matrix * finite).to_array();
+            let is_repaired = finite.to_array() != *texel || !colour.into_iter().all(is_light);
+            *texel = colour.map(|value| if value > 0.0 { value.min(f32::MAX) } else { 0.0 });
+            usize::from(is_repaired)
+        };
+        let repaired: usize =
+            self.texels.par_chunks_mut(self.width).map(|row| row.iter_mut().map(repair_texel).sum::<usize>()).sum();
+        if repaired > 0 {
+            self.warnings.push(format!(
+                "NaN, negative or infinite values in {repaired} of its texels; \
+                 NaN and negative ones are read as 0, and infinite ones as {largest}, the largest finite value"
+            ));
+        }
+    }
+}
+
+fn is_light(value: f32) -> bool {
+    (0.0..=f32::MAX).contains(&value)
+}

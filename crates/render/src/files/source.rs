@@ -1,0 +1,58 @@
+//! Opens a file, and recognises what so often arrives in place of the one that was meant.
+
+use std::fs::{self, File};
+use std::io::{Read, Seek};
+use std::path::Path;
+
+use super::error::Fault;
+
+/// How much of a file tells what it is.
+const HEAD_BYTES: u64 = 1024;
+
+/// An ordinary file, open at its start.
+pub(super) struct Source {
+    pub file: File,
+    pub length: u64,
+    pub head: Vec<u8>,
+}
+
+impl Source {
+    pub fn open(path: &Path) -> Result<Self, Fault> {
+        // Asked before opening, since opening a pipe waits for its writer.
+        let metadata = fs::metadata(path)?;
+        if metadata.is_dir() {
+            return Err(Fault::new("this is a folder", "name a file inside it"));
+        }
+        if !metadata.is_file() {
+            return Err(Fault::new("this is a pipe or a device", "save its content to a file, and name that"));
+        }
+        let mut file = File::open(path)?;
+        let mut head = Vec::new();
+        file.by_ref().take(HEAD_BYTES).read_to_end(&mut head)?;
+        file.rewind()?;
+        Ok(Self { file, length: metadata.len(), head })
+    }
+}
+
+pub(super) fn empty() -> Fault {
+    Fault::new("the file is empty", "download, copy or export it again")
+}
+
+/// Recognises what a download leaves in place of the real file.
+pub(super) fn impostor(head: &[u8]) -> Option<Fault> {
+    let text = head.strip_prefix("\u{feff}".as_bytes()).unwrap_or(head).trim_ascii_start().to_ascii_lowercase();
+    let starts = |prefixes: &[&str]| prefixes.iter().any(|prefix| text.starts_with(prefix.as_bytes()));
+    let archives: [&[u8]; 6] =
+        [b"PK\x03\x04", b"\x1f\x8b", b"7z\xbc\xaf", b"Rar!\x1a", b"\xfd7zXZ", b"\x28\xb5\x2f\xfd"];
+    if starts(&["version https://git-lfs"]) {
+        Some(Fault::new("this is a Git LFS pointer, not the file itself", "run `git lfs pull` in its repository"))
+    } else if starts(&["<!doctype", "<html", "<head", "<body", "<!--", "<?xml"]) {
+        Some(Fault::new("this is a web page or XML", "download the file itself, by its raw or download link"))
+    } else if starts(&["{\\rtf"]) {
+        Some(Fault::new("this is rich text", "save it as plain text"))
+    } else if archives.iter().any(|magic| head.starts_with(magic)) {
+        Some(Fault::new("this is a compressed archive", "unpack it, and name the file inside"))
+    } else {
+        None
+    }
+}

@@ -1,0 +1,138 @@
+//! Seeded property tests: whatever the bytes, a reader refuses them or keeps its promises, and does not panic.
+
+use proptest::collection::vec;
+use proptest::prelude::*;
+use proptest::sample::{Index, select};
+use proptest::test_runner::RngSeed;
+
+use super::samples::manifest;
+use super::*;
+use crate::files::{read_probe, read_text, resolve};
+
+const WORDS: &[&str] = &[
+    "\nv 0 1 0",
+    "\nv 1 0 2",
+    "\nv 3 1 1",
+    "\nv",
+    "\nvt",
+    "\nvn",
+    "\nf",
+    "\nf 1 2 3",
+    "\nf -1 2",
+    "\nl",
+    "\nusemtl",
+    "\ng",
+    "1",
+    "2",
+    "4",
+    "-1",
+    "-2",
+    "0",
+    "1/1",
+    "2//1",
+    "3/1/1",
+    "/",
+    "1e38",
+    "1e-44",
+    "nan",
+    "1.#INF",
+    "4294967296",
+    "#",
+    "\\",
+    "\\\n",
+    "\r",
+    "\u{feff}",
+    "é",
+    "\u{2028}",
+    "\nnewmtl",
+    "\nKd",
+    "\nTr",
+    "\nmap_Kd",
+    "-s",
+    "-clamp",
+    "..",
+    "\"",
+    "a.mtl",
+    "\nmtllib",
+];
+
+/// One of the sample files with bytes changed, inserted, removed or cut off.
+fn damaged(is_mesh: bool) -> impl Strategy<Value = Vec<u8>> {
+    let names = manifest().into_iter().map(|case| case.0).filter(|name| name.ends_with(".obj") == is_mesh);
+    let edit = (0..8, any::<Index>(), any::<bool>(), any::<u8>());
+    (select(names.collect::<Vec<_>>()), vec(edit, 1..4)).prop_map(|(name, edits)| {
+        let mut bytes = fs::read(sample(&name)).unwrap();
+        for (kind, place, in_header, byte) in edits {
+            bytes.extend(bytes.is_empty().then_some(byte));
+            let at = place.index(if in_header { bytes.len().min(400) } else { bytes.len() });
+            match kind {
+                0 => bytes.truncate(at),
+                1 => bytes.insert(at, byte),
+                2 => _ = bytes.remove(at),
+                _ => bytes[at] = byte,
+            }
+        }
+        bytes
+    })
+}
+
+fn words() -> impl Strategy<Value = String> {
+    vec(select(WORDS), 0..12).prop_map(|words| words.join(" "))
+}
+
+fn check_model(result: Result<Model, FileError>) {
+    let Ok(Model { mesh, materials }) = result else { return };
+    let count = mesh.positions.len();
+    assert!(!mesh.triangles.is_empty() && mesh.triangles.as_flattened().iter().all(|&index| (index as usize) < count));
+    assert!([0, count].contains(&mesh.normals.len()) && [0, count].contains(&mesh.uvs.len()));
+    assert!(mesh.positions.iter().all(|position| position.is_finite()) && mesh.uvs.iter().all(|uv| uv.is_finite()));
+    assert!(mesh.normals.iter().all(|&normal| normal == Vec3::ZERO || normal.is_normalized()));
+    assert!(mesh.slots.len() == mesh.triangles.len() && mesh.slots.iter().all(|&slot| materials.len() > slot as usize));
+    assert!(
+        materials.iter().all(|mtl| mtl.diffuse.is_none_or(Vec3::is_finite) && mtl.opacity.is_none_or(f32::is_finite))
+    );
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig {
+        cases: 1500,
+        rng_seed: RngSeed::Fixed(1),
+        failure_persistence: None,
+        ..ProptestConfig::default()
+    })]
+
+    #[test]
+    fn damaged_pictures(bytes in damaged(false)) {
+        match read_probe(&Folder::new().write("probe", &bytes), None, &mut Log::default()) {
+            Ok(probe) => assert!(probe.pixels().iter().all(|pixel| pixel.is_finite() && pixel.min_element() >= 0.0)),
+            // Our own decoders must not need the net that catches the panics of others.
+            Err(error) => assert!(!error.problem.contains("gave up") || !matches!(bytes[0], b'#' | b'P'), "{error}"),
+        }
+    }
+
+    #[test]
+    fn damaged_meshes(bytes in damaged(true)) {
+        check_model(model(bytes, Normals::Auto).map(|(model, _)| model));
+    }
+
+    #[test]
+    fn jumbled_statements(obj in words(), mtl in words()) {
+        let folder = Folder::new();
+        folder.write("a.mtl", format!("newmtl a\n{mtl}"));
+        let path = folder.write("a.obj", format!("mtllib a.mtl\nusemtl a\nv 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\n{obj}"));
+        check_model(read_obj(&path, Normals::Auto, true, &mut Log::default()));
+        assert!(resolve(folder.0.path(), &mtl).is_none_or(|path| path.exists()));
+    }
+
+    #[test]
+    fn tangled_polygons(points in vec([-2..3, -2..3, -1..2], 8), faces in vec(vec(1..9, 3..12), 1..6)) {
+        let vertices = points.iter().map(|[x, y, z]| format!("v {x} {y} {z}\n"));
+        let faces = faces.iter().map(|face| face.iter().fold("\nf".to_owned(), |line, index| format!("{line} {index}")));
+        check_model(model(vertices.chain(faces).collect::<String>(), Normals::Auto).map(|(model, _)| model));
+    }
+
+    #[test]
+    fn any_bytes_as_text(bytes in vec(prop_oneof![any::<u8>(), select(&b"\0\r\n\xff\xfe"[..])], 0..40)) {
+        assert!(read_text(&Folder::new().write("text", bytes), 100).ok().is_none_or(|text| !text.contains('\r')));
+    }
+}
