@@ -53,7 +53,10 @@ impl Lines {
             return Err(fault);
         }
         if is_binary(&head) {
-            return Err(Fault::new("this is binary data, not text", "check the path, or save the file as UTF-8 text"));
+            return Err(Fault::new(
+                "this is binary data, not text",
+                "check the path; scenes are TOML, and models are OBJ",
+            ));
         }
         if length > limit_bytes {
             let problem = format!("the file has {length} bytes, and the limit is {limit_bytes}");
@@ -75,7 +78,7 @@ impl Lines {
         let start = line.len();
         self.ended = loop {
             let buffer = self.reader.fill_buf()?;
-            let length = buffer.iter().position(|&byte| byte == b'\n' || byte == b'\r').unwrap_or(buffer.len());
+            let length = memchr::memchr2(b'\n', b'\r', buffer).unwrap_or(buffer.len());
             let end = buffer.get(length).copied();
             line.extend_from_slice(&buffer[..length]);
             self.reader.consume(length + usize::from(end.is_some()));

@@ -1,8 +1,7 @@
 //! Joins the pieces that `tobj` returns into one triangle mesh.
 
-use std::collections::HashMap;
-
-use glam::{Vec2, Vec3};
+use glam::{DVec3, Vec2, Vec3};
+use indexmap::IndexSet;
 use microflake_tracer::Mesh;
 
 use super::polygon::{Triangulator, normal};
@@ -20,28 +19,29 @@ pub fn weld(pieces: Vec<Piece>) -> Mesh {
     let mut mesh = Mesh::default();
     let triangles = |mesh: &tobj::Mesh| arities(mesh).map(|corners| corners - 2).sum::<usize>();
     mesh.triangles.reserve_exact(pieces.iter().map(|piece| triangles(&piece.mesh)).sum());
-    let mut known = HashMap::new();
+    let mut known = IndexSet::with_hasher(ahash::RandomState::new());
     let mut triangulator = Triangulator::default();
 
     for Piece { mesh: piece, slot } in pieces {
-        let mut add_vertex = |(i, &position): (usize, &[f32; 3])| {
+        let add_vertex = |(i, &position): (usize, &[f32; 3])| {
             let position = Vec3::from_array(position);
             let uv = piece.texcoords.as_chunks().0.get(i).map_or(Vec2::ZERO, |&uv| Vec2::from_array(uv));
             let normal = piece.normals.as_chunks().0.get(i).map_or(Vec3::ZERO, |&normal| unit(normal.into()));
             let key = [position.x, position.y, position.z, uv.x, uv.y, normal.x, normal.y, normal.z].map(f32::to_bits);
-            *known.entry(key).or_insert_with(|| {
+            let (vertex, is_new) = known.insert_full(key);
+            if is_new {
                 mesh.positions.push(position);
                 mesh.uvs.extend(has_uvs.then_some(uv));
                 mesh.normals.extend(has_normals.then_some(normal));
-                mesh.positions.len() as u32 - 1
-            })
+            }
+            vertex as u32
         };
-        let vertices: Vec<u32> = piece.positions.as_chunks().0.iter().enumerate().map(&mut add_vertex).collect();
+        let vertices: Vec<u32> = piece.positions.as_chunks().0.iter().enumerate().map(add_vertex).collect();
         let corners: Vec<u32> = piece.indices.iter().map(|&index| vertices[index as usize]).collect();
         let mut start = 0;
         for arity in arities(&piece) {
             triangulator.split(&mesh.positions, &corners[start..start + arity], |triangle| {
-                if normal(&mesh.positions, &triangle) != glam::DVec3::ZERO {
+                if normal(&mesh.positions, &triangle) != DVec3::ZERO {
                     mesh.triangles.push(triangle);
                     mesh.slots.extend(slot);
                 }

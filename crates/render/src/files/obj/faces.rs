@@ -113,17 +113,18 @@ impl Faces {
 
     fn parse_corner(&self, word: &[u8]) -> Result<Corner, Fault> {
         let fault = |problem: &str, remedy: &str| Fault::new(format!("{} {problem}", quoted(&decode(word))), remedy);
-        let malformed = || fault("is not a corner such as 1, 1/2, 1//3 or 1/2/3", "export the file again");
-        let mut corner = [0; 3];
-        for (kind, part) in word.split(|&byte| byte == b'/').enumerate().filter(|(_, part)| !part.is_empty()) {
-            let count = *self.counts.get(kind).ok_or_else(malformed)?;
-            corner[kind] = match part {
-                [b'-', digits @ ..] => match parse_index(digits).ok_or_else(malformed)? {
-                    0 => 0,
-                    back => (count + 1).saturating_sub(back),
-                },
-                [b'+', digits @ ..] | digits => parse_index(digits).ok_or_else(malformed)?,
-            };
+        let (mut corner, mut is_relative, mut kind) = ([0u32; 3], [false; 3], 0);
+        for &byte in word {
+            match byte {
+                b'0'..=b'9' => corner[kind] = corner[kind].saturating_mul(10).saturating_add(u32::from(byte - b'0')),
+                b'/' if kind < 2 => kind += 1,
+                b'+' | b'-' if corner[kind] == 0 && !is_relative[kind] => is_relative[kind] = byte == b'-',
+                _ => return Err(fault("is not a corner such as 1, 1/2, 1//3 or 1/2/3", "export the file again")),
+            }
+        }
+        for kind in (0..3).filter(|&kind| is_relative[kind]) {
+            let back = corner[kind];
+            corner[kind] = if back == 0 { 0 } else { (self.counts[kind] + 1).saturating_sub(back) };
         }
         if corner[0] == 0 {
             return Err(fault("names no vertex", "OBJ counts vertices from 1, or back from -1; correct the exporter"));
@@ -161,13 +162,6 @@ fn looks_cut(statement: &Statement) -> bool {
         [others @ .., last] if others.len() >= 2 => others.iter().all(|other| last < other),
         _ => true,
     }
-}
-
-fn parse_index(digits: &[u8]) -> Option<u32> {
-    let append = |value: u32, digit: &u8| {
-        digit.is_ascii_digit().then(|| value.saturating_mul(10).saturating_add(u32::from(digit - b'0')))
-    };
-    digits.iter().try_fold(0, append).filter(|_| !digits.is_empty())
 }
 
 fn write_index(separator: &[u8], index: u32, output: &mut Vec<u8>) {

@@ -3,8 +3,7 @@
 //! Corners at one position share a normal when a chain of edges that are no creases joins them. Working by edges keeps
 //! the cost near linear, however many triangles meet at a vertex.
 
-use std::collections::HashMap;
-
+use ahash::AHashMap;
 use glam::Vec3;
 use microflake_tracer::Mesh;
 
@@ -74,7 +73,7 @@ fn join_corners(mesh: &Mesh, face_normals: &[Vec3]) -> Vec<u32> {
 
 /// For each vertex, the first one at the same position, so that seams in the texture do not show in the shading.
 fn places(positions: &[Vec3]) -> Vec<u32> {
-    let mut first = HashMap::with_capacity(positions.len());
+    let mut first = AHashMap::with_capacity(positions.len());
     // Adding zero makes -0 and 0 one place.
     let key = |position: Vec3| (position + 0.0).to_array().map(f32::to_bits);
     positions.iter().zip(0..).map(|(&position, vertex)| *first.entry(key(position)).or_insert(vertex)).collect()
@@ -95,7 +94,7 @@ fn unite(parents: &mut [u32], a: u32, b: u32) {
 fn assign(mesh: &mut Mesh, corner_normal: impl Fn(usize) -> Vec3) {
     let Mesh { positions, triangles, normals, uvs, .. } = mesh;
     *normals = vec![Vec3::ZERO; positions.len()];
-    let mut copies = HashMap::new();
+    let mut copies = AHashMap::new();
     for (corner, vertex) in triangles.as_flattened_mut().iter_mut().enumerate() {
         let (normal, original) = (corner_normal(corner), *vertex as usize);
         if normals[original] == Vec3::ZERO {

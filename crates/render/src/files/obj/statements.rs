@@ -67,7 +67,7 @@ impl<'a> Statement<'a> {
             rest = &rest[rest.iter().position(|&byte| !is_blank(byte))?..];
             let mut length = rest.iter().position(|&byte| is_blank(byte) || byte == b'#').unwrap_or(rest.len());
             // Windows C libraries print what is not finite as `1.#INF` or `-1.#IND00`.
-            if rest[..length].ends_with(b"1.") && matches!(rest[length..], [b'#', b'I' | b'Q' | b'S', b'N', ..]) {
+            if matches!(rest[length..], [b'#', b'I' | b'Q' | b'S', b'N', ..]) && rest[..length].ends_with(b"1.") {
                 length = rest.iter().position(|&byte| is_blank(byte)).unwrap_or(rest.len());
             }
             rest.split_off(..length).filter(|word| !word.is_empty())
