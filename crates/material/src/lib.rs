@@ -26,6 +26,7 @@ mod ndf;
 mod orders;
 mod parameter;
 mod random;
+mod solver;
 mod texture;
 mod warp;
 
@@ -41,4 +42,5 @@ pub use ndf::{GgxNdf, IsotropicNdf, Ndf, QuadraticNdf, Stretched};
 pub use orders::Orders;
 pub use parameter::Parameter;
 pub use random::Random;
+pub use solver::{Solution, Unsolvable};
 pub use texture::{Checker, Picture, Texture};

@@ -63,7 +63,7 @@ pub(crate) trait Model {
 }
 
 #[inline(always)]
-fn lifted<R: Real>(w: V3<R>) -> V3<R> {
+pub(crate) fn lifted<R: Real>(w: V3<R>) -> V3<R> {
     V3::new(w.x, w.y, w.z.at_least(LEAST_COSINE))
 }
 

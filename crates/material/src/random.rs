@@ -67,6 +67,12 @@ impl<R: Lanes> Stream<R> {
         }
     }
 
+    /// Makes this the next pair.
+    #[inline(always)]
+    pub fn put_back(&mut self, pair: [R; 2]) {
+        self.first_pair = Some(pair);
+    }
+
     /// A stream of its own for each lane, so that scalar code may draw a different amount in each.
     #[inline(always)]
     pub fn split(&mut self) -> impl Fn(usize) -> Random + use<R> {

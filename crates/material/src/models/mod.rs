@@ -7,6 +7,7 @@ mod lambertian;
 mod mirror;
 mod quadratic;
 mod random_walk;
+mod solved;
 
 pub use ggx::Ggx;
 pub use ggx_multiple::GgxMultiple;
@@ -15,3 +16,4 @@ pub use lambertian::Lambertian;
 pub use mirror::Mirror;
 pub use quadratic::Quadratic;
 pub use random_walk::RandomWalk;
+pub use solved::Solved;

@@ -1,0 +1,204 @@
+//! Every scattering order of an isotropic one-sided NDF, solved for once and kept in a table.
+
+mod chebyshev;
+mod colour;
+mod energy;
+mod recursion;
+mod rules;
+mod sampler;
+mod surface;
+mod table;
+
+use std::ops::RangeInclusive;
+use std::sync::Arc;
+
+use colour::Palette;
+use energy::Energies;
+use rules::Rule;
+use sampler::{BANDS, Probe, Sampler};
+use surface::{Ring, Surface, attenuation, haversine_between};
+use table::Table;
+
+use crate::Ndf;
+use crate::lanes::{Lanes, V3};
+use crate::random::Stream;
+
+const ALPHAS: RangeInclusive<f32> = 0.05..=2.0;
+/// The most energy that white flakes may gain or lose.
+const FURNACE_TOLERANCE: f32 = 2e-3;
+
+/// The multiple scattering of one NDF at one roughness, for any albedo. [`Solved`](crate::Solved) renders it.
+///
+/// This goes beyond the paper, by solving its recursion over scattering orders numerically.
+///
+/// ```
+/// use std::sync::Arc;
+/// use microflake_material::{GgxNdf, Solution};
+///
+/// let solution = Solution::new(Arc::new(GgxNdf), 1.0)?;
+/// // Head on, single scattering keeps 1 - ln 2 of the light, and all orders together keep all of it.
+/// assert!((solution.order_energy(1.0, 1) - (1.0 - 2f32.ln())).abs() < 1e-4);
+/// assert!((solution.albedo(1.0, 1.0) - 1.0).abs() < 1e-3);
+/// # Ok::<(), microflake_material::Unsolvable>(())
+/// ```
+pub struct Solution {
+    surface: Surface,
+    table: Table,
+    palette: Palette,
+    energies: Energies,
+    sampler: Sampler,
+}
+
+/// Why there is no [`Solution`].
+#[derive(Clone, Copy, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Unsolvable {
+    /// The NDF depends on azimuth.
+    #[error("`solved` needs an isotropic NDF and one alpha; use `random-walk`, or `ggx-multiple` for GGX")]
+    Anisotropic,
+    /// Some flakes face down.
+    #[error("`solved` needs a one-sided NDF, whose normals all point up; use `random-walk`")]
+    TwoSided,
+    /// This roughness is outside the range that the table resolves.
+    #[error(
+        "`solved` resolves alpha from {} to {}, not {alpha}; use `random-walk`, or `ggx-multiple` for GGX",
+        ALPHAS.start(),
+        ALPHAS.end()
+    )]
+    #[non_exhaustive]
+    Alpha {
+        /// The roughness asked for.
+        alpha: f32,
+    },
+    /// White flakes did not come out white.
+    #[error(
+        "`solved` cannot resolve this NDF: white flakes reflect {albedo:.4} of the light at {degrees:.1} degrees, \
+         not 1; check that its `sigma` matches its `density`, and if so use `random-walk`"
+    )]
+    #[non_exhaustive]
+    Furnace {
+        /// The directional albedo that is furthest from 1.
+        albedo: f32,
+        /// Its angle from the normal.
+        degrees: f32,
+    },
+}
+
+/// An albedo, with the weights that it gives to the table's four fields.
+#[derive(Clone, Copy)]
+pub(crate) struct Tint<R> {
+    pub albedo: V3<R>,
+    pub mix: [V3<R>; 4],
+}
+
+impl Solution {
+    /// Solves for `ndf`, given at unit roughness and stretched by `alpha`, which lies between 0.05 and 2.
+    ///
+    /// The table must then reflect all light to 0.2% at every angle. Nothing is renormalised to that end, so this
+    /// catches an NDF that is too sharp to resolve, or whose `sigma` does not belong to its `density`.
+    pub fn new(ndf: Arc<dyn Ndf>, alpha: f32) -> Result<Self, Unsolvable> {
+        if !ndf.is_one_sided() {
+            return Err(Unsolvable::TwoSided);
+        }
+        if !ndf.is_isotropic() {
+            return Err(Unsolvable::Anisotropic);
+        }
+        if !ALPHAS.contains(&alpha) {
+            return Err(Unsolvable::Alpha { alpha });
+        }
+        let surface = Surface::new(ndf, alpha);
+        let orders = recursion::higher_orders(&surface);
+        let (palette, fields) = Palette::new(&orders);
+        let (table, energies) = (Table::new(&fields), Energies::new(&surface, &orders));
+        let mut solution = Self { surface, table, palette, energies, sampler: Sampler([1.0; BANDS]) };
+        solution.sampler = solution.furnace()?;
+        Ok(solution)
+    }
+
+    /// The fraction of light that comes back, when it arrives at the cosine `cos_i` to the normal and each collision
+    /// reflects `collision_albedo`.
+    pub fn albedo(&self, cos_i: f32, collision_albedo: f32) -> f32 {
+        self.order_energies(cos_i).rev().fold(0.0, |sum, energy| (sum + energy) * collision_albedo)
+    }
+
+    /// The fraction of light that leaves white flakes after exactly `order` collisions. It is 0 from where it falls
+    /// below about 1e-6.
+    pub fn order_energy(&self, cos_i: f32, order: u32) -> f32 {
+        order.checked_sub(1).and_then(|skipped| self.order_energies(cos_i).nth(skipped as usize)).unwrap_or(0.0)
+    }
+
+    /// The memory that the solution takes.
+    pub fn bytes(&self) -> usize {
+        size_of::<Self>() + self.table.bytes() + self.palette.bytes() + self.energies.bytes()
+    }
+
+    fn order_energies(&self, cos_i: f32) -> impl DoubleEndedIterator<Item = f32> {
+        self.energies.at(self.surface.height(Ring::at(f64::from(cos_i).clamp(0.0, 1.0).asin())))
+    }
+
+    /// Integrates the white material in each band, which both checks the table and finds the best sampler for it.
+    fn furnace(&self) -> Result<Sampler, Unsolvable> {
+        let (rule, white) = (Rule::new(24), self.tint(V3::splat(1.0)));
+        let (mut shares, mut albedos) = ([0.0; BANDS], Vec::new());
+        for (band, share) in shares.iter_mut().enumerate() {
+            let elevation = self.surface.elevation((band as f64 + 0.5) / BANDS as f64);
+            let ring = Ring::at(elevation);
+            let wi = V3::new(-ring.radius, 0.0, ring.z);
+            let directions = rule.hemisphere(&self.surface, elevation).into_iter().flat_map(|ring| ring.1);
+            let probe = |(wo, solid_angle)| Probe {
+                solid_angle,
+                value: self.value(&white, wi, wo).x,
+                lobes: sampler::lobes(&self.surface, wi, wo),
+            };
+            let probes: Vec<_> = directions.map(probe).collect();
+            *share = sampler::best_share(&probes);
+            let albedo: f32 = probes.iter().map(|probe| probe.value * probe.solid_angle).sum();
+            albedos.push((albedo, 90.0 - elevation.to_degrees() as f32));
+        }
+        // NaN sorts above every number, and is not within the tolerance.
+        let error = |albedo: f32| (albedo - 1.0).abs();
+        match albedos.into_iter().max_by(|a, b| error(a.0).total_cmp(&error(b.0))) {
+            Some((albedo, degrees)) if !(..=FURNACE_TOLERANCE).contains(&error(albedo)) => {
+                Err(Unsolvable::Furnace { albedo, degrees })
+            }
+            _ => Ok(Sampler(shares)),
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn tint<R: Lanes>(&self, albedo: V3<R>) -> Tint<R> {
+        Tint { albedo, mix: self.palette.mix(albedo) }
+    }
+
+    /// The BRDF times the cosine.
+    #[inline(always)]
+    pub(crate) fn value<R: Lanes>(&self, tint: &Tint<R>, wi: V3<R>, wo: V3<R>) -> V3<R> {
+        let surface = &self.surface;
+        let [ring_i, ring_o] = [Ring::of(wi), Ring::of(wo)];
+        let sweep = surface.sweep(ring_i, ring_o).coordinate(haversine_between(wi, wo, [ring_i, ring_o]));
+        let fields = self.table.at([surface.height(ring_i), surface.height(ring_o)], sweep);
+        let mut ratio = V3::splat(sweep.lit(0.0));
+        for (weight, field) in tint.mix.iter().zip(fields) {
+            ratio = weight.fma(field, ratio);
+        }
+        let ratio = V3::new(ratio.x.at_least(0.0), ratio.y.at_least(0.0), ratio.z.at_least(0.0));
+        let (d, envelope) = surface.d_and_envelope(wi + wo);
+        tint.albedo.fma(d, ratio * envelope) * (wo.z / attenuation(surface.shadow(wi), surface.shadow(wo)))
+    }
+
+    #[inline(always)]
+    pub(crate) fn density<R: Lanes>(&self, wi: V3<R>, wo: V3<R>) -> R {
+        self.sampler.density(&self.surface, wi, wo)
+    }
+
+    #[inline(always)]
+    pub(crate) fn draw<R: Lanes>(&self, wi: V3<R>, random: &mut Stream<R>) -> V3<R> {
+        self.sampler.draw(&self.surface, wi, random)
+    }
+}
+
+impl std::fmt::Debug for Solution {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+        formatter.debug_struct("Solution").field("bytes", &self.bytes()).finish_non_exhaustive()
+    }
+}
