@@ -1,5 +1,43 @@
-//! Tracer.
+//! An unbiased path tracer that works on waves of paths, on SIMD lanes chosen at run time.
+//!
+//! ```
+//! use std::sync::Arc;
+//!
+//! use microflake_material::{Quadratic, glam::Vec3};
+//! use microflake_tracer::*;
+//!
+//! let mut shapes = Shapes::default();
+//! shapes.add_sphere(Vec3::ZERO, 1.0, 0);
+//! let surfaces = vec![Surface::new(Arc::new(Quadratic::new(1.0)))];
+//! let scene = Scene::new(Arc::new(shapes.build()?), surfaces, &[], Environment::constant(Vec3::ONE))?;
+//! let camera = Camera::perspective(Pose::new(Vec3::Z * 4.0, Vec3::ZERO, Vec3::Y)?, 40.0);
+//!
+//! let mut film = Film::new(8, 8, &[]);
+//! render(&scene, &camera, &Settings::default(), 0..16, &mut film, &|_| {});
+//! // The paper's BRDF loses no energy, so the sphere vanishes in a white furnace.
+//! assert!(film.picture().mean().abs_diff_eq(Vec3::ONE, 1e-5));
+//! # Ok::<(), Error>(())
+//! ```
 
+mod bvh;
+mod camera;
+mod error;
+mod film;
+mod filter;
+mod geometry;
+mod integrator;
+mod lights;
 mod mesh;
+mod sampler;
+mod scene;
+mod wave;
 
+pub use camera::{Camera, Pose};
+pub use error::Error;
+pub use film::{Film, Layer};
+pub use filter::Filter;
+pub use geometry::{Geometry, MAX_COORDINATE, Shapes};
+pub use integrator::{Settings, render};
+pub use lights::{Environment, Light, Probe};
 pub use mesh::Mesh;
+pub use scene::{Scene, Surface};

@@ -1,0 +1,170 @@
+//! Collects shapes, checks them, and decides which tree holds each.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use glam::{Affine3A, Vec3, Vec3A};
+use rayon::prelude::*;
+
+use super::{Geometry, Group, Kind, MAX_COORDINATE, Object, Placement, Quad, ROUNDING, Sphere, Triangles};
+use crate::bvh::{Bounds, Item, Tree};
+use crate::{Error, Mesh};
+
+/// Up to this many spheres and quads are faster without a tree.
+const FEW_SHAPES: usize = 48;
+
+/// The shapes of a scene, each with the index of its [`Surface`](crate::Surface).
+#[derive(Clone, Default)]
+pub struct Shapes(Vec<Shape>);
+
+#[derive(Clone)]
+enum Shape {
+    Sphere { centre: Vec3, radius: f32, surface: usize },
+    Quad { corner_and_edges: [Vec3; 3], surface: usize },
+    Mesh { mesh: Arc<Mesh>, to_world: Affine3A, surfaces: Vec<usize> },
+}
+
+impl Shapes {
+    /// Its front is the outside.
+    pub fn add_sphere(&mut self, centre: Vec3, radius: f32, surface: usize) {
+        self.0.push(Shape::Sphere { centre, radius, surface });
+    }
+
+    /// A parallelogram whose front faces `edge_u x edge_v`, and whose tangent is `edge_u`.
+    pub fn add_quad(&mut self, corner: Vec3, edge_u: Vec3, edge_v: Vec3, surface: usize) {
+        self.0.push(Shape::Quad { corner_and_edges: [corner, edge_u, edge_v], surface });
+    }
+
+    /// Places a mesh, with a surface for each of its slots. However often one `Arc` is placed, it is stored once.
+    pub fn add_mesh(&mut self, mesh: Arc<Mesh>, to_world: Affine3A, surfaces: &[usize]) {
+        self.0.push(Shape::Mesh { mesh, to_world, surfaces: surfaces.to_vec() });
+    }
+
+    /// Checks the shapes and builds their trees, in parallel.
+    pub fn build(self) -> Result<Geometry, Error> {
+        let mut builder = Builder::default();
+        for (index, shape) in self.0.into_iter().enumerate() {
+            builder.add(shape).map_err(|problem| Error::Shape { index, problem })?;
+        }
+        Ok(builder.finish())
+    }
+}
+
+#[derive(Default)]
+struct Builder {
+    geometry: Geometry,
+    simple: Vec<(Object, Bounds)>,
+    /// For each mesh, in order of appearance: its bounds, its number of slots, and its placements.
+    meshes: Vec<(Bounds, usize, Vec<u32>)>,
+    mesh_indices: HashMap<*const Mesh, usize>,
+    triangles: usize,
+}
+
+impl Builder {
+    fn add(&mut self, shape: Shape) -> Result<(), &'static str> {
+        let geometry = &mut self.geometry;
+        match shape {
+            Shape::Sphere { centre, radius, surface } => {
+                let bounds = checked_bounds([centre - radius, centre + radius].map(Vec3A::from))?;
+                if radius <= centre.abs().max_element() * ROUNDING + 1e-15 {
+                    return Err("the sphere is too small to resolve at its distance from the origin");
+                }
+                self.simple.push((Object::Sphere(geometry.spheres.len() as u32), bounds));
+                geometry.spheres.push(Sphere::row(centre, radius));
+                geometry.sphere_groups.push(Group::new(surface, Kind::Sphere));
+            }
+            Shape::Quad { corner_and_edges: [corner, u, v], surface } => {
+                let bounds = checked_bounds([corner, corner + u, corner + v, corner + u + v].map(Vec3A::from))?;
+                self.simple.push((Object::Quad(geometry.quads.len() as u32), bounds));
+                geometry.quads.push(Quad::row([corner, u, v]).ok_or("the quad's edges are zero or parallel")?);
+                geometry.quad_corners.push([corner, u, v]);
+                geometry.quad_groups.push(Group::new(surface, Kind::Quad));
+            }
+            Shape::Mesh { mesh, to_world, surfaces } => {
+                let index = *self.mesh_indices.entry(Arc::as_ptr(&mesh)).or_insert(self.meshes.len());
+                if index == self.meshes.len() {
+                    let slots = mesh.slots.iter().max().map_or(1, |&last| last as usize + 1);
+                    self.meshes.push((mesh_bounds(&mesh)?, slots, Vec::new()));
+                    self.triangles += mesh.triangles.len();
+                }
+                let (bounds, slots, placements) = &mut self.meshes[index];
+                if self.triangles >= 1 << 31 {
+                    return Err("the scene has 2^31 triangles or more");
+                } else if surfaces.len() < *slots {
+                    return Err("the mesh has more slots than surfaces");
+                }
+                checked_bounds(bounds.corners().map(|corner| to_world.transform_point3a(corner)))?;
+                placements.push(geometry.placements.len() as u32);
+                geometry
+                    .placements
+                    .push(Placement::new(mesh, to_world, &surfaces).ok_or("the mesh is scaled to nothing")?);
+            }
+        }
+        Ok(())
+    }
+
+    fn finish(self) -> Geometry {
+        let mut geometry = self.geometry;
+        geometry.few_shapes = self.simple.len() <= FEW_SHAPES;
+        let mut objects = if geometry.few_shapes { Vec::new() } else { self.simple };
+        let (once, repeated): (Vec<_>, Vec<_>) =
+            self.meshes.into_iter().map(|mesh| mesh.2).partition(|all| all.len() == 1);
+
+        let mut count = 0;
+        for placement in once.concat() {
+            geometry.world_starts.push((count, placement));
+            count += geometry.placements[placement as usize].mesh.triangles.len() as u32;
+        }
+        geometry.world = Triangles::new(count, |id| {
+            let (placement, triangle) = geometry.locate(id);
+            geometry.placements[placement as usize].world_corners(triangle)
+        });
+
+        let build = |placements: Vec<u32>| {
+            let first = &geometry.placements[placements[0] as usize];
+            Some((Triangles::new(first.mesh.triangles.len() as u32, |id| first.own_corners(id))?, placements))
+        };
+        for (triangles, placements) in repeated.into_par_iter().filter_map(build).collect::<Vec<_>>() {
+            for index in placements {
+                let placement = &mut geometry.placements[index as usize];
+                placement.instanced = true;
+                let corners =
+                    triangles.tree.bounds.corners().map(|corner| placement.to_world.transform_point3a(corner));
+                let instance = Object::Instance { placement: index, triangles: geometry.instanced.len() as u32 };
+                objects.push((instance, Bounds::of(corners)));
+            }
+            geometry.instanced.push(triangles);
+        }
+
+        let items = objects.iter().zip(0..).map(|((_, bounds), id)| Item::new(padded(*bounds), id)).collect();
+        geometry.objects = Tree::build(items, 1)
+            .map(|(tree, leaves)| (tree, leaves.iter().map(|leaf| objects[leaf[0] as usize].0).collect()));
+        geometry
+    }
+}
+
+/// Covers the rounding in a computed box.
+fn padded(bounds: Bounds) -> Bounds {
+    let margin = bounds.min.abs().max(bounds.max.abs()).max_element() * 2.0 * ROUNDING;
+    Bounds { min: bounds.min - margin, max: bounds.max + margin }
+}
+
+fn checked_bounds(points: impl IntoIterator<Item = Vec3A> + Clone) -> Result<Bounds, &'static str> {
+    let in_range = points.clone().into_iter().all(|point| point.abs().cmple(Vec3A::splat(MAX_COORDINATE)).all());
+    in_range.then(|| Bounds::of(points)).ok_or("the shape has a coordinate that is NaN or beyond 1e12")
+}
+
+fn mesh_bounds(mesh: &Mesh) -> Result<Bounds, &'static str> {
+    let vertices = mesh.positions.len();
+    let lengths =
+        [(mesh.normals.len(), vertices), (mesh.uvs.len(), vertices), (mesh.slots.len(), mesh.triangles.len())];
+    if mesh.triangles.is_empty() {
+        Err("the mesh has no triangles")
+    } else if mesh.triangles.as_flattened().iter().any(|&vertex| vertex as usize >= vertices) {
+        Err("a triangle refers to a vertex that the mesh lacks")
+    } else if lengths.iter().any(|&(length, full)| length != 0 && length != full) {
+        Err("the mesh's normals, texture coordinates or slots are incomplete")
+    } else {
+        checked_bounds(mesh.positions.iter().map(|&position| position.into()))
+    }
+}

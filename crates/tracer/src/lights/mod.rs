@@ -1,0 +1,233 @@
+//! Light sources, and the choice among them.
+
+mod choice;
+mod distant;
+mod distribution;
+mod environment;
+mod patch;
+mod sphere;
+
+use std::f32::consts::PI;
+
+use glam::Vec3;
+use microflake_material::lanes::{Lanes, Mask, V3};
+
+use choice::Choice;
+pub use environment::{Environment, Probe};
+
+use crate::geometry::{Kind, Sphere};
+use crate::sampler::{Sampler, Use};
+use crate::{Geometry, Surface};
+
+/// A light that is not a shape.
+#[derive(Clone, Copy, Debug)]
+pub struct Light(Source);
+
+#[derive(Clone, Copy, Debug)]
+enum Source {
+    Distant { direction: Vec3, irradiance: Vec3, angular_diameter: f32 },
+    Point { position: Vec3, intensity: Vec3 },
+}
+
+impl Light {
+    /// Parallel light that travels along `direction`, with this irradiance on a surface that faces it.
+    pub fn directional(direction: Vec3, irradiance: Vec3) -> Self {
+        Self::sun(direction, irradiance, 0.0)
+    }
+
+    /// The same from a uniform disc in the sky, less than 180 degrees across.
+    pub fn sun(direction: Vec3, irradiance: Vec3, angular_diameter: f32) -> Self {
+        Self(Source::Distant { direction, irradiance, angular_diameter })
+    }
+
+    /// `intensity` is the irradiance at distance 1.
+    pub fn point(position: Vec3, intensity: Vec3) -> Self {
+        Self(Source::Point { position, intensity })
+    }
+}
+
+/// The light that arrives along a sampled direction.
+#[derive(Clone, Copy)]
+pub(crate) struct Arrival<R> {
+    pub direction: V3<R>,
+    /// How far the shadow ray goes: to just short of the light, or `f32::MAX`.
+    pub reach: R,
+    /// Radiance over the true density of the sample.
+    pub weight: V3<R>,
+    /// The density per solid angle that MIS uses; infinite for a light that no ray can hit.
+    pub pdf: R,
+}
+
+/// The kinds of light. Each is sampled by its own code, on all lanes at once.
+#[derive(Clone, Copy, PartialEq)]
+enum Family {
+    Environment,
+    Distant,
+    Points,
+    Spheres,
+    Patches,
+}
+
+pub(crate) struct Lights {
+    pub environment: Environment,
+    distant: Choice<{ distant::LEN }>,
+    points: Choice<6>,
+    spheres: Choice<{ sphere::LEN }>,
+    patches: Choice<{ patch::LEN }>,
+    /// The families that have any power, with their probabilities.
+    families: Vec<(Family, f32)>,
+}
+
+/// One number for how bright a colour is. Unlike luminance, it does not neglect blue.
+fn brightness(colour: Vec3) -> f32 {
+    colour.element_sum() / 3.0
+}
+
+impl Lights {
+    pub fn new(geometry: &Geometry, surfaces: &[Surface], lights: &[Light], environment: Environment) -> Self {
+        let (mut distant, mut points) = (Vec::new(), Vec::new());
+        for light in lights {
+            match light.0 {
+                Source::Distant { direction, irradiance, angular_diameter } => {
+                    distant
+                        .push((distant::row(direction, irradiance, angular_diameter), brightness(irradiance).into()));
+                }
+                Source::Point { position: Vec3 { x, y, z }, intensity } => {
+                    let power = 4.0 * PI * brightness(intensity);
+                    points.push(([x, y, z, intensity.x, intensity.y, intensity.z], power.into()));
+                }
+            }
+        }
+        let (distant, points) = (Choice::new(distant), Choice::new(points));
+        let spheres = Choice::new(sphere::all(geometry, surfaces));
+        let patches = Choice::new(patch::all(geometry, surfaces));
+
+        // Lights at infinity have no power to compare with the others', so each side gets half of the samples.
+        let far = [(Family::Environment, environment.sampled_irradiance().into()), (Family::Distant, distant.power)];
+        let near = [(Family::Points, points.power), (Family::Spheres, spheres.power), (Family::Patches, patches.power)];
+        let mut families = Vec::new();
+        for side in [&far[..], &near] {
+            let total: f64 = side.iter().map(|(_, power)| power).sum();
+            // A weak family keeps a share that single precision can resolve.
+            let share =
+                |&(family, power): &(Family, f64)| (power > 0.0).then(|| (family, (power / total).max(0.01) as f32));
+            families.extend(side.iter().filter_map(share));
+        }
+        let total: f32 = families.iter().map(|(_, share)| share).sum();
+        families.iter_mut().for_each(|(_, share)| *share /= total);
+        Self { environment, distant, points, spheres, patches, families }
+    }
+
+    /// Whether there is any light worth sampling.
+    pub fn any(&self) -> bool {
+        !self.families.is_empty()
+    }
+
+    fn probability(&self, family: Family) -> f32 {
+        self.families.iter().find(|(own, _)| *own == family).map_or(0.0, |(_, probability)| *probability)
+    }
+
+    /// Picks a light in proportion to its power, and a direction towards it.
+    #[inline(always)]
+    pub fn sample<R: Lanes>(&self, from: V3<R>, sampler: &Sampler<R>) -> Arrival<R> {
+        let ([u, v], zero) = (sampler.pair(Use::Light), from.x.lit(0.0));
+        let mut arrival = Arrival { direction: V3::lit(u, Vec3::Y), reach: zero, weight: V3::splat(zero), pdf: zero };
+        let mut start = 0.0;
+        for &(family, probability) in &self.families {
+            // Each family stretches its part of u back over [0, 1), which keeps the pair stratified.
+            let own = (u - start) * probability.recip();
+            let chosen = zero.le(own) & own.below(1.0);
+            start += probability;
+            if !chosen.any() {
+                continue;
+            }
+            let pair = [own.only(chosen), v];
+            let (one, share) = match family {
+                Family::Environment => (self.environment.sample(pair), u.lit(1.0)),
+                Family::Distant => {
+                    let (row, share) = self.distant.pick(u, sampler);
+                    (distant::sample(row, pair), share)
+                }
+                Family::Points => {
+                    let (row, share) = self.points.pick(u, sampler);
+                    (point(row, from), share)
+                }
+                Family::Spheres => {
+                    let (row, share) = self.spheres.pick(u, sampler);
+                    (sphere::sample(row, from, pair), share)
+                }
+                Family::Patches => {
+                    let (row, share) = self.patches.pick(u, sampler);
+                    (patch::sample(row, from, pair), share)
+                }
+            };
+            let share = share * probability;
+            arrival = Arrival {
+                direction: V3::select(chosen, one.direction, arrival.direction),
+                reach: R::select(chosen, one.reach, arrival.reach),
+                weight: V3::select(chosen, one.weight * share.recip(), arrival.weight),
+                pdf: R::select(chosen, one.pdf * share, arrival.pdf),
+            };
+        }
+        arrival
+    }
+
+    /// Whether a ray that leaves the scene can find any light.
+    pub fn any_beyond(&self) -> bool {
+        !self.environment.is_black() || self.distant.rows.iter().any(distant::has_disc)
+    }
+
+    /// The light from beyond the scene along the `escaped` rays, weighted against sampling it.
+    #[inline(always)]
+    pub fn beyond<R: Lanes>(&self, direction: V3<R>, material_pdf: R, escaped: R::Mask) -> V3<R> {
+        let (radiance, pdf) = self.environment.look_up(direction, escaped);
+        let mut total = radiance * mis_weight(material_pdf, pdf * self.probability(Family::Environment));
+        for (row, share) in self.distant.rows.iter().zip(&self.distant.shares) {
+            if distant::has_disc(row) {
+                let (radiance, pdf) = distant::look_up(row, direction);
+                total = total + radiance * mis_weight(material_pdf, pdf * (share * self.probability(Family::Distant)));
+            }
+        }
+        total
+    }
+
+    /// The density with which [`sample`](Self::sample) finds the point that a ray from `from` has hit. `sphere` only
+    /// counts if that is the kind of shape.
+    #[inline(always)]
+    pub fn pdf<R: Lanes>(&self, emission: Vec3, kind: Kind, sphere: Sphere<R>, from: V3<R>, distance: R, cos: R) -> R {
+        let (family, power) = match kind {
+            Kind::Sphere => (Family::Spheres, self.spheres.power),
+            _ => (Family::Patches, self.patches.power),
+        };
+        let per_area = (f64::from(self.probability(family) * PI * brightness(emission)) / power) as f32;
+        match kind {
+            Kind::Sphere => sphere.radius.square() * (4.0 * PI * per_area) * sphere::pdf(sphere, from),
+            _ => distance.square() * per_area / cos,
+        }
+    }
+}
+
+#[inline(always)]
+fn point<R: Lanes>([x, y, z, red, green, blue]: [R; 6], from: V3<R>) -> Arrival<R> {
+    let to_light = V3::new(x, y, z) - from;
+    let distance = to_light.length_squared().at_least(1e-30).sqrt();
+    let inverse = distance.recip();
+    let weight = V3::new(red, green, blue) * inverse.square();
+    Arrival { direction: to_light * inverse, reach: distance * 0.99999, weight, pdf: x.lit(f32::INFINITY) }
+}
+
+/// The power heuristic's weight for the strategy whose density is `own`. An infinite density takes all.
+#[inline(always)]
+pub(crate) fn mis_weight<R: Lanes>(own: R, other: R) -> R {
+    let weight = ((other / own).square() + 1.0).recip();
+    R::select(other.above(0.0) & own.below(f32::INFINITY), weight, own.lit(1.0))
+}
+
+/// A uniform direction in the cone round `axis` whose `1 - cos` is `cap`.
+#[inline(always)]
+fn cone<R: Lanes>(axis: V3<R>, cap: R, [u, v]: [R; 2]) -> V3<R> {
+    let (drop, (cos, sin)) = (cap * u, microflake_material::lanes::cos_sin_turns(v));
+    let radius = (drop * (-drop + 2.0)).sqrt();
+    let tangent = crate::geometry::tangent_to(axis, V3::splat(u.lit(0.0)));
+    tangent.fma(radius * cos, axis.cross(tangent).fma(radius * sin, axis * drop.complement()))
+}

@@ -1,0 +1,126 @@
+//! Owen-scrambled Sobol points, after Burley's "Practical Hash-based Owen Scrambling" (2020).
+//!
+//! Every number is a function of (seed, pixel, sample index, dimension) alone. So the threads change nothing, and
+//! renders of separate sample ranges add up to the render of their union.
+
+use microflake_material::lanes::{Lanes, Word, hash, unit_interval};
+
+/// What a pair of dimensions is spent on. The last four recur at each bounce.
+#[derive(Clone, Copy)]
+pub(crate) enum Use {
+    Pixel,
+    Lens,
+    LightChoice,
+    Light,
+    Material,
+    Roulette,
+}
+
+/// The sample sequence of one path in each lane.
+#[derive(Clone, Copy)]
+pub(crate) struct Sampler<R: Lanes> {
+    pixel_key: R::Word,
+    reversed_index: R::Word,
+    bounce: u32,
+}
+
+impl<R: Lanes> Sampler<R> {
+    /// `seed` comes from [`seed_key`].
+    #[inline(always)]
+    pub fn new(seed: u32, pixel: R::Word, index: R::Word, bounce: u32) -> Self {
+        Self { pixel_key: hash(pixel ^ seed), reversed_index: index.reverse_bits(), bounce }
+    }
+
+    #[inline(always)]
+    fn key(&self, purpose: Use) -> R::Word {
+        hash(self.pixel_key + (self.bounce.wrapping_mul(8) + purpose as u32).wrapping_mul(0x9e37_79b9))
+    }
+
+    /// A point of the first two Sobol dimensions. Each use shuffles the sequence in its own way, which keeps every
+    /// aligned block of 2^k samples together, and so stratified.
+    #[inline(always)]
+    pub fn pair(&self, purpose: Use) -> [R; 2] {
+        let key = self.key(purpose);
+        let index = scramble(self.reversed_index, key).reverse_bits();
+        let x = scramble(index, remix(key, 0x2c1b_3c6d)).reverse_bits();
+        let y = scramble(pascal(index), remix(key, 0x297a_2d39)).reverse_bits();
+        [unit_interval(x), unit_interval(y)]
+    }
+
+    /// A stratified number with all 32 bits.
+    #[inline(always)]
+    pub fn word(&self, purpose: Use) -> R::Word {
+        let key = self.key(purpose);
+        let index = scramble(self.reversed_index, key).reverse_bits();
+        scramble(index, remix(key, 0x2c1b_3c6d)).reverse_bits()
+    }
+
+    /// The start of a stream of independent numbers, for a material that needs more than a pair.
+    #[inline(always)]
+    pub fn stream(&self) -> R::Word {
+        hash(remix(self.key(Use::Material), 0x85eb_ca6b) ^ self.reversed_index)
+    }
+}
+
+/// Spreads a user's seed, so that neighbouring seeds share nothing.
+pub(crate) fn seed_key(seed: u64) -> u32 {
+    hash(hash(0.0.word((seed >> 32) as u32) + 0x9e37_79b9) ^ seed as u32).lane(0)
+}
+
+#[inline(always)]
+fn remix<W: Word>(key: W, multiplier: u32) -> W {
+    let key = key * multiplier;
+    key ^ (key >> 15)
+}
+
+/// Flips each bit as a random function of the bits below it: an Owen scramble of the reversed word. The constants are
+/// from Vegdahl's improvement of the Laine-Karras hash.
+#[inline(always)]
+fn scramble<W: Word>(word: W, key: W) -> W {
+    let word = ((word ^ (word * 0x3d20_adea)) + key) * ((key >> 16) | 1);
+    let word = word ^ (word * 0x0552_6c56);
+    word ^ (word * 0x53a2_2864)
+}
+
+/// The second Sobol dimension, reversed. Its matrix is Pascal's triangle modulo 2, which factors into five steps.
+#[inline(always)]
+fn pascal<W: Word>(mut word: W) -> W {
+    for (shift, mask) in [(1, 0x5555_5555), (2, 0x3333_3333), (4, 0x0f0f_0f0f), (8, 0x00ff_00ff), (16, 0x0000_ffff)] {
+        word = word ^ ((word >> shift) & mask);
+    }
+    word
+}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::HashSet;
+
+    use super::*;
+
+    fn sampler(pixel: u32, index: u32) -> Sampler<f32> {
+        Sampler::new(seed_key(7), 0.0.word(pixel), 0.0.word(index), 2)
+    }
+
+    #[test]
+    fn every_aligned_block_fills_every_elementary_interval() {
+        for (pixel, first) in [(0, 0), (5, 64), (99, 1 << 20)] {
+            for columns in [1.0, 2.0, 4.0, 8.0, 16.0, 32.0, 64.0] {
+                let points = (first..first + 64).map(|index| sampler(pixel, index).pair(Use::Light));
+                let cells: HashSet<_> =
+                    points.map(|[x, y]| ((x * columns) as u32, (y * 64.0 / columns) as u32)).collect();
+                assert_eq!(cells.len(), 64);
+            }
+        }
+    }
+
+    #[test]
+    fn dimensions_are_jointly_uniform_over_pixels() {
+        let mut counts = [0.0f32; 256];
+        for sampler in (0..65_536).map(|pixel| sampler(pixel, 3)) {
+            let point = [sampler.pair(Use::Light), sampler.pair(Use::Material)];
+            counts[point.as_flattened().iter().fold(0, |cell, x| cell * 4 + (x * 4.0) as usize)] += 1.0;
+        }
+        let chi_square: f32 = counts.iter().map(|count| (count - 256.0).powi(2) / 256.0).sum();
+        assert!(chi_square < 330.5, "{chi_square} exceeds the 99.9th percentile for 255 degrees of freedom");
+    }
+}

@@ -1,0 +1,35 @@
+//! The first stage: rays from the camera.
+
+use microflake_material::lanes::{Lanes, V3, steps};
+
+use super::Wave;
+use crate::sampler::Use;
+use crate::{Camera, Filter};
+
+impl Wave {
+    #[inline(always)]
+    pub fn generate<R: Lanes>(&mut self, lanes: R, camera: &Camera, filter: Filter, [width, height]: [usize; 2]) {
+        let (span, paths) = (&self.span, &mut *self.paths);
+        let [first_row, first_column] =
+            [span.first_pixel as usize / width, span.first_pixel as usize % width].map(|i| i as f32);
+        let (width, height) = (width as f32, height as f32);
+        paths.len = span.paths();
+        for i in steps(lanes, paths.len) {
+            let slot = lanes.counting().to_integer() + i as u32;
+            let along = R::from_integer(slot >> span.shift) + (first_column + 0.5);
+            let rows = (along / width).floor();
+            let sampler = span.sampler::<R>(slot, 0);
+            let [right, down] = filter.sample(sampler.pair(Use::Pixel));
+            let x = (along - rows * width - width / 2.0 + right) * (2.0 / width);
+            let y = (rows + (first_row + 0.5 - height / 2.0) + down) * (-2.0 / height);
+            let (origin, direction) = camera.ray(x, y, width / height, &sampler);
+
+            paths.origin.store(i, origin);
+            paths.direction.store(i, direction);
+            paths.weight.store(i, V3::splat(lanes.lit(1.0)));
+            paths.pdf.store(i, lanes.lit(f32::INFINITY));
+            paths.slot.store(i, slot);
+        }
+        self.tally.clear(paths.len);
+    }
+}

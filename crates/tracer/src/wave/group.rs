@@ -1,0 +1,131 @@
+//! Sorts hits into batches that share a surface and a kind of shape.
+
+use microflake_material::BATCH;
+use microflake_material::lanes::{Column, Column3, Lanes, MAX_WIDTH, Mask, V3, Word, steps};
+
+use super::{ROOM, WAVE, Wave};
+use crate::geometry::Group;
+
+#[derive(Default)]
+pub(crate) struct Groups {
+    /// The rays that no batch has taken yet, and their groups.
+    waiting: Column<u32, ROOM>,
+    waiting_groups: Column<u32, ROOM>,
+    waiting_len: usize,
+    /// The rays of the current group, in rising order, and the part of them in the current batch.
+    members: Column<u32, ROOM>,
+    members_len: usize,
+    batch: std::ops::Range<usize>,
+    group: u32,
+}
+
+impl Wave {
+    /// Lines up the rays that hit something.
+    #[inline(always)]
+    pub fn collect_hits<R: Lanes>(&mut self, lanes: R) {
+        let (groups, mut len) = (&mut *self.groups, 0);
+        for i in steps(lanes, self.paths.len) {
+            let group = self.hits.group.load(lanes, i);
+            let hit = lanes.first(self.paths.len - i) & !R::equal(group, lanes.word(Group::NONE.0));
+            groups.waiting.pack::<R>(len, hit, lanes.counting().to_integer() + i as u32);
+            groups.waiting_groups.pack::<R>(len, hit, group);
+            len += hit.bits().count_ones() as usize;
+        }
+        (groups.waiting_len, groups.members_len, groups.batch) = (len, 0, 0..0);
+    }
+}
+
+impl Groups {
+    /// Moves on to the next batch, and returns its group.
+    #[inline(always)]
+    pub fn next_batch<R: Lanes>(&mut self, lanes: R) -> Option<Group> {
+        if self.batch.end == self.members_len {
+            if self.waiting_len == 0 {
+                return None;
+            }
+            self.take_first_group(lanes);
+        }
+        self.batch = self.batch.end..self.members_len.min(self.batch.end + BATCH);
+        Some(Group(self.group))
+    }
+
+    #[inline(always)]
+    fn take_first_group<R: Lanes>(&mut self, lanes: R) {
+        let (mut taken, mut left) = (0, 0);
+        self.group = self.waiting_groups[0];
+        for i in steps(lanes, self.waiting_len) {
+            let (ray, group) = (self.waiting.load(lanes, i), self.waiting_groups.load(lanes, i));
+            let (used, same) = (lanes.first(self.waiting_len - i), R::equal(group, lanes.word(self.group)));
+            self.members.pack::<R>(taken, used & same, ray);
+            self.waiting.pack::<R>(left, used & !same, ray);
+            self.waiting_groups.pack::<R>(left, used & !same, group);
+            taken += (used & same).bits().count_ones() as usize;
+            left += (used & !same).bits().count_ones() as usize;
+        }
+        // Spare lanes repeat the last ray, so that they too compute with sensible numbers.
+        let last = self.members[taken - 1];
+        self.members[taken..taken + MAX_WIDTH].fill(last);
+        (self.waiting_len, self.members_len, self.batch) = (left, taken, 0..0);
+    }
+
+    pub fn batch_len(&self) -> usize {
+        self.batch.len()
+    }
+
+    /// The rays in the batch from its entry `i` on.
+    #[inline(always)]
+    pub(super) fn rays<R: Lanes>(&self, lanes: R, i: usize) -> Indices<R> {
+        Indices::new(lanes, self.members.load(lanes, self.batch.start + i))
+    }
+}
+
+/// A place in a wave's columns for each lane.
+#[derive(Clone, Copy)]
+pub(super) struct Indices<R: Lanes> {
+    lanes: R,
+    indices: R::Word,
+    /// Set if they are consecutive, as they mostly are for camera rays. One load then replaces a gather.
+    pub run: Option<usize>,
+}
+
+impl<R: Lanes> Indices<R> {
+    #[inline(always)]
+    pub fn new(lanes: R, indices: R::Word) -> Self {
+        let first = indices.lane(0) % WAVE as u32;
+        let scattered = (!R::equal(indices, lanes.counting().to_integer() + first)).any();
+        Self { lanes, indices, run: (!scattered).then_some(first as usize) }
+    }
+
+    #[inline(always)]
+    pub fn lane(&self, lane: usize) -> usize {
+        // The remainder changes nothing, but spares a bounds check.
+        self.indices.lane(lane) as usize % WAVE
+    }
+
+    #[inline(always)]
+    pub fn numbers(&self, column: &Column<f32, ROOM>) -> R {
+        match self.run {
+            Some(first) => column.load(self.lanes, first),
+            None => self.lanes.each(
+                #[inline(always)]
+                |lane| column[self.lane(lane)],
+            ),
+        }
+    }
+
+    #[inline(always)]
+    pub fn words(&self, column: &Column<u32, ROOM>) -> R::Word {
+        match self.run {
+            Some(first) => column.load(self.lanes, first),
+            None => self.lanes.each_word(
+                #[inline(always)]
+                |lane| column[self.lane(lane)],
+            ),
+        }
+    }
+
+    #[inline(always)]
+    pub fn vectors(&self, column: &Column3<ROOM>) -> V3<R> {
+        V3::new(self.numbers(&column.x), self.numbers(&column.y), self.numbers(&column.z))
+    }
+}

@@ -1,0 +1,147 @@
+//! What each path of a wave has gathered, and its way to the film.
+
+use microflake_material::lanes::{Column, Column3, Lanes, Mask, V3, steps};
+
+use super::group::Indices;
+use super::{ROOM, Wave};
+use crate::geometry::Group;
+use crate::{Layer, Scene};
+
+#[derive(Default)]
+pub(crate) struct Tally {
+    radiance: Box<Column3<ROOM>>,
+    /// Only there if the film has a layer that needs it.
+    first_hits: Option<Box<FirstHits>>,
+}
+
+#[derive(Default)]
+struct FirstHits {
+    albedo: Column3<ROOM>,
+    normal: Column3<ROOM>,
+    /// Depth in x, and coverage in y.
+    depth: Column3<ROOM>,
+}
+
+impl Tally {
+    pub fn new(layers: &[Layer]) -> Self {
+        let wanted = layers.iter().any(|layer| !matches!(layer, Layer::Radiance | Layer::Variance));
+        Self { radiance: Box::default(), first_hits: wanted.then(Box::default) }
+    }
+
+    pub(super) fn clear(&mut self, len: usize) {
+        let extra = self.first_hits.iter_mut().flat_map(|hits| [&mut hits.albedo, &mut hits.normal, &mut hits.depth]);
+        for Column3 { x, y, z } in extra.chain([&mut *self.radiance]) {
+            [x, y, z].into_iter().for_each(|column| column[..len].fill(0.0));
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn add_light<R: Lanes>(&mut self, slot: R::Word, light: V3<R>, mask: R::Mask) {
+        add(&mut self.radiance, slot, light, mask);
+    }
+
+    #[inline(always)]
+    pub(super) fn add_first_hit<R: Lanes>(
+        &mut self,
+        bounce: u32,
+        slot: R::Word,
+        normal: V3<R>,
+        depth: R,
+        mask: R::Mask,
+    ) {
+        if let (0, Some(hits)) = (bounce, &mut self.first_hits) {
+            add(&mut hits.normal, slot, normal, mask);
+            add(&mut hits.depth, slot, V3::new(depth, depth.lit(1.0), depth.lit(0.0)), mask);
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn add_albedo<R: Lanes>(&mut self, bounce: u32, slot: R::Word, weight: V3<R>, mask: R::Mask) {
+        if let (0, Some(hits)) = (bounce, &mut self.first_hits) {
+            add(&mut hits.albedo, slot, weight, mask);
+        }
+    }
+}
+
+#[inline(always)]
+fn add<R: Lanes>(sums: &mut Column3<ROOM>, slot: R::Word, value: V3<R>, mask: R::Mask) {
+    let slots = Indices::new(value.x, slot);
+    if let Some(first) = slots.run {
+        return sums.store(first, sums.load(value.x, first) + value.only(mask));
+    }
+    let value = value.only(mask);
+    for lane in 0..R::WIDTH {
+        sums.set(slots.lane(lane), sums.get(slots.lane(lane)) + value.lane(lane));
+    }
+}
+
+impl Wave {
+    /// Adds the light from beyond the scene to the paths that hit nothing.
+    #[inline(always)]
+    pub fn add_escapes<R: Lanes>(&mut self, lanes: R, scene: &Scene) {
+        let (paths, backdrop) = (&*self.paths, scene.backdrop.filter(|_| self.bounce == 0));
+        if backdrop.is_none() && !scene.lights.any_beyond() {
+            return;
+        }
+        for i in steps(lanes, paths.len) {
+            let escaped =
+                lanes.first(paths.len - i) & R::equal(self.hits.group.load(lanes, i), lanes.word(Group::NONE.0));
+            if escaped.any() {
+                let light = match backdrop {
+                    Some(colour) => V3::lit(lanes, colour),
+                    None => scene.lights.beyond(paths.direction.load(lanes, i), paths.pdf.load(lanes, i), escaped),
+                };
+                self.tally.add_light(paths.slot.load(lanes, i), paths.weight.load(lanes, i) * light, escaped);
+            }
+        }
+    }
+
+    /// Adds the light of the shadow rays that hit nothing, and empties their queue.
+    #[inline(always)]
+    pub fn add_unshadowed<R: Lanes>(&mut self, lanes: R) {
+        let shadows = &mut *self.shadows;
+        for i in steps(lanes, shadows.len) {
+            let clear =
+                lanes.first(shadows.len - i) & R::equal(self.hits.group.load(lanes, i), lanes.word(Group::NONE.0));
+            if clear.any() {
+                self.tally.add_light(shadows.slot.load(lanes, i), shadows.weight.load(lanes, i), clear);
+            }
+        }
+        shadows.len = 0;
+    }
+
+    /// Adds the finished paths to the film's `sums` for the wave's pixels.
+    #[inline(always)]
+    pub fn develop(&self, layers: &[Layer], sums: &mut [f64]) {
+        let (radiance, samples) = (&*self.tally.radiance, 1 << self.span.shift);
+        let (stride, mut channel) = (sums.len() / self.span.pixels, 0);
+        for &layer in layers {
+            let Column3 { x, y, z } = match (layer, &self.tally.first_hits) {
+                (Layer::Albedo, Some(hits)) => &hits.albedo,
+                (Layer::Normal, Some(hits)) => &hits.normal,
+                (Layer::Depth | Layer::Alpha, Some(hits)) => &hits.depth,
+                _ => radiance,
+            };
+            let columns: [&Column<f32, ROOM>; 3] = if layer == Layer::Alpha { [y; 3] } else { [x, y, z] };
+            for column in &columns[..layer.channels()] {
+                for (pixel, values) in sums.chunks_exact_mut(stride).zip(column.chunks_exact(samples)) {
+                    pixel[channel] +=
+                        if layer == Layer::Variance { sum(values, |x| x * x) } else { sum(values, |x| x) };
+                }
+                channel += 1;
+            }
+        }
+    }
+}
+
+/// Keeps several running sums, so that the compiler may put them in one register.
+#[inline(always)]
+fn sum(values: &[f32], term: impl Fn(f64) -> f64) -> f64 {
+    let ((blocks, rest), mut sums) = (values.as_chunks::<8>(), [0.0; 8]);
+    for block in blocks {
+        for (sum, &value) in sums.iter_mut().zip(block) {
+            *sum += term(value.into());
+        }
+    }
+    sums.into_iter().chain(rest.iter().map(|&value| term(value.into()))).sum()
+}
