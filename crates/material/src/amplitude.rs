@@ -16,6 +16,12 @@ pub(crate) fn series(terms: usize) -> impl Iterator<Item = Vec<f64>> {
     })
 }
 
+/// One of the [`series`], summed at `p`.
+pub(crate) fn value(series: &[f64], p: f64) -> f64 {
+    let x = p / (1.0 + p);
+    series.iter().rev().fold(0.0, |sum, term| sum * x + term)
+}
+
 /// The integral over p from 0, with one term more. `dp = dx / (1 - x)^2`, and dividing by `1 - x` is a running sum.
 fn integral(series: &[f64]) -> Vec<f64> {
     let (mut once, mut twice) = (0.0, 0.0);
@@ -49,16 +55,12 @@ pub(crate) fn tinted<R: Real>(p: R, c: R) -> R {
 mod tests {
     use super::*;
 
-    fn at(series: &[f64], p: f64) -> f64 {
-        series.iter().rev().fold(0.0, |sum, term| sum * p / (1.0 + p) + term)
-    }
-
     #[test]
     fn second_amplitude_matches_its_integral_by_hand() {
         let second = series(50).nth(1).unwrap();
         for p in [0.01, 0.3, 1.0f64] {
             let expected = 4.0 * ((1.0 + p) * p.ln_1p() - p) / (p * (1.0 + p));
-            assert!((at(&second, p) - expected).abs() < 1e-12);
+            assert!((value(&second, p) - expected).abs() < 1e-12);
         }
     }
 
@@ -66,7 +68,7 @@ mod tests {
     fn tint_matches_the_sum_over_orders() {
         let amplitudes: Vec<_> = series(50).take(16).collect();
         for (p, c) in (0..21 * 21).map(|i| (f64::from(i / 21) / 20.0, f64::from(i % 21) / 20.0)) {
-            let sum: f64 = amplitudes.iter().zip(1..).map(|(series, k)| c.powi(k) * at(series, p)).sum();
+            let sum: f64 = amplitudes.iter().zip(1..).map(|(series, k)| c.powi(k) * value(series, p)).sum();
             assert!((f64::from(tinted(p as f32, c as f32)) - sum / 2.0).abs() < 2e-6, "p = {p}, c = {c}");
         }
     }

@@ -28,6 +28,8 @@ mod parameter;
 mod random;
 mod solver;
 mod texture;
+pub mod theory;
+pub mod validate;
 mod warp;
 
 #[doc(hidden)]

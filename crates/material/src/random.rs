@@ -29,6 +29,10 @@ impl Random {
         Self(Stream::new(first_pair, 0.0.word(state)))
     }
 
+    pub(crate) fn with_first_pair(self, pair: [f32; 2]) -> Self {
+        Self(Stream { first_pair: Some(pair), ..self.0 })
+    }
+
     #[inline]
     pub(crate) fn stream(&mut self) -> &mut Stream<f32> {
         &mut self.0

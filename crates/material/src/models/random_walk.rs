@@ -1,10 +1,12 @@
 use std::sync::Arc;
 
+use glam::Vec3;
+
 use crate::lanes::{Lanes, Mask, V3, exp, ln};
-use crate::model::{Bounce, Model, Site, material_from_model};
+use crate::model::{Bounce, Model, Site, lifted, material_from_model};
 use crate::ndf::{Flakes, Medium};
 use crate::random::Stream;
-use crate::{Ndf, Orders, Parameter};
+use crate::{Ndf, Orders, Parameter, Point, Random};
 
 /// The paper's Algorithm 1 over any [`Ndf`]: the reference that the closed forms are checked against.
 ///
@@ -19,6 +21,26 @@ pub struct RandomWalk {
     albedo: Parameter,
     alpha: Parameter,
     orders: Orders,
+}
+
+/// How one walk left the medium.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Exit {
+    /// The direction in which it left.
+    pub wo: Vec3,
+    /// The number of its collisions, which is its scattering order.
+    pub collisions: u32,
+    /// The share of the light that it still carries: 1 for white flakes, and 0 for an order that is not kept.
+    pub weight: Vec3,
+}
+
+/// The outcome of a walk in each lane.
+struct Walk<R> {
+    /// The light that reaches a given direction from all collisions.
+    value: V3<R>,
+    bounce: Bounce<R>,
+    collisions: R,
 }
 
 pub(crate) struct Local<R> {
@@ -42,18 +64,32 @@ impl RandomWalk {
         Self { orders, ..self }
     }
 
+    /// Runs Algorithm 1 once, for a ray that enters along `-wi`. Returns `None` if the ray is absorbed, or is still
+    /// inside after the last order that is kept.
+    ///
+    /// The floor shortens the longest walks among two-sided flakes. To count their collisions exactly, set a last order
+    /// with [`with_orders`](Self::with_orders), which takes the floor away.
+    pub fn trace(&self, at: &Point, wi: Vec3, random: &mut Random) -> Option<Exit> {
+        let wi = lifted(wi.into());
+        let Walk { bounce, collisions, .. } = self.walk(&self.local(at.into()), wi, wi, random.stream());
+        (collisions > 0.0).then(|| Exit {
+            wo: bounce.wo.into(),
+            collisions: collisions as u32,
+            weight: bounce.weight.into(),
+        })
+    }
+
     #[inline(always)]
     fn medium<R: Lanes>(&self, local: &Local<R>) -> Medium<'_, Flakes, R> {
         Medium { unit: &self.flakes, alpha: local.alpha }
     }
 
-    /// Returns the light that reaches `wo` from all collisions, and the direction in which the walk itself left.
     #[inline(always)]
-    fn walk<R: Lanes>(&self, local: &Local<R>, wi: V3<R>, wo: V3<R>, random: &mut Stream<R>) -> (V3<R>, Bounce<R>) {
+    fn walk<R: Lanes>(&self, local: &Local<R>, wi: V3<R>, wo: V3<R>, random: &mut Stream<R>) -> Walk<R> {
         let (medium, zero) = (self.medium(local), V3::splat(wi.z.lit(0.0)));
         let two_sided = !self.flakes.ndf().is_one_sided();
         let floor = if two_sided && self.orders.last() == u32::MAX { Some(floor(&medium, local.albedo)) } else { None };
-        let (mut value, mut bounce) = (zero, Bounce { wo: -wi, weight: zero });
+        let (mut value, mut bounce, mut collisions) = (zero, Bounce { wo: -wi, weight: zero }, zero.x);
         let (mut w, mut throughput, mut inside) = (-wi, V3::splat(wi.z.lit(1.0)), wi.z.above(0.0));
         let (mut sigma, kappa_o) = (medium.sigma(w), medium.sigma(wo) / wo.z);
         let mut z = w.z * distance_to_next_collision(sigma, random);
@@ -73,6 +109,7 @@ impl RandomWalk {
 
             let escaped = inside & z.above(0.0);
             bounce.wo = V3::select(escaped, w, bounce.wo);
+            collisions = R::select(escaped, z.lit(order as f32), collisions);
             if kept {
                 bounce.weight = V3::select(escaped, throughput, bounce.weight);
             }
@@ -90,7 +127,7 @@ impl RandomWalk {
                 z = z.max(floor);
             }
         }
-        (value, bounce)
+        Walk { value, bounce, collisions }
     }
 }
 
@@ -109,7 +146,7 @@ fn floor<R: Lanes>(medium: &Medium<Flakes, R>, albedo: V3<R>) -> R {
         absorption = R::select(channel.below(1.0), absorption.min(one - channel), absorption);
     }
     let free_paths = (one.lit(12.0) / absorption).sqrt().at_least(10.0);
-    -free_paths / medium.sigma(V3::lit(one, glam::Vec3::NEG_Z))
+    -free_paths / medium.sigma(V3::lit(one, Vec3::NEG_Z))
 }
 
 impl Model for RandomWalk {
@@ -126,7 +163,7 @@ impl Model for RandomWalk {
     }
 
     fn value<R: Lanes>(&self, local: &Local<R>, wi: V3<R>, wo: V3<R>, random: &mut Stream<R>) -> V3<R> {
-        self.walk(local, wi, wo, random).0
+        self.walk(local, wi, wo, random).value
     }
 
     #[inline(always)]
@@ -135,7 +172,7 @@ impl Model for RandomWalk {
     }
 
     fn bounce<R: Lanes>(&self, local: &Local<R>, wi: V3<R>, random: &mut Stream<R>) -> Bounce<R> {
-        self.walk(local, wi, wi, random).1
+        self.walk(local, wi, wi, random).bounce
     }
 
     #[inline(always)]
@@ -146,7 +183,8 @@ impl Model for RandomWalk {
         wo: V3<R>,
         mut random: Stream<R>,
     ) -> (V3<R>, Bounce<R>) {
-        self.walk(local, wi, wo, &mut random)
+        let Walk { value, bounce, .. } = self.walk(local, wi, wo, &mut random);
+        (value, bounce)
     }
 }
 

@@ -1,0 +1,198 @@
+//! Energy, and the agreement of `sample`, `pdf` and `eval`, at one incidence.
+
+use glam::{DVec4, Vec3};
+
+use super::edges::{is_valid, sample_fault};
+use super::histogram::{Histogram, TOLERANCE};
+use super::report::cell;
+use super::statistics::{Estimate, Standard};
+use super::{Cause, Failure, Incidence, describe};
+use crate::{Random, Sample};
+
+const TRIALS: usize = 1 << 16;
+
+pub(super) struct Agreement {
+    /// The table's entries for values, albedo, pdf and weights.
+    pub cells: [String; 4],
+    pub failures: Vec<Failure>,
+    /// The relative index that transmitted samples report.
+    pub eta: f32,
+}
+
+/// A `thorough` check measures again when in doubt.
+pub(super) fn check(incidence: &Incidence, thorough: bool, random: &mut Random) -> Agreement {
+    let mut experiment = Experiment::run(incidence, TRIALS, random);
+    if thorough && experiment.as_ref().is_ok_and(|experiment| experiment.faults(Standard::DOUBT) != [false; 3]) {
+        experiment = Experiment::run(incidence, 8 * TRIALS, random);
+    }
+    match experiment {
+        Ok(experiment) => experiment.conclude(random),
+        Err((cause, finding)) => Agreement {
+            cells: ["FAIL", "-", "-", "-"].map(str::to_owned),
+            failures: vec![incidence.failure(cause, finding)],
+            eta: 1.0,
+        },
+    }
+}
+
+struct Experiment<'a> {
+    incidence: &'a Incidence<'a>,
+    trials: usize,
+    /// The samples that are not from delta lobes.
+    samples: Vec<Sample>,
+    delta_energy: Estimate,
+    /// The albedo according to `sample`.
+    albedo: Estimate,
+    eta: f32,
+    /// Colours hold weights against `eval`, and the last component holds counts against `pdf`.
+    histogram: Histogram,
+}
+
+/// The share of the flux that a sample carries, and 1 to count it.
+fn flux(sample: &Sample) -> DVec4 {
+    (sample.weight * sample.eta.powi(2)).as_dvec3().extend(1.0)
+}
+
+impl<'a> Experiment<'a> {
+    fn run(incidence: &'a Incidence, trials: usize, random: &mut Random) -> Result<Self, (Cause, String)> {
+        let &Incidence { material, ref at, wi, .. } = incidence;
+        let mut samples: Vec<_> = (0..trials).filter_map(|_| material.sample(at, wi, random)).collect();
+        let fault = |sample| sample_fault(material, sample).or_else(|| refraction_fault(wi, sample));
+        if let Some(fault) = samples.iter().find_map(fault) {
+            return Err(fault);
+        }
+        samples.retain(|sample| sample.wo.z > 0.0 || material.transmits());
+        let eta = samples.iter().find(|sample| sample.wo.z < 0.0).map_or(1.0, |sample| sample.eta);
+        let albedo = Estimate::mean_of(samples.iter().map(flux), trials);
+        let delta_energy = Estimate::mean_of(samples.iter().filter(|sample| sample.is_delta()).map(flux), trials);
+        samples.retain(|sample| !sample.is_delta());
+        let histogram = histogram(incidence, samples.iter().copied(), trials, eta, random)?;
+        Ok(Self { incidence, trials, samples, delta_energy, albedo, eta, histogram })
+    }
+
+    /// Whether the energy, the pdf and the weights are wrong.
+    fn faults(&self, standard: Standard) -> [bool; 3] {
+        let [pdf, weights] = self.misfits(&self.histogram, standard);
+        [self.surplus(standard).is_some(), pdf, weights]
+    }
+
+    /// Whether the counts differ from `pdf`, and the weights from `eval`.
+    fn misfits(&self, histogram: &Histogram, standard: Standard) -> [bool; 2] {
+        let [red, green, blue, counts] = histogram.differs(standard);
+        [counts && self.has_exact_pdf(), red || green || blue]
+    }
+
+    /// Where there is nothing to sample, the pdf does not matter.
+    fn has_exact_pdf(&self) -> bool {
+        let black = self.samples.is_empty() && self.histogram.integral.mean.truncate().max_element() == 0.0;
+        !self.incidence.material.is_stochastic() && !black
+    }
+
+    /// The method by which the albedo is above 1, and that albedo.
+    fn surplus(&self, standard: Standard) -> Option<(&'static str, f64)> {
+        let excess = |albedo: Estimate| albedo.excess(Estimate::exact(DVec4::ONE), TOLERANCE, standard).truncate();
+        let albedos = [("eval", self.histogram.integral + self.delta_energy), ("sample", self.albedo)];
+        let (method, albedo) = albedos.into_iter().find(|&(_, albedo)| excess(albedo).max_element() > 0.0)?;
+        Some((method, albedo.mean.truncate().max_element()))
+    }
+
+    /// A sample whose pdf is not what `pdf` returns, unless they are so few that rounding explains them.
+    fn misreported_pdf(&self) -> Option<String> {
+        let &Incidence { material, ref at, wi, .. } = self.incidence;
+        let pdfs = self.samples.iter().take(4096).map(|sample| (sample, material.pdf(at, wi, sample.wo)));
+        let (sample, pdf) = pdfs.filter(|(sample, pdf)| (sample.pdf - pdf).abs() > 0.01 * pdf).nth(80)?;
+        Some(format!("`sample` reports the pdf {} for wo = {}, but `pdf` gives {pdf}", sample.pdf, describe(sample.wo)))
+    }
+
+    /// Tries the usual mistakes in reverse, and names the one whose undoing cures a misfit.
+    fn diagnose(&self, misfits: [bool; 2], random: &mut Random) -> Option<Cause> {
+        type Cure = fn(Sample) -> Sample;
+        let cures: [(Cause, Cure); 5] = [
+            (Cause::MirroredAzimuth, |s| Sample { wo: s.wo * Vec3::new(-1.0, -1.0, 1.0), ..s }),
+            (Cause::MirroredAzimuth, |s| Sample { wo: s.wo * Vec3::new(1.0, -1.0, 1.0), ..s }),
+            (Cause::MirroredAzimuth, |s| Sample { wo: s.wo * Vec3::new(-1.0, 1.0, 1.0), ..s }),
+            (Cause::MissingCosine, |s| Sample { weight: s.weight * s.wo.z.abs(), ..s }),
+            (Cause::ExtraCosine, |s| Sample { weight: s.weight / s.wo.z.abs().max(1e-6), ..s }),
+        ];
+        // Only a gross misfit is diagnosed: a slight one would also vanish in the noise of these fewer samples.
+        let stride = self.trials / TRIALS;
+        let mut misfits_after = |cure: Cure, standard| {
+            let samples = self.samples.iter().step_by(stride).copied().map(cure);
+            let histogram = histogram(self.incidence, samples, TRIALS, self.eta, random).ok()?;
+            let shape = histogram.p_values();
+            let gross = if misfits[0] { shape.w } else { shape.truncate().min_element() } < 1e-30;
+            Some((self.misfits(&histogram, standard)[usize::from(!misfits[0])], gross))
+        };
+        misfits_after(|sample| sample, Standard::PROOF).filter(|&(_, gross)| gross)?;
+        let cured = |&(_, cure): &(Cause, Cure)| misfits_after(cure, Standard::PROOF).is_some_and(|(left, _)| !left);
+        cures.into_iter().find(cured).map(|(cause, _)| cause)
+    }
+
+    fn conclude(&self, random: &mut Random) -> Agreement {
+        let [energy, pdf, weights] = self.faults(Standard::PROOF);
+        let diagnosis = if pdf || weights { self.diagnose([pdf, weights], random) } else { None };
+        let (drawn, integral, p) = (self.histogram.drawn.mean, self.histogram.integral.mean, self.histogram.p_values());
+        let (p_weights, misreported) = (p.truncate().min_element(), self.misreported_pdf());
+
+        let mut failures = Vec::new();
+        let mut fail = |cause, finding| failures.push(self.incidence.failure(cause, finding));
+        if let Some((method, albedo)) = self.surplus(Standard::PROOF) {
+            let lacks_eta = self.eta != 1.0 && albedo > 1.2 && albedo < f64::from(self.eta.powi(2)) * 1.01;
+            let cause = if lacks_eta { Cause::WrongEta } else { Cause::TooMuchEnergy };
+            fail(cause, format!("by `{method}`, the albedo is {albedo:.3}"));
+        }
+        if pdf {
+            let totals = format!("`pdf` integrates to {:.3} and {:.3} of the samples land", integral.w, drawn.w);
+            fail(
+                diagnosis.unwrap_or(Cause::WrongPdf),
+                format!("samples do not follow `pdf` (p = {:.1e}); {totals}", p.w),
+            );
+        }
+        if weights {
+            let (integral, drawn) = (integral.truncate(), drawn.truncate());
+            let totals = format!("`eval` integrates to {integral:.3} and the weights to {drawn:.3}");
+            let finding = format!("weighted samples do not follow `eval` (p = {p_weights:.1e}); {totals}");
+            fail(diagnosis.unwrap_or(Cause::WrongWeight), finding);
+        }
+        if let Some(finding) = &misreported {
+            fail(Cause::WrongPdf, finding.clone());
+        }
+
+        let (albedo, smooth) = (self.albedo.mean, !self.samples.is_empty());
+        let p_cell = |p: f64| if smooth { format!("p = {p:.3}") } else { "-".to_owned() };
+        let pdf_cell = if self.incidence.material.is_stochastic() { "stand-in".to_owned() } else { p_cell(p.w) };
+        let cells = [
+            "ok".to_owned(),
+            cell(format!("{:.3} {:.3} {:.3}", albedo.x, albedo.y, albedo.z), energy),
+            cell(pdf_cell, pdf || misreported.is_some()),
+            cell(p_cell(p_weights), weights),
+        ];
+        Agreement { cells, failures, eta: self.eta }
+    }
+}
+
+/// Whether a delta lobe that crosses the surface breaks Snell's law.
+fn refraction_fault(wi: Vec3, sample: &Sample) -> Option<(Cause, String)> {
+    let miss = (wi.truncate().length() - sample.wo.truncate().length() * sample.eta).abs();
+    (sample.is_delta() && sample.wo.z < 0.0 && miss > 1e-3).then(|| {
+        (Cause::WrongEta, format!("wo = {} does not follow Snell's law for eta = {}", describe(sample.wo), sample.eta))
+    })
+}
+
+fn histogram(
+    &Incidence { material, ref at, wi, .. }: &Incidence,
+    samples: impl Iterator<Item = Sample>,
+    trials: usize,
+    eta: f32,
+    random: &mut Random,
+) -> Result<Histogram, (Cause, String)> {
+    let (samples, mut fault) = (samples.map(|sample| (sample.wo, flux(&sample))), None);
+    let histogram = Histogram::new(samples, trials, material.transmits(), random, |wo, random| {
+        let (value, pdf) = (material.eval(at, wi, wo, random), material.pdf(at, wi, wo));
+        if !(is_valid(value) && is_valid(Vec3::splat(pdf))) && fault.is_none() {
+            fault = Some((Cause::InvalidValue, format!("`eval` is {value} and `pdf` {pdf} for wo = {}", describe(wo))));
+        }
+        (value * if wo.z < 0.0 { eta * eta } else { 1.0 }).extend(pdf).as_dvec4()
+    });
+    fault.map_or(Ok(histogram), Err)
+}

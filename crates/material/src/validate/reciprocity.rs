@@ -1,0 +1,93 @@
+//! Whether light goes as well one way as the other.
+
+use glam::{DVec4, Vec3};
+
+use super::statistics::{Estimate, Standard};
+use super::{Cause, Failure, Incidence, describe, direction};
+use crate::{Point, Random};
+
+const TOLERANCE: f64 = 0.01;
+const TRIALS: usize = 2048;
+/// Polar angles and azimuths that every incidence is paired with, beside some that it samples.
+const PARTNERS: [(f32, f32); 4] = [(15.0, 170.0), (45.0, 280.0), (70.0, 40.0), (84.0, 100.0)];
+
+/// `eta` is the relative index below the surface. A `thorough` check measures again when in doubt.
+pub(super) fn check(incidence: &Incidence, eta: f32, thorough: bool, random: &mut Random) -> Option<Failure> {
+    let &Incidence { material, ref at, wi, .. } = incidence;
+    let above = PARTNERS.map(|(theta, phi)| direction(theta, phi));
+    let below = above.iter().map(|&w| -w).filter(|_| material.transmits());
+    let mut partners: Vec<_> = above.into_iter().chain(below).map(|wo| (wo, false)).collect();
+    for _ in 0..if material.is_stochastic() { 3 } else { 200 } {
+        let Some(sample) = material.sample(at, wi, random) else { continue };
+        let (partner, height) = ((sample.wo, sample.is_delta()), sample.wo.z);
+        if (height > 0.01 || (height < -0.01 && material.transmits())) && !partners.contains(&partner) {
+            partners.push(partner);
+        }
+    }
+
+    let (mut pairs, mut thorough) = (Vec::new(), thorough);
+    for (wo, delta) in partners {
+        let mut trials = if delta || material.is_stochastic() { TRIALS } else { 1 };
+        let mut pair = Pair::measure(incidence, wo, delta, eta, trials, random);
+        while thorough && (TRIALS..64 * TRIALS).contains(&trials) && pair.gap(0, Standard::DOUBT) > 0.0 {
+            trials *= 4;
+            pair = Pair::measure(incidence, wo, delta, eta, trials, random);
+        }
+        thorough &= pair.gap(0, Standard::PROOF) <= 0.0;
+        pairs.push(pair);
+    }
+
+    let holds = |cosines| pairs.iter().all(|pair| pair.gap(cosines, Standard::PROOF) <= 0.0);
+    let Pair { wo, forward, backward, .. } = pairs.iter().find(|pair| pair.gap(0, Standard::PROOF) > 0.0)?;
+    let cause = match (holds(1), holds(-1)) {
+        (true, false) => Cause::MissingCosine,
+        (false, true) => Cause::ExtraCosine,
+        _ => Cause::NotReciprocal,
+    };
+    let (forward, backward) = (forward.mean.truncate(), backward.mean.truncate());
+    let finding = format!("f is {forward:.4} for wo = {}, but {backward:.4} the other way round", describe(*wo));
+    Some(incidence.failure(cause, finding))
+}
+
+/// The BSDF in both directions, or for a delta lobe the share of the flux that it carries.
+struct Pair {
+    wi: Vec3,
+    wo: Vec3,
+    forward: Estimate,
+    backward: Estimate,
+    /// A difference too small to count.
+    negligible: f64,
+}
+
+impl Pair {
+    fn measure(incidence: &Incidence, wo: Vec3, delta: bool, eta: f32, trials: usize, random: &mut Random) -> Self {
+        let &Incidence { material, at, wi, .. } = incidence;
+        let mut one_way = |at: Point, wi: Vec3, wo: Vec3| {
+            let values = (0..trials).map(|_| {
+                if !delta {
+                    return material.eval(&at, wi, wo, random) / wo.z.abs();
+                }
+                let sample = material.sample(&at, wi, random).filter(|s| s.is_delta() && s.wo.distance(wo) < 2e-3);
+                sample.map_or(Vec3::ZERO, |sample| sample.weight * sample.eta.powi(2))
+            });
+            Estimate::mean_of(values.map(|value| value.as_dvec3().extend(0.0)), trials)
+        };
+        let forward = one_way(at, wi, wo);
+        let backward = if wo.z > 0.0 {
+            one_way(at, wo, wi)
+        } else {
+            let turn = Vec3::new(1.0, -1.0, -1.0);
+            let radiance = if delta { 1.0 } else { f64::from(eta).powi(-2) };
+            one_way(Point { front: !at.front, ..at }, wo * turn, wi * turn) * radiance
+        };
+        // The faint tails of an estimate may rest on events too rare to be seen.
+        Self { wi, wo, forward, backward, negligible: if trials > 1 { 3e-3 } else { 1e-4 } }
+    }
+
+    /// Positive if the two ways differ, once `eval` is multiplied by this power of the cosine.
+    fn gap(&self, cosines: i32, standard: Standard) -> f64 {
+        let [scale_o, scale_i] = [self.wo, self.wi].map(|w| f64::from(w.z.abs()).powi(cosines));
+        let gap: DVec4 = (self.forward * scale_o).gap(self.backward * scale_i, TOLERANCE, standard);
+        gap.max_element() - self.negligible * scale_o.max(scale_i)
+    }
+}

@@ -1,0 +1,107 @@
+//! `Material::shade` on every instruction set, against the scalar methods.
+
+use std::sync::Arc;
+
+use microflake_material::glam::{Vec2, Vec3};
+use microflake_material::*;
+use rand::rngs::StdRng;
+use rand::{RngExt, SeedableRng};
+
+use crate::common::{COLOUR, direction, orders, reseed, walk};
+
+fn materials(albedo: &Parameter, alpha: &Parameter) -> Vec<(&'static str, Box<dyn Material>)> {
+    let (c, a, gold) = (|| albedo.clone(), || alpha.clone(), Conductor::named("gold").unwrap());
+    let foreign = Stretched::new(Arc::new(QuadraticNdf), Vec2::new(0.7, 1.2));
+    vec![
+        ("lambertian", Box::new(Lambertian::new(c()))),
+        ("quadratic", Box::new(Quadratic::new(c()))),
+        ("quadratic orders", Box::new(Quadratic::new(c()).with_orders(orders(2, 4)))),
+        ("chandrasekhar", Box::new(Chandrasekhar::new(c()))),
+        ("ggx", Box::new(Ggx::new(c(), a()).with_metal(gold))),
+        ("ggx-multiple", Box::new(GgxMultiple::new(c(), a()).with_metal(gold))),
+        ("ggx-multiple orders", Box::new(GgxMultiple::new(c(), a()).with_orders(orders(2, 3)))),
+        ("quadratic walk", Box::new(walk(QuadraticNdf, c()).with_alpha(a()))),
+        ("ggx walk", Box::new(walk(GgxNdf, c()).with_alpha(a()).with_orders(orders(2, 3)))),
+        ("isotropic walk", Box::new(walk(IsotropicNdf, c()))),
+        ("walk of another ndf", Box::new(walk(foreign, c()))),
+    ]
+}
+
+fn checker(a: Vec3, b: Vec3) -> Parameter {
+    Parameter::texture(Checker::new([a, b], Vec2::splat(4.0)))
+}
+
+/// Random questions, some with the light below the horizon, followed by entries that must not be read.
+fn questions(simd: Simd, len: usize, rng: &mut StdRng) -> Batch {
+    let mut batch = Batch { simd, len, evaluates: true, samples: true, ..Batch::default() };
+    reseed(&mut batch, rng);
+    for i in 0..BATCH {
+        let mut within = |theta| direction(rng.random_range(0.0..theta), rng.random_range(0.0..360.0)).as_vec3();
+        batch.wi.set(i, if i < len { within(90.0) } else { Vec3::NAN });
+        batch.light.set(i, if i < len { within(100.0) } else { Vec3::NAN });
+        (batch.uv[0][i], batch.uv[1][i]) = if i < len { rng.random() } else { (f32::NAN, f32::NAN) };
+        batch.side[i] = 1.0;
+    }
+    batch
+}
+
+fn agrees(a: &Batch, b: &Batch, i: usize) -> bool {
+    let close = |a: Vec3, b: Vec3| a.abs_diff_eq(b, 2e-3 * b.abs().max_element() + 1e-6);
+    close(a.light_value.get(i), b.light_value.get(i))
+        && close(Vec3::splat(a.light_pdf[i]), Vec3::splat(b.light_pdf[i]))
+        && close(a.weight.get(i), b.weight.get(i))
+        && (b.weight.get(i) == Vec3::ZERO
+            || close(a.wo.get(i), b.wo.get(i)) && close(Vec3::splat(a.pdf[i]), Vec3::splat(b.pdf[i])))
+}
+
+#[test]
+fn every_instruction_set_matches_the_scalar_methods() {
+    let mut rng = StdRng::seed_from_u64(1);
+    let textured = (checker(COLOUR, Vec3::ONE), checker(Vec3::new(0.1, 0.4, 0.0), Vec3::splat(1.5)));
+    for (albedo, alpha) in [(1.0.into(), 1.0.into()), (COLOUR.into(), Vec2::new(0.2, 0.6).into()), textured] {
+        for (name, material) in materials(&albedo, &alpha) {
+            assert_eq!(material.is_textured(), albedo.constant().is_none(), "{name}");
+            for simd in Simd::available() {
+                let mut differing = 0;
+                for len in (0..=BATCH).step_by(3).chain([BATCH]) {
+                    let mut lanes = questions(simd, len, &mut rng);
+                    let mut scalar = lanes.clone();
+                    material.shade(&mut lanes);
+                    scalar.shade_one_by_one(&*material);
+                    differing += (0..len).filter(|&i| !agrees(&lanes, &scalar, i)).count();
+                }
+                // Of these 2837 walks, rounding may send one or two another way.
+                let allowed = if material.is_stochastic() { 2 } else { 0 };
+                assert!(differing <= allowed, "{differing} differ for {name} on {}", simd.name());
+            }
+        }
+    }
+}
+
+#[test]
+fn every_instruction_set_is_finite_at_the_edges() {
+    let mut rng = StdRng::seed_from_u64(2);
+    let (cosines, ends) = ([1.0, 1e-4, 1e-30, 0.0f32], [0.0, 0.25, 0.5, 1f32.next_down()]);
+    for alpha in [0.0, 1.0, 10.0] {
+        for (name, material) in materials(&Vec3::new(1.0, 0.5, 0.0).into(), &alpha.into()) {
+            for simd in Simd::available() {
+                let mut batch = questions(simd, BATCH, &mut rng);
+                for i in 0..BATCH {
+                    let (z, mirror) = (cosines[i % 4], if i < 64 { -1.0 } else { 1.0 });
+                    batch.wi.set(i, Vec3::new((1.0 - z * z).sqrt(), 0.0, z));
+                    batch.light.set(i, batch.wi.get(i) * Vec3::new(mirror, 1.0, 1.0));
+                    (batch.first_pair[0][i], batch.first_pair[1][i]) = (ends[i / 4 % 4], ends[i / 16 % 4]);
+                }
+                material.shade(&mut batch);
+                for i in 0..BATCH {
+                    let (value, weight) = (batch.light_value.get(i), batch.weight.get(i));
+                    let (wo, pdf) = if weight == Vec3::ZERO { (Vec3::Z, 1.0) } else { (batch.wo.get(i), batch.pdf[i]) };
+                    let answers = [value, weight, Vec3::new(batch.light_pdf[i], pdf, 0.0)];
+                    let valid = answers.iter().all(|v| v.is_finite() && v.min_element() >= 0.0);
+                    let place = format!("{name} at alpha {alpha} on {}, entry {i}", simd.name());
+                    assert!(valid && pdf > 0.0 && (wo.length() - 1.0).abs() < 1e-4, "{place}: {answers:?}, {wo}");
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,8 @@
+//! The material crate through its public interface, as one binary.
+
+mod common;
+mod lanes;
+mod models;
+mod reference;
+mod theory;
+mod validator;
