@@ -189,3 +189,68 @@ impl Model for RandomWalk {
 }
 
 material_from_model!(RandomWalk);
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::theory::isotropic;
+
+    /// The height of a cell, in mean free paths.
+    const CELL: f64 = 0.25;
+
+    /// The BRDF of isotropic flakes above a floor, from each of these cosines back to itself: the walk is made a Markov
+    /// chain over cells of depth. The error of the cells cancels between two floors.
+    fn brdfs(c: f64, floor: f64, cosines: &[f64]) -> Vec<f64> {
+        let n = (floor / CELL) as usize;
+        let slopes = || (0..200).map(|i| (f64::from(i) + 0.5) / 200.0);
+        // The chance to fly further than this many cells and a half in one vertical sense.
+        let beyond: Vec<f64> =
+            (0..n).map(|d| slopes().map(|z| (-(d as f64 + 0.5) * CELL / z).exp() / 400.0).sum()).collect();
+        let deeper = |from: usize, than: usize| match than {
+            _ if than == n => 0.0,
+            _ if than > from => beyond[than - from - 1],
+            _ => 1.0 - beyond[from - than],
+        };
+        let first_flight =
+            |z: f64, i: usize| (-(i as f64) * CELL / z).exp() * if i + 1 == n { 1.0 } else { 1.0 - (-CELL / z).exp() };
+
+        // Gauss-Jordan elimination gives the number of collisions in each cell, with one right-hand side per cosine.
+        let row = |to: usize| {
+            let step = move |from| f64::from(from == to) - c * (deeper(from, to) - deeper(from, to + 1));
+            (0..n).map(step).chain(cosines.iter().map(|&z| first_flight(z, to))).collect()
+        };
+        let mut rows: Vec<Vec<f64>> = (0..n).map(row).collect();
+        for i in 0..n {
+            let pivot: Vec<_> = rows[i].iter().map(|entry| entry / rows[i][i]).collect();
+            for row in &mut rows {
+                let factor = row[i];
+                row.iter_mut().zip(&pivot).skip(i).for_each(|(entry, pivot)| *entry -= factor * pivot);
+            }
+            rows[i] = pivot;
+        }
+        let brdf = |(column, z): (usize, &f64)| {
+            let seen = rows.iter().zip(0..).map(|(row, i)| row[n + column] * (-(f64::from(i) + 0.5) * CELL / z).exp());
+            c * seen.sum::<f64>() / (4.0 * std::f64::consts::PI * z)
+        };
+        cosines.iter().enumerate().map(brdf).collect()
+    }
+
+    #[test]
+    fn the_floor_moves_the_isotropic_brdf_by_less_than_a_ten_thousandth() {
+        const COSINES: [f64; 2] = [1.0, 0.3];
+        let medium = Medium { unit: &Flakes::Isotropic, alpha: [1.0; 2] };
+        for albedo in [1.0, 0.99, 0.95, 0.88, 0.5] {
+            let (c, depth) = (f64::from(albedo), f64::from(floor(&medium, V3::splat(albedo))) / -4.0);
+            let exact = brdfs(c, 2.0 * depth, &COSINES);
+            assert!((exact[0] / isotropic::brdf(1.0, 1.0, c) - 1.0).abs() < 0.02);
+            let shift = |depth| {
+                brdfs(c, depth, &COSINES)
+                    .iter()
+                    .zip(&exact)
+                    .map(|(f, exact)| (f / exact - 1.0).abs())
+                    .fold(0.0, f64::max)
+            };
+            assert!(shift(depth) < 1e-4 && shift(depth / 4.0) > 1e-4, "{} for albedo {c}", shift(depth));
+        }
+    }
+}

@@ -22,7 +22,7 @@ pub(super) struct Agreement {
 /// A `thorough` check measures again when in doubt.
 pub(super) fn check(incidence: &Incidence, thorough: bool, random: &mut Random) -> Agreement {
     let mut experiment = Experiment::run(incidence, TRIALS, random);
-    if thorough && experiment.as_ref().is_ok_and(|experiment| experiment.faults(Standard::DOUBT) != [false; 3]) {
+    if thorough && experiment.as_ref().is_ok_and(|experiment| experiment.is_doubtful()) {
         experiment = Experiment::run(incidence, 8 * TRIALS, random);
     }
     match experiment {
@@ -70,6 +70,10 @@ impl<'a> Experiment<'a> {
         Ok(Self { incidence, trials, samples, delta_energy, albedo, eta, histogram })
     }
 
+    fn is_doubtful(&self) -> bool {
+        self.faults(Standard::DOUBT) != [false; 3] && self.faults(Standard::GROSS) == [false; 3]
+    }
+
     /// Whether the energy, the pdf and the weights are wrong.
     fn faults(&self, standard: Standard) -> [bool; 3] {
         let [pdf, weights] = self.misfits(&self.histogram, standard);
@@ -89,11 +93,11 @@ impl<'a> Experiment<'a> {
     }
 
     /// The method by which the albedo is above 1, and that albedo.
-    fn surplus(&self, standard: Standard) -> Option<(&'static str, f64)> {
+    fn surplus(&self, standard: Standard) -> Option<(&'static str, DVec4)> {
         let excess = |albedo: Estimate| albedo.excess(Estimate::exact(DVec4::ONE), TOLERANCE, standard).truncate();
         let albedos = [("eval", self.histogram.integral + self.delta_energy), ("sample", self.albedo)];
         let (method, albedo) = albedos.into_iter().find(|&(_, albedo)| excess(albedo).max_element() > 0.0)?;
-        Some((method, albedo.mean.truncate().max_element()))
+        Some((method, albedo.mean))
     }
 
     /// A sample whose pdf is not what `pdf` returns, unless they are so few that rounding explains them.
@@ -114,18 +118,17 @@ impl<'a> Experiment<'a> {
             (Cause::MissingCosine, |s| Sample { weight: s.weight * s.wo.z.abs(), ..s }),
             (Cause::ExtraCosine, |s| Sample { weight: s.weight / s.wo.z.abs().max(1e-6), ..s }),
         ];
-        // Only a gross misfit is diagnosed: a slight one would also vanish in the noise of these fewer samples.
-        let stride = self.trials / TRIALS;
-        let mut misfits_after = |cure: Cure, standard| {
-            let samples = self.samples.iter().step_by(stride).copied().map(cure);
-            let histogram = histogram(self.incidence, samples, TRIALS, self.eta, random).ok()?;
-            let shape = histogram.p_values();
-            let gross = if misfits[0] { shape.w } else { shape.truncate().min_element() } < 1e-30;
-            Some((self.misfits(&histogram, standard)[usize::from(!misfits[0])], gross))
+        const FEW: usize = TRIALS / 4;
+        let mut remains = |cure: Cure, standard| {
+            let samples = self.samples.iter().step_by(self.trials / FEW).copied().map(cure);
+            let histogram = histogram(self.incidence, samples, FEW, self.eta, random).ok();
+            histogram.is_none_or(|histogram| self.misfits(&histogram, standard)[usize::from(!misfits[0])])
         };
-        misfits_after(|sample| sample, Standard::PROOF).filter(|&(_, gross)| gross)?;
-        let cured = |&(_, cure): &(Cause, Cure)| misfits_after(cure, Standard::PROOF).is_some_and(|(left, _)| !left);
-        cures.into_iter().find(cured).map(|(cause, _)| cause)
+        // A slight misfit would vanish in the noise of these few samples, whatever the cure.
+        if !remains(|sample| sample, Standard::GROSS) {
+            return None;
+        }
+        cures.into_iter().find(|&(_, cure)| !remains(cure, Standard::PROOF)).map(|(cause, _)| cause)
     }
 
     fn conclude(&self, random: &mut Random) -> Agreement {
@@ -136,7 +139,9 @@ impl<'a> Experiment<'a> {
 
         let mut failures = Vec::new();
         let mut fail = |cause, finding| failures.push(self.incidence.failure(cause, finding));
-        if let Some((method, albedo)) = self.surplus(Standard::PROOF) {
+        let surplus = self.surplus(Standard::PROOF);
+        if let Some((method, albedo)) = surplus {
+            let albedo = albedo.truncate().max_element();
             let lacks_eta = self.eta != 1.0 && albedo > 1.2 && albedo < f64::from(self.eta.powi(2)) * 1.01;
             let cause = if lacks_eta { Cause::WrongEta } else { Cause::TooMuchEnergy };
             fail(cause, format!("by `{method}`, the albedo is {albedo:.3}"));
@@ -158,7 +163,7 @@ impl<'a> Experiment<'a> {
             fail(Cause::WrongPdf, finding.clone());
         }
 
-        let (albedo, smooth) = (self.albedo.mean, !self.samples.is_empty());
+        let (albedo, smooth) = (surplus.map_or(self.albedo.mean, |(_, albedo)| albedo), !self.samples.is_empty());
         let p_cell = |p: f64| if smooth { format!("p = {p:.3}") } else { "-".to_owned() };
         let pdf_cell = if self.incidence.material.is_stochastic() { "stand-in".to_owned() } else { p_cell(p.w) };
         let cells = [
@@ -194,5 +199,5 @@ fn histogram(
         }
         (value * if wo.z < 0.0 { eta * eta } else { 1.0 }).extend(pdf).as_dvec4()
     });
-    fault.map_or(Ok(histogram), Err)
+    fault.map_or(Ok(if material.is_stochastic() { histogram.of_estimates() } else { histogram }), Err)
 }

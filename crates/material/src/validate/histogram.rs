@@ -25,6 +25,8 @@ pub(super) struct Histogram {
     trials: usize,
     /// The weight of a typical sample, below which nothing can be resolved.
     grain: DVec4,
+    /// How much the integrals may lack.
+    unseen: DVec4,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -77,24 +79,39 @@ impl Histogram {
             }
         });
         let integral = bins.iter().fold(Estimate::default(), |sum, bin| sum + bin.integral);
-        Self { bins, drawn, integral, trials, grain }
+        Self { bins, drawn, integral, trials, grain, unseen: DVec4::ZERO }
+    }
+
+    /// Allows for colours that are random estimates. Some of their light may come from calls so rare, and so large, that
+    /// the integrals fall short of the samples with no sign of it in their variance.
+    pub fn of_estimates(self) -> Self {
+        Self { unseen: (self.grain.min(DVec4::ONE) * TOLERANCE).with_w(0.0), ..self }
     }
 
     /// The chi-square p-value of each component. The noise of the integrals counts beside that of the samples.
     pub fn p_values(&self) -> DVec4 {
-        let statistic = self.bins.iter().map(|Bin { drawn, integral, .. }| {
+        // Bins that fall far short are set apart, and count only if they lack more than may be unseen.
+        let (mut statistic, mut apart, mut lacking) = (DVec4::ZERO, DVec4::ZERO, DVec4::ZERO);
+        for Bin { drawn, integral, .. } in &self.bins {
             // A few samples say too little of their own variance.
             let (few, slack) = (3.0 * self.grain / self.trials as f64, integral.mean * TOLERANCE / 2.0);
-            (drawn.mean - integral.mean).powf(2.0) / (drawn.variance + integral.variance + few * few + slack * slack)
-        });
-        statistic.sum::<DVec4>().map(|statistic| p_value(statistic, self.bins.len()))
+            let shortfall = drawn.mean - integral.mean;
+            let errors = shortfall / (drawn.variance + integral.variance + few * few + slack * slack).map(f64::sqrt);
+            let far = errors.cmpgt(DVec4::splat(4.0));
+            statistic += DVec4::select(far, DVec4::ZERO, errors * errors);
+            apart += DVec4::select(far, errors * errors, DVec4::ZERO);
+            lacking += DVec4::select(far, shortfall, DVec4::ZERO);
+        }
+        statistic += DVec4::select(lacking.cmpgt(self.unseen), apart, DVec4::ZERO);
+        statistic.map(|statistic| p_value(statistic, self.bins.len()))
     }
 
     /// For each component, whether the samples differ from the function in their total or their distribution.
     pub fn differs(&self, standard: Standard) -> [bool; 4] {
         let unresolved = self.grain.min(DVec4::ONE) * 1e-3;
-        let total = self.drawn.gap(self.integral, TOLERANCE, standard).cmpgt(unresolved);
-        (total | self.p_values().cmplt(DVec4::splat(standard.p))).into()
+        let short = self.drawn.excess(self.integral, TOLERANCE, standard).cmpgt(unresolved.max(self.unseen));
+        let over = self.integral.excess(self.drawn, TOLERANCE, standard).cmpgt(unresolved);
+        (short | over | self.p_values().cmplt(DVec4::splat(standard.p))).into()
     }
 }
 

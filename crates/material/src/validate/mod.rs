@@ -16,7 +16,13 @@
 //!
 //! The checks are seeded, so a material always gets the same report. A result that looks doubtful is measured again
 //! with more samples, and fails only if it is then five standard errors beyond the tolerance: 0.5% for energy and for
-//! the integrals of `eval` and `pdf`, and 1% for reciprocity. Textures are read at [`Point::default`].
+//! the integrals of `eval` and `pdf`, and 1% for reciprocity. In a stochastic material, noise may hide an asymmetry of
+//! a few percent, and more in the faint tails of a narrow lobe.
+//!
+//! Textures are read at [`Point::default`].
+//!
+//! A pdf that [stands in](Material::is_stochastic) for an unknown one may have any shape and scale. It only has to be
+//! the same in `pdf` and in `sample`.
 
 mod agreement;
 mod edges;

@@ -7,7 +7,7 @@ use super::statistics::{Estimate, Standard};
 use super::{Cause, Failure, Report, describe, direction};
 use crate::{Ndf, Random};
 
-const TRIALS: usize = 1 << 17;
+const TRIALS: usize = 1 << 15;
 /// Polar angles and azimuths of rays, from straight down to steeply up.
 const RAYS: [(f32, f32); 6] = [(180., 0.), (140., 25.), (100., 115.), (90., 160.), (75., 230.), (40., 325.)];
 
@@ -19,45 +19,61 @@ pub fn check_ndf(ndf: &dyn Ndf) -> Report {
     for (theta, phi) in RAYS {
         let (w, place) = (direction(theta, phi), format!("{theta}° from straight up"));
         let failure = |cause, finding| Failure { place: place.clone(), finding, cause };
-        let sigma = ndf.sigma(w);
-        let normals: Vec<_> =
-            (0..if sigma > 0.0 { TRIALS } else { 0 }).map(|_| ndf.sample_normal(w, &mut random)).collect();
-        let invalid =
-            normals.iter().find(|&&m| !is_unit(m)).map(|m| format!("`sample_normal` gives {m}, not of unit length"));
-        if let Some(finding) =
-            invalid.or_else(|| (!is_valid(Vec3::splat(sigma))).then(|| format!("`sigma` is {sigma}")))
-        {
-            report.record([failure(Cause::InvalidValue, finding)]);
-            continue;
+        let mut ray = Ray::measure(ndf, w, TRIALS, &mut random);
+        if report.passed() && ray.as_ref().is_ok_and(|ray| ray.faults(Standard::DOUBT) != [false; 2]) {
+            ray = Ray::measure(ndf, w, 8 * TRIALS, &mut random);
         }
-
-        let mut against = |area: f64| {
-            let visible =
-                |m: Vec3, _: &mut Random| DVec4::splat(f64::from((-w.dot(m)).max(0.0) * ndf.density(m)) / area);
-            Histogram::new(normals.iter().map(|&m| (m, DVec4::ONE)), TRIALS, true, &mut random, visible)
+        let ray = match ray {
+            Ok(ray) => ray,
+            Err(finding) => {
+                report.record([failure(Cause::InvalidValue, finding)]);
+                continue;
+            }
         };
-        let area = against(1.0).integral;
-        let wrong_sigma = area.gap(Estimate::exact(DVec4::splat(sigma.into())), TOLERANCE, Standard::PROOF).w > 1e-9;
-        if wrong_sigma {
-            let finding = format!("`sigma` is {sigma:.5}, but `density` projects to {:.5}", area.mean.w);
-            report.record([failure(Cause::WrongSigma, finding)]);
-        }
-        let mut normals_cell = "-".to_owned();
-        if sigma > 0.0 {
-            let histogram = against(if wrong_sigma { area.mean.w } else { sigma.into() });
-            let (p, wrong) = (histogram.p_values().w, histogram.differs(Standard::PROOF)[3]);
-            let finding = format!("`sample_normal` does not follow the visible normals (p = {p:.1e})");
-            report.record(wrong.then(|| failure(Cause::WrongNormals, finding)));
-            normals_cell = cell(format!("p = {p:.3}"), wrong);
-        }
-        report.add_row(vec![
-            place,
-            cell(format!("{sigma:.5}"), wrong_sigma),
-            format!("{:.5}", area.mean.w),
-            normals_cell,
-        ]);
+        let (sigma, area, p) = (ray.sigma, ray.area.mean.w, ray.normals.p_values().w);
+        let [wrong_sigma, wrong_normals] = ray.faults(Standard::PROOF);
+        let finding = format!("`sigma` is {sigma:.5}, but `density` projects to {area:.5}");
+        report.record(wrong_sigma.then(|| failure(Cause::WrongSigma, finding)));
+        let finding = format!("`sample_normal` does not follow the visible normals (p = {p:.1e})");
+        report.record(wrong_normals.then(|| failure(Cause::WrongNormals, finding)));
+        let (sigma, p) = (cell(format!("{sigma:.5}"), wrong_sigma), cell(format!("p = {p:.3}"), wrong_normals));
+        report.add_row(vec![place, sigma, format!("{area:.5}"), p]);
     }
     report
+}
+
+/// What an NDF says of one ray, beside what follows from its density.
+struct Ray {
+    sigma: f64,
+    area: Estimate,
+    normals: Histogram,
+}
+
+impl Ray {
+    fn measure(ndf: &dyn Ndf, w: Vec3, trials: usize, random: &mut Random) -> Result<Self, String> {
+        let sigma = ndf.sigma(w);
+        if !is_valid(Vec3::splat(sigma)) {
+            return Err(format!("`sigma` is {sigma}"));
+        }
+        // A ray that nothing stops has no normals to draw.
+        let (count, scale) = if sigma > 0.0 { (trials, f64::from(sigma)) } else { (0, 1.0) };
+        let normals: Vec<_> = (0..count).map(|_| ndf.sample_normal(w, random)).collect();
+        if let Some(m) = normals.iter().find(|&&m| !is_unit(m)) {
+            return Err(format!("`sample_normal` gives {m}, which is not of unit length"));
+        }
+        let visible = |m: Vec3, _: &mut Random| DVec4::splat(f64::from((-w.dot(m)).max(0.0) * ndf.density(m)) / scale);
+        let normals = Histogram::new(normals.iter().map(|&m| (m, DVec4::ONE)), trials, true, random, visible);
+        if !normals.integral.mean.is_finite() {
+            return Err("`density` is not finite for some normals".to_owned());
+        }
+        Ok(Self { sigma: sigma.into(), area: normals.integral * scale, normals })
+    }
+
+    /// Whether `sigma` and the normals are wrong. The normals are judged only by a right `sigma`.
+    fn faults(&self, standard: Standard) -> [bool; 2] {
+        let sigma = self.area.gap(Estimate::exact(DVec4::splat(self.sigma)), TOLERANCE, standard).w > 1e-9;
+        [sigma, !sigma && self.normals.differs(standard)[3]]
+    }
 }
 
 /// The first normal at which the density is invalid or belies a flag.

@@ -1,6 +1,6 @@
 //! Whether light goes as well one way as the other.
 
-use glam::{DVec4, Vec3};
+use glam::Vec3;
 
 use super::statistics::{Estimate, Standard};
 use super::{Cause, Failure, Incidence, describe, direction};
@@ -8,6 +8,7 @@ use crate::{Point, Random};
 
 const TOLERANCE: f64 = 0.01;
 const TRIALS: usize = 2048;
+const MOST_TRIALS: usize = 64 * TRIALS;
 /// Polar angles and azimuths that every incidence is paired with, beside some that it samples.
 const PARTNERS: [(f32, f32); 4] = [(15.0, 170.0), (45.0, 280.0), (70.0, 40.0), (84.0, 100.0)];
 
@@ -27,18 +28,17 @@ pub(super) fn check(incidence: &Incidence, eta: f32, thorough: bool, random: &mu
 
     let (mut pairs, mut thorough) = (Vec::new(), thorough);
     for (wo, delta) in partners {
-        let mut trials = if delta || material.is_stochastic() { TRIALS } else { 1 };
+        let trials = if delta || material.is_stochastic() { TRIALS } else { 1 };
         let mut pair = Pair::measure(incidence, wo, delta, eta, trials, random);
-        while thorough && (TRIALS..64 * TRIALS).contains(&trials) && pair.gap(0, Standard::DOUBT) > 0.0 {
-            trials *= 4;
-            pair = Pair::measure(incidence, wo, delta, eta, trials, random);
+        while thorough && pair.is_doubtful() {
+            pair = Pair::measure(incidence, wo, delta, eta, 4 * pair.trials, random);
         }
-        thorough &= pair.gap(0, Standard::PROOF) <= 0.0;
+        thorough &= !pair.differs(0);
         pairs.push(pair);
     }
 
-    let holds = |cosines| pairs.iter().all(|pair| pair.gap(cosines, Standard::PROOF) <= 0.0);
-    let Pair { wo, forward, backward, .. } = pairs.iter().find(|pair| pair.gap(0, Standard::PROOF) > 0.0)?;
+    let holds = |cosines| pairs.iter().all(|pair| !pair.differs(cosines));
+    let Pair { wo, forward, backward, .. } = pairs.iter().find(|pair| pair.differs(0))?;
     let cause = match (holds(1), holds(-1)) {
         (true, false) => Cause::MissingCosine,
         (false, true) => Cause::ExtraCosine,
@@ -55,8 +55,9 @@ struct Pair {
     wo: Vec3,
     forward: Estimate,
     backward: Estimate,
-    /// A difference too small to count.
-    negligible: f64,
+    trials: usize,
+    /// The height of a stochastic lobe at either direction, going by `eval` and by `pdf`.
+    peak: f64,
 }
 
 impl Pair {
@@ -80,14 +81,33 @@ impl Pair {
             let radiance = if delta { 1.0 } else { f64::from(eta).powi(-2) };
             one_way(Point { front: !at.front, ..at }, wo * turn, wi * turn) * radiance
         };
-        // The faint tails of an estimate may rest on events too rare to be seen.
-        Self { wi, wo, forward, backward, negligible: if trials > 1 { 3e-3 } else { 1e-4 } }
+        // In the tails of a glossy estimate, a few rare calls may carry the value, each about as large as the peak.
+        let mut peak = 0f32;
+        if material.is_stochastic() && !delta {
+            for w in [wi, wo.with_z(wo.z.abs())].repeat(4) {
+                let mirror = (-w).with_z(w.z);
+                let value = material.eval(&at, mirror, w, random).max_element();
+                peak = peak.max(value.max(material.pdf(&at, mirror, w)) / w.z);
+            }
+        }
+        Self { wi, wo, forward, backward, trials, peak: peak.into() }
     }
 
-    /// Positive if the two ways differ, once `eval` is multiplied by this power of the cosine.
-    fn gap(&self, cosines: i32, standard: Standard) -> f64 {
+    /// Whether more trials might show a difference.
+    fn is_doubtful(&self) -> bool {
+        (TRIALS..MOST_TRIALS).contains(&self.trials) && self.gap(0, Standard::DOUBT, MOST_TRIALS) > 0.0
+    }
+
+    /// Whether the two ways differ, once `eval` is multiplied by this power of the cosine.
+    fn differs(&self, cosines: i32) -> bool {
+        self.gap(cosines, Standard::PROOF, self.trials) > 0.0
+    }
+
+    /// The difference beyond tolerance, noise, and what rare calls may hide from this many trials.
+    fn gap(&self, cosines: i32, standard: Standard, trials: usize) -> f64 {
         let [scale_o, scale_i] = [self.wo, self.wi].map(|w| f64::from(w.z.abs()).powi(cosines));
-        let gap: DVec4 = (self.forward * scale_o).gap(self.backward * scale_i, TOLERANCE, standard);
-        gap.max_element() - self.negligible * scale_o.max(scale_i)
+        let gap = (self.forward * scale_o).gap(self.backward * scale_i, TOLERANCE, standard);
+        let negligible = if trials > 1 { 3e-3 + self.peak / trials as f64 } else { 1e-4 };
+        gap.max_element() - negligible * scale_o.max(scale_i)
     }
 }

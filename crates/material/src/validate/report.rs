@@ -96,8 +96,11 @@ impl fmt::Display for Report {
             writeln!(f, "At {}: {}.", failure.place, failure.finding)?;
         }
         match self.likely_cause() {
-            Some(cause) => write!(f, "\nFAILED. Likely cause: {cause}."),
-            None => write!(f, "Passed: finite at the edges, and consistent at every angle."),
+            Some(cause) => {
+                writeln!(f, "Rows after the first failure are measured less closely, and may hide more.")?;
+                write!(f, "\nFAILED. Likely cause: {cause}.")
+            }
+            None => write!(f, "Passed. A p-value is the chance of so poor a fit by luck alone."),
         }
     }
 }

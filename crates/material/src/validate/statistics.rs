@@ -49,6 +49,8 @@ impl Standard {
     pub const DOUBT: Self = Self { errors: 2.0, p: 2e-3 };
     /// Enough to fail.
     pub const PROOF: Self = Self { errors: 5.0, p: 1e-6 };
+    /// Enough to fail without measuring again.
+    pub const GROSS: Self = Self { errors: 12.0, p: 1e-30 };
 }
 
 /// Four measured values, usually red, green, blue and a probability, with the variance of each.

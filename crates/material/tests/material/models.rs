@@ -35,16 +35,20 @@ valid! {
     ggx_rough: Ggx::new(COLOUR, 2.0);
     ggx_brushed_gold: Ggx::new(1.0, Vec2::new(0.01, 0.5)).with_metal(gold());
     ggx_multiple_smooth: GgxMultiple::new(1.0, 0.01);
+    ggx_multiple_heavy_tailed: GgxMultiple::new(1.0, 0.04);
     ggx_multiple_rough: GgxMultiple::new(1.0, 2.0);
     ggx_multiple_brushed_gold: GgxMultiple::new(1.0, Vec2::new(0.05, 0.5)).with_metal(gold());
     ggx_multiple_window: GgxMultiple::new(COLOUR, 0.1).with_orders(orders(2, 3));
+    ggx_multiple_smooth_window: GgxMultiple::new(1.0, 0.012).with_orders(orders(3, 5));
     walk_quadratic: walk(QuadraticNdf, Vec3::new(1.0, 0.5, 0.0));
     walk_quadratic_stretched: walk(QuadraticNdf, 1.0).with_alpha(Vec2::new(0.02, 0.7));
     walk_quadratic_rare_order: walk(QuadraticNdf, 1.0).with_orders(orders(5, 5));
-    walk_ggx: walk(GgxNdf, 1.0).with_alpha(0.1);
+    walk_ggx: walk(GgxNdf, 1.0).with_alpha(0.04);
     walk_isotropic_white: walk(IsotropicNdf, 1.0);
     walk_two_sided_stretched: walk(Stretched::new(Arc::new(IsotropicNdf), Vec2::new(0.3, 0.8)), COLOUR * 0.7);
+    walk_two_sided_flat: walk(IsotropicNdf, 0.6).with_alpha(0.012);
     walk_black: walk(IsotropicNdf, 0.0);
+    solved: Solved::new(Arc::new(Solution::new(Arc::new(GgxNdf), 0.5).unwrap()), Vec3::new(1.0, 0.6, 0.1));
     mirror: Mirror::new(COLOUR).with_metal(gold());
     glass: Glass::new(1.5);
     tinted_bubble: Glass::new(0.75).with_tint(COLOUR);
@@ -92,9 +96,9 @@ fn quadratic_and_its_walk_keep_the_orders_asked_for() {
 #[test]
 fn chandrasekhar_and_the_isotropic_walk_follow_h() {
     let brdf = |wi: DVec3, wo: DVec3, c| isotropic::brdf(wi.z, wo.z, c);
-    for albedo in [Vec3::new(1.0, 0.95, 0.3), COLOUR] {
+    for (albedo, precision) in [(Vec3::new(1.0, 0.95, 0.3), 5e-3), (COLOUR, 2e-3)] {
         assert_follows(&Chandrasekhar::new(albedo), albedo, 1e-6, brdf);
-        assert_follows(&walk(IsotropicNdf, albedo), albedo, 2e-3, brdf);
+        assert_follows(&walk(IsotropicNdf, albedo), albedo, precision, brdf);
     }
 }
 

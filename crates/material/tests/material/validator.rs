@@ -109,6 +109,8 @@ fn catches_two_percent_too_much_energy() {
 #[test]
 fn catches_broken_reciprocity() {
     assert_caught(Cause::NotReciprocal, |m| Tampered { brdf: |wi, _| 0.9 + 0.08 * wi.z, ..m });
+    let glossy = GgxMultiple::new(1.0, 0.05);
+    assert_cause(&Tampered { brdf: |wi, _| 0.8 + 0.2 * wi.z, ..intact(&glossy) }, Cause::NotReciprocal);
     assert_cause(&Tampered { brdf: |wi, _| 0.5 + 0.5 * wi.z, ..intact(&Glass::new(1.5)) }, Cause::NotReciprocal);
 }
 
