@@ -82,7 +82,7 @@ impl Histogram {
         Self { bins, drawn, integral, trials, grain, unseen: DVec4::ZERO }
     }
 
-    /// Allows for colours that are random estimates. Some of their light may come from calls so rare, and so large, that
+    /// Allows for colours that are random estimates. Some of their light may come from calls so rare and so large that
     /// the integrals fall short of the samples with no sign of it in their variance.
     pub fn of_estimates(self) -> Self {
         Self { unseen: (self.grain.min(DVec4::ONE) * TOLERANCE).with_w(0.0), ..self }
