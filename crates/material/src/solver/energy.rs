@@ -25,7 +25,8 @@ impl Energies {
                 let scale = ring_o.z / attenuation(surface.shadow(wi), surface.shadow(ring_o.direction()));
                 let (sweep, mut moments) = (surface.sweep(ring_i, ring_o), [0.0; SWEEPS]);
                 for (wo, weight) in directions {
-                    let (d, envelope) = surface.d_and_envelope(wi + wo);
+                    let d = surface.d(wi + wo);
+                    let envelope = surface.envelope(wi + wo, d);
                     orders[0][node] += d * scale * weight;
                     let at = sweep.coordinate(haversine_between(wi, wo, [ring_i, ring_o]));
                     chebyshev::accumulate(&mut moments, at, envelope * scale * weight);

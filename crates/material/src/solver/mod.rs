@@ -3,11 +3,14 @@
 mod chebyshev;
 mod colour;
 mod energy;
+mod profile;
 mod recursion;
 mod rules;
 mod sampler;
 mod surface;
 mod table;
+#[cfg(test)]
+mod tests;
 
 use std::ops::RangeInclusive;
 use std::sync::Arc;
@@ -182,7 +185,8 @@ impl Solution {
             ratio = weight.fma(field, ratio);
         }
         let ratio = V3::new(ratio.x.at_least(0.0), ratio.y.at_least(0.0), ratio.z.at_least(0.0));
-        let (d, envelope) = surface.d_and_envelope(wi + wo);
+        let d = surface.d(wi + wo);
+        let envelope = surface.envelope(wi + wo, d);
         tint.albedo.fma(d, ratio * envelope) * (wo.z / attenuation(surface.shadow(wi), surface.shadow(wo)))
     }
 

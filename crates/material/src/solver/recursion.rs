@@ -11,13 +11,14 @@ use std::array::from_fn;
 use std::f32::consts::{PI, TAU};
 
 use super::chebyshev::{self, Basis, add_scaled};
+use super::profile::Profile;
 use super::rules::{Flank, Rule, peak_width};
 use super::surface::{Ring, Surface, attenuation};
 use crate::Simd;
 use crate::lanes::{Lanes, MAX_WIDTH, V3, cos_sin_turns, steps};
 
 /// The number of nodes in each height.
-pub const HEIGHTS: usize = 24;
+pub const HEIGHTS: usize = 32;
 /// The number of nodes in the sweep, which run side by side on lanes.
 pub const SWEEPS: usize = MAX_WIDTH;
 
@@ -34,10 +35,11 @@ pub type Ratio = Vec<Row>;
 pub fn higher_orders(surface: &Surface) -> Vec<Ratio> {
     let nodes = Nodes {
         surface,
+        profile: Profile::new(surface),
         elevations: chebyshev::nodes().map(|height| surface.elevation(height)),
         heights: Basis::new(),
-        along: Rule::new(8),
-        around: Rule::new(12),
+        along: Rule::new(7),
+        around: Rule::new(14),
     };
     let (simd, sweeps) = (Simd::default(), Basis::new());
     let pairs = (0..HEIGHTS * HEIGHTS).map(|pair| (nodes.elevations[pair / HEIGHTS], nodes.elevations[pair % HEIGHTS]));
@@ -80,6 +82,7 @@ impl Integral {
 
 struct Nodes<'a> {
     surface: &'a Surface,
+    profile: Profile,
     elevations: [f64; HEIGHTS],
     heights: Basis<HEIGHTS>,
     along: Rule,
@@ -105,10 +108,11 @@ impl Deflection {
         peak_width(surface, self.run, self.rise, self.radii)
     }
 
-    /// Turned about the normal, which changes nothing for an isotropic NDF.
+    /// Turned into the plane y = 0, which changes nothing for an isotropic NDF.
     #[inline(always)]
     fn at<R: Lanes>(self, haversine: R) -> V3<R> {
-        V3::new(haversine.lit(self.run), (haversine * (4.0 * self.radii)).sqrt(), haversine.lit(self.rise))
+        let level = (haversine * (4.0 * self.radii) + self.run * self.run).sqrt();
+        V3::new(level, level.lit(0.0), level.lit(self.rise))
     }
 }
 
@@ -126,7 +130,10 @@ impl Nodes<'_> {
         let haversines = chebyshev::nodes::<SWEEPS>().map(|node| sweep.haversine(node));
         let azimuths = haversines.map(|haversine| 2.0 * haversine.sqrt().asin() as f32);
         let whole = Deflection::new(-i, o);
-        let scales = haversines.map(|haversine| ring_o.z / surface.d_and_envelope(whole.at(haversine as f32)).1);
+        let scales = haversines.map(|haversine| {
+            let h = whole.at(haversine as f32);
+            ring_o.z / surface.envelope(h, surface.d(h))
+        });
         let shadow = |ring: Ring<f32>| surface.shadow(ring.direction());
 
         let mut integral = Integral { of_first_order: [0.0; SWEEPS], response: vec![[[0.0; SWEEPS]; SWEEPS]; HEIGHTS] };
@@ -166,10 +173,11 @@ impl Nodes<'_> {
                 let (near, weight) = flank.place(node);
                 let (near, far) = (haversine(near), haversine(if inwards { azimuth - near } else { azimuth + near }));
                 let (of_rest, of_first) = if peak == 0 { (near, far) } else { (far, near) };
-                let kernel = surface.d(first.at(of_first)) * weight;
-                let (d, envelope) = surface.d_and_envelope(rest.at(of_rest));
+                let kernel = self.profile.d(first.at(of_first)) * weight;
+                let h = rest.at(of_rest);
+                let d = self.profile.d(h);
                 single = kernel.fma(d, single);
-                chebyshev::accumulate(&mut sums, sweep.coordinate(of_rest), kernel * envelope);
+                chebyshev::accumulate(&mut sums, sweep.coordinate(of_rest), kernel * surface.envelope(h, d));
             }
         }
         (single, sums)

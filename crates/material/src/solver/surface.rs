@@ -1,6 +1,5 @@
 //! The medium as the solver sees it, and the coordinates in which its answer is smooth.
 
-use std::f64::consts::FRAC_PI_2;
 use std::sync::Arc;
 
 use glam::Vec3;
@@ -18,6 +17,8 @@ pub(crate) struct Surface {
     pub width: f32,
     /// The height of the lobe that the envelope adds to `D`.
     fill: f32,
+    /// Sets the elevation that is half way up in [`height`](Self::height).
+    knee: f32,
 }
 
 /// The directions of one elevation, with `z` and `radius` its sine and cosine.
@@ -48,8 +49,10 @@ impl Surface {
     pub fn new(ndf: Arc<dyn Ndf>, alpha: f32) -> Self {
         let scale = ndf.sigma(Vec3::NEG_Z).recip();
         let width = 2.0 * alpha * ndf.sigma(Vec3::X) * scale;
-        let mut surface = Self { flakes: Flakes::new(ndf), alpha, scale, width, fill: 0.0 };
-        surface.fill = surface.deepest_dip().max(1e-6 / (width * width));
+        let knee = 1.1 * width.min(width.recip()).powf(0.25);
+        let mut surface = Self { flakes: Flakes::new(ndf), alpha, scale, width, fill: 0.0, knee };
+        // The lobe drowns a dip, whose shape would otherwise show in the ratio, and outlasts a tail that underflows.
+        surface.fill = (16.0 * surface.deepest_dip()).max(1e-6 / (width * width));
         surface
     }
 
@@ -88,32 +91,29 @@ impl Surface {
         [w.z, self.sigma(w)]
     }
 
-    /// `D(h)`, and the envelope by which the higher orders are divided.
+    /// What the higher orders are divided by, given the half vector and `D` there.
     ///
     /// The slope of the half vector is a weighted mean of the slopes that a path met, so all orders have the peak and
     /// the tail of `D`, and their ratio to it is smooth. They also fill any dip in `D`; so does the added lobe.
     #[inline(always)]
-    pub fn d_and_envelope<R: Lanes>(&self, h: V3<R>) -> (R, R) {
+    pub fn envelope<R: Lanes>(&self, h: V3<R>, d: R) -> R {
         let (level, rise) = (h.x.fma(h.x, h.y * h.y), h.z * h.z);
         let shrink = (level * (0.5 / self.width).powi(2) + rise).recip();
-        let d = self.d(h);
-        (d, d + rise * shrink * ((level + rise) * shrink).square() * self.fill)
+        d + rise * shrink * ((level + rise) * shrink).square() * self.fill
     }
 
-    /// From 0 at the horizon to 1 at the pole, with more room for the horizon on a smooth surface.
+    /// From 0 at the horizon to 1 at the pole, with more room for the horizon on a smooth surface. The root tames the
+    /// `z ln z` with which multiple scattering sets in.
     #[inline(always)]
     pub fn height<R: Real>(&self, ring: Ring<R>) -> R {
-        ring.z / (ring.z + ring.radius * self.knee())
+        let root = ring.z.sqrt();
+        root / (root + ring.radius * self.knee)
     }
 
     /// The elevation that has this [`height`](Self::height).
     pub fn elevation(&self, height: f64) -> f64 {
-        (height * f64::from(self.knee())).atan2(1.0 - height).min(FRAC_PI_2)
-    }
-
-    #[inline(always)]
-    fn knee(&self) -> f32 {
-        self.width.sqrt()
+        let z_over_radius_squared = (f64::from(self.knee) * height / (1.0 - height)).powi(2);
+        (z_over_radius_squared / (0.5 + z_over_radius_squared.hypot(0.5))).asin()
     }
 
     /// The azimuthal coordinate between two rings.

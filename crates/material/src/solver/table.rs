@@ -9,8 +9,8 @@ use super::recursion::{HEIGHTS, SWEEPS};
 use crate::lanes::{Lanes, MAX_WIDTH, Word};
 
 /// Control points in each height, and in the sweep.
-const SIDE: usize = 40;
-const DEPTH: usize = 24;
+const SIDE: usize = 44;
+const DEPTH: usize = 22;
 const PLANE: usize = SIDE * DEPTH;
 /// From the first entry of a look-up to just past its last.
 const REACH: usize = 2 * PLANE + 2 * DEPTH + 3;

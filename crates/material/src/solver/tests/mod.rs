@@ -1,0 +1,3 @@
+mod measure;
+mod shapes;
+mod survey;
