@@ -45,14 +45,14 @@ impl Palette {
     /// The weight of each field when order k is weighted by `albedo^k`.
     #[inline(always)]
     pub fn mix<R: Lanes>(&self, albedo: V3<R>) -> [V3<R>; 4] {
-        let (mut power, mut mix) = (albedo, [V3::splat(albedo.x.lit(0.0)); 4]);
-        for order in &self.0 {
-            // Powers of a dark albedo would otherwise reach the slow subnormal numbers.
-            power = power * albedo;
-            power = V3::new(flushed(power.x), flushed(power.y), flushed(power.z));
-            for (weight, amount) in mix.iter_mut().zip(order.to_array()) {
-                *weight = power.fma(albedo.x.lit(amount), *weight);
+        let mut mix = [albedo; 4];
+        for (field, weight) in mix.iter_mut().enumerate() {
+            let mut sum = V3::splat(albedo.x.lit(0.0));
+            for order in self.0.iter().rev() {
+                let amount = albedo.x.lit(order[field]);
+                sum = V3::new(sum.x.fma(albedo.x, amount), sum.y.fma(albedo.y, amount), sum.z.fma(albedo.z, amount));
             }
+            *weight = sum * albedo * albedo;
         }
         mix
     }
@@ -60,9 +60,4 @@ impl Palette {
     pub fn bytes(&self) -> usize {
         size_of_val(&*self.0)
     }
-}
-
-#[inline(always)]
-fn flushed<R: Lanes>(power: R) -> R {
-    power.only(power.above(1e-18))
 }

@@ -9,11 +9,11 @@ mod rules;
 mod sampler;
 mod surface;
 mod table;
-#[cfg(test)]
-mod tests;
 
 use std::ops::RangeInclusive;
 use std::sync::Arc;
+
+use glam::{Vec2, Vec3};
 
 use colour::Palette;
 use energy::Energies;
@@ -27,6 +27,8 @@ use crate::lanes::{Lanes, V3};
 use crate::random::Stream;
 
 const ALPHAS: RangeInclusive<f32> = 0.05..=2.0;
+/// The same limits for the slopes themselves, with room for NDFs that are narrower or wider than GGX.
+const WIDTHS: RangeInclusive<f32> = 0.0125..=3.2;
 /// The most energy that white flakes may gain or lose.
 const FURNACE_TOLERANCE: f32 = 2e-3;
 
@@ -73,10 +75,22 @@ pub enum Unsolvable {
         /// The roughness asked for.
         alpha: f32,
     },
+    /// The NDF has a roughness of its own, which together with `alpha` is more or less than the table resolves.
+    #[error(
+        "`solved` resolves slopes like those of GGX from alpha {} to {}, and this NDF's are like {ggx_alpha:.4}; \
+         give it at unit roughness, or use `random-walk`",
+        WIDTHS.start(),
+        WIDTHS.end()
+    )]
+    #[non_exhaustive]
+    Slopes {
+        /// The roughness of the GGX that casts the same shadows at the horizon.
+        ggx_alpha: f32,
+    },
     /// White flakes did not come out white.
     #[error(
         "`solved` cannot resolve this NDF: white flakes reflect {albedo:.4} of the light at {degrees:.1} degrees, \
-         not 1; check that its `sigma` matches its `density`, and if so use `random-walk`"
+         not 1; check that its `sigma` matches its `density`; if `density` has a sharp edge, use `random-walk`"
     )]
     #[non_exhaustive]
     Furnace {
@@ -98,18 +112,16 @@ impl Solution {
     /// Solves for `ndf`, given at unit roughness and stretched by `alpha`, which lies between 0.05 and 2.
     ///
     /// The table must then reflect all light to 0.2% at every angle. Nothing is renormalised to that end, so this
-    /// catches an NDF that is too sharp to resolve, or whose `sigma` does not belong to its `density`.
+    /// catches an NDF with an edge too sharp to resolve, or whose `sigma` does not belong to its `density`.
     pub fn new(ndf: Arc<dyn Ndf>, alpha: f32) -> Result<Self, Unsolvable> {
-        if !ndf.is_one_sided() {
-            return Err(Unsolvable::TwoSided);
-        }
-        if !ndf.is_isotropic() {
-            return Err(Unsolvable::Anisotropic);
-        }
+        check_symmetry(&*ndf)?;
         if !ALPHAS.contains(&alpha) {
             return Err(Unsolvable::Alpha { alpha });
         }
         let surface = Surface::new(ndf, alpha);
+        if surface.width.is_finite() && !WIDTHS.contains(&surface.width) {
+            return Err(Unsolvable::Slopes { ggx_alpha: surface.width });
+        }
         let orders = recursion::higher_orders(&surface);
         let (palette, fields) = Palette::new(&orders);
         let (table, energies) = (Table::new(&fields), Energies::new(&surface, &orders));
@@ -144,7 +156,7 @@ impl Solution {
         let (rule, white) = (Rule::new(24), self.tint(V3::splat(1.0)));
         let (mut shares, mut albedos) = ([0.0; BANDS], Vec::new());
         for (band, share) in shares.iter_mut().enumerate() {
-            let elevation = self.surface.elevation((band as f64 + 0.5) / BANDS as f64);
+            let elevation = sampler::middle(band);
             let ring = Ring::at(elevation);
             let wi = V3::new(-ring.radius, 0.0, ring.z);
             let directions = rule.hemisphere(&self.surface, elevation).into_iter().flat_map(|ring| ring.1);
@@ -199,6 +211,22 @@ impl Solution {
     pub(crate) fn draw<R: Lanes>(&self, wi: V3<R>, random: &mut Stream<R>) -> V3<R> {
         self.sampler.draw(&self.surface, wi, random)
     }
+}
+
+/// An NDF claims to be one-sided and isotropic unless it says otherwise, so the claims are put to the test.
+fn check_symmetry(ndf: &dyn Ndf) -> Result<(), Unsolvable> {
+    let noise = 1e-4 * ndf.sigma(Vec3::NEG_Z).abs();
+    if !ndf.is_one_sided() || ndf.sigma(Vec3::Z) > noise {
+        return Err(Unsolvable::TwoSided);
+    }
+    let varies = |polar: f32| {
+        let d = |azimuth: f32| ndf.density(Vec2::from_angle(azimuth).extend(polar.tan().recip()).normalize());
+        (1..6).any(|azimuth| (d(azimuth as f32) - d(0.0)).abs() > 1e-3 * d(0.0).abs() + noise)
+    };
+    if !ndf.is_isotropic() || [0.1, 0.4, 0.8, 1.2].into_iter().any(varies) {
+        return Err(Unsolvable::Anisotropic);
+    }
+    Ok(())
 }
 
 impl std::fmt::Debug for Solution {

@@ -38,7 +38,7 @@ pub fn higher_orders(surface: &Surface) -> Vec<Ratio> {
         profile: Profile::new(surface),
         elevations: chebyshev::nodes().map(|height| surface.elevation(height)),
         heights: Basis::new(),
-        along: Rule::new(7),
+        along: Rule::new(8),
         around: Rule::new(14),
     };
     let (simd, sweeps) = (Simd::default(), Basis::new());

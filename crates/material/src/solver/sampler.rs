@@ -5,36 +5,41 @@
 
 use std::f32::consts::FRAC_1_PI;
 
-use super::surface::{Ring, Surface};
+use super::surface::Surface;
 use crate::lanes::{Lanes, V3, Word};
 use crate::random::Stream;
 use crate::warp::cosine_hemisphere;
 
-/// The number of bands of height that have a mixture of their own.
+/// The number of bands of `wi` that have a mixture of their own. They are even in `sqrt(z)`.
 pub const BANDS: usize = 32;
+
+/// The elevation in the middle of a band.
+pub fn middle(band: usize) -> f64 {
+    ((band as f64 + 0.5) / BANDS as f64).powi(2).asin()
+}
 
 /// The share of the cosine lobe in each band.
 pub(crate) struct Sampler(pub [f32; BANDS]);
 
 impl Sampler {
     #[inline(always)]
-    fn share<R: Lanes>(&self, surface: &Surface, wi: V3<R>) -> R {
-        let band = (surface.height(Ring::of(wi)) * BANDS as f32).to_integer();
+    fn share<R: Lanes>(&self, wi: V3<R>) -> R {
+        let band = (wi.z.sqrt() * BANDS as f32).at_most(BANDS as f32 - 1.0).to_integer();
         wi.z.each(
             #[inline(always)]
-            |lane| self.0[(band.lane(lane) as usize).min(BANDS - 1)],
+            |lane| self.0[band.lane(lane) as usize % BANDS],
         )
     }
 
     #[inline(always)]
     pub fn density<R: Lanes>(&self, surface: &Surface, wi: V3<R>, wo: V3<R>) -> R {
-        mixed(lobes(surface, wi, wo), self.share(surface, wi))
+        mixed(lobes(surface, wi, wo), self.share(wi))
     }
 
     /// The first number picks the lobe and is then stretched back to [0, 1), so each lobe stays stratified.
     #[inline(always)]
     pub fn draw<R: Lanes>(&self, surface: &Surface, wi: V3<R>, random: &mut Stream<R>) -> V3<R> {
-        let ([u, v], share) = (random.pair(), self.share(surface, wi));
+        let ([u, v], share) = (random.pair(), self.share(wi));
         let diffuse = u.lt(share);
         let u = R::select(diffuse, u, u - share) / R::select(diffuse, share, share.complement());
         let pair = [u.at_most(1f32.next_down()), v];

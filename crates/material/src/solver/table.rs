@@ -6,46 +6,59 @@ use glam::Vec4;
 
 use super::chebyshev::Basis;
 use super::recursion::{HEIGHTS, SWEEPS};
-use crate::lanes::{Lanes, MAX_WIDTH, Word};
+use crate::lanes::{Lanes, MAX_WIDTH, Real, Word, steps};
 
 /// Control points in each height, and in the sweep.
 const SIDE: usize = 44;
 const DEPTH: usize = 22;
 const PLANE: usize = SIDE * DEPTH;
-/// From the first entry of a look-up to just past its last.
-const REACH: usize = 2 * PLANE + 2 * DEPTH + 3;
+/// Three entries that follow each other in the sweep, rounded up to whole registers.
+const RUN: usize = 16;
+/// How many numbers a look-up spans.
+const REACH: usize = 4 * (2 * PLANE + 2 * DEPTH) + RUN;
 
-pub(crate) struct Table(Vec<Vec4>);
+/// Four fields at each control point, and one entry of padding.
+pub(crate) struct Table(Vec<f32>);
 
 impl Table {
     /// From values at the Chebyshev nodes.
     pub fn new(nodes: &[Vec4]) -> Self {
         let swept = resample::<SWEEPS, DEPTH>(nodes, 1);
-        Self(resample::<HEIGHTS, SIDE>(&resample::<HEIGHTS, SIDE>(&swept, DEPTH), PLANE))
+        let points = resample::<HEIGHTS, SIDE>(&resample::<HEIGHTS, SIDE>(&swept, DEPTH), PLANE);
+        Self(points.iter().chain([&Vec4::ZERO]).flat_map(Vec4::to_array).collect())
     }
 
     /// The heights are sorted first, which makes the result exactly reciprocal and leaves half the table unread.
     #[inline(always)]
     pub fn at<R: Lanes>(&self, [a, b]: [R; 2], sweep: R) -> [R; 4] {
-        let mut weights = [[[0.0; MAX_WIDTH]; 3]; 3];
-        let [of_low, of_high, of_sweep] = &mut weights;
-        let (low, high) = (locate(a.min(b), SIDE, of_low), locate(a.max(b), SIDE, of_high));
-        let mut starts = [0; MAX_WIDTH];
-        (low * PLANE as f32 + high * DEPTH as f32 + locate(sweep, DEPTH, of_sweep)).to_integer().store(&mut starts);
+        let ((low, of_low), (high, of_high)) = (locate(a.min(b), SIDE), locate(a.max(b), SIDE));
+        let (depth, of_depth) = locate(sweep, DEPTH);
+        let (mut starts, mut of_run, mut of_entry) =
+            ([0; MAX_WIDTH], [[[0.0; MAX_WIDTH]; 3]; 3], [[0.0; MAX_WIDTH]; 3]);
+        ((low * PLANE as f32 + high * DEPTH as f32 + depth) * 4.0).to_integer().store(&mut starts);
+        for (run, weights) in of_run.as_flattened_mut().iter_mut().enumerate() {
+            (of_low[run / 3] * of_high[run % 3]).store(weights);
+        }
+        for (weight, weights) in of_depth.into_iter().zip(&mut of_entry) {
+            weight.store(weights);
+        }
 
-        let mut columns = [[0.0; MAX_WIDTH]; 4];
+        // Each lane is looked up in turn, with a register running along the sweep.
+        let (along, mut columns) = (a.narrow(), [[0.0; MAX_WIDTH]; 4]);
         for lane in 0..R::WIDTH {
-            let entries = &self.0[(starts[lane] as usize).min(self.0.len() - REACH)..][..REACH];
-            let mut planes = [Vec4::ZERO; 3];
-            for (plane, start) in planes.iter_mut().zip([0, PLANE, 2 * PLANE]) {
-                let mut rows = [Vec4::ZERO; 3];
-                for (row, at) in rows.iter_mut().zip([start, start + DEPTH, start + 2 * DEPTH]) {
-                    *row = blend([entries[at], entries[at + 1], entries[at + 2]], of_sweep, lane);
-                }
-                *plane = blend(rows, of_high, lane);
+            let numbers = &self.0[(starts[lane] as usize).min(self.0.len() - REACH)..][..REACH];
+            let mut run = [0.0; RUN];
+            for at in steps(along, 12) {
+                let (from, weights) = (&numbers[at..], &of_run);
+                let near = blend_rows(along, from, &weights[0], lane);
+                let middle = blend_rows(along, &from[4 * PLANE..], &weights[1], lane);
+                (near + middle + blend_rows(along, &from[8 * PLANE..], &weights[2], lane)).store(&mut run[at..]);
             }
-            for (column, value) in columns.iter_mut().zip(blend(planes, of_low, lane).to_array()) {
-                column[lane] = value;
+            let fields = Vec4::from_slice(&run) * of_entry[0][lane]
+                + Vec4::from_slice(&run[4..]) * of_entry[1][lane]
+                + Vec4::from_slice(&run[8..]) * of_entry[2][lane];
+            for (column, field) in columns.iter_mut().zip(fields.to_array()) {
+                column[lane] = field;
             }
         }
         [a.load(&columns[0]), a.load(&columns[1]), a.load(&columns[2]), a.load(&columns[3])]
@@ -56,22 +69,21 @@ impl Table {
     }
 }
 
-/// Returns the first of the three control points that bear on `x`, and stores their weights.
+/// Three runs of one plane. It is written out because a loop is not unrolled, and takes twice as long.
 #[inline(always)]
-fn locate<R: Lanes>(x: R, points: usize, weights: &mut [[f32; MAX_WIDTH]; 3]) -> R {
+fn blend_rows<R: Lanes>(along: R, plane: &[f32], [a, b, c]: &[[f32; MAX_WIDTH]; 3], lane: usize) -> R {
+    let sum = along.load(&plane[4 * DEPTH..]).fma(along.lit(b[lane]), along.load(plane) * a[lane]);
+    along.load(&plane[8 * DEPTH..]).fma(along.lit(c[lane]), sum)
+}
+
+/// The first of the three control points that bear on `x`, and their weights.
+#[inline(always)]
+fn locate<R: Real>(x: R, points: usize) -> (R, [R; 3]) {
     let cells = (points - 2) as f32;
     let x = x.at_least(0.0).at_most(1.0) * cells;
     let cell = x.floor().at_most(cells - 1.0);
     let (before, after) = ((x - cell).complement().square() * 0.5, (x - cell).square() * 0.5);
-    before.store(&mut weights[0]);
-    (before + after).complement().store(&mut weights[1]);
-    after.store(&mut weights[2]);
-    cell
-}
-
-#[inline(always)]
-fn blend([a, b, c]: [Vec4; 3], weights: &[[f32; MAX_WIDTH]; 3], lane: usize) -> Vec4 {
-    a * weights[0][lane] + b * weights[1][lane] + c * weights[2][lane]
+    (cell, [before, (before + after).complement(), after])
 }
 
 /// Replaces `NODES` Chebyshev nodes by `POINTS` control points, along the axis whose entries are `stride` apart.

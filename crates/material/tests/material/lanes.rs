@@ -8,6 +8,7 @@ use rand::rngs::StdRng;
 use rand::{RngExt, SeedableRng};
 
 use crate::common::{COLOUR, direction, orders, reseed, walk};
+use crate::solved;
 
 fn materials(albedo: &Parameter, alpha: &Parameter) -> Vec<(&'static str, Box<dyn Material>)> {
     let (c, a, gold) = (|| albedo.clone(), || alpha.clone(), Conductor::named("gold").unwrap());
@@ -23,6 +24,8 @@ fn materials(albedo: &Parameter, alpha: &Parameter) -> Vec<(&'static str, Box<dy
         ("quadratic walk", Box::new(walk(QuadraticNdf, c()).with_alpha(a()))),
         ("ggx walk", Box::new(walk(GgxNdf, c()).with_alpha(a()).with_orders(orders(2, 3)))),
         ("isotropic walk", Box::new(walk(IsotropicNdf, c()))),
+        ("solved", Box::new(Solved::new(solved::solution("GGX", 0.5), c()))),
+        ("solved for another ndf", Box::new(Solved::new(solved::solution("z^4", 2.0), c()))),
         ("walk of another ndf", Box::new(walk(foreign, c()))),
     ]
 }

@@ -4,5 +4,6 @@ mod common;
 mod lanes;
 mod models;
 mod reference;
+mod solved;
 mod theory;
 mod validator;

@@ -4,6 +4,7 @@ use microflake_material::glam::Vec2;
 use microflake_material::*;
 
 use crate::common::{direction, measure, orders, walk};
+use crate::solved::solution;
 
 #[test]
 fn models_match_the_table_of_values() {
@@ -21,6 +22,8 @@ fn models_match_the_table_of_values() {
             ("chandrasekhar", _) => &Chandrasekhar::new(albedo),
             ("random-walk", "quadratic") => &walk(QuadraticNdf, albedo).with_orders(kept),
             ("random-walk", "isotropic") => &walk(IsotropicNdf, albedo).with_orders(kept),
+            ("solved", "ggx") => &Solved::new(solution("GGX", alpha.x), albedo),
+            ("solved", ndf) => &Solved::new(solution(ndf, alpha.x), albedo),
             _ => panic!("unknown material in {row}"),
         };
         let (wi, wo, tolerance) = (direction(number(7), number(8)), direction(number(9), number(10)), number(12));

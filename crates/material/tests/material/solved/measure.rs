@@ -1,19 +1,18 @@
 //! Measurements of a material through its public methods, which share no code with the solver.
 
-use std::f64::consts::{FRAC_PI_2, PI, TAU};
+use std::f64::consts::{FRAC_PI_2, TAU};
 use std::sync::Arc;
 
-use glam::{DVec3, Vec2, Vec3};
+use microflake_material::glam::{DVec3, Vec2, Vec3};
+use microflake_material::*;
+use rand::rngs::StdRng;
+use rand::{RngExt, SeedableRng};
 
-use crate::{BATCH, Batch, Material, Ndf, Orders, Point, Random, RandomWalk, Solution, Solved, Stretched};
-
-pub fn direction(theta: f64, phi: f64) -> DVec3 {
-    DVec3::new(theta.sin() * phi.cos(), theta.sin() * phi.sin(), theta.cos())
-}
+use super::{shapes, solution};
+use crate::common::{direction, orders, reseed};
 
 /// `wi` and `wo` from their angles to the normal and the azimuth between them, all in degrees.
-pub fn pair(degrees: [f64; 3]) -> [DVec3; 2] {
-    let [i, o, phi] = degrees.map(f64::to_radians);
+pub fn pair([i, o, phi]: [f64; 3]) -> [DVec3; 2] {
     [direction(i, 0.0), direction(o, phi)]
 }
 
@@ -37,8 +36,11 @@ fn tanh_sinh(marks: &mut [f64]) -> Vec<(f64, f64)> {
 pub fn integral_below(top: DVec3, mirrored: DVec3, integrand: impl Fn(DVec3) -> DVec3) -> DVec3 {
     let (start, mirror) = (top.y.atan2(top.x), (-mirrored.y).atan2(-mirrored.x));
     let azimuths = tanh_sinh(&mut [start, start + (mirror - start).rem_euclid(TAU), start + TAU]);
-    let ring =
-        |theta: f64| -> DVec3 { azimuths.iter().map(|&(phi, weight)| integrand(direction(theta, phi)) * weight).sum() };
+    let azimuths: Vec<_> = azimuths.into_iter().map(|(phi, weight)| (phi.sin_cos(), weight)).collect();
+    let ring = |theta: f64| -> DVec3 {
+        let (radius, z) = theta.sin_cos();
+        azimuths.iter().map(|&((sin, cos), weight)| integrand(DVec3::new(radius * cos, radius * sin, z)) * weight).sum()
+    };
     let thetas = tanh_sinh(&mut [top.z.acos(), mirrored.z.min(top.z).acos(), FRAC_PI_2]);
     thetas.into_iter().map(|(theta, weight)| ring(theta) * weight * theta.sin()).sum()
 }
@@ -47,16 +49,18 @@ pub fn integral_below(top: DVec3, mirrored: DVec3, integrand: impl Fn(DVec3) -> 
 pub struct Case {
     pub solution: Arc<Solution>,
     pub material: Solved,
-    ndf: Arc<Stretched>,
-    albedo: Vec3,
+    walk: RandomWalk,
+    ndf: Stretched,
+    pub albedo: Vec3,
 }
 
 impl Case {
     /// Red is white flakes. The other two are as far as can be from the albedos at which the table is exact.
-    pub fn new(ndf: Arc<dyn Ndf>, alpha: f32) -> Self {
-        let (solution, albedo) = (Arc::new(Solution::new(ndf.clone(), alpha).unwrap()), Vec3::new(1.0, 0.7, 0.35));
-        let ndf = Arc::new(Stretched::new(ndf, Vec2::splat(alpha)));
-        Self { material: Solved::new(solution.clone(), albedo), solution, ndf, albedo }
+    pub fn new(name: &str, alpha: f32) -> Self {
+        let (solution, albedo) = (solution(name, alpha), Vec3::new(1.0, 0.7, 0.35));
+        let walk = RandomWalk::new(shapes::named(name), albedo).with_alpha(alpha).with_orders(orders(2, u32::MAX));
+        let ndf = Stretched::new(shapes::named(name), Vec2::splat(alpha));
+        Self { material: Solved::new(solution.clone(), albedo), solution, walk, ndf, albedo }
     }
 
     fn d(&self, m: DVec3) -> f64 {
@@ -84,17 +88,15 @@ impl Case {
 
     /// The relative difference from the random walk, and its standard error. Single scattering is not left to chance.
     pub fn against_walk(&self, [wi, wo]: [DVec3; 2], walks: usize) -> [DVec3; 2] {
-        let walk = RandomWalk::new(self.ndf.clone(), self.albedo).with_orders(Orders::new(2, u32::MAX).unwrap());
-        let (mut batch, mut seeds) = (Batch { len: BATCH, evaluates: true, ..Batch::default() }, Random::new(7));
-        let (mut sum, mut squares) = (DVec3::ZERO, DVec3::ZERO);
+        let mut batch = Batch { len: BATCH, evaluates: true, ..Batch::default() };
+        for at in 0..BATCH {
+            batch.wi.set(at, wi.as_vec3());
+            batch.light.set(at, wo.as_vec3());
+        }
+        let (mut rng, mut sum, mut squares) = (StdRng::seed_from_u64((wi + wo).x.to_bits()), DVec3::ZERO, DVec3::ZERO);
         for _ in 0..walks / BATCH {
-            for at in 0..BATCH {
-                batch.wi.set(at, wi.as_vec3());
-                batch.light.set(at, wo.as_vec3());
-                [batch.first_pair[0][at], batch.first_pair[1][at]] = seeds.pair().into();
-                batch.state[at] = (seeds.uniform() * 2f32.powi(32)) as u32 + at as u32;
-            }
-            walk.shade(&mut batch);
+            reseed(&mut batch, &mut rng);
+            self.walk.shade(&mut batch);
             for value in (0..BATCH).map(|at| batch.light_value.get(at).as_dvec3() / wo.z) {
                 (sum, squares) = (sum + value, squares + value * value);
             }
@@ -114,10 +116,10 @@ impl Case {
 
 /// Pairs up to `limit` degrees from the normal, crowded towards that limit and towards the mirror direction.
 pub fn scattered_pairs(count: usize, limit: f64) -> impl Iterator<Item = [DVec3; 2]> {
-    let mut random = Random::new(1);
+    let mut rng = StdRng::seed_from_u64(1);
     (0..count).map(move |_| {
-        let [i, o, phi] = [2, 2, 3].map(|power| 1.0 - f64::from(random.uniform()).powi(power));
-        [direction(i * limit.to_radians(), 0.0), direction(o * limit.to_radians(), phi * PI)]
+        let [i, o, phi] = [2, 2, 3].map(|power| 1.0 - rng.random::<f64>().powi(power));
+        pair([i * limit, o * limit, phi * 180.0])
     })
 }
 

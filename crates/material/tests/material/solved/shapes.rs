@@ -3,10 +3,9 @@
 use std::f64::consts::PI;
 use std::sync::Arc;
 
-use glam::Vec3;
+use microflake_material::glam::Vec3;
+use microflake_material::{GgxNdf, Ndf, QuadraticNdf, Random};
 use statrs::function::erf::erfc;
-
-use crate::{GgxNdf, Ndf, QuadraticNdf, Random};
 
 /// `D` and `sigma` as functions of z. Before scaling, `D` is at most 1.
 #[derive(Clone, Copy)]
@@ -46,10 +45,9 @@ fn sigma_of_z4(z: f64) -> f64 {
 pub const QUARTIC: Shape = Shape { density: |z| z.powi(4), sigma: sigma_of_z4, scale: 1e6 };
 
 /// No flake is level, so there is a hole where the highlight would be.
-pub const RING: Shape =
-    Shape { density: |z| z * z - z.powi(4), sigma: |z| sigma_of_z2(z) - sigma_of_z4(z), scale: 1.0 };
+const RING: Shape = Shape { density: |z| z * z - z.powi(4), sigma: |z| sigma_of_z2(z) - sigma_of_z4(z), scale: 1.0 };
 
-pub const BECKMANN: Shape = Shape {
+const BECKMANN: Shape = Shape {
     density: |z| (1.0 - z.powi(-2)).exp() / (2.0 * z.powi(4)),
     sigma: |z| {
         let radius = (1.0 - z * z).sqrt().max(1e-9);
@@ -58,12 +56,15 @@ pub const BECKMANN: Shape = Shape {
     scale: 1e-6,
 };
 
-pub fn all() -> [(&'static str, Arc<dyn Ndf>); 5] {
-    [
-        ("GGX", Arc::new(GgxNdf)),
-        ("quadratic", Arc::new(QuadraticNdf)),
-        ("z^4", Arc::new(QUARTIC)),
-        ("Beckmann", Arc::new(BECKMANN)),
-        ("z^2 - z^4", Arc::new(RING)),
-    ]
+pub const NAMES: [&str; 5] = ["GGX", "quadratic", "z^4", "Beckmann", "z^2 - z^4"];
+
+pub fn named(name: &str) -> Arc<dyn Ndf> {
+    match name {
+        "GGX" => Arc::new(GgxNdf),
+        "quadratic" => Arc::new(QuadraticNdf),
+        "z^4" => Arc::new(QUARTIC),
+        "Beckmann" => Arc::new(BECKMANN),
+        "z^2 - z^4" => Arc::new(RING),
+        _ => panic!("no NDF is called {name}"),
+    }
 }

@@ -1,3 +1,0 @@
-mod measure;
-mod shapes;
-mod survey;

@@ -1,0 +1,57 @@
+//! The figures in the manual: `cargo test -p microflake-material survey -- --ignored --nocapture --test-threads 1`.
+
+use std::time::Instant;
+
+use super::measure::{Case, pair, scattered_pairs, worst};
+use super::{PAIRS, shapes};
+
+const ALPHAS: [f32; 6] = [0.05, 0.1, 0.25, 0.5, 1.0, 2.0];
+const THETAS: [f64; 10] = [0.0, 20.0, 45.0, 60.0, 75.0, 85.0, 88.0, 89.5, 89.95, 89.999];
+
+#[test]
+#[ignore = "takes a minute"]
+fn by_quadrature() {
+    for name in shapes::NAMES {
+        for alpha in ALPHAS {
+            let start = Instant::now();
+            let case = Case::new(name, alpha);
+            let seconds = start.elapsed().as_secs_f32();
+            let residuals = scattered_pairs(300, 85.0).chain(PAIRS.map(pair)).map(|pair| (case.residual(pair), pair));
+            let (residual, [wi, wo]) = residuals.max_by(|a, b| a.0.total_cmp(&b.0)).unwrap();
+            let place = [wi.z.acos(), wo.z.acos(), wo.y.atan2(wo.x)].map(f64::to_degrees);
+            let grazing = worst(scattered_pairs(100, 89.9).map(|pair| case.residual(pair)));
+            let furnace = worst(THETAS.map(|theta| case.directional_albedo(theta).x - 1.0));
+            let variance = worst(THETAS.map(|theta| case.weight_variance(theta)));
+            println!(
+                "{name:9} alpha {alpha:4}: furnace {furnace:.1e}, weight variance {variance:.2}, {seconds:.2} s, {} kB, \
+                 residual {grazing:.1e} to 89.9 degrees, {residual:.1e} to 85 degrees at {place:.1?}",
+                case.solution.bytes() / 1000
+            );
+        }
+    }
+}
+
+/// Where the walk itself is too noisy to judge 0.5%, only the difference in standard errors counts. At the
+/// lowest roughness it is asked about the forward pairs alone: elsewhere the light comes from paths so rare that even
+/// its standard error is wrong.
+#[test]
+#[ignore = "takes three minutes"]
+fn against_the_walk() {
+    for (name, walks) in shapes::NAMES.into_iter().zip([1 << 24, 1 << 24, 1 << 21, 1 << 21, 1 << 21]) {
+        for alpha in [0.05, 0.25, 1.0, 2.0] {
+            let case = Case::new(name, alpha);
+            let pairs = if alpha < 0.1 { &PAIRS[..3] } else { &PAIRS };
+            let (mut settled, mut noisy) = (vec![0.0], vec![0.0]);
+            for [difference, error] in pairs.iter().map(|&degrees| case.against_walk(pair(degrees), walks)) {
+                if error.x < 1e-3 {
+                    settled.push(worst(difference.to_array()));
+                } else {
+                    noisy.push(difference.x / error.x);
+                }
+            }
+            let counts = [settled.len() - 1, noisy.len() - 1];
+            let (settled, noisy) = (worst(settled), worst(noisy));
+            println!("{name:9} alpha {alpha:4}: {counts:?} pairs within {settled:.1e} and {noisy:.1} standard errors");
+        }
+    }
+}
