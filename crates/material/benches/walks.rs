@@ -11,10 +11,10 @@ use rand::{RngExt, SeedableRng};
 
 const ROUNDS: u32 = 20_000;
 
-/// The variance of `eval`, averaged over a batch of direction pairs, and the median nanoseconds to shade one point.
+/// The variance of `eval` at each of a batch of direction pairs, and the median nanoseconds to shade one point.
 ///
 /// `wi` follows the cosine. So does `wo` for half of the pairs, and for the others it follows the material.
-fn measure(material: &dyn Material, alpha: f32) -> (f64, f64) {
+fn measure(material: &dyn Material, alpha: f32) -> ([f64; BATCH], f64) {
     let (mut random, mut rng) = (Random::new(1), StdRng::seed_from_u64(1));
     let mut draw = |from: &dyn Material, wi| from.sample(&Point::default(), wi, &mut random).expect("white").wo;
     let (diffuse, glossy) = (Lambertian::new(1.0), GgxMultiple::new(1.0, alpha));
@@ -39,20 +39,20 @@ fn measure(material: &dyn Material, alpha: f32) -> (f64, f64) {
         }
     }
     times.sort();
-    let variance: f64 = moments.iter().map(|(mean, square)| square - mean * mean).sum();
-    (variance / BATCH as f64, times[times.len() / 2].as_nanos() as f64 / BATCH as f64)
+    (moments.map(|(mean, square)| square - mean * mean), times[times.len() / 2].as_nanos() as f64 / BATCH as f64)
 }
 
 fn main() {
-    println!(
-        "{} lanes; gain is the plain walk's variance times time over the position-free one's",
-        Simd::default().name()
-    );
-    println!("alpha   position-free: variance, ns   plain: variance, ns    gain");
+    println!("On {} lanes. Gain is variance times time, plain over position-free.", Simd::default().name());
+    println!("alpha   position-free: variance, ns   plain: variance, ns   gain: overall, median pair");
     for alpha in [0.1, 0.3, 0.6, 1.0] {
         let (free, free_time) = measure(&GgxMultiple::new(1.0, alpha), alpha);
         let (plain, time) = measure(&RandomWalk::new(Arc::new(GgxNdf), 1.0).with_alpha(alpha), alpha);
-        let gain = plain * time / (free * free_time);
-        println!("{alpha:<5} {free:>24.5} {free_time:>5.1} {plain:>16.5} {time:>5.1} {gain:>6.2}");
+        let gain = |plain: f64, free: f64| plain * time / (free * free_time);
+        let mut gains: Vec<_> = plain.iter().zip(free).map(|(&plain, free)| gain(plain, free)).collect();
+        gains.sort_by(f64::total_cmp);
+        let [free, plain] = [free, plain].map(|variances| variances.iter().sum::<f64>() / BATCH as f64);
+        let (overall, median) = (gain(plain, free), gains[BATCH / 2]);
+        println!("{alpha:<5} {free:>24.5} {free_time:>4.0} {plain:>16.5} {time:>4.0} {overall:>15.2} {median:>12.2}");
     }
 }
