@@ -1,7 +1,5 @@
 //! Readers for the files that users bring. `docs/files.md` lists what they repair and what they refuse.
 
-#![allow(dead_code, unused_imports)]
-
 mod error;
 mod obj;
 mod paths;

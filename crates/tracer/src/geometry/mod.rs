@@ -15,7 +15,7 @@ pub use shapes::Shapes;
 pub(crate) use sphere::Sphere;
 use triangles::Triangles;
 
-use crate::bvh::Tree;
+use crate::bvh::{Bounds, Tree};
 
 /// No part of a shape may lie farther from the origin along any axis, so that products of three lengths stay finite.
 pub const MAX_COORDINATE: f32 = 1e12;
@@ -26,6 +26,7 @@ pub(crate) const ROUNDING: f32 = 5.0 * f32::EPSILON;
 /// Shapes, ready to be traced. [`Shapes::build`] makes it.
 #[derive(Default)]
 pub struct Geometry {
+    bounds: Option<Bounds>,
     pub(crate) spheres: Vec<[f32; Sphere::<f32>::LEN]>,
     pub(crate) sphere_groups: Vec<Group>,
     pub(crate) quads: Vec<[f32; Quad::<f32>::LEN]>,
@@ -103,6 +104,11 @@ pub(crate) fn tangent_to<R: Real>(normal: V3<R>, hint: V3<R>) -> V3<R> {
 }
 
 impl Geometry {
+    /// The least and the greatest corner of a box round all shapes, if there are any.
+    pub fn bounds(&self) -> Option<[glam::Vec3; 2]> {
+        self.bounds.map(|bounds| [bounds.min.into(), bounds.max.into()])
+    }
+
     pub(crate) fn last_surface(&self) -> Option<usize> {
         let meshes = self.placements.iter().flat_map(|placement| &placement.groups);
         self.sphere_groups.iter().chain(&self.quad_groups).chain(meshes).map(|group| group.surface()).max()

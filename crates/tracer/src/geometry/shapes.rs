@@ -106,6 +106,7 @@ impl Builder {
     fn finish(self) -> Geometry {
         let mut geometry = self.geometry;
         geometry.few_shapes = self.simple.len() <= FEW_SHAPES;
+        let simple_bounds = self.simple.iter().map(|(_, bounds)| *bounds).reduce(Bounds::union);
         let mut objects = if geometry.few_shapes { Vec::new() } else { self.simple };
         let (once, repeated): (Vec<_>, Vec<_>) =
             self.meshes.into_iter().map(|mesh| mesh.2).partition(|all| all.len() == 1);
@@ -135,6 +136,10 @@ impl Builder {
             }
             geometry.instanced.push(triangles);
         }
+
+        let mesh_bounds = geometry.world.iter().map(|world| world.tree.bounds);
+        let all_bounds = objects.iter().map(|(_, bounds)| *bounds).chain(mesh_bounds).chain(simple_bounds);
+        geometry.bounds = all_bounds.reduce(Bounds::union);
 
         let items = objects.iter().zip(0..).map(|((_, bounds), id)| Item::new(padded(*bounds), id)).collect();
         geometry.objects = Tree::build(items, 1)

@@ -18,7 +18,8 @@ use super::source::{Source, empty, impostor};
 use raster::Raster;
 
 /// What the integers of a PNG, JPEG, TGA or BMP stand for. Floating-point formats are always linear.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, serde::Deserialize)]
+#[serde(rename_all = "lowercase")]
 pub enum Encoding {
     /// Colours, through the sRGB curve.
     Srgb,
