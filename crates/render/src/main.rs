@@ -1,3 +1,5 @@
 //! The `render` binary.
 
-fn main() {}
+fn main() -> std::process::ExitCode {
+    microflake_render::main(&microflake_render::Registry::default())
+}

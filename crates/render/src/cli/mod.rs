@@ -1,0 +1,63 @@
+//! The command line.
+
+mod init;
+mod materials;
+mod render;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+use crate::Registry;
+use crate::error::{Error, Result};
+
+/// Microflake, a path tracer with exact multiple scattering in its materials.
+#[derive(Parser)]
+#[command(name = "render", version, args_conflicts_with_subcommands = true, arg_required_else_help = true)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Option<Command>,
+    #[command(flatten)]
+    render: Option<render::Arguments>,
+    /// Threads to use [default: one for each core]
+    #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=4096))]
+    threads: Option<u16>,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Write a commented starter scene
+    Init(init::Arguments),
+    /// List the material types and their keys
+    Materials,
+}
+
+/// Runs the `render` command line on the program's arguments, with the materials of `registry`.
+///
+/// The status is 0 when done, 1 for bad input or a failed check, and 2 for bad usage.
+pub fn main(registry: &Registry) -> ExitCode {
+    match run(Arguments::parse(), registry) {
+        Ok(status) => status,
+        Err(error) => {
+            eprint!("{}", error.report());
+            ExitCode::FAILURE
+        }
+    }
+}
+
+fn run(arguments: Arguments, registry: &Registry) -> Result<ExitCode> {
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(arguments.threads.map_or(0, usize::from)).build();
+    let pool =
+        pool.map_err(|error| Error::new(format!("cannot start threads: {error}"), "ask for fewer with --threads"))?;
+    pool.install(|| match (arguments.command, arguments.render) {
+        (Some(Command::Init(arguments)), _) => init::run(&arguments),
+        (Some(Command::Materials), _) => materials::run(registry),
+        (None, Some(arguments)) => render::run(&arguments, registry),
+        (None, None) => unreachable!("clap requires a scene or a command"),
+    })
+}
+
+/// Writes a command's result to standard output. A reader that has gone, such as `head`, is no error.
+fn print(text: &str) {
+    std::io::Write::write_all(&mut std::io::stdout(), text.as_bytes()).ok();
+}
