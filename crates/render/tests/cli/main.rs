@@ -1,0 +1,3 @@
+//! The `render` binary, run as its users run it.
+
+mod support;
