@@ -2,7 +2,9 @@
 
 use std::time::Instant;
 
-use super::measure::{Case, pair, scattered_pairs, worst};
+use microflake_material::Solution;
+
+use super::measure::{Case, brdf, pair, scattered_pairs, worst};
 use super::{PAIRS, shapes};
 
 const ALPHAS: [f32; 6] = [0.05, 0.1, 0.25, 0.5, 1.0, 2.0];
@@ -14,8 +16,8 @@ fn by_quadrature() {
     for name in shapes::NAMES {
         for alpha in ALPHAS {
             let start = Instant::now();
-            let case = Case::new(name, alpha);
-            let seconds = start.elapsed().as_secs_f32();
+            let bytes = Solution::new(shapes::named(name), alpha).unwrap().bytes();
+            let (seconds, case) = (start.elapsed().as_secs_f32(), Case::new(name, alpha));
             let residuals = scattered_pairs(300, 85.0).chain(PAIRS.map(pair)).map(|pair| (case.residual(pair), pair));
             let (residual, [wi, wo]) = residuals.max_by(|a, b| a.0.total_cmp(&b.0)).unwrap();
             let place = [wi.z.acos(), wo.z.acos(), wo.y.atan2(wo.x)].map(f64::to_degrees);
@@ -25,24 +27,23 @@ fn by_quadrature() {
             println!(
                 "{name:9} alpha {alpha:4}: furnace {furnace:.1e}, weight variance {variance:.2}, {seconds:.2} s, {} kB, \
                  residual {grazing:.1e} to 89.9 degrees, {residual:.1e} to 85 degrees at {place:.1?}",
-                case.solution.bytes() / 1000
+                bytes / 1000
             );
         }
     }
 }
 
-/// Where the walk itself is too noisy to judge 0.5%, only the difference in standard errors counts. At the
-/// lowest roughness it is asked about the forward pairs alone: elsewhere the light comes from paths so rare that even
-/// its standard error is wrong.
+/// Where the walk itself is too noisy to judge 0.5%, only the difference in standard errors counts. Where the
+/// BRDF is below 0.01 it is not asked: that light comes from paths so rare that even its standard error is wrong.
 #[test]
 #[ignore = "takes three minutes"]
 fn against_the_walk() {
     for (name, walks) in shapes::NAMES.into_iter().zip([1 << 24, 1 << 24, 1 << 21, 1 << 21, 1 << 21]) {
         for alpha in [0.05, 0.25, 1.0, 2.0] {
             let case = Case::new(name, alpha);
-            let pairs = if alpha < 0.1 { &PAIRS[..3] } else { &PAIRS };
+            let pairs = PAIRS.map(pair).into_iter().filter(|&[wi, wo]| brdf(&case.material, wi, wo).x > 0.01);
             let (mut settled, mut noisy) = (vec![0.0], vec![0.0]);
-            for [difference, error] in pairs.iter().map(|&degrees| case.against_walk(pair(degrees), walks)) {
+            for [difference, error] in pairs.map(|pair| case.against_walk(pair, walks)) {
                 if error.x < 1e-3 {
                     settled.push(worst(difference.to_array()));
                 } else {
