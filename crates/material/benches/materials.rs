@@ -10,13 +10,14 @@ const COLOUR: Vec3 = Vec3::new(0.9, 0.5, 0.2);
 
 type Make = fn() -> Box<dyn Material>;
 
-const MATERIALS: [(&str, Make); 11] = [
+const MATERIALS: [(&str, Make); 12] = [
     ("lambertian", || Box::new(Lambertian::new(COLOUR))),
     ("quadratic white", || Box::new(Quadratic::new(1.0))),
     ("quadratic", || Box::new(Quadratic::new(COLOUR))),
     ("chandrasekhar", || Box::new(Chandrasekhar::new(COLOUR))),
     ("ggx", || Box::new(Ggx::new(COLOUR, 1.0))),
     ("ggx-multiple", || Box::new(GgxMultiple::new(COLOUR, 1.0))),
+    ("solved", || Box::new(Solved::new(Arc::new(Solution::new(Arc::new(GgxNdf), 1.0).expect("in range")), COLOUR))),
     ("random-walk quadratic", || Box::new(RandomWalk::new(Arc::new(QuadraticNdf), COLOUR))),
     ("random-walk ggx", || Box::new(RandomWalk::new(Arc::new(GgxNdf), COLOUR))),
     ("random-walk isotropic", || Box::new(RandomWalk::new(Arc::new(IsotropicNdf), COLOUR))),
