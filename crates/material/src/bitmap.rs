@@ -46,6 +46,11 @@ impl Bitmap {
         &mut self.pixels
     }
 
+    /// Gives up the pixels, row by row.
+    pub fn into_pixels(self) -> Vec<Vec3> {
+        self.pixels
+    }
+
     /// The pixel in column `x` and row `y`.
     #[inline]
     pub fn get(&self, x: usize, y: usize) -> Vec3 {

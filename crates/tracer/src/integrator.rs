@@ -97,7 +97,7 @@ impl Job<'_> {
             wave.bounce = bounce;
 
             // Find what the paths hit. Those that leave the scene see the environment, and end.
-            on_lanes!(simd, lanes => scene.geometry.trace::<false, _>(lanes, &wave.paths, &mut wave.hits));
+            on_lanes!(simd, lanes => scene.geometry.trace::<false, _>(lanes, &wave.paths, &mut wave.hits, &mut wave.stacks));
             on_lanes!(simd, lanes => wave.add_escapes(lanes, scene));
 
             // Take the rest in batches of one material.
@@ -129,7 +129,7 @@ impl Job<'_> {
             }
 
             // Add the light that nothing blocks.
-            on_lanes!(simd, lanes => scene.geometry.trace::<true, _>(lanes, &wave.shadows, &mut wave.hits));
+            on_lanes!(simd, lanes => scene.geometry.trace::<true, _>(lanes, &wave.shadows, &mut wave.hits, &mut wave.stacks));
             on_lanes!(simd, lanes => wave.add_unshadowed(lanes));
 
             // Go on with the survivors.

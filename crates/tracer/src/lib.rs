@@ -28,6 +28,7 @@ mod geometry;
 mod integrator;
 mod lights;
 mod mesh;
+mod pages;
 mod sampler;
 mod scene;
 mod wave;

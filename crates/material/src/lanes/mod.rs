@@ -136,10 +136,14 @@ pub trait Word:
 pub trait Lanes: Real {
     const WIDTH: usize;
     type Word: Word;
-    /// The same instruction set with at most eight lanes, for the nodes of a BVH.
-    type Narrow: Lanes;
+    /// Eight lanes of the same instruction set, for work on one item's row of numbers.
+    type Eight: Lanes;
 
-    fn narrow(self) -> Self::Narrow;
+    fn eight(self) -> Self::Eight;
+    /// The least lane.
+    fn least(self) -> f32;
+    /// Starts to fetch the cache line at any address.
+    fn prefetch<T>(self, address: *const T);
     /// Reads every lane from the start of `from`.
     fn load(self, from: &[f32]) -> Self;
     /// Writes every lane to the start of `to`.

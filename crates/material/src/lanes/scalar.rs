@@ -1,6 +1,8 @@
 //! The cases of a single lane.
 
-use super::{Lanes, Mask, Real, Word, operators};
+use fearless_simd::Fallback;
+
+use super::{Eight, Lanes, Mask, Real, Word, operators};
 
 impl Mask for bool {
     #[inline(always)]
@@ -106,12 +108,20 @@ impl Word for OneWord {
 impl Lanes for f32 {
     const WIDTH: usize = 1;
     type Word = OneWord;
-    type Narrow = f32;
+    type Eight = Eight<Fallback>;
 
     #[inline(always)]
-    fn narrow(self) -> f32 {
+    fn eight(self) -> Self::Eight {
+        Eight::new(Fallback::new())
+    }
+
+    #[inline(always)]
+    fn least(self) -> f32 {
         self
     }
+
+    #[inline(always)]
+    fn prefetch<T>(self, _: *const T) {}
 
     #[inline(always)]
     fn load(self, from: &[f32]) -> Self {

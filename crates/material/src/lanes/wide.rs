@@ -5,6 +5,14 @@ use fearless_simd::{f32x8, f32x16, i32x8, i32x16, mask32x8, mask32x16, u32x8, u3
 
 use super::{Lanes, Mask, Real, Word, operators};
 
+#[cfg(target_arch = "x86_64")]
+fearless_simd::kernel!(
+    #[inline(always)]
+    fn prefetch(_sse: Sse2, address: *const i8) {
+        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(address);
+    }
+);
+
 macro_rules! lanes {
     ($real:ident, $word:ident, $width:literal, $float:ident, $unsigned:ident, $signed:ident, $mask:ident) => {
         #[derive(Clone, Copy)]
@@ -141,11 +149,24 @@ macro_rules! lanes {
         impl<S: Simd> Lanes for $real<S> {
             const WIDTH: usize = $width;
             type Word = $word<S>;
-            type Narrow = Eight<S>;
+            type Eight = Eight<S>;
 
             #[inline(always)]
-            fn narrow(self) -> Eight<S> {
+            fn eight(self) -> Eight<S> {
                 Eight::new(self.0.simd)
+            }
+
+            #[inline(always)]
+            fn least(self) -> f32 {
+                self.0.reduce_min()
+            }
+
+            #[inline(always)]
+            fn prefetch<T>(self, _address: *const T) {
+                #[cfg(target_arch = "x86_64")]
+                if let Some(sse) = self.0.simd.level().as_sse2() {
+                    prefetch(sse, _address.cast());
+                }
             }
 
             #[inline(always)]

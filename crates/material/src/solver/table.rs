@@ -44,7 +44,7 @@ impl Table {
         }
 
         // Each lane is looked up in turn, with a register running along the sweep.
-        let (along, mut columns) = (a.narrow(), [[0.0; MAX_WIDTH]; 4]);
+        let (along, mut columns) = (a.eight(), [[0.0; MAX_WIDTH]; 4]);
         for lane in 0..R::WIDTH {
             let numbers = &self.0[(starts[lane] as usize).min(self.0.len() - REACH)..][..REACH];
             let mut run = [0.0; RUN];

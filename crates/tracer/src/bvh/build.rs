@@ -6,7 +6,7 @@
 use glam::{Vec3, Vec3A};
 use rayon::prelude::*;
 
-use super::{Bounds, LEAF, Leaf, Node, Tree, WIDTH, collapse};
+use super::{Bounds, Child, Node, Tree, WIDTH, collapse};
 
 /// The most items in one piece.
 const PIECE: usize = 4096;
@@ -33,13 +33,13 @@ impl Item {
 }
 
 impl Tree {
-    /// The tree and its leaves of up to `leaf_size` items, or `None` without items. All boxes must be finite.
-    pub fn build(mut items: Vec<Item>, leaf_size: usize) -> Option<(Self, Vec<Leaf>)> {
+    /// A tree with leaves of up to `leaf_size` items, or `None` without items. All boxes must be finite.
+    pub fn build(mut items: Vec<Item>, leaf_size: usize) -> Option<Self> {
         (!items.is_empty()).then(|| subtree(&mut items, leaf_size))
     }
 }
 
-fn subtree(items: &mut [Item], leaf_size: usize) -> (Tree, Vec<Leaf>) {
+fn subtree(items: &mut [Item], leaf_size: usize) -> Tree {
     if items.len() <= PIECE {
         return collapse::build(items, leaf_size);
     }
@@ -55,20 +55,17 @@ fn subtree(items: &mut [Item], leaf_size: usize) -> (Tree, Vec<Leaf>) {
 }
 
 /// Puts one node above the subtrees.
-fn join(subtrees: Vec<(Tree, Vec<Leaf>)>) -> (Tree, Vec<Leaf>) {
-    let mut nodes = Vec::with_capacity(1 + subtrees.iter().map(|(tree, _)| tree.nodes.len()).sum::<usize>());
-    let (mut all_leaves, mut children, mut depth) = (Vec::new(), Vec::new(), 0);
-    for (tree, leaves) in subtrees {
-        let (first_node, first_leaf) = (nodes.len() as u32, all_leaves.len() as u32);
-        let moved = |child: u32| child + if child & LEAF == 0 { first_node } else { first_leaf };
-        nodes.extend(tree.nodes.into_iter().map(|node| Node { children: node.children.map(moved), ..node }));
-        all_leaves.extend(leaves);
-        children.push((tree.bounds, moved(tree.root)));
+fn join(subtrees: Vec<Tree>) -> Tree {
+    let mut nodes = Vec::with_capacity(1 + subtrees.iter().map(|tree| tree.nodes.len()).sum::<usize>());
+    let (mut leaves, mut children, mut depth) = (Vec::new(), Vec::new(), 0);
+    for tree in subtrees {
+        children.push((tree.bounds, tree.graft(&mut nodes, |leaf| Child::leaf(leaves.len() + leaf))));
+        leaves.extend(tree.leaves);
         depth = tree.depth.max(depth);
     }
     let bounds = children.iter().fold(Bounds::EMPTY, |all, child| all.union(child.0));
     nodes.push(Node::new(children));
-    (Tree { root: nodes.len() as u32 - 1, nodes, depth: depth + 1, bounds }, all_leaves)
+    Tree { root: Child::node(nodes.len() - 1), nodes, leaves, depth: depth + 1, bounds }
 }
 
 /// Splits where the surface area heuristic is least, judged from a sample. Each half comes with its cost.

@@ -5,7 +5,7 @@ use bvh::aabb::{Aabb, Bounded};
 use bvh::bounding_hierarchy::BHShape;
 use bvh::bvh::{Bvh, BvhNode};
 
-use super::{Bounds, Item, LEAF, Leaf, NO_ITEM, Node, Tree, WIDTH};
+use super::{Bounds, Child, Item, Leaf, NO_ITEM, Node, Tree, WIDTH};
 
 /// The time to test a leaf, over that for a node.
 const LEAF_COST: f32 = 1.5;
@@ -46,7 +46,7 @@ struct Collapse<'a> {
     leaves: Vec<Leaf>,
 }
 
-pub(super) fn build(items: &[Item], leaf_size: usize) -> (Tree, Vec<Leaf>) {
+pub(super) fn build(items: &[Item], leaf_size: usize) -> Tree {
     // The crate compares sizes with an absolute epsilon, so it gets the boxes in a unit cube.
     let bounds = items.iter().fold(Bounds::EMPTY, |all, item| all.union(item.bounds()));
     let scale = (bounds.max - bounds.min).max_element().max(1e-30).recip();
@@ -57,7 +57,7 @@ pub(super) fn build(items: &[Item], leaf_size: usize) -> (Tree, Vec<Leaf>) {
     let mut collapse = Collapse { items, binary: &binary, plans: Vec::new(), nodes: Vec::new(), leaves: Vec::new() };
     collapse.plan(leaf_size);
     let (root, depth) = collapse.emit(0);
-    (Tree { nodes: collapse.nodes, root, depth, bounds }, collapse.leaves)
+    Tree { nodes: collapse.nodes, leaves: collapse.leaves, root, depth, bounds }
 }
 
 impl Collapse<'_> {
@@ -104,7 +104,7 @@ impl Collapse<'_> {
     }
 
     /// Returns the wide child that stands for a binary node, and its depth.
-    fn emit(&mut self, index: usize) -> (u32, usize) {
+    fn emit(&mut self, index: usize) -> (Child, usize) {
         let Some(children) = self.plans[index].children else {
             // A subtree of n items is a run of 2n - 1 nodes.
             let run = &self.binary[index..index + 2 * self.plans[index].count - 1];
@@ -113,7 +113,7 @@ impl Collapse<'_> {
                 BvhNode::Node { .. } => None,
             });
             self.leaves.push(std::array::from_fn(|_| ids.next().unwrap_or(NO_ITEM)));
-            return (LEAF | (self.leaves.len() as u32 - 1), 0);
+            return (Child::leaf(self.leaves.len() - 1), 0);
         };
         let (mut filled, mut depth) = (Vec::with_capacity(WIDTH), 0);
         self.fill(children, WIDTH, &mut filled);
@@ -123,6 +123,6 @@ impl Collapse<'_> {
             (self.plans[child].bounds, wide)
         }));
         self.nodes.push(node);
-        (self.nodes.len() as u32 - 1, depth + 1)
+        (Child::node(self.nodes.len() - 1), depth + 1)
     }
 }

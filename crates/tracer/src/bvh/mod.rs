@@ -2,12 +2,12 @@
 
 mod build;
 mod collapse;
-mod walk;
+mod slabs;
 
 use glam::Vec3A;
 
 pub(crate) use build::Item;
-pub(crate) use walk::{Pending, Visitor};
+pub(crate) use slabs::{SLACK, Slabs};
 
 /// The children of a node, and the most items in a leaf.
 pub(crate) const WIDTH: usize = 8;
@@ -16,8 +16,39 @@ pub(crate) const WIDTH: usize = 8;
 pub(crate) type Leaf = [u32; WIDTH];
 pub(crate) const NO_ITEM: u32 = u32::MAX;
 
-/// Marks a child as the index of a leaf, not of a node.
-const LEAF: u32 = 1 << 31;
+/// What a node points to: a kind in the top two bits, and an index.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(crate) struct Child(pub u32);
+
+impl Child {
+    pub const NODE: usize = 0;
+    pub const LEAF: usize = 1;
+    /// Anything else that the tree's owner has put in place of a leaf.
+    pub const OBJECT: usize = 2;
+    pub const MAX_INDEX: usize = (1 << 30) - 1;
+
+    pub const fn node(index: usize) -> Self {
+        Self(index as u32)
+    }
+
+    pub const fn leaf(index: usize) -> Self {
+        Self((Self::LEAF << 30 | index) as u32)
+    }
+
+    pub const fn object(index: usize) -> Self {
+        Self((Self::OBJECT << 30 | index) as u32)
+    }
+
+    #[inline(always)]
+    pub fn kind(self) -> usize {
+        self.0 as usize >> 30
+    }
+
+    #[inline(always)]
+    pub fn index(self) -> usize {
+        self.0 as usize & Self::MAX_INDEX
+    }
+}
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Bounds {
@@ -56,25 +87,24 @@ impl Bounds {
     }
 }
 
-#[derive(Clone)]
-#[repr(C, align(32))]
-struct Node {
-    /// Least x, greatest x, least y and so on. An unused child has an empty box.
-    planes: [[f32; WIDTH]; 6],
-    children: [u32; WIDTH],
+#[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(C, align(64))]
+pub(crate) struct Node {
+    /// For each axis, the least and the greatest plane. An unused child has an empty box.
+    planes: [[[f32; WIDTH]; 2]; 3],
+    pub children: [u32; WIDTH],
+    padding: [u32; WIDTH],
 }
 
 impl Node {
-    fn new(children: impl IntoIterator<Item = (Bounds, u32)>) -> Self {
-        let planes =
-            std::array::from_fn(|plane| [if plane % 2 == 0 { f32::INFINITY } else { f32::NEG_INFINITY }; WIDTH]);
-        let mut node = Self { planes, children: [LEAF; WIDTH] };
+    fn new(children: impl IntoIterator<Item = (Bounds, Child)>) -> Self {
+        let planes = [[[f32::INFINITY; WIDTH], [f32::NEG_INFINITY; WIDTH]]; 3];
+        let mut node = Self { planes, children: [Child::leaf(0).0; WIDTH], padding: [0; WIDTH] };
         for (slot, (bounds, child)) in children.into_iter().enumerate() {
-            for axis in 0..3 {
-                node.planes[2 * axis][slot] = bounds.min[axis];
-                node.planes[2 * axis + 1][slot] = bounds.max[axis];
+            for (axis, [least, greatest]) in node.planes.iter_mut().enumerate() {
+                (least[slot], greatest[slot]) = (bounds.min[axis], bounds.max[axis]);
             }
-            node.children[slot] = child;
+            node.children[slot] = child.0;
         }
         node
     }
@@ -82,14 +112,23 @@ impl Node {
 
 pub(crate) struct Tree {
     nodes: Vec<Node>,
-    root: u32,
-    depth: usize,
+    root: Child,
+    pub leaves: Vec<Leaf>,
+    /// The most nodes on the way to a leaf.
+    pub depth: usize,
     pub bounds: Bounds,
 }
 
 impl Tree {
-    /// The most children that a walk can have put off at once.
-    pub fn stack_size(&self) -> usize {
-        self.depth * WIDTH + 1
+    /// Appends the nodes to a pool, with what `leaf` gives in place of each leaf, and returns the root.
+    pub fn graft(&self, pool: &mut Vec<Node>, leaf: impl Fn(usize) -> Child) -> Child {
+        let first = pool.len();
+        let moved = |child: Child| {
+            if child.kind() == Child::NODE { Child::node(first + child.index()) } else { leaf(child.index()) }
+        };
+        pool.extend(
+            self.nodes.iter().map(|node| Node { children: node.children.map(|child| moved(Child(child)).0), ..*node }),
+        );
+        moved(self.root)
     }
 }

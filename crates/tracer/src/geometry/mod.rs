@@ -1,11 +1,13 @@
 //! Shapes, and where rays meet them.
 
+mod forest;
 mod placement;
 mod quad;
 mod shapes;
 mod sphere;
 mod trace;
 mod triangles;
+mod walk;
 
 use microflake_material::lanes::{Real, V3};
 
@@ -13,9 +15,11 @@ pub(crate) use placement::{Placement, TriangleHit};
 pub(crate) use quad::Quad;
 pub use shapes::Shapes;
 pub(crate) use sphere::Sphere;
-use triangles::Triangles;
+use triangles::Packet;
+pub(crate) use walk::Stacks;
 
-use crate::bvh::{Bounds, Tree};
+use crate::bvh::{Bounds, Child, Node};
+use crate::pages::Pages;
 
 /// No part of a shape may lie farther from the origin along any axis, so that products of three lengths stay finite.
 pub const MAX_COORDINATE: f32 = 1e12;
@@ -36,21 +40,24 @@ pub struct Geometry {
     pub(crate) placements: Vec<Placement>,
     /// Whether spheres and quads are few enough to test one by one, against a register full of rays.
     few_shapes: bool,
-    /// The meshes that are placed once, together in world space.
-    world: Option<Triangles>,
-    /// The first triangle of each of those in `world`, and its placement.
+    /// The nodes and the triangles of all trees.
+    nodes: Pages<Node>,
+    packets: Pages<Packet>,
+    /// The tree over the meshes that are placed once, and the tree over `objects`, where they exist.
+    roots: Vec<Child>,
+    /// The most nodes on the way to a triangle.
+    depth: usize,
+    /// For each mesh that is placed once, the id of its first triangle in their tree, and its placement.
     world_starts: Vec<(u32, u32)>,
-    /// The meshes that are placed several times, each in its own space.
-    instanced: Vec<Triangles>,
-    /// A tree over their placements, and over the spheres and quads unless those are few.
-    objects: Option<(Tree, Vec<Object>)>,
+    /// The placements of the other meshes, and the spheres and quads unless those are few.
+    objects: Vec<Object>,
 }
 
 #[derive(Clone, Copy)]
 enum Object {
     Sphere(u32),
     Quad(u32),
-    Instance { placement: u32, triangles: u32 },
+    Instance { placement: u32, root: Child },
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]

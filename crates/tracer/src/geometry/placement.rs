@@ -54,12 +54,18 @@ impl Placement {
 
     #[inline]
     pub fn own_corners(&self, triangle: u32) -> [Vec3A; 3] {
-        self.mesh.triangles[triangle as usize].map(|vertex| self.mesh.positions[vertex as usize].into())
+        let ([a, b, c], positions) = (self.mesh.triangles[triangle as usize], &self.mesh.positions);
+        [positions[a as usize].into(), positions[b as usize].into(), positions[c as usize].into()]
     }
 
     #[inline]
     pub fn world_corners(&self, triangle: u32) -> [Vec3A; 3] {
-        self.own_corners(triangle).map(|corner| self.to_world.transform_point3a(corner))
+        self.placed(self.own_corners(triangle))
+    }
+
+    #[inline(always)]
+    fn placed(&self, [a, b, c]: [Vec3A; 3]) -> [Vec3A; 3] {
+        [self.to_world.transform_point3a(a), self.to_world.transform_point3a(b), self.to_world.transform_point3a(c)]
     }
 
     /// The ray in the mesh's own space. Distances along it stay the same.
@@ -77,7 +83,7 @@ impl Placement {
             let linear = self.to_world.matrix3.abs();
             let turned = linear * corners[0].abs().max(corners[1].abs()).max(corners[2].abs());
             size = linear * (self.to_object.abs() * turned);
-            corners = corners.map(|corner| self.to_world.transform_point3a(corner));
+            corners = self.placed(corners);
         }
         let [a, b, c] = corners;
         size += a.abs().max(b.abs()).max(c.abs());

@@ -1,13 +1,12 @@
-//! Collects shapes, checks them, and decides which tree holds each.
+//! Collects shapes and checks them.
 
 use std::collections::HashMap;
 use std::sync::Arc;
 
 use glam::{Affine3A, Vec3, Vec3A};
-use rayon::prelude::*;
 
-use super::{Geometry, Group, Kind, MAX_COORDINATE, Object, Placement, Quad, ROUNDING, Sphere, Triangles};
-use crate::bvh::{Bounds, Item, Tree};
+use super::{Geometry, Group, Kind, MAX_COORDINATE, Object, Placement, Quad, ROUNDING, Sphere};
+use crate::bvh::Bounds;
 use crate::{Error, Mesh};
 
 /// Up to this many spheres and quads are faster without a tree.
@@ -88,8 +87,8 @@ impl Builder {
                     self.triangles += mesh.triangles.len();
                 }
                 let (bounds, slots, placements) = &mut self.meshes[index];
-                if self.triangles >= 1 << 31 {
-                    return Err("the scene has 2^31 triangles or more");
+                if self.triangles >= 1 << 30 {
+                    return Err("the scene has 2^30 triangles or more");
                 } else if surfaces.len() < *slots {
                     return Err("the mesh has more slots than surfaces");
                 }
@@ -106,52 +105,11 @@ impl Builder {
     fn finish(self) -> Geometry {
         let mut geometry = self.geometry;
         geometry.few_shapes = self.simple.len() <= FEW_SHAPES;
-        let simple_bounds = self.simple.iter().map(|(_, bounds)| *bounds).reduce(Bounds::union);
-        let mut objects = if geometry.few_shapes { Vec::new() } else { self.simple };
-        let (once, repeated): (Vec<_>, Vec<_>) =
-            self.meshes.into_iter().map(|mesh| mesh.2).partition(|all| all.len() == 1);
-
-        let mut count = 0;
-        for placement in once.concat() {
-            geometry.world_starts.push((count, placement));
-            count += geometry.placements[placement as usize].mesh.triangles.len() as u32;
-        }
-        geometry.world = Triangles::new(count, |id| {
-            let (placement, triangle) = geometry.locate(id);
-            geometry.placements[placement as usize].world_corners(triangle)
-        });
-
-        let build = |placements: Vec<u32>| {
-            let first = &geometry.placements[placements[0] as usize];
-            Some((Triangles::new(first.mesh.triangles.len() as u32, |id| first.own_corners(id))?, placements))
-        };
-        for (triangles, placements) in repeated.into_par_iter().filter_map(build).collect::<Vec<_>>() {
-            for index in placements {
-                let placement = &mut geometry.placements[index as usize];
-                placement.instanced = true;
-                let corners =
-                    triangles.tree.bounds.corners().map(|corner| placement.to_world.transform_point3a(corner));
-                let instance = Object::Instance { placement: index, triangles: geometry.instanced.len() as u32 };
-                objects.push((instance, Bounds::of(corners)));
-            }
-            geometry.instanced.push(triangles);
-        }
-
-        let mesh_bounds = geometry.world.iter().map(|world| world.tree.bounds);
-        let all_bounds = objects.iter().map(|(_, bounds)| *bounds).chain(mesh_bounds).chain(simple_bounds);
-        geometry.bounds = all_bounds.reduce(Bounds::union);
-
-        let items = objects.iter().zip(0..).map(|((_, bounds), id)| Item::new(padded(*bounds), id)).collect();
-        geometry.objects = Tree::build(items, 1)
-            .map(|(tree, leaves)| (tree, leaves.iter().map(|leaf| objects[leaf[0] as usize].0).collect()));
+        geometry.bounds = self.simple.iter().map(|(_, bounds)| *bounds).reduce(Bounds::union);
+        let objects = if geometry.few_shapes { Vec::new() } else { self.simple };
+        geometry.plant(objects, self.meshes.into_iter().map(|(_, _, placements)| placements).collect());
         geometry
     }
-}
-
-/// Covers the rounding in a computed box.
-fn padded(bounds: Bounds) -> Bounds {
-    let margin = bounds.min.abs().max(bounds.max.abs()).max_element() * 2.0 * ROUNDING;
-    Bounds { min: bounds.min - margin, max: bounds.max + margin }
 }
 
 fn checked_bounds(points: impl IntoIterator<Item = Vec3A> + Clone) -> Result<Bounds, &'static str> {

@@ -1,6 +1,8 @@
 //! Inverts cumulative distributions in constant time. Unlike an alias table, inversion keeps samples stratified.
 
-use microflake_material::lanes::{Lanes, Mask, Real, Word};
+use microflake_material::lanes::{Lanes, MAX_WIDTH, Mask, Real, Word};
+
+use crate::pages::Pages;
 
 /// How many sums one comparison looks at.
 const WINDOW: usize = 8;
@@ -9,7 +11,7 @@ const WINDOW: usize = 8;
 pub(super) struct Rows {
     cells: usize,
     /// For each row, the running sums from 0 to 1, then enough ones to fill a window.
-    sums: Vec<f32>,
+    sums: Pages<f32>,
     /// For each row, the cell in which the sum reaches each multiple of `1 / guides_per_row`.
     guides: Vec<u16>,
     guides_per_row: usize,
@@ -38,32 +40,43 @@ impl Rows {
                 guides.push(cell as u16);
             }
         }
-        Self { cells, sums, guides, guides_per_row }
+        Self { cells, sums: Pages::copied(&sums), guides, guides_per_row }
+    }
+
+    /// Where the search for `u` starts in each lane's row. The sums there are prefetched.
+    #[inline(always)]
+    pub fn start<R: Lanes>(&self, row: R::Word, u: R) -> R::Word {
+        let guide = row * self.guides_per_row as u32 + (u * self.guides_per_row as f32).to_integer();
+        let start = row * self.stride() + u.each_word(|lane| self.guides[guide.lane(lane) as usize].into());
+        for lane in 0..R::WIDTH {
+            u.prefetch(self.sums.items().as_ptr().wrapping_add(start.lane(lane) as usize + WINDOW / 2));
+        }
+        start
     }
 
     /// Warps `u` in [0, 1) by each lane's row. Returns the cell, the place within it, and the cell's probability.
     #[inline(always)]
-    pub fn sample<R: Lanes>(&self, row: R::Word, u: R) -> (R::Word, R, R) {
-        let stride = (self.cells + 1 + WINDOW) as u32;
-        let (start, guide) =
-            (row * stride, row * self.guides_per_row as u32 + (u * self.guides_per_row as f32).to_integer());
-        let index = u.each_word(
-            #[inline(always)]
-            |lane| {
-                let (mut index, target) =
-                    (start.lane(lane) + u32::from(self.guides[guide.lane(lane) as usize]), u.lane(lane));
-                // Counting a window's worth at once avoids a branch that could not be predicted.
-                loop {
-                    let window = u.narrow().load(&self.sums[index as usize + 1..]);
-                    let passed = window.le(window.lit(target)).bits().count_ones();
-                    index += passed;
-                    if passed < R::Narrow::WIDTH as u32 {
-                        break index;
-                    }
+    pub fn finish<R: Lanes>(&self, row: R::Word, u: R, start: R::Word) -> (R::Word, R, R) {
+        let (sums, mut indices, mut ends) = (self.sums.items(), [0; MAX_WIDTH], [[0.0; MAX_WIDTH]; 2]);
+        for lane in 0..R::WIDTH {
+            let mut index = start.lane(lane) as usize;
+            // Counting a window's worth at once avoids a branch that could not be predicted.
+            loop {
+                let near = &sums[index..index + WINDOW + 1];
+                let window = u.eight().load(&near[1..]);
+                let passed = window.le(window.lit(u.lane(lane))).bits().count_ones() as usize;
+                index += passed;
+                if passed < WINDOW {
+                    (indices[lane], ends[0][lane], ends[1][lane]) = (index as u32, near[passed], near[passed + 1]);
+                    break;
                 }
-            },
-        );
-        let (before, after) = (u.gather(&self.sums, index), u.gather(&self.sums[1..], index));
-        (index + start * u32::MAX, (u - before) / (after - before), after - before)
+            }
+        }
+        let (before, after) = (u.load(&ends[0]), u.load(&ends[1]));
+        (u.load_word(&indices) + row * self.stride().wrapping_neg(), (u - before) / (after - before), after - before)
+    }
+
+    fn stride(&self) -> u32 {
+        (self.cells + 1 + WINDOW) as u32
     }
 }

@@ -3,13 +3,14 @@
 use std::f32::consts::PI;
 use std::sync::Arc;
 
-use glam::{Vec3, Vec3A};
+use glam::Vec3;
 use microflake_material::Bitmap;
-use microflake_material::lanes::{Lanes, V3, Word, atan2_turns, cos_sin_turns};
+use microflake_material::lanes::{Lanes, V3, atan2_turns, cos_sin_turns};
 use rayon::prelude::*;
 
 use super::distribution::Rows;
-use super::{Arrival, brightness};
+use super::texels::{Fetch, Texels};
+use super::{Arrival, BUNCH, brightness};
 
 /// Larger maps are sampled through cells of several texels.
 const MAX_CELLS_ACROSS: usize = 2048;
@@ -45,37 +46,57 @@ impl Environment {
         self.probe.as_ref().map_or(0.0, |probe| probe.excess * brightness(self.scale) / 2.0)
     }
 
-    /// The radiance from a direction in the `wanted` lanes, and the density that MIS takes its samples to have.
+    /// Starts to look up a direction in the `wanted` lanes.
     #[inline(always)]
-    pub(super) fn look_up<R: Lanes>(&self, direction: V3<R>, wanted: R::Mask) -> (V3<R>, R) {
-        let (V3 { x, y, z }, scale) = (direction, V3::lit(direction.x, self.scale));
-        let Some(probe) = &self.probe else { return (scale, x.lit(0.0)) };
+    pub(crate) fn request<R: Lanes>(&self, V3 { x, y, z }: V3<R>, wanted: R::Mask) -> Fetch<R> {
+        let Some(probe) = &self.probe else { return Fetch::none(x) };
         let u = atan2_turns(x, -z) + (0.5 + self.turns);
         let v = atan2_turns(x.fma(x, z * z).sqrt(), y) * 2.0;
-        let (width, height) = (probe.map.width() as f32, probe.map.height() as f32);
-        let radiance = probe.bilinear(((u - u.floor()) * width - 0.5).only(wanted), (v * height - 0.5).only(wanted));
-        (radiance * scale, probe.nominal_pdf(radiance))
+        let (width, height) = (probe.texels.width as f32, probe.texels.height as f32);
+        probe.texels.request(((u - u.floor()) * width - 0.5).only(wanted), (v * height - 0.5).only(wanted))
     }
 
+    /// The radiance, and the density that MIS takes its samples to have.
     #[inline(always)]
-    pub(super) fn sample<R: Lanes>(&self, [u, v]: [R; 2]) -> Arrival<R> {
-        let Some(probe) = &self.probe else { unreachable!("a constant environment is left to the materials") };
-        let (row, down, row_share) = probe.rows.sample(v.word(0), v);
-        let (column, across, column_share) = probe.columns.sample(row, u);
-        let (width, height, cell) = (probe.map.width() as f32, probe.map.height() as f32, probe.cell as f32);
-        let (x, y) = ((R::from_integer(column) + across) * cell, (R::from_integer(row) + down) * cell - 1.0);
+    pub(super) fn read<R: Lanes>(&self, lanes: R, fetch: Fetch<R>) -> (V3<R>, R) {
+        let Some(probe) = &self.probe else { return (V3::lit(lanes, self.scale), lanes.lit(0.0)) };
+        let radiance = probe.texels.read(fetch);
+        (radiance * V3::lit(lanes, self.scale), probe.nominal_pdf(radiance))
+    }
 
-        let (cos_azimuth, sin_azimuth) = cos_sin_turns((x + 0.5) * width.recip() - (0.5 + self.turns));
-        let (cos, sin) = cos_sin_turns((y + 0.5) * (0.5 / height));
-        // The cells at the edges overhang the map.
-        let on_map = x.below(width) & y.above(-0.5) & y.below(height - 0.5);
-        let solid_angle = sin * (2.0 * PI * PI * cell * cell / (width * height)) / (row_share * column_share);
-        let radiance = probe.bilinear(x.only(on_map), y);
-        Arrival {
-            direction: V3::new(sin * sin_azimuth, cos, -sin * cos_azimuth),
-            reach: u.lit(f32::MAX),
-            weight: radiance * V3::lit(u, self.scale) * solid_angle.only(on_map),
-            pdf: probe.nominal_pdf(radiance),
+    /// Draws a direction for each pair. Each loop starts the fetches of the next, so that cache misses overlap.
+    #[inline(always)]
+    pub(super) fn sample<R: Lanes>(&self, pairs: &[[R; 2]], arrivals: &mut [Arrival<R>; BUNCH]) {
+        let Some(probe) = &self.probe else { unreachable!("a constant environment is left to the materials") };
+        let (width, height, cell) = (probe.texels.width as f32, probe.texels.height as f32, probe.cell as f32);
+        let lanes = pairs[0][0];
+
+        let mut rows = [(lanes.word(0), lanes, lanes, lanes.word(0)); BUNCH];
+        for (&[u, v], found) in pairs.iter().zip(&mut rows) {
+            let first = lanes.word(0);
+            let (row, down, share) = probe.rows.finish(first, v, probe.rows.start(first, v));
+            *found = (row, (R::from_integer(row) + down) * cell - 1.0, share, probe.columns.start(row, u));
+        }
+
+        let mut fetches = [(Fetch::none(lanes), lanes); BUNCH];
+        for (((&[u, _], &(row, y, row_share, guess)), arrival), fetch) in
+            pairs.iter().zip(&rows).zip(&mut *arrivals).zip(&mut fetches)
+        {
+            let (column, across, column_share) = probe.columns.finish(row, u, guess);
+            let x = (R::from_integer(column) + across) * cell;
+            let (cos_azimuth, sin_azimuth) = cos_sin_turns((x + 0.5) * width.recip() - (0.5 + self.turns));
+            let (cos, sin) = cos_sin_turns((y + 0.5) * (0.5 / height));
+            // The cells at the edges overhang the map.
+            let on_map = x.below(width) & y.above(-0.5) & y.below(height - 0.5);
+            let solid_angle = sin * (2.0 * PI * PI * cell * cell / (width * height)) / (row_share * column_share);
+            *fetch = (probe.texels.request(x, y), solid_angle.only(on_map));
+            (arrival.direction, arrival.reach) =
+                (V3::new(sin * sin_azimuth, cos, -sin * cos_azimuth), lanes.lit(f32::MAX));
+        }
+
+        for (arrival, &(fetch, solid_angle)) in arrivals.iter_mut().zip(&fetches[..pairs.len()]) {
+            let (radiance, pdf) = self.read(lanes, fetch);
+            (arrival.weight, arrival.pdf) = (radiance * solid_angle, pdf);
         }
     }
 }
@@ -85,7 +106,7 @@ impl Environment {
 /// It is read at `u = 1/2 + atan2(x, -z) / 2pi` and `v = acos(y) / pi`, bilinearly between texel centres. Only the
 /// brightness above the mean is sampled, since the materials find the rest well enough (Karlík et al. 2019).
 pub struct Probe {
-    map: Bitmap,
+    texels: Texels,
     threshold: f32,
     /// The integral over the sphere of the brightness above the threshold.
     excess: f32,
@@ -130,7 +151,7 @@ impl Probe {
         // A map that is all but uniform is best left to the materials.
         let excess = if excess.is_normal() && excess > 0.01 * 4.0 * PI * threshold { excess } else { 0.0 };
         let (rows, columns) = (Rows::new(&row_weights, down, 4 * down), Rows::new(&weights, across, across / 4));
-        Self { map, threshold, excess, cell, rows, columns }
+        Self { texels: Texels::new(map), threshold, excess, cell, rows, columns }
     }
 
     /// What the density of the samples would be with infinitely small cells. MIS needs only that both strategies
@@ -139,30 +160,5 @@ impl Probe {
     fn nominal_pdf<R: Lanes>(&self, radiance: V3<R>) -> R {
         (radiance.sum() * (1.0 / 3.0) - self.threshold).at_least(0.0)
             * if self.excess > 0.0 { self.excess.recip() } else { 0.0 }
-    }
-
-    /// The map at a place counted in texels from the first one's centre. `x` lies between -1 and the width.
-    #[inline(always)]
-    fn bilinear<R: Lanes>(&self, x: R, y: R) -> V3<R> {
-        let (width, last_row) = (self.map.width() as f32, self.map.height() as f32 - 1.0);
-        // Selecting also turns NaN into a valid place.
-        let (x, y) = (x.only(x.above(-1.0) & x.below(width)), y.only(y.above(0.0)).at_most(last_row));
-        let (left, top) = (x.floor(), y.floor());
-        let (across, down) = (x - left, y - top);
-        let right = (left + 1.0).only(left.below(width - 1.0)).to_integer();
-        let left = R::select(left.below(0.0), x.lit(width - 1.0), left).to_integer();
-        let [top, bottom] =
-            [top.to_integer() * width as u32, (top + 1.0).at_most(last_row).to_integer() * width as u32];
-        let (corners, texels) = ([top + left, top + right, bottom + left, bottom + right], self.map.pixels());
-        V3::each(
-            x,
-            #[inline(always)]
-            |lane| {
-                let texel = |corner: usize| Vec3A::from(texels[corners[corner].lane(lane) as usize]);
-                let (upper, lower) =
-                    (texel(0).lerp(texel(1), across.lane(lane)), texel(2).lerp(texel(3), across.lane(lane)));
-                upper.lerp(lower, down.lane(lane)).into()
-            },
-        )
     }
 }

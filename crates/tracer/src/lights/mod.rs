@@ -6,14 +6,16 @@ mod distribution;
 mod environment;
 mod patch;
 mod sphere;
+mod texels;
 
 use std::f32::consts::PI;
 
 use glam::Vec3;
-use microflake_material::lanes::{Lanes, Mask, V3};
+use microflake_material::lanes::{Lanes, V3};
 
 use choice::Choice;
 pub use environment::{Environment, Probe};
+pub(crate) use texels::Fetch;
 
 use crate::geometry::{Kind, Sphere};
 use crate::sampler::{Sampler, Use};
@@ -57,6 +59,34 @@ pub(crate) struct Arrival<R> {
     /// The density per solid angle that MIS uses; infinite for a light that no ray can hit.
     pub pdf: R,
 }
+
+impl<R: Lanes> Arrival<R> {
+    #[inline(always)]
+    pub fn none(lanes: R) -> Self {
+        let zero = lanes.lit(0.0);
+        Self { direction: V3::splat(zero), reach: zero, weight: V3::splat(zero), pdf: zero }
+    }
+
+    /// The same from a light that was picked with this probability.
+    #[inline(always)]
+    fn chosen_with(self, probability: R) -> Self {
+        Self { weight: self.weight * probability.recip(), pdf: self.pdf * probability, ..self }
+    }
+
+    /// `self` in the lanes of the mask, and `other` in the rest.
+    #[inline(always)]
+    fn or(self, mask: R::Mask, other: &Self) -> Self {
+        Self {
+            direction: V3::select(mask, self.direction, other.direction),
+            reach: R::select(mask, self.reach, other.reach),
+            weight: V3::select(mask, self.weight, other.weight),
+            pdf: R::select(mask, self.pdf, other.pdf),
+        }
+    }
+}
+
+/// The registers' worth of look-ups that are started before the first is read, so that their cache misses overlap.
+pub(crate) const BUNCH: usize = 8;
 
 /// The kinds of light. Each is sampled by its own code, on all lanes at once.
 #[derive(Clone, Copy, PartialEq)]
@@ -127,49 +157,64 @@ impl Lights {
         self.families.iter().find(|(own, _)| *own == family).map_or(0.0, |(_, probability)| *probability)
     }
 
-    /// Picks a light in proportion to its power, and a direction towards it.
+    /// For up to a [`BUNCH`] of points, picks a light in proportion to its power, and a direction towards it.
     #[inline(always)]
-    pub fn sample<R: Lanes>(&self, from: V3<R>, sampler: &Sampler<R>) -> Arrival<R> {
-        let ([u, v], zero) = (sampler.pair(Use::Light), from.x.lit(0.0));
-        let mut arrival = Arrival { direction: V3::lit(u, Vec3::Y), reach: zero, weight: V3::splat(zero), pdf: zero };
-        let mut start = 0.0;
+    pub fn sample<R: Lanes>(&self, points: &[(V3<R>, Sampler<R>)], arrivals: &mut [Arrival<R>; BUNCH]) {
+        let lanes = points[0].0.x;
+        let mut pairs = [[lanes; 2]; BUNCH];
+        for (pair, (_, sampler)) in pairs.iter_mut().zip(points) {
+            *pair = sampler.pair(Use::Light);
+        }
+        let pairs = &pairs[..points.len()];
+        let (mut own_pairs, mut own, mut start) = ([[lanes; 2]; BUNCH], [Arrival::none(lanes); BUNCH], 0.0);
         for &(family, probability) in &self.families {
             // Each family stretches its part of u back over [0, 1), which keeps the pair stratified.
-            let own = (u - start) * probability.recip();
-            let chosen = zero.le(own) & own.below(1.0);
-            start += probability;
-            if !chosen.any() {
-                continue;
+            for (own, &[u, v]) in own_pairs.iter_mut().zip(pairs) {
+                *own = [((u - start) * probability.recip()).at_least(0.0).at_most(1f32.next_down()), v];
             }
-            let pair = [own.only(chosen), v];
-            let (one, share) = match family {
-                Family::Environment => (self.environment.sample(pair), u.lit(1.0)),
+            let into = if self.families.len() == 1 { &mut *arrivals } else { &mut own };
+            self.sample_family(family, points, &own_pairs[..points.len()], into);
+            if self.families.len() > 1 {
+                for ((arrival, own), [u, _]) in arrivals.iter_mut().zip(&own).zip(pairs) {
+                    let chosen = !u.below(start);
+                    *arrival = own.chosen_with(lanes.lit(probability)).or(chosen, arrival);
+                }
+            }
+            start += probability;
+        }
+    }
+
+    #[inline(always)]
+    fn sample_family<R: Lanes>(
+        &self,
+        family: Family,
+        points: &[(V3<R>, Sampler<R>)],
+        pairs: &[[R; 2]],
+        arrivals: &mut [Arrival<R>; BUNCH],
+    ) {
+        if family == Family::Environment {
+            return self.environment.sample(pairs, arrivals);
+        }
+        for (((from, sampler), &pair), arrival) in points.iter().zip(pairs).zip(arrivals) {
+            *arrival = match family {
                 Family::Distant => {
-                    let (row, share) = self.distant.pick(u, sampler);
-                    (distant::sample(row, pair), share)
+                    let (row, share) = self.distant.pick(from.x, sampler);
+                    distant::sample(row, pair).chosen_with(share)
                 }
                 Family::Points => {
-                    let (row, share) = self.points.pick(u, sampler);
-                    (point(row, from), share)
+                    let (row, share) = self.points.pick(from.x, sampler);
+                    point(row, *from).chosen_with(share)
                 }
                 Family::Spheres => {
-                    let (row, share) = self.spheres.pick(u, sampler);
-                    (sphere::sample(row, from, pair), share)
+                    let (row, share) = self.spheres.pick(from.x, sampler);
+                    sphere::sample(row, *from, pair).chosen_with(share)
                 }
-                Family::Patches => {
-                    let (row, share) = self.patches.pick(u, sampler);
-                    (patch::sample(row, from, pair), share)
+                _ => {
+                    let (row, share) = self.patches.pick(from.x, sampler);
+                    patch::sample(row, *from, pair).chosen_with(share)
                 }
-            };
-            let share = share * probability;
-            arrival = Arrival {
-                direction: V3::select(chosen, one.direction, arrival.direction),
-                reach: R::select(chosen, one.reach, arrival.reach),
-                weight: V3::select(chosen, one.weight * share.recip(), arrival.weight),
-                pdf: R::select(chosen, one.pdf * share, arrival.pdf),
             };
         }
-        arrival
     }
 
     /// Whether a ray that leaves the scene can find any light.
@@ -177,10 +222,10 @@ impl Lights {
         !self.environment.is_black() || self.distant.rows.iter().any(distant::has_disc)
     }
 
-    /// The light from beyond the scene along the `escaped` rays, weighted against sampling it.
+    /// The light from beyond the scene in a direction, weighted against sampling it. `fetch` is the environment's request.
     #[inline(always)]
-    pub fn beyond<R: Lanes>(&self, direction: V3<R>, material_pdf: R, escaped: R::Mask) -> V3<R> {
-        let (radiance, pdf) = self.environment.look_up(direction, escaped);
+    pub fn beyond<R: Lanes>(&self, direction: V3<R>, fetch: Fetch<R>, material_pdf: R) -> V3<R> {
+        let (radiance, pdf) = self.environment.read(material_pdf, fetch);
         let mut total = radiance * mis_weight(material_pdf, pdf * self.probability(Family::Environment));
         for (row, share) in self.distant.rows.iter().zip(&self.distant.shares) {
             if distant::has_disc(row) {

@@ -14,8 +14,7 @@ pub(crate) use surface::Vertices;
 pub(crate) use tally::Tally;
 
 use crate::Scene;
-use crate::bvh::Pending;
-use crate::geometry::TriangleHit;
+use crate::geometry::{Group, Stacks, TriangleHit};
 use crate::sampler::Sampler;
 
 /// The most paths in a wave: enough to fill the batches after a few bounces, few enough for the second-level cache.
@@ -89,7 +88,14 @@ pub(crate) struct Hits {
     /// The index of the sphere or quad.
     pub shape: Column<u32, ROOM>,
     pub triangles: Vec<TriangleHit>,
-    pub stack: Vec<Pending>,
+}
+
+impl Hits {
+    /// Which of the rays from `i` on hit nothing, in a queue of `len`.
+    #[inline(always)]
+    fn missed<R: Lanes>(&self, lanes: R, i: usize, len: usize) -> R::Mask {
+        lanes.first(len - i) & R::equal(self.group.load(lanes, i), lanes.word(Group::NONE.0))
+    }
 }
 
 /// All the memory that one thread needs to trace paths.
@@ -101,6 +107,7 @@ pub(crate) struct Wave {
     pub next_paths: Box<Rays>,
     pub shadows: Box<Rays>,
     pub hits: Box<Hits>,
+    pub stacks: Stacks,
     pub groups: Box<Groups>,
     pub vertices: Box<Vertices>,
     pub batch: Box<Batch>,
@@ -112,7 +119,7 @@ impl Wave {
         let mut wave = Self { tally: Tally::new(layers), ..Self::default() };
         wave.batch.simd = simd;
         wave.hits.triangles = vec![TriangleHit::default(); WAVE];
-        wave.hits.stack = vec![Pending::default(); scene.geometry.stack_size()];
+        wave.stacks = Stacks::new(&scene.geometry);
         wave
     }
 }

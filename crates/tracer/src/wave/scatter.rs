@@ -6,7 +6,7 @@ use microflake_material::{BATCH, Material};
 use super::Wave;
 use crate::Scene;
 use crate::geometry::Kind;
-use crate::lights::mis_weight;
+use crate::lights::{Arrival, BUNCH, mis_weight};
 use crate::sampler::Use;
 
 /// Paths whose throughput falls below this play Russian roulette, and the survivors are raised to it.
@@ -15,15 +15,22 @@ const ROULETTE_THROUGHPUT: f32 = 0.25;
 impl Wave {
     #[inline(always)]
     pub fn sample_lights<R: Lanes>(&mut self, lanes: R, scene: &Scene) {
-        let vertices = &mut *self.vertices;
-        for i in steps(lanes, self.batch.len.min(BATCH)) {
-            let sampler = self.span.sampler::<R>(vertices.slot.load(lanes, i), self.bounce);
-            let arrival = scene.lights.sample(vertices.origin.load(lanes, i), &sampler);
-            self.batch.light.store(i, vertices.frame(lanes, i).local(arrival.direction));
-            vertices.light_direction.store(i, arrival.direction);
-            vertices.light_reach.store(i, arrival.reach);
-            vertices.light_weight.store(i, arrival.weight);
-            vertices.light_pdf.store(i, arrival.pdf);
+        let (vertices, len) = (&mut *self.vertices, self.batch.len.min(BATCH));
+        let mut points = [(V3::splat(lanes), self.span.sampler::<R>(lanes.word(0), 0)); BUNCH];
+        let mut arrivals = [Arrival::none(lanes); BUNCH];
+        for first in (0..len).step_by(BUNCH * R::WIDTH) {
+            let places = (first..len).step_by(R::WIDTH).take(BUNCH);
+            for (point, i) in points.iter_mut().zip(places.clone()) {
+                *point = (vertices.origin.load(lanes, i), self.span.sampler(vertices.slot.load(lanes, i), self.bounce));
+            }
+            scene.lights.sample(&points[..places.len()], &mut arrivals);
+            for (arrival, i) in arrivals.iter().zip(places) {
+                self.batch.light.store(i, vertices.frame(lanes, i).local(arrival.direction));
+                vertices.light_direction.store(i, arrival.direction);
+                vertices.light_reach.store(i, arrival.reach);
+                vertices.light_weight.store(i, arrival.weight);
+                vertices.light_pdf.store(i, arrival.pdf);
+            }
         }
     }
 

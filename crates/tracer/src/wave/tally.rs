@@ -4,7 +4,7 @@ use microflake_material::lanes::{Column, Column3, Lanes, Mask, V3, steps};
 
 use super::group::Indices;
 use super::{ROOM, Wave};
-use crate::geometry::Group;
+use crate::lights::{BUNCH, Fetch};
 use crate::{Layer, Scene};
 
 #[derive(Default)]
@@ -83,13 +83,21 @@ impl Wave {
         if backdrop.is_none() && !scene.lights.any_beyond() {
             return;
         }
-        for i in steps(lanes, paths.len) {
-            let escaped =
-                lanes.first(paths.len - i) & R::equal(self.hits.group.load(lanes, i), lanes.word(Group::NONE.0));
-            if escaped.any() {
+        let mut started = [(0, lanes.first(0), Fetch::none(lanes)); BUNCH];
+        for first in (0..paths.len).step_by(BUNCH * R::WIDTH) {
+            let mut count = 0;
+            for i in (first..paths.len).step_by(R::WIDTH).take(BUNCH) {
+                let escaped = self.hits.missed(lanes, i, paths.len);
+                if escaped.any() {
+                    started[count] =
+                        (i, escaped, scene.lights.environment.request(paths.direction.load(lanes, i), escaped));
+                    count += 1;
+                }
+            }
+            for &(i, escaped, fetch) in &started[..count] {
                 let light = match backdrop {
                     Some(colour) => V3::lit(lanes, colour),
-                    None => scene.lights.beyond(paths.direction.load(lanes, i), paths.pdf.load(lanes, i), escaped),
+                    None => scene.lights.beyond(paths.direction.load(lanes, i), fetch, paths.pdf.load(lanes, i)),
                 };
                 self.tally.add_light(paths.slot.load(lanes, i), paths.weight.load(lanes, i) * light, escaped);
             }
@@ -101,8 +109,7 @@ impl Wave {
     pub fn add_unshadowed<R: Lanes>(&mut self, lanes: R) {
         let shadows = &mut *self.shadows;
         for i in steps(lanes, shadows.len) {
-            let clear =
-                lanes.first(shadows.len - i) & R::equal(self.hits.group.load(lanes, i), lanes.word(Group::NONE.0));
+            let clear = self.hits.missed(lanes, i, shadows.len);
             if clear.any() {
                 self.tally.add_light(shadows.slot.load(lanes, i), shadows.weight.load(lanes, i), clear);
             }

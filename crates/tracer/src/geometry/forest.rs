@@ -1,0 +1,73 @@
+//! Builds all of a geometry's trees into one pool of nodes and one of triangles.
+
+use rayon::prelude::*;
+
+use super::triangles::{self, Packet};
+use super::{Geometry, Object, ROUNDING};
+use crate::bvh::{Bounds, Child, Item, Tree};
+use crate::pages::Pages;
+
+impl Geometry {
+    /// `objects` are the spheres and quads that need a tree, and `meshes` lists the placements of each mesh.
+    pub(super) fn plant(&mut self, mut objects: Vec<(Object, Bounds)>, meshes: Vec<Vec<u32>>) {
+        // Meshes that are placed once share a tree in world space. Each of the others has one in its own space.
+        let (once, repeated): (Vec<_>, Vec<_>) = meshes.into_iter().partition(|placements| placements.len() == 1);
+        let mut world_count = 0;
+        for placement in once.concat() {
+            self.world_starts.push((world_count, placement));
+            world_count += self.placements[placement as usize].mesh.triangles.len() as u32;
+        }
+        let owners: Vec<Option<&[u32]>> = [None].into_iter().chain(repeated.iter().map(|all| Some(&all[..]))).collect();
+        let corners = |owner: Option<&[u32]>, id: u32| match owner {
+            Some(placements) => self.placements[placements[0] as usize].own_corners(id),
+            None => {
+                let (placement, triangle) = self.locate(id);
+                self.placements[placement as usize].world_corners(triangle)
+            }
+        };
+        let build = |owner: Option<_>| {
+            let count =
+                owner.map_or(world_count, |all: &[u32]| self.placements[all[0] as usize].mesh.triangles.len() as u32);
+            Some((owner, triangles::tree(count, |id| corners(owner, id))?))
+        };
+        let trees: Vec<_> = owners.into_par_iter().filter_map(build).collect();
+
+        let mut packets = Pages::zeroed(trees.iter().map(|(_, tree)| tree.leaves.len()).sum());
+        let (mut nodes, mut roots, mut all_bounds, mut filled, mut depth) = (Vec::new(), Vec::new(), Vec::new(), 0, 0);
+        for (owner, tree) in &trees {
+            let fill = |(packet, &ids): (&mut Packet, _)| *packet = Packet::new(ids, |id| corners(*owner, id));
+            packets.items_mut()[filled..].par_iter_mut().zip(&tree.leaves).for_each(fill);
+            let root = tree.graft(&mut nodes, |leaf| Child::leaf(filled + leaf));
+            (filled, depth) = (filled + tree.leaves.len(), tree.depth.max(depth));
+            if owner.is_none() {
+                roots.push(root);
+                all_bounds.push(tree.bounds);
+            }
+            for &placement in owner.unwrap_or_default() {
+                let to_world = self.placements[placement as usize].to_world;
+                let bounds = Bounds::of(tree.bounds.corners().map(|corner| to_world.transform_point3a(corner)));
+                objects.push((Object::Instance { placement, root }, bounds));
+            }
+        }
+
+        let items = objects.iter().zip(0..).map(|((_, bounds), id)| Item::new(padded(*bounds), id)).collect();
+        if let Some(tree) = Tree::build(items, 1) {
+            roots.push(tree.graft(&mut nodes, |leaf| Child::object(tree.leaves[leaf][0] as usize)));
+            all_bounds.push(tree.bounds);
+            depth += tree.depth;
+        }
+
+        for &placement in repeated.iter().flatten() {
+            self.placements[placement as usize].instanced = true;
+        }
+        self.bounds = all_bounds.into_iter().chain(self.bounds).reduce(Bounds::union);
+        self.objects = objects.into_iter().map(|(object, _)| object).collect();
+        (self.nodes, self.packets, self.roots, self.depth) = (Pages::copied(&nodes), packets, roots, depth);
+    }
+}
+
+/// Covers the rounding in a computed box.
+fn padded(bounds: Bounds) -> Bounds {
+    let margin = bounds.min.abs().max(bounds.max.abs()).max_element() * 2.0 * ROUNDING;
+    Bounds { min: bounds.min - margin, max: bounds.max + margin }
+}
