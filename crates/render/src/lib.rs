@@ -24,9 +24,11 @@
 mod cli;
 mod courtyard;
 mod error;
+mod figures;
 mod files;
 mod materials;
 mod output;
+mod plot;
 mod registry;
 mod run;
 mod scene;

@@ -1,7 +1,10 @@
 //! The command line.
 
+mod check;
+mod figures;
 mod init;
 mod materials;
+mod plot;
 mod render;
 
 use std::process::ExitCode;
@@ -30,6 +33,12 @@ enum Command {
     Init(init::Arguments),
     /// List the material types and their keys
     Materials,
+    /// Test a material for energy, reciprocity, and agreement of `sample`, `pdf` and `eval`
+    Check(check::Arguments),
+    /// Draw lobes, disk maps and albedo curves of materials side by side
+    Plot(plot::Arguments),
+    /// Make the paper's figures, and a page that shows them
+    Figures(figures::Arguments),
 }
 
 /// Runs the `render` command line on the program's arguments, with the materials of `registry`.
@@ -52,6 +61,9 @@ fn run(arguments: Arguments, registry: &Registry) -> Result<ExitCode> {
     pool.install(|| match (arguments.command, arguments.render) {
         (Some(Command::Init(arguments)), _) => init::run(&arguments),
         (Some(Command::Materials), _) => materials::run(registry),
+        (Some(Command::Check(arguments)), _) => check::run(&arguments, registry),
+        (Some(Command::Plot(arguments)), _) => plot::run(&arguments, registry),
+        (Some(Command::Figures(arguments)), _) => figures::run(&arguments),
         (None, Some(arguments)) => render::run(&arguments, registry),
         (None, None) => unreachable!("clap requires a scene or a command"),
     })

@@ -114,6 +114,11 @@ pub(crate) fn material_from_argument(argument: &str, registry: &Registry) -> Res
     build().map_err(|error| document.explain(error))
 }
 
+/// The `ndf` key of such an argument, if it has one.
+pub(crate) fn ndf_in_argument(argument: &str) -> Option<String> {
+    Document::from_text("", "", "").with_material(argument).material().ok()??.get("ndf")?.value().ok()
+}
+
 fn named(materials: &Materials, name: &str) -> Result<Arc<dyn Material>> {
     let unknown = || match materials.is_empty() {
         true => Error::new(format!("unknown material `{name}`"), format!("define it under [materials.{name}]")),

@@ -1,3 +1,4 @@
 //! The `render` binary, run as its users run it.
 
+mod laboratory;
 mod support;

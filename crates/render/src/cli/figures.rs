@@ -1,0 +1,41 @@
+//! `render figures`.
+
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+use std::time::Instant;
+
+use crate::error::{Error, Result};
+use crate::figures::{self, Studio};
+use crate::files::Log;
+use crate::output::check_writable;
+
+/// Where a clone of the project keeps the paper's probe.
+const PAPER_PROBE: &str = "assets/uffizi.hdr";
+
+#[derive(clap::Args)]
+pub(super) struct Arguments {
+    /// The folder to write to, which is made if need be
+    #[arg(short, long, value_name = "FOLDER", default_value = "figures")]
+    output: PathBuf,
+    /// The light probe [default: assets/uffizi.hdr if it is there, or else the built-in courtyard]
+    #[arg(short, long, value_name = "FILE")]
+    environment: Option<PathBuf>,
+    /// Smaller pictures and fewer samples
+    #[arg(long)]
+    quick: bool,
+}
+
+pub(super) fn run(Arguments { output, environment, quick }: &Arguments) -> Result<ExitCode> {
+    let (start, mut log, index) = (Instant::now(), Log::default(), output.join("index.html"));
+    let probe = environment.as_deref().or(Some(Path::new(PAPER_PROBE)).filter(|path| path.exists()));
+    let studio = Studio::new(probe, *quick, &mut log)?;
+    log.warnings.iter().for_each(|warning| eprintln!("warning: {warning}"));
+    std::fs::create_dir_all(output).map_err(|error| {
+        Error::new(format!("{}: cannot make the folder: {error}", output.display()), "choose another --output")
+    })?;
+    check_writable(&index)?;
+    eprintln!("Lit by {}", studio.probe_name());
+    figures::write(&studio, output, |name| eprintln!("Drawing {name}"))?;
+    eprintln!("Wrote {} and its figures in {:.1} s", index.display(), start.elapsed().as_secs_f64());
+    Ok(ExitCode::SUCCESS)
+}

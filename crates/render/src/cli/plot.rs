@@ -1,0 +1,47 @@
+//! `render plot`.
+
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+use crate::Registry;
+use crate::error::{Error, Result};
+use crate::figures::comparison::{MOST_MATERIALS, compare};
+use crate::output::check_writable;
+use crate::plot::Format;
+use crate::scene::material_from_argument;
+
+const MOST_ANGLES: usize = 8;
+
+#[derive(clap::Args)]
+pub(super) struct Arguments {
+    /// Types, or tables such as '{ type = "ggx", alpha = 0.3 }'
+    #[arg(required = true, value_name = "MATERIAL")]
+    materials: Vec<String>,
+    /// A .png, .svg or .csv file to write; may be repeated [default: plot.png, plot.svg and plot.csv]
+    #[arg(short, long, value_name = "FILE")]
+    output: Vec<PathBuf>,
+    /// Angles of incidence, in degrees from the normal
+    #[arg(long, value_name = "DEGREES", value_delimiter = ',', default_value = "0,45,80", value_parser = parse_angle)]
+    angles: Vec<f64>,
+}
+
+fn parse_angle(text: &str) -> Result<f64, &'static str> {
+    text.trim().parse().ok().filter(|angle| (0.0..90.0).contains(angle)).ok_or("give a number from 0 to below 90")
+}
+
+pub(super) fn run(Arguments { materials, output, angles }: &Arguments, registry: &Registry) -> Result<ExitCode> {
+    for (what, count, most) in [("materials", materials.len(), MOST_MATERIALS), ("angles", angles.len(), MOST_ANGLES)] {
+        if count > most {
+            return Err(Error::new(format!("{count} {what} do not fit in one plot"), format!("keep to {most}")));
+        }
+    }
+    let outputs = if output.is_empty() { Format::all(Path::new("plot")).into() } else { output.clone() };
+    outputs.iter().try_for_each(|path| Format::of(path).and_then(|_| check_writable(path)))?;
+    let materials = materials.iter().map(|text| Ok((text.trim(), material_from_argument(text, registry)?)));
+    let plot = compare(&materials.collect::<Result<Vec<_>>>()?, angles);
+    for path in &outputs {
+        plot.write(path)?;
+        eprintln!("Wrote {}", path.display());
+    }
+    Ok(ExitCode::SUCCESS)
+}
