@@ -11,31 +11,32 @@ use toml::Spanned;
 use toml::de::DeValue;
 
 use super::Node;
-use crate::error::{Error, Result};
 
-/// Keys that leave the expected radiance as it is, by table.
+/// Keys that leave the expected radiance as it is, by table. An EXR records the seed and the layers apart.
 const IGNORED: [(&str, &[&str]); 4] = [
     ("render", &["samples", "seed"]),
-    ("image", &["exposure", "tone_map"]),
+    ("image", &["exposure", "tone_map", "layers"]),
     ("environment", &["fallback", "source"]),
     ("sheet", &["labels"]),
 ];
 
 /// `reads` lists the files that were read for the path at each place: their contents stand in for the path.
-pub(super) fn of(root: &Node, material: Option<&Node>, reads: &BTreeMap<usize, Vec<PathBuf>>) -> Result<String> {
+pub(super) fn of(root: &Node, material: Option<&Node>, reads: &BTreeMap<usize, Vec<PathBuf>>) -> String {
     let mut digests = HashMap::new();
     for path in reads.values().flatten() {
-        if !digests.contains_key(&**path) {
-            let digest = File::open(path).and_then(|file| Ok(Hasher::new().update_reader(file)?.finalize()));
-            let unreadable = |error| Error::new(format!("{}: {error}", path.display()), "check the file's permissions");
-            digests.insert(&**path, digest.map_err(unreadable)?);
-        }
+        // The scene has loaded, so it does without a file that cannot be read, such as an MTL's texture.
+        digests.entry(&**path).or_insert_with(|| contents(path).unwrap_or(Hash::from([0; 32])));
     }
     let (walk, mut hasher) = (Walk { reads, digests }, Hasher::new());
     for node in [root].into_iter().chain(material) {
         hasher.update(&walk.digest("", &node.0).map_or([0; 32], <[u8; 32]>::from));
     }
-    Ok(hasher.finalize().to_hex()[..32].to_owned())
+    hasher.finalize().to_hex()[..32].to_owned()
+}
+
+fn contents(path: &Path) -> Option<Hash> {
+    let file = path.is_file().then(|| File::open(path))?.ok()?;
+    Some(Hasher::new().update_reader(file).ok()?.finalize())
 }
 
 struct Walk<'a> {

@@ -97,7 +97,7 @@ impl Job {
 
         let mut settings = render.settings;
         settings.filter = image.filter;
-        let fingerprint = fingerprint::of(&root, document.material()?.as_ref(), &context.reads)?;
+        let fingerprint = fingerprint::of(&root, document.material()?.as_ref(), &context.reads);
         let inputs = document.path().into_iter().chain(context.reads.into_values().flatten()).collect();
         let (width, height, layers, look) = (image.width, image.height, image.layers, image.look);
         let (sheet, samples, remarks) = (variants.sheet, render.samples, context.remarks);

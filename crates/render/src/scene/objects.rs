@@ -111,11 +111,13 @@ pub(super) fn read(
             }
             Shape::Mesh(keys, request) => {
                 let span = keys.file.span();
-                if let Some((model, log)) = models[request].take() {
+                if let Some((model, mut log)) = models[request].take() {
                     let Model { mesh, materials } = model.map_err(|error| Error::from(error).at(span.clone()))?;
                     let mut own: Vec<_> =
                         materials.iter().map(|material| mtl::finish(material, &span, context)).collect();
                     own.extend(own.is_empty().then(|| plain.clone()));
+                    // Every instance is credited with the textures, however its path is spelt.
+                    log.read.extend(context.reads.remove(&span.start).unwrap_or_default());
                     meshes.insert(request, (Arc::new(mesh), own, log));
                 }
                 let (mesh, own, log) = &meshes[&request];
