@@ -1,11 +1,14 @@
 //! The command line.
 
 mod check;
+mod diff;
 mod figures;
 mod init;
 mod materials;
+mod merge;
 mod plot;
 mod render;
+mod submit;
 
 use std::process::ExitCode;
 
@@ -22,6 +25,8 @@ struct Arguments {
     command: Option<Command>,
     #[command(flatten)]
     render: Option<render::Arguments>,
+    #[command(flatten)]
+    long: render::LongArguments,
     /// Threads to use [default: one for each core]
     #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=4096))]
     threads: Option<u16>,
@@ -39,6 +44,12 @@ enum Command {
     Plot(plot::Arguments),
     /// Make the paper's figures, and a page that shows them
     Figures(figures::Arguments),
+    /// Join the parts of a render into one picture
+    Merge(merge::Arguments),
+    /// Render in parts on a Slurm cluster, and merge them
+    Submit(Box<submit::Arguments>),
+    /// Measure the difference between two pictures
+    Diff(diff::Arguments),
 }
 
 /// Runs the `render` command line on the program's arguments, with the materials of `registry`.
@@ -64,7 +75,10 @@ fn run(arguments: Arguments, registry: &Registry) -> Result<ExitCode> {
         (Some(Command::Check(arguments)), _) => check::run(&arguments, registry),
         (Some(Command::Plot(arguments)), _) => plot::run(&arguments, registry),
         (Some(Command::Figures(arguments)), _) => figures::run(&arguments),
-        (None, Some(arguments)) => render::run(&arguments, registry),
+        (Some(Command::Merge(arguments)), _) => merge::run(&arguments),
+        (Some(Command::Submit(arguments)), _) => submit::run(&arguments, registry),
+        (Some(Command::Diff(arguments)), _) => diff::run(&arguments),
+        (None, Some(scene)) => render::run(&scene, &arguments.long, registry),
         (None, None) => unreachable!("clap requires a scene or a command"),
     })
 }

@@ -1,6 +1,6 @@
 //! A file is either its old self or whole, whenever the program stops.
 
-use std::fs::File;
+use std::fs::{self, File, TryLockError};
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
@@ -10,6 +10,7 @@ use crate::error::{Error, Result};
 
 /// Fills a temporary file beside `path`, and then renames it.
 pub(crate) fn write_atomically(path: &Path, fill: impl FnOnce(&mut BufWriter<&File>) -> io::Result<()>) -> Result<()> {
+    survive_size_limit();
     let write = || {
         let (target, temporary) = begin(path)?;
         let mut writer = BufWriter::new(temporary.as_file());
@@ -22,9 +23,34 @@ pub(crate) fn write_atomically(path: &Path, fill: impl FnOnce(&mut BufWriter<&Fi
     write().map_err(|error| unwritable(path, &error))
 }
 
-/// Finds out before a long render that its result could not be written.
+/// Finds out before a long render that its result could not be written, and clears up after a killed writer.
 pub(crate) fn check_writable(path: &Path) -> Result<()> {
-    begin(path).map(drop).map_err(|error| unwritable(path, &error))
+    let (target, _) = begin(path).map_err(|error| unwritable(path, &error))?;
+    let prefix = temporary_prefix(&target);
+    for entry in fs::read_dir(target.parent().unwrap_or(&target)).into_iter().flatten().flatten() {
+        let is_temporary = entry.file_name().to_str().is_some_and(|name| name.starts_with(&prefix));
+        let is_in_use = || {
+            File::open(entry.path()).is_ok_and(|file| matches!(file.try_lock_shared(), Err(TryLockError::WouldBlock)))
+        };
+        if is_temporary && entry.file_type().is_ok_and(|kind| kind.is_file()) && !is_in_use() {
+            fs::remove_file(entry.path()).ok();
+        }
+    }
+    Ok(())
+}
+
+/// Tells the temporary files of one target from those of others, and is short whatever its name.
+fn temporary_prefix(target: &Path) -> String {
+    format!(".render-{}-", &blake3::hash(target.file_name().unwrap_or_default().as_encoded_bytes()).to_hex()[..12])
+}
+
+/// Passing `ulimit -f` kills a process that has no handler for it; with one, the write just fails.
+fn survive_size_limit() {
+    #[cfg(unix)]
+    {
+        static HANDLER: std::sync::Once = std::sync::Once::new();
+        HANDLER.call_once(|| _ = signal_hook::flag::register(signal_hook::consts::SIGXFSZ, Default::default()));
+    }
 }
 
 /// The file that `path` leads to through any links, and a new one in its folder.
@@ -42,7 +68,10 @@ fn begin(path: &Path) -> io::Result<(PathBuf, NamedTempFile)> {
         #[cfg(not(unix))]
         Err(_) => {}
     }
-    let temporary = builder.prefix(".render-").suffix(".tmp").tempfile_in(target.parent().unwrap_or(&target))?;
+    let prefix = temporary_prefix(&target);
+    let temporary = builder.prefix(&prefix).suffix(".tmp").tempfile_in(target.parent().unwrap_or(&target))?;
+    // The lock marks it as in use, and ends with the process. Some network file systems have none.
+    temporary.as_file().try_lock().ok();
     Ok((target, temporary))
 }
 

@@ -1,0 +1,138 @@
+//! `render diff`.
+
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+use glam::DVec3;
+use image::{Rgb, RgbImage};
+use microflake_material::Bitmap;
+
+use crate::error::{Error, Result};
+use crate::files::{self, Encoding, Log};
+use crate::output::{self, Format};
+use crate::scene::Sheet;
+
+/// Keeps black pixels from ruling the relative MSE.
+const EPSILON: f64 = 0.01;
+
+#[derive(clap::Args)]
+pub(super) struct Arguments {
+    /// The picture to judge
+    picture: PathBuf,
+    /// The picture to judge it by
+    reference: PathBuf,
+    /// Write the difference in false colour to this PNG
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+    /// The difference that gets the strongest colour [default: the 99th percentile]
+    #[arg(long, value_name = "X", requires = "output", value_parser = parse_size)]
+    scale: Option<f64>,
+    /// Fail if the metric exceeds this
+    #[arg(long, value_name = "X", value_parser = parse_size)]
+    threshold: Option<f64>,
+    /// What the threshold applies to
+    #[arg(long, default_value = "rmse", requires = "threshold")]
+    metric: Metric,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Metric {
+    Mean,
+    Rmse,
+    RelativeMse,
+}
+
+impl Metric {
+    fn name(self) -> &'static str {
+        match self {
+            Self::Mean => "mean difference",
+            Self::Rmse => "RMSE",
+            Self::RelativeMse => "relative MSE",
+        }
+    }
+
+    fn measure(self, picture: &Bitmap, reference: &Bitmap) -> f64 {
+        let mean = |term: fn(DVec3, DVec3) -> DVec3| {
+            let sum: DVec3 = pairs(picture, reference).map(|(a, b)| term(a, b)).sum();
+            sum.element_sum() / (3 * picture.pixels().len()) as f64
+        };
+        match self {
+            Self::Mean => mean(|a, b| a - b),
+            Self::Rmse => mean(|a, b| (a - b) * (a - b)).sqrt(),
+            Self::RelativeMse => mean(|a, b| (a - b) * (a - b) / (b * b + EPSILON)),
+        }
+    }
+}
+
+fn pairs(picture: &Bitmap, reference: &Bitmap) -> impl Iterator<Item = (DVec3, DVec3)> {
+    picture.pixels().iter().zip(reference.pixels()).map(|(a, b)| (a.as_dvec3(), b.as_dvec3()))
+}
+
+fn parse_size(text: &str) -> Result<f64, &'static str> {
+    text.parse().ok().filter(|size| (0.0..f64::INFINITY).contains(size)).ok_or("write a number, 0 or more")
+}
+
+pub(super) fn run(arguments: &Arguments) -> Result<ExitCode> {
+    let paths = [arguments.picture.clone(), arguments.reference.clone()];
+    if let Some(path) = &arguments.output {
+        if !matches!(Format::of(path), Ok(Format::Png)) || output::is_among(path, &paths) {
+            let problem = format!("{}: the false-colour picture needs a PNG of its own", path.display());
+            return Err(Error::new(problem, "choose another --output that ends in .png"));
+        }
+        output::check_writable(path)?;
+    }
+    let ((picture, picture_fault), (reference, reference_fault)) = (read(&paths[0])?, read(&paths[1])?);
+    let sizes = [&picture, &reference].map(|bitmap| format!("{} x {}", bitmap.width(), bitmap.height()));
+    if sizes[0] != sizes[1] {
+        let problem = format!("{} is {}, but {} is {}", paths[0].display(), sizes[0], paths[1].display(), sizes[1]);
+        return Err(Error::new(problem, "compare pictures of one size; the PNG of a sheet has a margin for labels"));
+    }
+
+    for metric in [Metric::Mean, Metric::Rmse, Metric::RelativeMse] {
+        super::print(&format!("{:<16} {:.6e}\n", metric.name(), metric.measure(&picture, &reference)));
+    }
+    if let Some(path) = &arguments.output {
+        output::write_png(path, &false_colour(&picture, &reference, arguments.scale))?;
+    }
+    if let Some(fault) = picture_fault.or(reference_fault) {
+        return Err(fault);
+    }
+    let (name, value) = (arguments.metric.name(), arguments.metric.measure(&picture, &reference).abs());
+    match arguments.threshold {
+        Some(threshold) if value > threshold => Err(Error::new(
+            format!("the {name} is {value:.3e} in size, past the threshold of {threshold:e}"),
+            "--output shows where the pictures differ",
+        )),
+        _ => Ok(ExitCode::SUCCESS),
+    }
+}
+
+/// The picture, and an error if the reader had to repair its values: two NaNs must not pass for equal.
+fn read(path: &Path) -> Result<(Bitmap, Option<Error>)> {
+    let mut log = Log::default();
+    let picture = files::read_picture(path, Encoding::Srgb, &mut log)?;
+    log.warnings.iter().for_each(|warning| output::say(format_args!("warning: {warning}")));
+    let name = path.display().to_string();
+    let is_repair = |warning: &String| warning.strip_prefix(&name).is_some_and(|rest| rest.starts_with(": NaN"));
+    let fault = log.warnings.iter().any(is_repair).then(|| {
+        let problem = format!("{name} has NaN, negative or infinite values, so the figures are of a repaired picture");
+        Error::new(problem, "correct what made them")
+    });
+    Ok((picture, fault))
+}
+
+/// Red where the picture is brighter than the reference and blue where darker, in the channel that differs most.
+fn false_colour(picture: &Bitmap, reference: &Bitmap, scale: Option<f64>) -> RgbImage {
+    let differences: Vec<f64> = pairs(picture, reference).map(|(a, b)| (a - b)[(a - b).abs().max_position()]).collect();
+    let scale = scale.unwrap_or_else(|| {
+        let mut sizes: Vec<f64> = differences.iter().map(|difference| difference.abs()).filter(|&s| s > 0.0).collect();
+        sizes.sort_unstable_by(f64::total_cmp);
+        sizes.get(sizes.len() * 99 / 100).copied().unwrap_or(0.0)
+    });
+    let map = RgbImage::from_fn(picture.width() as u32, picture.height() as u32, |x, y| {
+        let difference = differences[y as usize * picture.width() + x as usize] / scale.max(f64::MIN_POSITIVE);
+        Rgb(colorous::RED_BLUE.eval_continuous(0.5 - 0.5 * difference.clamp(-1.0, 1.0)).as_array())
+    });
+    let legend = vec![format!("Blue: -{scale:.2e}"), "Grey: 0".to_owned(), format!("Red: +{scale:.2e}")];
+    output::labelled(map, &Sheet { columns: 3, rows: 1, column_labels: legend, row_labels: Vec::new() })
+}

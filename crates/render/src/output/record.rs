@@ -1,0 +1,130 @@
+//! What an EXR says about its render: all that resuming and merging need beside the pixels.
+
+use std::path::Path;
+
+use microflake_tracer::Layer;
+use serde::{Deserialize, Serialize};
+
+use super::{Look, Part, Samples, ToneMap, exr};
+use crate::error::{Error, Result};
+use crate::scene::Sheet;
+
+/// Raise it only for a change that older releases would misread, and go on reading every earlier version.
+const VERSION: i64 = 1;
+
+#[derive(Clone)]
+pub(crate) struct Record {
+    pub fingerprint: String,
+    pub seed: u64,
+    /// Those in the pixels.
+    pub samples: Samples,
+    /// The samples asked for, over all parts.
+    pub total: u32,
+    pub part: Option<Part>,
+    pub sheet: Sheet,
+    pub look: Look,
+    /// Of the whole sheet.
+    pub size: [usize; 2],
+    /// In order, radiance first.
+    pub layers: Vec<Layer>,
+}
+
+/// The TOML text in the header. Stored files depend on these names; keys that are not known here are passed over.
+#[derive(Deserialize, Serialize)]
+struct Version1 {
+    version: i64,
+    fingerprint: String,
+    /// As text, since TOML's integers are signed.
+    seed: String,
+    samples: Vec<[u32; 2]>,
+    total: u32,
+    part: Option<[u32; 2]>,
+    checksum: String,
+    columns: u32,
+    rows: u32,
+    column_labels: Vec<String>,
+    row_labels: Vec<String>,
+    exposure: f32,
+    tone_map: ToneMap,
+}
+
+impl Record {
+    pub(super) fn to_text(&self, checksum: String) -> String {
+        let keys = Version1 {
+            version: VERSION,
+            fingerprint: self.fingerprint.clone(),
+            seed: self.seed.to_string(),
+            samples: self.samples.ranges().iter().map(|range| [range.start, range.end]).collect(),
+            total: self.total,
+            part: self.part.map(|part| [part.number, part.of]),
+            checksum,
+            columns: self.sheet.columns as u32,
+            rows: self.sheet.rows as u32,
+            column_labels: self.sheet.column_labels.clone(),
+            row_labels: self.sheet.row_labels.clone(),
+            exposure: self.look.exposure,
+            tone_map: self.look.tone_map,
+        };
+        toml::to_string(&keys).expect("TOML holds numbers, text and lists")
+    }
+
+    /// The record, and the checksum that the pixels must have.
+    pub(super) fn from_text(path: &Path, text: &str, size: [usize; 2], layers: Vec<Layer>) -> Result<(Self, String)> {
+        let damaged = || exr::damaged(path, "its record of the render makes no sense");
+        let table: toml::Table = text.parse().map_err(|_| damaged())?;
+        match table.get("version").and_then(toml::Value::as_integer) {
+            Some(1) => {}
+            Some(newer) if newer > VERSION => {
+                let problem = format!("its header has version {newer}, and this release reads up to {VERSION}");
+                return Err(Error::new(format!("{}: {problem}", path.display()), "use a newer release of Microflake"));
+            }
+            _ => return Err(damaged()),
+        }
+        let keys: Version1 = table.try_into().map_err(|_| damaged())?;
+        let (columns, rows) = (keys.columns as usize, keys.rows as usize);
+        let sound = size[0].checked_rem(columns) == Some(0)
+            && size[1].checked_rem(rows) == Some(0)
+            && [0, columns].contains(&keys.column_labels.len())
+            && [0, rows].contains(&keys.row_labels.len())
+            && !keys.samples.is_empty()
+            && keys.samples.as_flattened().is_sorted_by(|a, b| a < b)
+            && keys.samples.iter().all(|[_, end]| *end <= keys.total);
+        let record = Self {
+            fingerprint: keys.fingerprint,
+            seed: keys.seed.parse().map_err(|_| damaged())?,
+            samples: keys.samples.iter().map(|&[start, end]| start..end).collect(),
+            total: keys.total,
+            part: keys.part.map(|[number, of]| Part::new(number, of).ok_or_else(damaged)).transpose()?,
+            sheet: Sheet { columns, rows, column_labels: keys.column_labels, row_labels: keys.row_labels },
+            look: Look { exposure: keys.exposure, tone_map: keys.tone_map },
+            size,
+            layers,
+        };
+        if sound { Ok((record, keys.checksum)) } else { Err(damaged()) }
+    }
+
+    /// Why this render's samples cannot be added to those of `other`, if they cannot.
+    pub fn mismatch(&self, other: &Self) -> Option<Mismatch> {
+        let layout = |record: &Self| (record.size, record.sheet.columns, record.sheet.rows);
+        if self.fingerprint != other.fingerprint || layout(self) != layout(other) {
+            Some(Mismatch::Scene)
+        } else if self.seed != other.seed {
+            Some(Mismatch::Seed)
+        } else {
+            (self.layers != other.layers).then_some(Mismatch::Layers)
+        }
+    }
+
+    /// As the scene key `image.layers` lists them.
+    pub fn layer_list(&self) -> String {
+        let names: Vec<_> = self.layers[1..].iter().map(|layer| format!("\"{layer:?}\"").to_lowercase()).collect();
+        format!("[{}]", names.join(", "))
+    }
+}
+
+#[derive(PartialEq)]
+pub(crate) enum Mismatch {
+    Scene,
+    Seed,
+    Layers,
+}

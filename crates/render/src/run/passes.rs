@@ -1,0 +1,140 @@
+//! Cuts the samples into passes over the whole picture.
+//!
+//! Regrouping a sum can change its last bit, so the cuts depend on the picture's size alone until it is time to stop.
+//! A stop is quick all the same, because a slow pass can be given up.
+
+use std::ops::Range;
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::time::Instant;
+
+use indicatif::ProgressBar;
+use microflake_tracer::{Film, render};
+
+use super::stop::Stop;
+use crate::scene::Job;
+
+/// How many seconds a pass may go on for after a stop.
+const GRACE: f64 = 1.5;
+
+pub(super) struct Passes<'a> {
+    job: &'a Job,
+    bar: &'a ProgressBar,
+    /// Over all cells.
+    pixels: u64,
+    /// For one sample in every pixel.
+    seconds_per_sample: f64,
+    seconds: f64,
+}
+
+/// Unwinds the tracer's threads.
+struct GivenUp;
+
+impl<'a> Passes<'a> {
+    pub fn new(job: &'a Job, bar: &'a ProgressBar) -> Self {
+        // A thumbnail tells how long the first pass will take.
+        let shrink = ((job.width * job.height) as f64 / 1024.0).sqrt().max(1.0);
+        let [width, height] = [job.width, job.height].map(|side| (side as f64 / shrink).ceil() as usize);
+        let (samples, start) = (job.samples.min(16), Instant::now());
+        for scene in &job.cells {
+            render(scene, &job.camera, &job.settings, 0..samples, &mut Film::new(width, height, &job.layers), &|_| {});
+        }
+        let share = (width * height) as f64 / (job.width * job.height) as f64;
+        let seconds_per_sample = start.elapsed().as_secs_f64() / share / f64::from(samples);
+        Self { job, bar, pixels: (job.width * job.height * job.cells.len()) as u64, seconds_per_sample, seconds: 0.0 }
+    }
+
+    /// The time spent on passes.
+    pub fn seconds(&self) -> f64 {
+        self.seconds
+    }
+
+    /// The next pass at the start of `wanted`. `None` if there is no time for one, unless one is `needed`.
+    pub fn choose(&self, wanted: Range<u32>, stop: &Stop, needed: bool) -> Option<Range<u32>> {
+        let pass = |size: u32| wanted.start..wanted.end.min((wanted.start / size + 1) * size);
+        let left = stop.seconds_left();
+        // The estimate may be off, so a deadline is approached in steps.
+        let fits = |pass: &Range<u32>| left > 0.0 && self.estimate(pass) <= left / 2.0;
+        let mut halvings = (0..=full_size(self.pixels).ilog2()).rev().map(|power| pass(1 << power));
+        halvings.find(fits).or_else(|| needed.then(|| pass(1)))
+    }
+
+    /// Adds a pass to the films. Returns false, and leaves them as they were, if it was given up for a stop.
+    pub fn trace(&mut self, pass: Range<u32>, films: &mut Vec<Film>, stop: &Stop) -> bool {
+        let (job, paths, start) = (self.job, self.pixels * pass.len() as u64, Instant::now());
+        let backup = (pass.len() > 1 && self.estimate(&pass) > GRACE / 2.0).then(|| films.clone());
+        let done = AtomicU64::new(0);
+        let progress = |more: u64| {
+            self.bar.inc(more);
+            let share = (done.fetch_add(more, Ordering::Relaxed) + more) as f64 / paths as f64;
+            let is_far_from_done = || start.elapsed().as_secs_f64() * (1.0 - share) > GRACE * share;
+            if backup.is_some() && stop.seconds_left() == 0.0 && is_far_from_done() {
+                resume_unwind(Box::new(GivenUp));
+            }
+        };
+        let outcome = catch_unwind(AssertUnwindSafe(|| {
+            for (scene, film) in job.cells.iter().zip(films.iter_mut()) {
+                render(scene, &job.camera, &job.settings, pass.clone(), film, &progress);
+            }
+        }));
+        match (outcome, backup) {
+            (Ok(()), _) => {
+                self.seconds += start.elapsed().as_secs_f64();
+                self.seconds_per_sample = start.elapsed().as_secs_f64() / pass.len() as f64;
+                true
+            }
+            (Err(cause), Some(backup)) if cause.is::<GivenUp>() => {
+                *films = backup;
+                false
+            }
+            (Err(cause), _) => resume_unwind(cause),
+        }
+    }
+
+    fn estimate(&self, pass: &Range<u32>) -> f64 {
+        self.seconds_per_sample * pass.len() as f64
+    }
+}
+
+/// The tracer is fastest on 64 samples at a time. A small picture takes more, to be worth waking the threads for, and
+/// a huge one fewer, to be saved often enough.
+fn full_size(pixels: u64) -> u32 {
+    let samples = ((1 << 21) / pixels).max(64).min(((1 << 28) / pixels).max(16));
+    1 << samples.ilog2()
+}
+
+#[cfg(test)]
+mod tests {
+    use std::time::Duration;
+
+    use super::*;
+    use crate::Registry;
+    use crate::scene::Document;
+
+    fn job() -> Job {
+        let scene = "image = { width = 256, height = 256 }\nenvironment = { radiance = 1 }";
+        Job::load(&Document::from_text("", scene, ""), &Registry::default()).unwrap()
+    }
+
+    #[test]
+    fn only_a_stop_shortens_a_pass() {
+        let (job, bar) = (job(), ProgressBar::hidden());
+        let passes = Passes { seconds_per_sample: 1000.0, ..Passes::new(&job, &bar) };
+        let within = |seconds| Stop::at(Some(Instant::now() + Duration::from_secs(seconds)));
+        assert_eq!(passes.choose(0..1000, &Stop::at(None), true), Some(0..64));
+        assert_eq!(passes.choose(100..1000, &Stop::at(None), false), Some(100..128));
+        assert_eq!(passes.choose(64..1000, &within(20_000), false), Some(64..72));
+        assert_eq!(passes.choose(64..1000, &within(500), false), None);
+        assert_eq!(passes.choose(64..1000, &within(0), true), Some(64..65));
+    }
+
+    #[test]
+    fn a_pass_that_is_given_up_leaves_no_trace() {
+        let (job, bar) = (job(), ProgressBar::hidden());
+        let (mut passes, mut films) = (Passes::new(&job, &bar), job.films());
+        assert!(passes.trace(0..1, &mut films, &Stop::at(None)));
+        let before = films.clone();
+        assert!(!passes.trace(1..1 << 18, &mut films, &Stop::at(Some(Instant::now()))));
+        assert!(films == before);
+    }
+}

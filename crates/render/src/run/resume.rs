@@ -1,0 +1,68 @@
+//! Decides whether a stored render is the start of the one asked for.
+
+use std::ops::Range;
+use std::path::PathBuf;
+
+use microflake_tracer::Film;
+
+use crate::error::{Error, Result};
+use crate::output::{Format, Mismatch, Part, Record, Samples, Stored};
+use crate::scene::Job;
+
+/// The record of a job before its first sample.
+pub(crate) fn empty_record(job: &Job, part: Option<Part>) -> Result<Record> {
+    if let Some(Part { of, .. }) = part.filter(|part| part.of > job.samples) {
+        let problem = format!("{} samples cannot be shared among {of} parts", job.samples);
+        return Err(Error::new(problem, "ask for fewer parts, or for more --samples"));
+    }
+    Ok(Record {
+        fingerprint: job.fingerprint.clone(),
+        seed: job.settings.seed,
+        samples: Samples::default(),
+        total: job.samples,
+        part,
+        sheet: job.sheet.clone(),
+        look: job.look,
+        size: [job.width * job.sheet.columns, job.height * job.sheet.rows],
+        layers: Film::new(1, 1, &job.layers).layers().to_vec(),
+    })
+}
+
+/// The samples that fall to this render.
+pub(super) fn share(record: &Record) -> Range<u32> {
+    record.part.map_or(0..record.total, |part| part.share(record.total))
+}
+
+/// The output with the most samples. All that exist must be fit to resume, since all will be overwritten.
+pub(super) fn fullest<'a>(outputs: &'a [PathBuf], wanted: &Record) -> Result<Option<Stored<'a>>> {
+    let existing = outputs.iter().filter(|path| Format::is_exr(path) && path.exists());
+    let all = existing.map(|path| Stored::open(path)).collect::<Result<Vec<_>>>()?;
+    all.iter().try_for_each(|stored| check_resumable(stored, wanted))?;
+    Ok(all.into_iter().max_by_key(|stored| stored.record.samples.count()))
+}
+
+pub(crate) fn check_resumable(Stored { path, record, .. }: &Stored, wanted: &Record) -> Result<()> {
+    let (problem, remedy) = match (record.mismatch(wanted), wanted.part) {
+        (Some(Mismatch::Scene), _) => (
+            "it shows another scene: a key, a flag or a file that the scene reads has changed".to_owned(),
+            "undo the change".to_owned(),
+        ),
+        (Some(Mismatch::Seed), _) => {
+            (format!("its seed is {}, not {}", record.seed, wanted.seed), format!("give --seed {}", record.seed))
+        }
+        (Some(Mismatch::Layers), _) => (
+            format!("its layers are {}, not {}", record.layer_list(), wanted.layer_list()),
+            format!("give --set 'image.layers={}'", record.layer_list()),
+        ),
+        (None, Some(part)) if !Samples::from(share(wanted)).covers(&record.samples) => (
+            format!("it holds samples {}, but part {part} is samples {}", record.samples, Samples::from(share(wanted))),
+            match record.part {
+                Some(own) => format!("give --part {own} --samples {}", record.total),
+                None => "leave out --part".to_owned(),
+            },
+        ),
+        (None, _) => return Ok(()),
+    };
+    let problem = format!("{}: cannot be resumed, and is left as it was: {problem}", path.display());
+    Err(Error::new(problem, format!("{remedy}, or choose another --output")))
+}
