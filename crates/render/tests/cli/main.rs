@@ -1,4 +1,9 @@
 //! The `render` binary, run as its users run it.
 
+mod diff;
+mod interrupt;
 mod laboratory;
+mod long;
+mod parts;
+mod stored;
 mod support;
