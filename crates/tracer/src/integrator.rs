@@ -94,7 +94,7 @@ impl Job<'_> {
         on_lanes!(simd, lanes => wave.generate(lanes, self.camera, filter, self.size));
 
         for bounce in 0..=max_bounces {
-            wave.bounce = bounce;
+            wave.begin_bounce(bounce);
 
             // Find what the paths hit. Those that leave the scene see the environment, and end.
             on_lanes!(simd, lanes => scene.geometry.trace::<false, _>(lanes, &wave.paths, &mut wave.hits, &mut wave.stacks));
@@ -118,7 +118,6 @@ impl Job<'_> {
                 }
 
                 // Have the material evaluate that direction and draw one of its own.
-                wave.batch.samples = true;
                 material.shade(&mut wave.batch);
 
                 // Queue a shadow ray along the first, and the path along the second if it survives roulette.
@@ -134,7 +133,6 @@ impl Job<'_> {
 
             // Go on with the survivors.
             std::mem::swap(&mut wave.paths, &mut wave.next_paths);
-            wave.next_paths.len = 0;
             if wave.paths.len == 0 {
                 break;
             }

@@ -41,6 +41,12 @@ impl<T: Pod> Pages<T> {
         bytemuck::cast_slice(&self.memory[..self.bytes])
     }
 
+    /// Where an item would lie, for prefetching.
+    #[inline(always)]
+    pub fn address(&self, index: usize) -> *const T {
+        self.memory.as_ptr().cast::<T>().wrapping_add(index)
+    }
+
     pub fn items_mut(&mut self) -> &mut [T] {
         bytemuck::cast_slice_mut(&mut self.memory[..self.bytes])
     }

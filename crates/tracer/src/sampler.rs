@@ -36,12 +36,25 @@ impl<R: Lanes> Sampler<R> {
         hash(self.pixel_key + (self.bounce.wrapping_mul(8) + purpose as u32).wrapping_mul(0x9e37_79b9))
     }
 
-    /// A point of the first two Sobol dimensions. Each use shuffles the sequence in its own way, which keeps every
-    /// aligned block of 2^k samples together, and so stratified.
+    /// The sample index in the order of one use. The shuffle keeps every aligned block of 2^k samples together.
+    #[inline(always)]
+    fn shuffled(&self, key: R::Word) -> R::Word {
+        scramble(self.reversed_index, key).reverse_bits()
+    }
+
+    /// A point of the first two Sobol dimensions, stratified over every aligned block of samples.
+    ///
+    /// A light sample is also stratified jointly with the pair that chose the ray to its vertex.
     #[inline(always)]
     pub fn pair(&self, purpose: Use) -> [R; 2] {
         let key = self.key(purpose);
-        let index = scramble(self.reversed_index, key).reverse_bits();
+        let index = match (purpose, self.bounce) {
+            (Use::Light, 0) => quaternary_pascal(self.shuffled(self.key(Use::Pixel))),
+            (Use::Light, bounce) => {
+                quaternary_pascal(self.shuffled(Self { bounce: bounce - 1, ..*self }.key(Use::Material)))
+            }
+            _ => self.shuffled(key),
+        };
         let x = scramble(index, remix(key, 0x2c1b_3c6d)).reverse_bits();
         let y = scramble(pascal(index), remix(key, 0x297a_2d39)).reverse_bits();
         [unit_interval(x), unit_interval(y)]
@@ -51,8 +64,7 @@ impl<R: Lanes> Sampler<R> {
     #[inline(always)]
     pub fn word(&self, purpose: Use) -> R::Word {
         let key = self.key(purpose);
-        let index = scramble(self.reversed_index, key).reverse_bits();
-        scramble(index, remix(key, 0x2c1b_3c6d)).reverse_bits()
+        scramble(self.shuffled(key), remix(key, 0x2c1b_3c6d)).reverse_bits()
     }
 
     /// The start of a stream of independent numbers, for a material that needs more than a pair.
@@ -91,6 +103,20 @@ fn pascal<W: Word>(mut word: W) -> W {
     word
 }
 
+/// Reorders the samples by Pascal's matrix over the field {0, 1, w, w^2}, with pairs of bits as digits. Sobol pairs in
+/// the old and the new order make up Faure's (0, 4)-sequence in base 4, as in the SZ sequences of Ahmed et al. (2025).
+#[inline(always)]
+fn quaternary_pascal<W: Word>(mut word: W) -> W {
+    for (shift, mask, squared) in
+        [(2, 0x1111_1111, false), (4, 0x0505_0505, true), (8, 0x0055_0055, false), (16, 0x5555, true)]
+    {
+        // Adds w or w^2 times the digit `low + high w` to a lower digit.
+        let (low, high) = ((word >> shift) & mask, (word >> (shift + 1)) & mask);
+        word = word ^ if squared { (low ^ high) | (low << 1) } else { high | ((low ^ high) << 1) };
+    }
+    word
+}
+
 #[cfg(test)]
 mod tests {
     use std::collections::HashSet;
@@ -111,6 +137,16 @@ mod tests {
                 assert_eq!(cells.len(), 64);
             }
         }
+    }
+
+    #[test]
+    fn a_bounce_and_the_light_sample_after_it_are_stratified_together() {
+        let cell = |index| {
+            let here = sampler(3, index);
+            let point = [Sampler { bounce: 1, ..here }.pair(Use::Material), here.pair(Use::Light)];
+            point.map(|pair| pair.map(|x| (x * 4.0) as u32))
+        };
+        assert_eq!((512..768).map(cell).collect::<HashSet<_>>().len(), 256);
     }
 
     #[test]

@@ -10,7 +10,7 @@ pub(crate) const SLACK: f32 = 1.0 + 4.0 * f32::EPSILON;
 
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Slabs {
-    pub origin: Vec3A,
+    origin: Vec3A,
     inverse: Vec3A,
     /// For each axis, whether the ray meets the greater plane first.
     reversed: [bool; 3],
@@ -27,7 +27,13 @@ impl Slabs {
     /// The children that the ray meets before `limit`, and where it enters each. `lanes` has eight lanes.
     #[inline(always)]
     pub fn test<R: Lanes>(&self, lanes: R, node: &Node, limit: f32) -> (R::Mask, R) {
-        let (near, far) = (self.distances(lanes, node, false), self.distances(lanes, node, true));
+        self.test_until(self, lanes, node, limit)
+    }
+
+    /// The same for a beam, which enters no sooner than `self` and leaves no later than `last`.
+    #[inline(always)]
+    pub fn test_until<R: Lanes>(&self, last: &Self, lanes: R, node: &Node, limit: f32) -> (R::Mask, R) {
+        let (near, far) = (self.distances(lanes, node, false), last.distances(lanes, node, true));
         let enter = near.x.max(near.y).max(near.z.at_least(0.0));
         let exit = far.x.min(far.y).min(far.z.at_most(limit));
         (enter.le(exit * SLACK), enter)

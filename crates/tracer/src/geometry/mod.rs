@@ -1,5 +1,6 @@
 //! Shapes, and where rays meet them.
 
+mod beam;
 mod forest;
 mod placement;
 mod quad;
@@ -75,6 +76,9 @@ pub(crate) struct Group(pub u32);
 impl Group {
     /// The group of rays that hit nothing.
     pub const NONE: Self = Self(u32::MAX);
+
+    /// Stands for whatever blocks a shadow ray.
+    const ANY: Self = Self(0);
 
     fn new(surface: usize, kind: Kind) -> Self {
         Self((surface.min(1 << 29) as u32) << 2 | kind as u32)

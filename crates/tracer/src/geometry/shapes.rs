@@ -87,8 +87,8 @@ impl Builder {
                     self.triangles += mesh.triangles.len();
                 }
                 let (bounds, slots, placements) = &mut self.meshes[index];
-                if self.triangles >= 1 << 30 {
-                    return Err("the scene has 2^30 triangles or more");
+                if self.triangles >= 1 << 29 {
+                    return Err("the scene has 2^29 triangles or more");
                 } else if surfaces.len() < *slots {
                     return Err("the mesh has more slots than surfaces");
                 }

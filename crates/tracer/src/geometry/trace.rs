@@ -1,10 +1,18 @@
 //! Traces a wave of rays: few shapes against a register full of rays, and then the trees.
 
-use microflake_material::lanes::{Lanes, steps};
+use std::hint::select_unpredictable;
 
+use microflake_material::lanes::{Column, Lanes, Mask, steps};
+
+use super::beam::{Beam, REGISTERS};
+use super::triangles::Packet;
 use super::walk::Walk;
-use super::{Geometry, Group, Quad, Sphere, Stacks};
-use crate::wave::{Hits, Rays};
+use super::{Geometry, Group, Quad, Sphere, Stacks, TriangleHit};
+use crate::bvh::Child;
+use crate::wave::{Hits, ROOM, Rays};
+
+/// After this many beams in a row have failed, the rest of a wave's rays go singly.
+const MAX_FAILURES: usize = 6;
 
 #[inline(always)]
 fn splat<R: Lanes, const N: usize>(lanes: R, row: &[f32; N]) -> [R; N] {
@@ -46,7 +54,69 @@ impl Geometry {
             hits.shape.store(i, shape);
         }
         if !self.roots.is_empty() {
-            Walk::<_, ANY>::run(lanes.eight(), self, rays, hits, stacks);
+            let mut singles = Column::default();
+            let count = self.trace_beams::<ANY, R>(lanes, rays, hits, &mut singles);
+            Walk::<_, ANY>::run(lanes.eight(), self, rays, &singles[..count], hits, stacks);
+        }
+    }
+
+    /// Traces the rays that form beams, and lists the others that need a walk.
+    #[inline(always)]
+    fn trace_beams<const ANY: bool, R: Lanes>(
+        &self,
+        lanes: R,
+        rays: &Rays,
+        hits: &mut Hits,
+        singles: &mut Column<u32, ROOM>,
+    ) -> usize {
+        let (mut count, mut failures) = (0, 0);
+        for first in (0..rays.len).step_by(REGISTERS * R::WIDTH) {
+            let range = first..rays.len.min(first + REGISTERS * R::WIDTH);
+            let mut traced = [lanes.first(0); REGISTERS];
+            if rays.coherent && self.objects.is_empty() && R::WIDTH > 1 && failures < MAX_FAILURES {
+                failures += 1;
+                for leader in [range.start, range.end - 1] {
+                    let Some(mut beam) = Beam::gather(lanes, rays, hits, range.clone(), leader) else { continue };
+                    if beam.walk::<ANY>(self, self.roots[0]) {
+                        beam.record::<ANY>(self, hits, first);
+                        (traced, failures) = (beam.members(), 0);
+                    }
+                    break;
+                }
+            }
+            for (traced, i) in traced.into_iter().zip(range.step_by(R::WIDTH)) {
+                let wanted = !traced & if ANY { hits.missed(lanes, i, rays.len) } else { lanes.first(rays.len - i) };
+                singles.pack::<R>(count, wanted, lanes.counting().to_integer() + i as u32);
+                count += wanted.bits().count_ones() as usize;
+            }
+        }
+        count
+    }
+
+    /// The hit on a packet's triangle, by a ray in world space or in that of an `instance`.
+    #[inline(always)]
+    pub(super) fn describe(
+        &self,
+        packet: &Packet,
+        slot: usize,
+        weights: [f32; 2],
+        instance: Option<u32>,
+    ) -> (TriangleHit, Group) {
+        let (placement, triangle) =
+            instance.map_or_else(|| self.locate(packet.ids[slot]), |own| (own, packet.ids[slot]));
+        let group = self.placements[placement as usize].group(triangle);
+        (TriangleHit { corners: packet.corners(slot), weights, triangle, placement }, group)
+    }
+
+    /// Starts to fetch a node or a packet, without a branch.
+    #[inline(always)]
+    pub(super) fn prefetch(&self, lanes: impl Lanes, child: Child) {
+        let is_leaf = child.kind() == Child::LEAF;
+        let node = self.nodes.address(select_unpredictable(child.kind() == Child::NODE, child.index(), 0));
+        let lines: *const [u8; 64] =
+            select_unpredictable(is_leaf, self.packets.address(child.index()).cast(), node.cast());
+        for line in [0, 1, 2, 3, usize::from(is_leaf) * 4] {
+            lanes.prefetch(lines.wrapping_add(line));
         }
     }
 }

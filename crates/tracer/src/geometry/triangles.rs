@@ -1,6 +1,6 @@
 //! The watertight triangle test of Woop, Benthin and Wald (2013), on eight triangles at a time.
 
-use glam::{Vec3, Vec3A};
+use glam::{Vec3, Vec3A, Vec3Swizzles};
 use microflake_material::lanes::{Lanes, V3};
 
 use crate::bvh::{Bounds, Item, Leaf, NO_ITEM, Tree, WIDTH};
@@ -63,7 +63,7 @@ pub(super) struct Shear {
     factors: Vec3,
 }
 
-/// Where a ray meets each triangle of a packet.
+/// Where a ray meets a triangle, in each lane.
 pub(super) struct Crossings<R: Lanes> {
     pub hit: R::Mask,
     pub distance: R,
@@ -77,41 +77,62 @@ impl Shear {
         use Axis::{X, Y, Z};
         let size = direction.abs();
         let longest = (size.cmpeq(Vec3A::splat(size.max_element())).bitmask() | 4).trailing_zeros() as usize;
-        let axes = [[Y, Z, X], [Z, X, Y], [X, Y, Z]][longest];
-        let turned =
-            |vector: [f32; 3]| Vec3::new(vector[axes[0] as usize], vector[axes[1] as usize], vector[axes[2] as usize]);
-        let direction = turned(direction.into());
-        Self {
-            axes,
-            origin: turned(origin.into()),
-            factors: Vec3::new(-direction.x, -direction.y, 1.0) * direction.z.recip(),
+        let axes = const { &[[Y, Z, X], [Z, X, Y], [X, Y, Z]] }[longest];
+        let turned = |vector: Vec3A| Vec3::from([vector.yzx(), vector.zxy(), vector][longest]);
+        let direction = turned(direction);
+        Self { axes, origin: turned(origin), factors: Vec3::new(-direction.x, -direction.y, 1.0) * direction.z.recip() }
+    }
+
+    /// A vector in the new order of axes.
+    #[inline(always)]
+    pub fn turn<R: Lanes>(&self, V3 { x, y, z }: V3<R>) -> V3<R> {
+        match self.axes[2] {
+            Axis::X => V3::new(y, z, x),
+            Axis::Y => V3::new(z, x, y),
+            Axis::Z => V3::new(x, y, z),
         }
     }
 
+    /// The rows of a packet in the new order of axes.
     #[inline(always)]
-    fn corner<R: Lanes>(&self, lanes: R, packet: &Packet, corner: usize) -> V3<R> {
-        let row = |axis: usize| &packet.coordinates[self.axes[axis] as usize][corner];
-        let point = V3::new(lanes.load(row(0)), lanes.load(row(1)), lanes.load(row(2))) - V3::lit(lanes, self.origin);
-        V3::new(
-            point.z.fma(lanes.lit(self.factors.x), point.x),
-            point.z.fma(lanes.lit(self.factors.y), point.y),
-            point.z,
-        )
+    fn rows<'a>(&self, packet: &'a Packet) -> [&'a [[f32; WIDTH]; 3]; 3] {
+        let [x, y, z] = self.axes;
+        [&packet.coordinates[x as usize], &packet.coordinates[y as usize], &packet.coordinates[z as usize]]
     }
 
-    /// `lanes` has eight lanes.
+    /// The turned corners of one triangle, in every lane.
+    #[inline(always)]
+    pub fn corners<R: Lanes>(&self, lanes: R, packet: &Packet, slot: usize) -> [V3<R>; 3] {
+        let ([x, y, z], mut corners) = (self.rows(packet), [V3::splat(lanes); 3]);
+        for (i, corner) in corners.iter_mut().enumerate() {
+            *corner = V3::new(lanes.lit(x[i][slot]), lanes.lit(y[i][slot]), lanes.lit(z[i][slot]));
+        }
+        corners
+    }
+
+    /// Tests the ray against all triangles of a packet. `lanes` has eight lanes.
     #[inline(always)]
     pub fn test<R: Lanes>(&self, lanes: R, packet: &Packet, limit: f32) -> Crossings<R> {
-        let (a, b, c) = (self.corner(lanes, packet, 0), self.corner(lanes, packet, 1), self.corner(lanes, packet, 2));
-        // Never fused: two triangles must get exactly opposite values for the edge that they share.
-        let (u, v, w) = (c.x * b.y - c.y * b.x, a.x * c.y - a.y * c.x, b.x * a.y - b.y * a.x);
-        let (zero, inverse) = (lanes.lit(0.0), (u + v + w).recip());
-        let inside = zero.le(u.min(v).min(w)) | u.max(v).max(w).le(zero);
-        let distance = V3::new(u, v, w).dot(V3::new(a.z, b.z, c.z)) * inverse * self.factors.z;
-        Crossings {
-            hit: inside & distance.above(0.0) & distance.below(limit),
-            distance,
-            weights: [v * inverse, w * inverse],
+        let ([x, y, z], mut corners) = (self.rows(packet), [V3::splat(lanes); 3]);
+        for (i, corner) in corners.iter_mut().enumerate() {
+            *corner = V3::new(lanes.load(&x[i]), lanes.load(&y[i]), lanes.load(&z[i]));
         }
+        crossings(corners, V3::lit(lanes, self.origin), V3::lit(lanes, self.factors), lanes.lit(limit))
     }
+}
+
+/// A ray and a triangle in each lane, both in the ray's order of axes.
+#[inline(always)]
+pub(super) fn crossings<R: Lanes>(mut corners: [V3<R>; 3], origin: V3<R>, factors: V3<R>, limit: R) -> Crossings<R> {
+    for corner in &mut corners {
+        let V3 { x, y, z } = *corner - origin;
+        *corner = V3::new(z.fma(factors.x, x), z.fma(factors.y, y), z);
+    }
+    let [a, b, c] = corners;
+    // Never fused: two triangles must get exactly opposite values for the edge that they share.
+    let (u, v, w) = (c.x * b.y - c.y * b.x, a.x * c.y - a.y * c.x, b.x * a.y - b.y * a.x);
+    let (zero, inverse) = (limit.lit(0.0), (u + v + w).recip());
+    let inside = zero.le(u.min(v).min(w)) | u.max(v).max(w).le(zero);
+    let distance = V3::new(u, v, w).dot(V3::new(a.z, b.z, c.z)) * inverse * factors.z;
+    Crossings { hit: inside & distance.above(0.0) & distance.lt(limit), distance, weights: [v * inverse, w * inverse] }
 }

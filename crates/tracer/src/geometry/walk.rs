@@ -10,7 +10,7 @@ use glam::Vec3A;
 use microflake_material::lanes::{Lanes, Mask, V3, Word};
 
 use super::triangles::{Packet, Shear};
-use super::{Geometry, Group, Object, Quad, Sphere, TriangleHit};
+use super::{Geometry, Group, Object, Quad, Sphere};
 use crate::bvh::{Child, Node, SLACK, Slabs, WIDTH};
 use crate::wave::{Hits, Rays};
 
@@ -21,8 +21,6 @@ const FLIGHTS: usize = 32;
 const FINISH: Child = Child::object(Child::MAX_INDEX);
 /// Lies below the nodes of an instance, and leads back to the world.
 const LEAVE: Child = Child::object(Child::MAX_INDEX - 1);
-/// Stands for the placement of a ray in world space.
-const WORLD: u32 = u32::MAX;
 
 #[derive(Clone, Copy, Default)]
 struct Flight {
@@ -33,7 +31,8 @@ struct Flight {
     /// Just past the top of its stack, and the bottom.
     top: u32,
     bottom: u32,
-    placement: u32,
+    /// The placement whose space the ray is in.
+    instance: Option<u32>,
     ray: u32,
 }
 
@@ -66,12 +65,20 @@ pub(super) struct Walk<'a, R, const ANY: bool> {
     /// The flights that wait for each kind of child.
     queues: [[u8; FLIGHTS]; 4],
     queued: [usize; 4],
-    next_ray: usize,
+    /// The rays that have no flight yet.
+    singles: std::slice::Iter<'a, u32>,
 }
 
 impl<'a, R: Lanes, const ANY: bool> Walk<'a, R, ANY> {
     #[inline(always)]
-    pub fn run(lanes: R, geometry: &'a Geometry, rays: &'a Rays, hits: &'a mut Hits, stacks: &'a mut Stacks) {
+    pub fn run(
+        lanes: R,
+        geometry: &'a Geometry,
+        rays: &'a Rays,
+        singles: &'a [u32],
+        hits: &'a mut Hits,
+        stacks: &'a mut Stacks,
+    ) {
         let (nodes, packets) = (geometry.nodes.items(), geometry.packets.items());
         let Stacks { children, distances } = stacks;
         let (flights, queues) = ([Flight::default(); FLIGHTS], [[0; FLIGHTS]; 4]);
@@ -87,7 +94,7 @@ impl<'a, R: Lanes, const ANY: bool> Walk<'a, R, ANY> {
             flights,
             queues,
             queued: [0; 4],
-            next_ray: 0,
+            singles: singles.iter(),
         };
         for index in 0..FLIGHTS {
             walk.flights[index].bottom = (index * walk.children.len() / FLIGHTS) as u32;
@@ -118,13 +125,7 @@ impl<'a, R: Lanes, const ANY: bool> Walk<'a, R, ANY> {
         self.flights[index].next = next;
         self.queues[next.kind()][self.queued[next.kind()] % FLIGHTS] = index as u8;
         self.queued[next.kind()] += 1;
-
-        let node = self.nodes.as_ptr().wrapping_add(select_unpredictable(next.kind() == Child::NODE, next.index(), 0));
-        let (packet, is_leaf) = (self.packets.as_ptr().wrapping_add(next.index()), next.kind() == Child::LEAF);
-        let lines: *const [u8; 64] = select_unpredictable(is_leaf, packet.cast(), node.cast());
-        for line in [0, 1, 2, 3, usize::from(is_leaf) * 4] {
-            self.lanes.prefetch(lines.wrapping_add(line));
-        }
+        self.geometry.prefetch(self.lanes, next);
     }
 
     #[inline(always)]
@@ -147,24 +148,19 @@ impl<'a, R: Lanes, const ANY: bool> Walk<'a, R, ANY> {
     }
 
     #[inline(always)]
-    fn aim(&mut self, index: usize, (origin, direction): (Vec3A, Vec3A), placement: u32) {
+    fn aim(&mut self, index: usize, (origin, direction): (Vec3A, Vec3A), instance: Option<u32>) {
         let flight = &mut self.flights[index];
-        (flight.slabs, flight.shear, flight.placement) =
-            (Slabs::new(origin, direction), Shear::new(origin, direction), placement);
+        (flight.slabs, flight.shear, flight.instance) =
+            (Slabs::new(origin, direction), Shear::new(origin, direction), instance);
     }
 
-    /// Gives a flight the next ray that needs tracing, if there is one.
+    /// Gives a flight the next ray, if there is one.
     #[inline(always)]
     fn launch(&mut self, index: usize) {
-        while ANY && self.next_ray < self.rays.len && self.hits.group[self.next_ray] != Group::NONE.0 {
-            self.next_ray += 1;
-        }
-        if self.next_ray < self.rays.len {
+        if let Some(&ray) = self.singles.next() {
             let flight = &mut self.flights[index];
-            (flight.ray, flight.limit, flight.top) =
-                (self.next_ray as u32, self.hits.distance[self.next_ray], flight.bottom);
-            self.next_ray += 1;
-            self.aim(index, self.world_ray(index), WORLD);
+            (flight.ray, flight.limit, flight.top) = (ray, self.hits.distance[ray as usize], flight.bottom);
+            self.aim(index, self.world_ray(index), None);
             self.push(index, FINISH);
             for &root in &self.geometry.roots {
                 self.push(index, root);
@@ -199,18 +195,14 @@ impl<'a, R: Lanes, const ANY: bool> Walk<'a, R, ANY> {
         let packet = &self.packets[flight.next.index()];
         let crossings = flight.shear.test(self.lanes, packet, flight.limit);
         if ANY && crossings.hit.any() {
-            return self.record(index, Group(0), 0.0);
+            return self.record(index, Group::ANY, 0.0);
         } else if crossings.hit.any() {
             let distance = R::select(crossings.hit, crossings.distance, self.lanes.lit(f32::INFINITY)).least();
             let slot = (crossings.hit & !crossings.distance.above(distance)).bits().trailing_zeros() as usize % WIDTH;
-            let (placement, triangle) = match flight.placement {
-                WORLD => self.geometry.locate(packet.ids[slot]),
-                placement => (placement, packet.ids[slot]),
-            };
             let weights = [crossings.weights[0].lane(slot), crossings.weights[1].lane(slot)];
-            self.hits.triangles[flight.ray as usize] =
-                TriangleHit { corners: packet.corners(slot), weights, triangle, placement };
-            return self.record(index, self.geometry.placements[placement as usize].group(triangle), distance);
+            let (triangle, group) = self.geometry.describe(packet, slot, weights, flight.instance);
+            self.hits.triangles[flight.ray as usize] = triangle;
+            return self.record(index, group, distance);
         }
         self.pop(index);
     }
@@ -223,7 +215,7 @@ impl<'a, R: Lanes, const ANY: bool> Walk<'a, R, ANY> {
         }
         let world_ray = self.world_ray(index);
         if next == LEAVE {
-            self.aim(index, world_ray, WORLD);
+            self.aim(index, world_ray, None);
             return self.pop(index);
         }
         let (origin, direction) = (V3::lit(0.0, world_ray.0.into()), V3::lit(0.0, world_ray.1.into()));
@@ -235,7 +227,7 @@ impl<'a, R: Lanes, const ANY: bool> Walk<'a, R, ANY> {
                 (Quad::new(geometry.quads[i as usize]).hit(origin, direction, limit), &geometry.quad_groups, i)
             }
             Object::Instance { placement, root } => {
-                self.aim(index, geometry.placements[placement as usize].own_ray(world_ray), placement);
+                self.aim(index, geometry.placements[placement as usize].own_ray(world_ray), Some(placement));
                 self.push(index, LEAVE);
                 return self.send(index, root);
             }

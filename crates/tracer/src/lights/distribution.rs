@@ -49,7 +49,7 @@ impl Rows {
         let guide = row * self.guides_per_row as u32 + (u * self.guides_per_row as f32).to_integer();
         let start = row * self.stride() + u.each_word(|lane| self.guides[guide.lane(lane) as usize].into());
         for lane in 0..R::WIDTH {
-            u.prefetch(self.sums.items().as_ptr().wrapping_add(start.lane(lane) as usize + WINDOW / 2));
+            u.prefetch(self.sums.address(start.lane(lane) as usize + WINDOW / 2));
         }
         start
     }

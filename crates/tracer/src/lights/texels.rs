@@ -59,7 +59,7 @@ impl Texels {
         let (left, top) = (x.floor(), y.floor());
         let index = (top + 1.0).to_integer() * (self.width as u32 + 2) + (left + 1.0).to_integer();
         for lane in 0..R::WIDTH {
-            let upper = self.values.items().as_ptr().wrapping_add(3 * index.lane(lane) as usize + 3);
+            let upper = self.values.address(3 * index.lane(lane) as usize + 3);
             x.prefetch(upper);
             x.prefetch(upper.wrapping_add(3 * (self.width + 2)));
         }

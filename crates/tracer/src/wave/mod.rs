@@ -20,7 +20,7 @@ use crate::sampler::Sampler;
 /// The most paths in a wave: enough to fill the batches after a few bounces, few enough for the second-level cache.
 pub(crate) const WAVE: usize = 1024;
 /// Leaves room for a whole register past the last path.
-const ROOM: usize = WAVE + MAX_WIDTH;
+pub(crate) const ROOM: usize = WAVE + MAX_WIDTH;
 
 /// Which paths a wave holds: `2^shift` consecutive samples in each of some consecutive pixels. A path's slot is its
 /// place in that order.
@@ -49,6 +49,8 @@ impl Span {
 #[derive(Default)]
 pub(crate) struct Rays {
     pub len: usize,
+    /// Whether neighbours in the queue are likely to be neighbours in space.
+    pub coherent: bool,
     pub origin: Column3<ROOM>,
     pub direction: Column3<ROOM>,
     /// A path's throughput, or the light that a shadow ray brings if nothing is in its way.
@@ -93,7 +95,7 @@ pub(crate) struct Hits {
 impl Hits {
     /// Which of the rays from `i` on hit nothing, in a queue of `len`.
     #[inline(always)]
-    fn missed<R: Lanes>(&self, lanes: R, i: usize, len: usize) -> R::Mask {
+    pub fn missed<R: Lanes>(&self, lanes: R, i: usize, len: usize) -> R::Mask {
         lanes.first(len - i) & R::equal(self.group.load(lanes, i), lanes.word(Group::NONE.0))
     }
 }
@@ -102,7 +104,7 @@ impl Hits {
 #[derive(Default)]
 pub(crate) struct Wave {
     pub span: Span,
-    pub bounce: u32,
+    bounce: u32,
     pub paths: Box<Rays>,
     pub next_paths: Box<Rays>,
     pub shadows: Box<Rays>,
@@ -117,9 +119,14 @@ pub(crate) struct Wave {
 impl Wave {
     pub fn new(scene: &Scene, simd: microflake_material::Simd, layers: &[crate::Layer]) -> Self {
         let mut wave = Self { tally: Tally::new(layers), ..Self::default() };
-        wave.batch.simd = simd;
+        (wave.batch.simd, wave.batch.samples) = (simd, true);
         wave.hits.triangles = vec![TriangleHit::default(); WAVE];
         wave.stacks = Stacks::new(&scene.geometry);
         wave
+    }
+
+    pub fn begin_bounce(&mut self, bounce: u32) {
+        (self.bounce, self.next_paths.len, self.shadows.len) = (bounce, 0, 0);
+        (self.paths.coherent, self.shadows.coherent) = (bounce == 0, bounce == 0);
     }
 }

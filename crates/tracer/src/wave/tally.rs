@@ -104,17 +104,16 @@ impl Wave {
         }
     }
 
-    /// Adds the light of the shadow rays that hit nothing, and empties their queue.
+    /// Adds the light of the shadow rays that hit nothing.
     #[inline(always)]
     pub fn add_unshadowed<R: Lanes>(&mut self, lanes: R) {
-        let shadows = &mut *self.shadows;
+        let shadows = &*self.shadows;
         for i in steps(lanes, shadows.len) {
             let clear = self.hits.missed(lanes, i, shadows.len);
             if clear.any() {
                 self.tally.add_light(shadows.slot.load(lanes, i), shadows.weight.load(lanes, i), clear);
             }
         }
-        shadows.len = 0;
     }
 
     /// Adds the finished paths to the film's `sums` for the wave's pixels.
