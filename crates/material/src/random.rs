@@ -53,7 +53,7 @@ impl<R: Lanes> Stream<R> {
     }
 
     #[inline(always)]
-    fn word(&mut self) -> R::Word {
+    pub fn word(&mut self) -> R::Word {
         self.counter = self.counter + 0x9e37_79b9;
         hash(self.counter)
     }

@@ -9,7 +9,8 @@ use crate::{Conductor, Orders, Parameter};
 /// GGX with every scattering order, by an unbiased estimate with no limit on the number of collisions.
 ///
 /// The walk draws directions only. Depth is integrated out by the paper's escape recursion, so single scattering is
-/// exact and the other orders are less noisy than in [`RandomWalk`](crate::RandomWalk).
+/// exact. The second order is sampled from both ends, which spares it the rare bright values that it has in
+/// [`RandomWalk`](crate::RandomWalk) on a smooth surface.
 #[derive(Clone)]
 pub struct GgxMultiple {
     single: Ggx,
@@ -41,9 +42,17 @@ impl GgxMultiple {
         let (mut sigma, kappa_o) = (medium.sigma(w), medium.sigma(wo) / wo.z);
         let mut depth = Depth(SmallVec::new());
         depth.descend(inside, wi.z / sigma);
+        let ends = Ends { wi, wo, sigma_i: sigma, sigma_o: medium.sigma(-wo), kappa_i: sigma / wi.z, kappa_o };
+        if (self.orders.first()..=self.orders.last()).contains(&2) {
+            let mut independent = Stream::new(None, random.word());
+            let middle = -(-wo).reflect(medium.sample_normal(-wo, &mut independent));
+            value = self.second_order(facets, &ends, middle, medium.sigma(middle));
+        }
         for order in 1..=self.orders.last() {
             let kept = order >= self.orders.first();
-            if kept {
+            if kept && order == 2 {
+                value = value + self.second_order(facets, &ends, w, sigma).only(inside);
+            } else if kept {
                 let connection = medium.d(wo - w) / (sigma * 4.0) * depth.escape_probability(kappa_o);
                 value = value + (throughput * self.single.reflectance(facets, wo - w) * connection).only(inside);
             }
@@ -67,6 +76,31 @@ impl GgxMultiple {
         }
         (value, bounce)
     }
+
+    /// The path of two collisions that travels along `w` between them, over the sum of the densities with which the two
+    /// ends draw it: the balance heuristic.
+    #[inline(always)]
+    fn second_order<R: Lanes>(&self, facets: &Facets<R>, ends: &Ends<R>, w: V3<R>, sigma: R) -> V3<R> {
+        let (first, second, up) = (w + ends.wi, ends.wo - w, w.z.above(0.0));
+        let (phase_i, d_o) = (facets.medium.d(first) / (ends.sigma_i * 4.0), facets.medium.d(second) * 0.25);
+        // The paper's P_2 is P_1 times `sigma * per_sigma`, which for a rising ray is also its chance to collide again.
+        let per_sigma = w.z.abs().fma(R::select(up, ends.kappa_i, ends.kappa_o), sigma).at_least(1e-20).recip();
+        let path = phase_i * d_o * per_sigma * ends.kappa_i / (ends.kappa_i + ends.kappa_o);
+        let densities = R::select(up, phase_i * sigma * per_sigma, phase_i) + d_o / ends.sigma_o;
+        self.single.reflectance(facets, first)
+            * self.single.reflectance(facets, second)
+            * (path / densities.at_least(1e-30))
+    }
+}
+
+/// The two directions of a BRDF, with `sigma` for a ray that comes in along each, and the `kappa` of the path's ends.
+struct Ends<R> {
+    wi: V3<R>,
+    wo: V3<R>,
+    sigma_i: R,
+    sigma_o: R,
+    kappa_i: R,
+    kappa_o: R,
 }
 
 /// The distribution of the depth of the latest collision, given the directions so far.
