@@ -12,8 +12,8 @@ pub struct Piece {
     pub slot: Option<u32>,
 }
 
-/// Triangulates the pieces, without the triangles that have no area. Equal vertices become one.
-pub fn weld(pieces: Vec<Piece>) -> Mesh {
+/// Triangulates the pieces, without the triangles that have no area. With `merges`, equal vertices become one.
+pub fn weld(pieces: Vec<Piece>, merges: bool) -> Mesh {
     let has_uvs = pieces.iter().any(|piece| !piece.mesh.texcoords.is_empty());
     let has_normals = pieces.iter().any(|piece| !piece.mesh.normals.is_empty());
     let mut mesh = Mesh::default();
@@ -28,7 +28,7 @@ pub fn weld(pieces: Vec<Piece>) -> Mesh {
             let uv = piece.texcoords.as_chunks().0.get(i).map_or(Vec2::ZERO, |&uv| Vec2::from_array(uv));
             let normal = piece.normals.as_chunks().0.get(i).map_or(Vec3::ZERO, |&normal| unit(normal.into()));
             let key = [position.x, position.y, position.z, uv.x, uv.y, normal.x, normal.y, normal.z].map(f32::to_bits);
-            let (vertex, is_new) = known.insert_full(key);
+            let (vertex, is_new) = if merges { known.insert_full(key) } else { (mesh.positions.len(), true) };
             if is_new {
                 mesh.positions.push(position);
                 mesh.uvs.extend(has_uvs.then_some(uv));

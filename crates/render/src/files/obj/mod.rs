@@ -54,11 +54,12 @@ fn read(path: &Path, normals: Normals, with_materials: bool, log: &mut Log) -> R
     }
 
     let (given, bare) = pieces.into_iter().partition(|piece| !piece.mesh.normals.is_empty());
-    let mut mesh = assemble::weld(bare);
+    // Flat triangles need not know their neighbours.
+    let mut mesh = assemble::weld(bare, normals != Normals::Flat);
     if normals != Normals::Flat {
         smooth::add_normals(&mut mesh);
     }
-    assemble::append(&mut mesh, assemble::weld(given));
+    assemble::append(&mut mesh, assemble::weld(given, true));
     if mesh.triangles.is_empty() {
         return Err(Fault::new("none of its faces has any area", "export it again, with more decimal places"));
     }
