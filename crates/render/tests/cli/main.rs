@@ -5,5 +5,6 @@ mod interrupt;
 mod laboratory;
 mod long;
 mod parts;
+mod scenes;
 mod stored;
 mod support;
