@@ -35,6 +35,15 @@ impl From<&Point> for Site<f32> {
 pub(crate) struct Bounce<R> {
     pub wo: V3<R>,
     pub weight: V3<R>,
+    /// The density of `wo`, if the weight needed it and it is dear to compute again.
+    pub pdf: Option<R>,
+}
+
+impl<R> Bounce<R> {
+    #[inline(always)]
+    pub fn new(wo: V3<R>, weight: V3<R>) -> Self {
+        Self { wo, weight, pdf: None }
+    }
 }
 
 /// An opaque material on lanes, with the conventions of `Material`. `wi.z` and `wo.z` are positive.
@@ -80,7 +89,7 @@ pub(crate) fn pdf(model: &impl Model, at: &Point, wi: Vec3, wo: Vec3) -> f32 {
 
 pub(crate) fn sample(model: &impl Model, at: &Point, wi: Vec3, random: &mut Random) -> Option<Sample> {
     let (local, wi) = (model.local(at.into()), lifted(wi.into()));
-    let Bounce { wo, weight } = model.bounce(&local, wi, random.stream());
+    let Bounce { wo, weight, .. } = model.bounce(&local, wi, random.stream());
     (wo.z > 0.0).then(|| Sample::new(wo.into(), weight.into(), model.density(&local, wi, lifted(wo))))
 }
 
@@ -99,12 +108,12 @@ pub(crate) fn shade<R: Lanes>(lanes: R, model: &impl Model, batch: &mut Batch) {
         let lit = light.z.above(0.0);
         let light = lifted(V3::select(lit, light, up));
 
-        let (value, Bounce { wo, weight }) = model.value_and_bounce(&local, wi, light, random);
+        let (value, Bounce { wo, weight, pdf }) = model.value_and_bounce(&local, wi, light, random);
         batch.light_value.store(i, value.only(lit));
         batch.light_pdf.store(i, model.density(&local, wi, light).only(lit));
         batch.wo.store(i, wo);
         batch.weight.store(i, weight.only(wo.z.above(0.0)));
-        batch.pdf.store(i, model.density(&local, wi, lifted(wo)));
+        batch.pdf.store(i, if let Some(pdf) = pdf { pdf } else { model.density(&local, wi, lifted(wo)) });
     }
 }
 

@@ -14,6 +14,12 @@ impl Orders {
         (1 <= first && first <= last).then_some(Self { first, last })
     }
 
+    /// Whether this order is kept.
+    #[inline]
+    pub fn contains(self, order: u32) -> bool {
+        (self.first..=self.last).contains(&order)
+    }
+
     /// The lowest order kept.
     #[inline]
     pub fn first(self) -> u32 {

@@ -130,7 +130,7 @@ impl Model for Chandrasekhar {
         let z = (xi * 2.0 / (a + (a * a + a.complement() * xi * 4.0).sqrt())).at_most(1.0);
         let (radius, (cos, sin)) = ((z * z).complement().sqrt(), cos_sin_turns(v));
         let wo = V3::new(radius * cos, radius * sin, z);
-        Bounce { wo, weight: local.value(wi.z, z) * self.density(local, wi, wo).recip() }
+        Bounce::new(wo, local.value(wi.z, z) * self.density(local, wi, wo).recip())
     }
 }
 

@@ -73,7 +73,7 @@ impl Model for Ggx {
     fn bounce<R: Lanes>(&self, facets: &Facets<R>, wi: V3<R>, random: &mut Stream<R>) -> Bounce<R> {
         let wo = (-wi).reflect(facets.medium.sample_normal(-wi, random));
         let escape = wo.z * (reach(facets, wi) + wi.z) / (wo.z * reach(facets, wi) + wi.z * reach(facets, wo));
-        Bounce { wo, weight: self.reflectance(facets, wi + wo) * escape }
+        Bounce::new(wo, self.reflectance(facets, wi + wo) * escape)
     }
 }
 

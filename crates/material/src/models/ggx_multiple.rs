@@ -37,34 +37,41 @@ impl GgxMultiple {
     #[inline(always)]
     fn walk<R: Lanes>(&self, facets: &Facets<R>, wi: V3<R>, wo: V3<R>, random: &mut Stream<R>) -> (V3<R>, Bounce<R>) {
         let (medium, zero) = (&facets.medium, V3::splat(wi.z.lit(0.0)));
-        let (mut value, mut bounce) = (zero, Bounce { wo: -wi, weight: zero });
         let (mut w, mut throughput, mut inside) = (-wi, V3::splat(wi.z.lit(1.0)), wi.z.above(0.0));
-        let (mut sigma, kappa_o) = (medium.sigma(w), medium.sigma(wo) / wo.z);
-        let mut depth = Depth(SmallVec::new());
-        depth.descend(inside, wi.z / sigma);
-        let ends = Ends { wi, wo, sigma_i: sigma, sigma_o: medium.sigma(-wo), kappa_i: sigma / wi.z, kappa_o };
-        if (self.orders.first()..=self.orders.last()).contains(&2) {
-            let mut independent = Stream::new(None, random.word());
-            let middle = -(-wo).reflect(medium.sample_normal(-wo, &mut independent));
-            value = self.second_order(facets, &ends, middle, medium.sigma(middle));
+        let (sigma_i, kappa_o) = (medium.sigma(w), medium.sigma(wo) / wo.z);
+        let ends = Ends { wi, wo, sigma_i, sigma_o: medium.sigma(-wo), kappa_i: sigma_i / wi.z, kappa_o };
+        let (mut value, mut bounce, mut depth) = (zero, Bounce::new(w, zero), Depth(SmallVec::new()));
+        depth.descend(inside, ends.kappa_i.recip());
+
+        // Single scattering, and the second order from the light's end.
+        if self.orders.contains(1) {
+            value = self.single.value(facets, wi, wo, random);
         }
+        if self.orders.contains(2) {
+            let middle = -(-wo).reflect(medium.sample_normal(-wo, &mut Stream::new(None, random.word())));
+            value = value + self.second_order(facets, &ends, middle, medium.sigma(middle));
+        }
+
         for order in 1..=self.orders.last() {
-            let kept = order >= self.orders.first();
-            if kept && order == 2 {
-                value = value + self.second_order(facets, &ends, w, sigma).only(inside);
-            } else if kept {
-                let connection = medium.d(wo - w) / (sigma * 4.0) * depth.escape_probability(kappa_o);
+            // Scatter, and find the chance of another collision and where that would be.
+            let next = w.reflect(medium.sample_normal(w, random));
+            throughput = throughput * self.single.reflectance(facets, next - w);
+            w = next;
+            let (sigma, up, steepness) = (medium.sigma(w).at_least(1e-20), w.z.above(0.0), w.z.abs().at_least(1e-10));
+            let collides = R::select(up, depth.ascend(up, sigma / steepness), sigma.lit(1.0));
+            depth.descend(inside & !up, steepness / sigma);
+
+            // Connect that collision to the light, weighted by its chance: less noisy than waiting to see if it happens.
+            if order == 1 && self.orders.contains(2) {
+                value = value + self.second_order(facets, &ends, w, sigma);
+            } else if self.orders.contains(order.saturating_add(1)) {
+                let connection = collides * medium.d(wo - w) / (sigma * 4.0) * depth.escape_probability(kappa_o);
                 value = value + (throughput * self.single.reflectance(facets, wo - w) * connection).only(inside);
             }
 
-            let next = w.reflect(medium.sample_normal(w, random));
-            throughput = throughput * self.single.reflectance(facets, next - w);
-            (w, sigma) = (next, medium.sigma(next).at_least(1e-20));
-
-            let (up, steepness) = (w.z.above(0.0), w.z.abs().at_least(1e-10));
-            let escaped = inside & up & random.uniform().lt(depth.ascend(up, sigma / steepness));
+            let escaped = inside & collides.le(random.uniform());
             bounce.wo = V3::select(escaped, w, bounce.wo);
-            if kept {
+            if self.orders.contains(order) {
                 bounce.weight = V3::select(escaped, throughput, bounce.weight);
             }
             // The last test only fails for NaN, which would never escape.
@@ -72,7 +79,6 @@ impl GgxMultiple {
             if !inside.any() {
                 break;
             }
-            depth.descend(inside & !up, steepness / sigma);
         }
         (value, bounce)
     }
@@ -83,10 +89,10 @@ impl GgxMultiple {
     fn second_order<R: Lanes>(&self, facets: &Facets<R>, ends: &Ends<R>, w: V3<R>, sigma: R) -> V3<R> {
         let (first, second, up) = (w + ends.wi, ends.wo - w, w.z.above(0.0));
         let (phase_i, d_o) = (facets.medium.d(first) / (ends.sigma_i * 4.0), facets.medium.d(second) * 0.25);
-        // The paper's P_2 is P_1 times `sigma * per_sigma`, which for a rising ray is also its chance to collide again.
+        // The paper's P_2 is P_1 times `sigma * per_sigma`.
         let per_sigma = w.z.abs().fma(R::select(up, ends.kappa_i, ends.kappa_o), sigma).at_least(1e-20).recip();
         let path = phase_i * d_o * per_sigma * ends.kappa_i / (ends.kappa_i + ends.kappa_o);
-        let densities = R::select(up, phase_i * sigma * per_sigma, phase_i) + d_o / ends.sigma_o;
+        let densities = phase_i + d_o / ends.sigma_o;
         self.single.reflectance(facets, first)
             * self.single.reflectance(facets, second)
             * (path / densities.at_least(1e-30))
@@ -134,7 +140,7 @@ impl<R: Lanes> Depth<R> {
         rising
     }
 
-    /// Returns the chance of escape, and leaves the depth of the next collision given that there is one. Lanes
+    /// Returns the chance of another collision, and leaves the depth of that, given that there is one. Lanes
     /// that are not `up` are left in no layer, ready to descend.
     #[inline(always)]
     fn ascend(&mut self, up: R::Mask, kappa: R) -> R {
@@ -149,7 +155,7 @@ impl<R: Lanes> Depth<R> {
         for layer in &mut self.0 {
             layer.probability = layer.probability * scale;
         }
-        stopped.complement()
+        stopped
     }
 }
 

@@ -42,7 +42,7 @@ impl Model for Lambertian {
 
     #[inline(always)]
     fn bounce<R: Lanes>(&self, albedo: &V3<R>, _: V3<R>, random: &mut Stream<R>) -> Bounce<R> {
-        Bounce { wo: warp::cosine_hemisphere(random.pair()), weight: *albedo }
+        Bounce::new(warp::cosine_hemisphere(random.pair()), *albedo)
     }
 }
 

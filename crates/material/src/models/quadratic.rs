@@ -93,7 +93,7 @@ impl Model for Quadratic {
         let (r, z_o) = (xi_1.sqrt(), xi_1.complement().sqrt());
         let scale = -r / ((z_o + 1.0) * (wi.z + 1.0));
         let (cos, sin) = warp::chord((wi.x * scale, wi.y * scale), cos_sin_turns(xi_2));
-        Bounce { wo: V3::new(r * cos, r * sin, z_o), weight: self.tint(*albedo, wi.z * z_o) }
+        Bounce::new(V3::new(r * cos, r * sin, z_o), self.tint(*albedo, wi.z * z_o))
     }
 }
 

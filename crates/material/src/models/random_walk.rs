@@ -89,7 +89,7 @@ impl RandomWalk {
         let (medium, zero) = (self.medium(local), V3::splat(wi.z.lit(0.0)));
         let two_sided = !self.flakes.ndf().is_one_sided();
         let floor = if two_sided && self.orders.last() == u32::MAX { Some(floor(&medium, local.albedo)) } else { None };
-        let (mut value, mut bounce, mut collisions) = (zero, Bounce { wo: -wi, weight: zero }, zero.x);
+        let (mut value, mut bounce, mut collisions) = (zero, Bounce::new(-wi, zero), zero.x);
         let (mut w, mut throughput, mut inside) = (-wi, V3::splat(wi.z.lit(1.0)), wi.z.above(0.0));
         let (mut sigma, kappa_o) = (medium.sigma(w), medium.sigma(wo) / wo.z);
         let mut z = w.z * distance_to_next_collision(sigma, random);

@@ -55,7 +55,8 @@ impl Model for Solved {
     #[inline(always)]
     fn bounce<R: Lanes>(&self, tint: &Tint<R>, wi: V3<R>, random: &mut Stream<R>) -> Bounce<R> {
         let wo = lifted(self.solution.draw(wi, random));
-        Bounce { wo, weight: self.solution.value(tint, wi, wo) * self.solution.density(wi, wo).recip() }
+        let pdf = self.solution.density(wi, wo);
+        Bounce { wo, weight: self.solution.value(tint, wi, wo) * pdf.recip(), pdf: Some(pdf) }
     }
 }
 
