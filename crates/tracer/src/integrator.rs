@@ -32,6 +32,8 @@ impl Default for Settings {
 /// Adds the given samples of every pixel to the film, on the threads of the current `rayon` pool.
 ///
 /// The result is the same to the bit for any number of threads. `progress` hears of each lot of finished paths.
+///
+/// Build this crate optimised. Without that it is very slow, and its threads need about 4 MB of stack.
 pub fn render(
     scene: &Scene,
     camera: &Camera,

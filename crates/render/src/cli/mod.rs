@@ -66,7 +66,11 @@ pub fn main(registry: &Registry) -> ExitCode {
 }
 
 fn run(arguments: Arguments, registry: &Registry) -> Result<ExitCode> {
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(arguments.threads.map_or(0, usize::from)).build();
+    // Unoptimised, as in a user's debug build, one inlined SIMD stage takes over a megabyte of stack.
+    let pool = rayon::ThreadPoolBuilder::new()
+        .stack_size(16 << 20)
+        .num_threads(arguments.threads.map_or(0, usize::from))
+        .build();
     let pool =
         pool.map_err(|error| Error::new(format!("cannot start threads: {error}"), "ask for fewer with --threads"))?;
     pool.install(|| match (arguments.command, arguments.render) {
