@@ -2,6 +2,7 @@
 
 mod error;
 mod obj;
+mod origin;
 mod paths;
 mod picture;
 mod probe;

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use glam::{Affine3A, EulerRot, Quat, Vec3};
+use glam::{Affine3A, DVec3, EulerRot, Quat, Vec3};
 use microflake_material::Material;
 use microflake_tracer::{Geometry, Mesh, Shapes, Surface};
 use rayon::prelude::*;
@@ -96,11 +96,12 @@ pub(super) fn read(
         (files::read_obj(path, *normals, *with_materials, &mut log), log)
     };
     let mut models: Vec<_> = requests.iter().collect::<Vec<_>>().into_par_iter().map(read).map(Some).collect();
-    let mut meshes: HashMap<usize, (Arc<Mesh>, Vec<Finish>, Log)> = HashMap::new();
+    let mut meshes: HashMap<usize, (Arc<Mesh>, DVec3, Vec<Finish>, Log)> = HashMap::new();
 
     let (mut shapes, mut finishes) = (Shapes::default(), Finishes { replacement, ..Finishes::default() });
     let plain = Finish(mtl::default_material(), Vec3::ZERO);
-    for (shape, material, emission) in objects {
+    let mut shape_tables = Vec::new();
+    for ((shape, material, emission), table) in objects.into_iter().zip(tables) {
         let mut surface = |own: &Finish| finishes.index(material.as_ref().unwrap_or(&own.0), emission.unwrap_or(own.1));
         match shape {
             Shape::Sphere(SphereKeys { center, radius }) => {
@@ -112,25 +113,32 @@ pub(super) fn read(
             Shape::Mesh(keys, request) => {
                 let span = keys.file.span();
                 if let Some((model, mut log)) = models[request].take() {
-                    let Model { mesh, materials } = model.map_err(|error| Error::from(error).at(span.clone()))?;
+                    let Model { mesh, origin, materials } =
+                        model.map_err(|error| Error::from(error).at(span.clone()))?;
                     let mut own: Vec<_> =
                         materials.iter().map(|material| mtl::finish(material, &span, context)).collect();
                     own.extend(own.is_empty().then(|| plain.clone()));
                     // Every instance is credited with the textures, however its path is spelt.
                     log.read.extend(context.reads.remove(&span.start).unwrap_or_default());
-                    meshes.insert(request, (Arc::new(mesh), own, log));
+                    meshes.insert(request, (Arc::new(mesh), origin, own, log));
                 }
-                let (mesh, own, log) = &meshes[&request];
+                let (mesh, origin, own, log) = &meshes[&request];
                 context.absorb(log, &span);
-                shapes.add_mesh(mesh.clone(), keys.transform(), &own.iter().map(surface).collect::<Vec<_>>());
+                if mesh.triangles.is_empty() {
+                    continue;
+                }
+                let mut transform = keys.transform();
+                transform.translation = transform.as_daffine3().transform_point3(*origin).as_vec3a();
+                shapes.add_mesh(mesh.clone(), transform, &own.iter().map(surface).collect::<Vec<_>>());
             }
         }
+        shape_tables.push(table);
     }
 
     let geometry = shapes.build().map_err(|error| match error {
         microflake_tracer::Error::Shape { index, problem } => {
             Error::new(problem, "correct its size or place, or bring the scene nearer the origin")
-                .at(tables[index].span())
+                .at(shape_tables[index].span())
         }
         other => Error::new(other, "correct the objects"),
     })?;

@@ -5,24 +5,30 @@ use indexmap::IndexSet;
 use microflake_tracer::Mesh;
 
 use super::polygon::{Triangulator, normal};
+use super::smooth::Group;
 
 /// Polygons with one material, whose vertices all have the same attributes.
 pub struct Piece {
     pub mesh: tobj::Mesh,
     pub slot: Option<u32>,
+    /// By face, as far as the last one whose group is stated.
+    pub groups: Vec<Group>,
 }
 
 /// Triangulates the pieces, without the triangles that have no area. With `merges`, equal vertices become one.
-pub fn weld(pieces: Vec<Piece>, merges: bool) -> Mesh {
+/// Also gives each triangle's smoothing group, if any piece has groups.
+pub fn weld(pieces: Vec<Piece>, merges: bool) -> (Mesh, Vec<Group>) {
     let has_uvs = pieces.iter().any(|piece| !piece.mesh.texcoords.is_empty());
     let has_normals = pieces.iter().any(|piece| !piece.mesh.normals.is_empty());
+    let has_groups = pieces.iter().any(|piece| !piece.groups.is_empty());
     let mut mesh = Mesh::default();
+    let mut triangle_groups = Vec::new();
     let triangles = |mesh: &tobj::Mesh| arities(mesh).map(|corners| corners - 2).sum::<usize>();
     mesh.triangles.reserve_exact(pieces.iter().map(|piece| triangles(&piece.mesh)).sum());
     let mut known = IndexSet::with_hasher(ahash::RandomState::new());
     let mut triangulator = Triangulator::default();
 
-    for Piece { mesh: piece, slot } in pieces {
+    for Piece { mesh: piece, slot, groups } in pieces {
         let add_vertex = |(i, &position): (usize, &[f32; 3])| {
             let position = Vec3::from_array(position);
             let uv = piece.texcoords.as_chunks().0.get(i).map_or(Vec2::ZERO, |&uv| Vec2::from_array(uv));
@@ -39,17 +45,18 @@ pub fn weld(pieces: Vec<Piece>, merges: bool) -> Mesh {
         let vertices: Vec<u32> = piece.positions.as_chunks().0.iter().enumerate().map(add_vertex).collect();
         let corners: Vec<u32> = piece.indices.iter().map(|&index| vertices[index as usize]).collect();
         let mut start = 0;
-        for arity in arities(&piece) {
+        for (face, arity) in arities(&piece).enumerate() {
             triangulator.split(&mesh.positions, &corners[start..start + arity], |triangle| {
                 if normal(&mesh.positions, &triangle) != DVec3::ZERO {
                     mesh.triangles.push(triangle);
                     mesh.slots.extend(slot);
+                    triangle_groups.extend(has_groups.then(|| groups.get(face).copied().unwrap_or_default()));
                 }
             });
             start += arity;
         }
     }
-    mesh
+    (mesh, triangle_groups)
 }
 
 /// The number of corners of each face. `tobj` lists none when all are triangles.

@@ -4,7 +4,9 @@
 
 use std::collections::VecDeque;
 
+use super::assemble::Piece;
 use super::normalise::Mention;
+use super::smooth::Group;
 use super::statements::Statement;
 use crate::files::error::{Fault, quoted};
 use crate::files::text::decode;
@@ -19,6 +21,7 @@ type Corner = [u32; 3];
 struct Face {
     line: usize,
     slot: Option<u32>,
+    group: Group,
     corners: Vec<Corner>,
 }
 
@@ -34,8 +37,10 @@ struct Form {
 pub struct Faces {
     /// How many positions, texture coordinates and normals there have been.
     pub counts: [u32; 3],
-    /// The material of each piece.
-    pub piece_slots: Vec<Option<u32>>,
+    /// The pieces so far, whose meshes `tobj` has yet to make.
+    pub pieces: Vec<Piece>,
+    /// The smoothing group of the faces to come.
+    pub group: Group,
     form: Form,
     room_in_piece: usize,
     triangles: usize,
@@ -76,14 +81,15 @@ impl Faces {
         if self.corners.iter().all(|corner| (0..3).all(|kind| corner[kind] <= self.counts[kind])) {
             self.write(slot, output);
         } else {
-            self.postponed.push_back(Face { line: statement.line, slot, corners: self.corners.clone() });
+            let face = Face { line: statement.line, slot, group: self.group, corners: self.corners.clone() };
+            self.postponed.push_back(face);
         }
         Ok(())
     }
 
     /// Writes one postponed face, now that all vertices are known. False when there is none.
     pub fn write_postponed(&mut self, output: &mut Vec<u8>) -> Result<bool, Fault> {
-        let Some(Face { line, slot, mut corners }) = self.postponed.pop_front() else { return Ok(false) };
+        let Some(Face { line, slot, group, mut corners }) = self.postponed.pop_front() else { return Ok(false) };
         for corner in &mut corners {
             if corner[0] > self.counts[0] {
                 let problem = format!("the face uses vertex {}, but there are only {}", corner[0], self.counts[0]);
@@ -98,6 +104,7 @@ impl Faces {
             }
         }
         self.corners = corners;
+        self.group = group;
         self.write(slot, output);
         Ok(true)
     }
@@ -137,8 +144,15 @@ impl Faces {
         let form = Form { slot, has_uvs: all_have(1), has_normals: all_have(2) };
         if form != self.form || self.room_in_piece == 0 {
             output.extend_from_slice(b"o\n");
-            self.piece_slots.push(slot);
+            self.pieces.push(Piece { mesh: tobj::Mesh::default(), slot, groups: Vec::new() });
             (self.form, self.room_in_piece) = (form, FACES_PER_PIECE);
+        }
+        if self.group != Group::UNSTATED
+            && !form.has_normals
+            && let Some(piece) = self.pieces.last_mut()
+        {
+            piece.groups.resize(FACES_PER_PIECE - self.room_in_piece, Group::UNSTATED);
+            piece.groups.push(self.group);
         }
         self.room_in_piece -= 1;
         output.push(b'f');

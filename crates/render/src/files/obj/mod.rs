@@ -10,17 +10,19 @@ mod statements;
 
 use std::path::Path;
 
+use glam::{DVec3, Vec3};
 use microflake_tracer::Mesh;
 
 use super::error::{Fault, FileError, Log};
+use super::origin::choose_origin;
 pub use mtl::{Map, Mtl};
-use normalise::Normaliser;
+use normalise::{Normaliser, Parsed};
 
 /// Where a mesh's shading normals come from.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, serde::Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Normals {
-    /// The file's, and computed ones for faces that have none.
+    /// The file's, and for faces that have none, computed ones that follow its smoothing groups.
     #[default]
     Auto,
     /// Each triangle's own.
@@ -32,8 +34,10 @@ pub enum Normals {
 /// A mesh, and the materials that its `slots` index.
 #[derive(Debug)]
 pub struct Model {
-    /// At least one triangle, and none without area.
+    /// No triangle is without area, so there may be none.
     pub mesh: Mesh,
+    /// What the mesh's positions are measured from. Zero, unless the model lies far out for its size.
+    pub origin: DVec3,
     /// Those that faces use, in the order of their first use.
     pub materials: Vec<Mtl>,
 }
@@ -44,25 +48,37 @@ pub fn read_obj(path: &Path, normals: Normals, with_materials: bool, log: &mut L
 }
 
 fn read(path: &Path, normals: Normals, with_materials: bool, log: &mut Log) -> Result<Model, Fault> {
-    let mut text = Normaliser::open(path, normals == Normals::Auto, with_materials)?;
+    let parse = |origin: DVec3| {
+        let mut text = Normaliser::open(path, normals == Normals::Auto, with_materials, origin)?;
+        let options = tobj::LoadOptions { single_index: true, ..Default::default() };
+        let models = tobj::load_obj_buf(&mut text, &options, |_| Ok(Default::default()));
+        text.finish(models)
+    };
     log.read.push(path.to_owned());
-    let options = tobj::LoadOptions { single_index: true, ..Default::default() };
-    let parsed = tobj::load_obj_buf(&mut text, &options, |_| Ok(Default::default()));
-    let (pieces, summary) = text.finish(parsed)?;
+    let mut parsed = parse(DVec3::ZERO)?;
+    let positions = parsed.pieces.iter().flat_map(|piece| piece.mesh.positions.as_chunks().0);
+    let origin = choose_origin(positions.map(|&position| Vec3::from_array(position).as_dvec3()));
+    // Reading a far model twice spares all others the cost of double precision.
+    if origin != DVec3::ZERO {
+        drop(parsed);
+        parsed = parse(origin)?;
+    }
+    let Parsed { pieces, summary } = parsed;
     for (line, warning) in &summary.warnings {
         log.warn(path, Some(*line), warning);
     }
 
     let (given, bare) = pieces.into_iter().partition(|piece| !piece.mesh.normals.is_empty());
     // Flat triangles need not know their neighbours.
-    let mut mesh = assemble::weld(bare, normals != Normals::Flat);
+    let (mut mesh, groups) = assemble::weld(bare, normals != Normals::Flat);
     if normals != Normals::Flat {
-        smooth::add_normals(&mut mesh);
+        smooth::add_normals(&mut mesh, &groups);
     }
-    assemble::append(&mut mesh, assemble::weld(given, true));
+    assemble::append(&mut mesh, assemble::weld(given, true).0);
     if mesh.triangles.is_empty() {
-        return Err(Fault::new("none of its faces has any area", "export it again, with more decimal places"));
+        log.warn(path, None, "none of its faces has any area, so it is left out; export it with more decimal places");
+        return Ok(Model { mesh: Mesh::default(), origin: DVec3::ZERO, materials: Vec::new() });
     }
     let materials = if with_materials { mtl::find(path, &summary.libraries, &summary.materials, log) } else { vec![] };
-    Ok(Model { mesh, materials })
+    Ok(Model { mesh, origin, materials })
 }

@@ -1,11 +1,14 @@
 //! The one pass over an OBJ file. It hands `tobj` only plain statements that it reads correctly, as it asks for them.
 
 use std::collections::HashMap;
-use std::io::{self, BufRead, Read};
+use std::io::{self, BufRead, Read, Write};
 use std::path::Path;
+
+use glam::DVec3;
 
 use super::assemble::Piece;
 use super::faces::Faces;
+use super::smooth::Group;
 use super::statements::{Statement, Statements, number};
 use crate::files::error::{Fault, quoted};
 use crate::files::source::empty;
@@ -28,6 +31,11 @@ pub struct Summary {
     pub warnings: Vec<Mention>,
 }
 
+pub struct Parsed {
+    pub pieces: Vec<Piece>,
+    pub summary: Summary,
+}
+
 pub struct Normaliser {
     statements: Statements,
     state: State,
@@ -41,6 +49,8 @@ pub struct Normaliser {
 struct State {
     keeps_normals: bool,
     keeps_materials: bool,
+    /// Subtracted from positions, in double precision.
+    origin: Option<DVec3>,
     output: Vec<u8>,
     faces: Faces,
     summary: Summary,
@@ -52,14 +62,15 @@ struct State {
 }
 
 impl Normaliser {
-    pub fn open(path: &Path, keeps_normals: bool, keeps_materials: bool) -> Result<Self, Fault> {
+    pub fn open(path: &Path, keeps_normals: bool, keeps_materials: bool, origin: DVec3) -> Result<Self, Fault> {
         let next_material = keeps_materials.then(Mention::default);
-        let state = State { keeps_normals, keeps_materials, next_material, ..State::default() };
+        let origin = (origin != DVec3::ZERO).then_some(origin);
+        let state = State { keeps_normals, keeps_materials, origin, next_material, ..State::default() };
         Ok(Self { statements: Statements::open(path, MAX_BYTES)?, state, consumed: 0, is_finished: false, fault: None })
     }
 
     /// Pairs what `tobj` made of the text with what was kept from it.
-    pub fn finish(self, parsed: tobj::LoadResult) -> Result<(Vec<Piece>, Summary), Fault> {
+    pub fn finish(self, parsed: tobj::LoadResult) -> Result<Parsed, Fault> {
         if let Some(fault) = self.fault {
             return Err(fault);
         }
@@ -68,7 +79,7 @@ impl Normaliser {
         }
         let State { faces, mut summary, first_free_form_line, .. } = self.state;
         let (models, _) = parsed.map_err(Fault::damaged)?;
-        if faces.piece_slots.is_empty() {
+        if faces.pieces.is_empty() {
             return Err(match (first_free_form_line, faces.counts[0]) {
                 (Some(line), _) => Fault::new("it has only free-form surfaces", "export it as a polygon mesh").at(line),
                 (_, 0) => Fault::new("it has no OBJ vertices or faces", "export the model as Wavefront OBJ"),
@@ -77,8 +88,8 @@ impl Normaliser {
         }
         summary.warnings.extend(first_free_form_line.map(|line| (line, "free-form surfaces are left out".to_owned())));
         summary.warnings.extend(faces.warnings());
-        let pieces = models.into_iter().zip(faces.piece_slots).map(|(model, slot)| Piece { mesh: model.mesh, slot });
-        Ok((pieces.collect(), summary))
+        let pieces = models.into_iter().zip(faces.pieces).map(|(model, piece)| Piece { mesh: model.mesh, ..piece });
+        Ok(Parsed { pieces: pieces.collect(), summary })
     }
 
     fn refill(&mut self) -> Result<(), Fault> {
@@ -114,6 +125,7 @@ impl State {
                 }
                 self.faces.add(statement, self.slot, self.keeps_normals, &mut self.output)?;
             }
+            b"s" if self.keeps_normals => self.faces.group = smoothing_group(statement),
             b"usemtl" if self.keeps_materials => self.next_material = Some((statement.line, statement.name())),
             b"mtllib" if self.keeps_materials => self.summary.libraries.push((statement.line, statement.name())),
             b"surf" => _ = self.first_free_form_line.get_or_insert(statement.line),
@@ -143,7 +155,13 @@ impl State {
                 _ => b"0",
             };
             self.output.push(b' ');
-            self.output.extend_from_slice(word);
+            match &self.origin {
+                Some(origin) if kind == 0 => {
+                    let coordinate: f64 = decode(word).parse().map_err(Fault::damaged)?;
+                    write!(self.output, "{:e}", (coordinate - origin[index]) as f32)?;
+                }
+                _ => self.output.extend_from_slice(word),
+            }
         }
         self.output.push(b'\n');
         self.faces.counts[kind] += 1;
@@ -151,6 +169,17 @@ impl State {
             return Err(Fault::new(format!("the limit is {MAX_VERTICES} vertices"), "split or simplify the mesh"));
         }
         Ok(())
+    }
+}
+
+/// Numbers are names, as the format has it and as Maya and Blender write them, and not masks of bits.
+fn smoothing_group(statement: &Statement) -> Group {
+    let word = decode(statement.words().next().unwrap_or_default()).to_lowercase();
+    match word.as_str() {
+        "off" => Group::FLAT,
+        "on" => Group::numbered(1),
+        // The last of 3ds Max's 32 groups may be printed as a negative number.
+        _ => word.parse().map_or(Group::UNSTATED, |number: i64| Group::numbered(number as u32)),
     }
 }
 

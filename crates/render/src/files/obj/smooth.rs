@@ -13,14 +13,35 @@ use super::polygon::normal;
 const CREASE_DEGREES: f32 = 40.0;
 /// A shared normal further than this from a face's, as at the tip of a cone, says nothing about that face.
 const TIP_DEGREES: f32 = 60.0;
+/// Within a smoothing group only a fold is a crease, such as the border of a sheet whose faces are doubled.
+const FOLD_DEGREES: f32 = 2.0 * TIP_DEGREES;
 /// How many of the faces on one edge each is compared with. More than one, for meshes with doubled faces.
 const NEIGHBOURS: usize = 4;
 
+/// A smoothing group. Faces of different groups always meet in a crease.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Group(u32);
+
+impl Group {
+    /// The angle between faces tells where the creases are.
+    pub const UNSTATED: Self = Self(0);
+    pub const FLAT: Self = Self(1);
+
+    /// Group 0 is flat.
+    pub fn numbered(number: u32) -> Self {
+        Self(number.saturating_add(1))
+    }
+}
+
 /// Gives the mesh angle-weighted normals, splitting vertices along creases. Gives it none if it is all flat.
-pub fn add_normals(mesh: &mut Mesh) {
+/// There is a group for each triangle, or for none.
+pub fn add_normals(mesh: &mut Mesh, groups: &[Group]) {
+    if !groups.is_empty() && groups.iter().all(|&group| group == Group::FLAT) {
+        return;
+    }
     let face_normals: Vec<Vec3> =
         mesh.triangles.iter().map(|triangle| normal(&mesh.positions, triangle).normalize_or_zero().as_vec3()).collect();
-    let fans = join_corners(mesh, &face_normals);
+    let fans = join_corners(mesh, &face_normals, groups);
     let mut sums = vec![Vec3::ZERO; fans.len()];
     for (face, triangle) in mesh.triangles.iter().enumerate() {
         let points = triangle.map(|vertex| mesh.positions[vertex as usize].as_dvec3());
@@ -42,7 +63,7 @@ pub fn add_normals(mesh: &mut Mesh) {
 }
 
 /// For each corner, the first corner of the smooth fan that it belongs to.
-fn join_corners(mesh: &Mesh, face_normals: &[Vec3]) -> Vec<u32> {
+fn join_corners(mesh: &Mesh, face_normals: &[Vec3], groups: &[Group]) -> Vec<u32> {
     let places = places(&mesh.positions);
     let place = |corner: u32| places[mesh.triangles.as_flattened()[corner as usize] as usize];
     let next = |corner: u32| corner - corner % 3 + (corner + 1) % 3;
@@ -51,13 +72,18 @@ fn join_corners(mesh: &Mesh, face_normals: &[Vec3]) -> Vec<u32> {
     let mut edges: Vec<([u32; 2], u32)> = corners.clone().map(edge).collect();
     edges.sort_unstable_by_key(|&([low, high], corner)| (u64::from(low) << 32 | u64::from(high), corner));
 
-    let min_cosine = CREASE_DEGREES.to_radians().cos();
+    let [crease, fold] = [CREASE_DEGREES, FOLD_DEGREES].map(|degrees| degrees.to_radians().cos());
+    let is_smooth = |a: usize, b: usize| {
+        let [group, other] = [a, b].map(|face| groups.get(face).copied().unwrap_or_default());
+        let min_cosine = if group == Group::UNSTATED { crease } else { fold };
+        group == other && group != Group::FLAT && face_normals[a].dot(face_normals[b]) > min_cosine
+    };
     let mut parents: Vec<u32> = corners.collect();
     for sharing in edges.chunk_by(|a, b| a.0 == b.0) {
         for (i, &(_, a)) in sharing.iter().enumerate() {
             for &(_, b) in sharing[i + 1..].iter().take(NEIGHBOURS) {
                 let runs_back = place(a) != place(b);
-                if runs_back && face_normals[a as usize / 3].dot(face_normals[b as usize / 3]) > min_cosine {
+                if runs_back && is_smooth(a as usize / 3, b as usize / 3) {
                     unite(&mut parents, a, next(b));
                     unite(&mut parents, next(a), b);
                 }

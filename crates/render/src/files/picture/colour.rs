@@ -1,18 +1,29 @@
 //! Conversions from other primaries to Rec. 709.
 
-use glam::{DMat3, DVec2, DVec3, Mat3, dvec2};
+use glam::{DMat3, DVec2, DVec3, Mat3, Vec3, dvec2};
 
 /// The CIE xy coordinates of red, green, blue and white.
 pub type Chromaticities = [DVec2; 4];
 
-const REC_709: Chromaticities = [dvec2(0.64, 0.33), dvec2(0.3, 0.6), dvec2(0.15, 0.06), dvec2(0.3127, 0.329)];
+pub const REC_709: Chromaticities = [dvec2(0.64, 0.33), dvec2(0.3, 0.6), dvec2(0.15, 0.06), dvec2(0.3127, 0.329)];
+const RADIANCE: Chromaticities = [dvec2(0.64, 0.33), dvec2(0.29, 0.6), dvec2(0.15, 0.06), XYZ[3]];
 const XYZ: Chromaticities = [dvec2(1.0, 0.0), dvec2(0.0, 1.0), dvec2(0.0, 0.0), dvec2(1.0 / 3.0, 1.0 / 3.0)];
 
 /// XYZ to Bradford's cone responses, by columns.
 const BRADFORD: DMat3 =
     DMat3::from_cols_array(&[0.8951, -0.7502, 0.0389, 0.2664, 1.7135, -0.0685, -0.1614, 0.0367, 1.0296]);
 
-pub fn xyz_to_rec709() -> Mat3 {
+/// To Radiance's own RGB, whose white is of equal energy, so that a picture is the same in XYZE as in RGBE.
+pub fn xyze_to_rgb() -> Mat3 {
+    to_xyz(RADIANCE).inverse().as_mat3()
+}
+
+/// What red, green and blue each add to the luminance.
+pub fn luminance_weights(space: Chromaticities) -> Vec3 {
+    to_xyz(space).row(1).as_vec3()
+}
+
+fn xyz_to_rec709() -> Mat3 {
     to_xyz(REC_709).inverse().as_mat3()
 }
 

@@ -15,6 +15,12 @@ pub fn read(source: Source, format: ImageFormat, encoding: Encoding) -> Result<R
         check_jpeg(&mut reader)?;
         reader.rewind()?;
     }
+    let mut curve = if encoding == Encoding::Srgb { Curve::Srgb } else { Curve::Power(1.0) };
+    if format == ImageFormat::Png && encoding == Encoding::Srgb {
+        // The decoder has better words for a damaged file.
+        curve = png_curve(&mut reader).unwrap_or(curve);
+        reader.rewind()?;
+    }
     let decoder = ImageReader::with_format(reader, format).into_decoder()?;
     let (width, height) = (decoder.dimensions().0 as usize, decoder.dimensions().1 as usize);
     check_size(width, height)?;
@@ -34,7 +40,7 @@ pub fn read(source: Source, format: ImageFormat, encoding: Encoding) -> Result<R
 
     let is_wide = colour.bytes_per_pixel() > colour.channel_count();
     let white = if is_wide { u16::MAX } else { u8::MAX.into() };
-    let levels: Vec<f32> = (0..=white).map(|level| linear(f64::from(level) / f64::from(white), encoding)).collect();
+    let levels: Vec<f32> = (0..=white).map(|level| curve.linear(f64::from(level) / f64::from(white))).collect();
     let channels = if colour.has_color() { [0, 1, 2] } else { [0; 3] };
     for (texel, stored) in raster.texels.iter_mut().zip(bytes.chunks_exact(colour.bytes_per_pixel().into())) {
         let level = |c: usize| if is_wide { u16::from_ne_bytes(stored.as_chunks().0[c]) } else { stored[c].into() };
@@ -43,12 +49,50 @@ pub fn read(source: Source, format: ImageFormat, encoding: Encoding) -> Result<R
     Ok(raster)
 }
 
-fn linear(value: f64, encoding: Encoding) -> f32 {
-    (match encoding {
-        Encoding::Linear => value,
-        Encoding::Srgb if value <= 0.04045 => value / 12.92,
-        Encoding::Srgb => ((value + 0.055) / 1.055).powf(2.4),
-    }) as f32
+/// How stored values become linear ones.
+#[derive(Clone, Copy)]
+enum Curve {
+    Srgb,
+    Power(f64),
+}
+
+impl Curve {
+    fn linear(self, value: f64) -> f32 {
+        (match self {
+            Self::Power(exponent) => value.powf(exponent),
+            Self::Srgb if value <= 0.04045 => value / 12.92,
+            Self::Srgb => ((value + 0.055) / 1.055).powf(2.4),
+        }) as f32
+    }
+}
+
+/// The power in a PNG's `gAMA` chunk, unless a chunk that outranks it is there too.
+fn png_curve(reader: &mut BufReader<impl Read + Seek>) -> std::io::Result<Curve> {
+    fn word(reader: &mut impl Read) -> std::io::Result<[u8; 4]> {
+        let mut word = [0; 4];
+        reader.read_exact(&mut word).map(|()| word)
+    }
+    const SIGNATURE_BYTES: i64 = 8;
+    const CHECKSUM_BYTES: i64 = 4;
+    let mut curve = Curve::Srgb;
+    reader.seek_relative(SIGNATURE_BYTES)?;
+    loop {
+        let mut length = i64::from(u32::from_be_bytes(word(reader)?));
+        match &word(reader)? {
+            b"IDAT" => return Ok(curve),
+            b"sRGB" | b"iCCP" | b"cICP" => return Ok(Curve::Srgb),
+            b"gAMA" if length == 4 => {
+                let gamma = f64::from(u32::from_be_bytes(word(reader)?)) / 1e5;
+                // Tools write 1/2.2, rounded in various ways, when they mean sRGB.
+                if gamma > 0.0 && !(0.449..0.46).contains(&gamma) {
+                    curve = Curve::Power(1.0 / gamma);
+                }
+                length = 0;
+            }
+            _ => {}
+        }
+        reader.seek_relative(length + CHECKSUM_BYTES)?;
+    }
 }
 
 /// Walks the markers to the end of the picture, as the decoder would paint a missing part grey.

@@ -6,6 +6,7 @@ mod openexr;
 mod pfm;
 mod radiance;
 mod raster;
+mod subsampled;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::Path;
@@ -21,7 +22,7 @@ use raster::Raster;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, serde::Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Encoding {
-    /// Colours, through the sRGB curve.
+    /// Colours, through the sRGB curve, or the power that a PNG states.
     Srgb,
     /// Data such as roughness, in proportion.
     Linear,

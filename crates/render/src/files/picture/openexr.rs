@@ -1,57 +1,112 @@
 //! OpenEXR: chooses the colour channels and decodes their blocks straight into the display window.
 
 use std::collections::HashMap;
-use std::io::{BufReader, ErrorKind};
+use std::io::{BufReader, ErrorKind, Read, Seek};
 
 use exr::block::UncompressedBlock;
-use exr::block::reader::ChunksReader;
+use exr::block::chunk::Chunk;
 use exr::error::Error;
+use exr::io::PeekRead;
+use exr::meta::MetaData;
 use exr::meta::attribute::SampleType;
 use exr::meta::header::Header;
-use exr::prelude::f16;
-use glam::dvec2;
+use exr::prelude::{Vec2, f16};
+use glam::{Vec3, dvec2};
 use rayon::prelude::*;
 
-use super::colour::to_rec709;
+use super::colour::{REC_709, luminance_weights, to_rec709};
 use super::raster::{Raster, check_size};
+use super::subsampled::Planes;
 use crate::files::error::{Fault, quoted};
 use crate::files::source::Source;
 
 const MAX_BLOCK_BYTES: usize = 1 << 30;
 /// How much is decompressed in parallel before it is copied into place.
 const BATCH_BYTES: usize = 32 << 20;
-const CONVERT: &str = "save it again as RGB with ZIP compression: `oiiotool in.exr --compression zip -o out.exr`";
+pub const CONVERT: &str = "save it again as RGB with ZIP compression: `oiiotool in.exr --compression zip -o out.exr`";
 
 pub fn read(source: Source) -> Result<Raster, Fault> {
-    let reader = exr::block::read(BufReader::with_capacity(1 << 16, source.file), false)?;
-    let (layer, warning) = choose_layer(reader.headers())?;
-    let header = reader.headers()[layer.part].clone();
-    check_header(&header)?;
+    let mut reader = BufReader::with_capacity(1 << 16, source.file);
+    let meta_data = read_meta_data(&mut reader)?;
+    let (layer, warning) = choose_layer(&meta_data.headers)?;
+    let header = &meta_data.headers[layer.part];
+    check_header(header)?;
     let display = header.shared_attributes.display_window.size;
     let mut raster = Raster::black(display.width(), display.height())?;
     raster.warnings.extend(warning);
-    raster.to_rec709 = header.shared_attributes.chromaticities.and_then(|space| {
-        to_rec709([space.red, space.green, space.blue, space.white].map(|xy| dvec2(xy.0.into(), xy.1.into())))
+    let mut space = header.shared_attributes.chromaticities.map_or(REC_709, |space| {
+        [space.red, space.green, space.blue, space.white].map(|xy| dvec2(xy.0.into(), xy.1.into()))
     });
+    raster.to_rec709 = to_rec709(space);
     if raster.to_rec709.take_if(|matrix| !matrix.is_finite()).is_some() {
         raster.warnings.push("its chromaticities describe no colour space, so it is read as Rec. 709".to_owned());
+        space = REC_709;
     }
 
-    let mut chunks = reader
-        .filter_chunks(false, |_, tile, block| block.layer == layer.part && tile.is_largest_resolution_level())?;
-    let meta_data = chunks.meta_data().clone();
-    let batch_size = (BATCH_BYTES / block_bytes(&header)).clamp(2, 1024);
-    while chunks.len() > 0 {
-        let batch = chunks.by_ref().take(batch_size).collect::<Result<Vec<_>, _>>()?;
-        if batch.iter().any(|chunk| chunk.layer_index != layer.part) {
-            return Err(Fault::damaged("a block is in the wrong part"));
-        }
-        let blocks = batch.into_par_iter().map(|chunk| UncompressedBlock::decompress_chunk(chunk, &meta_data, false));
-        for block in blocks.collect::<Vec<_>>() {
-            copy_block(&block?, &header, layer.channels, &mut raster);
+    let offsets = block_offsets(&mut reader, &meta_data, layer.part)?;
+    let mut read_chunk = |&offset: &u64| {
+        let position = reader.stream_position()?;
+        reader.seek_relative(offset.wrapping_sub(position) as i64).map_err(Fault::damaged)?;
+        let chunk = Chunk::read(&mut reader, &meta_data)?;
+        if chunk.layer_index == layer.part { Ok(chunk) } else { Err(Fault::damaged("a block is in the wrong part")) }
+    };
+    if header.channels.list.iter().any(|channel| channel.sampling != Vec2(1, 1)) {
+        let mut planes = Planes::new(header, layer.channels);
+        offsets.iter().try_for_each(|offset| planes.add(read_chunk(offset)?))?;
+        planes.copy_to(&mut raster);
+    } else {
+        let decompress = |chunk| UncompressedBlock::decompress_chunk(chunk, &meta_data, false);
+        for batch in offsets.chunks((BATCH_BYTES / block_bytes(header)).clamp(2, 1024)) {
+            let chunks = batch.iter().map(&mut read_chunk).collect::<Result<Vec<_>, _>>()?;
+            for block in chunks.into_par_iter().map(decompress).collect::<Vec<_>>() {
+                copy_block(&block?, header, layer.channels, &mut raster);
+            }
         }
     }
+    if layer.is_luminance_chroma {
+        let weights = luminance_weights(space);
+        raster.texels.par_iter_mut().for_each(|texel| *texel = from_luminance_chroma(*texel, weights));
+    }
     Ok(raster)
+}
+
+/// The crate's own validation refuses all subsampling, so it is shown the headers without any.
+fn read_meta_data(reader: &mut impl Read) -> Result<MetaData, Fault> {
+    let meta_data = MetaData::read_from_buffered(reader, false)?;
+    let mut headers = meta_data.headers.clone();
+    for header in &mut headers {
+        let window = header.data_window();
+        for channel in &mut header.channels.list {
+            let Vec2(x, y) = std::mem::replace(&mut channel.sampling, Vec2(1, 1));
+            let divides = |step: usize, start: i32, count: usize| {
+                step > 0 && count.is_multiple_of(step) && (start.unsigned_abs() as usize).is_multiple_of(step)
+            };
+            if !divides(x, window.position.0, window.size.0) || !divides(y, window.position.1, window.size.1) {
+                return Err(Fault::damaged("a channel's subsampling does not fit the data window"));
+            }
+        }
+    }
+    MetaData::validate(&headers, false)?;
+    Ok(meta_data)
+}
+
+/// Where a part's blocks of full resolution start, in the order of the file.
+fn block_offsets(reader: &mut impl Read, meta_data: &MetaData, part: usize) -> Result<Vec<u64>, Fault> {
+    let tables = MetaData::read_offset_tables(&mut PeekRead::new(reader), &meta_data.headers)?;
+    let blocks = meta_data.headers[part].blocks_increasing_y_order().zip(&tables[part]);
+    let mut offsets: Vec<u64> =
+        blocks.filter(|(block, _)| block.location.is_largest_resolution_level()).map(|(_, &offset)| offset).collect();
+    offsets.sort_unstable();
+    Ok(offsets)
+}
+
+/// The chroma channels hold (R - Y) / Y and (B - Y) / Y.
+fn from_luminance_chroma([red_chroma, luminance, blue_chroma]: [f32; 3], weights: Vec3) -> [f32; 3] {
+    let red = (red_chroma + 1.0) * luminance;
+    let blue = (blue_chroma + 1.0) * luminance;
+    let green = (luminance - weights.x * red - weights.z * blue) / weights.y;
+    // Filtered chroma overshoots beside saturated colours, which is no fault of the file.
+    [red, green, blue].map(|value| if value < 0.0 && luminance > 0.0 { 0.0 } else { value })
 }
 
 fn block_bytes(header: &Header) -> usize {
@@ -78,6 +133,8 @@ struct Layer {
     part: usize,
     name: String,
     channels: [usize; 3],
+    /// Whether the channels are RY, Y and BY.
+    is_luminance_chroma: bool,
 }
 
 /// Prefers colour to grey, then the main picture to a render's other passes. Warns if that leaves a guess.
@@ -92,7 +149,8 @@ fn choose_layer(headers: &[Header]) -> Result<(Layer, Option<String>), Fault> {
     let Some(layer) = layers.into_iter().next() else {
         let names: Vec<String> =
             headers.iter().flat_map(|header| &header.channels.list).map(|channel| channel.name.to_string()).collect();
-        let problem = format!("it has neither R, G and B channels nor a lone Y, only {}", quoted(&names.join(", ")));
+        let problem =
+            format!("it has no R, G and B channels, nor Y alone or with RY and BY, only {}", quoted(&names.join(", ")));
         return Err(Fault::new(problem, CONVERT));
     };
     let warning =
@@ -112,10 +170,11 @@ fn layers(part: usize, header: &Header) -> Vec<Layer> {
         group.retain(|suffix, _| !["a", "alpha", "z", "depth"].contains(&suffix.as_str()));
         let find = |[r, g, b]: [&str; 3]| Some([*group.get(r)?, *group.get(g)?, *group.get(b)?]);
         let grey = || ["y", "l", "luminance", "r"].into_iter().find_map(|name| find([name; 3]));
-        let channels = find(["r", "g", "b"])
-            .or_else(|| find(["red", "green", "blue"]))
-            .or_else(|| grey().filter(|_| group.len() == 1))?;
-        Some(Layer { part, name: if prefix.is_empty() { part_name.clone() } else { prefix }, channels })
+        let colour = find(["r", "g", "b"]).or_else(|| find(["red", "green", "blue"]));
+        let luminance_chroma = find(["ry", "y", "by"]).filter(|_| colour.is_none());
+        let channels = colour.or(luminance_chroma).or_else(|| grey().filter(|_| group.len() == 1))?;
+        let name = if prefix.is_empty() { part_name.clone() } else { prefix };
+        Some(Layer { part, name, channels, is_luminance_chroma: luminance_chroma.is_some() })
     };
     let mut layers: Vec<Layer> = groups.into_iter().filter_map(layer).collect();
     layers.sort_by_key(|layer| layer.channels);
@@ -152,6 +211,13 @@ fn copy_line<const N: usize>(bytes: &[u8], row: &mut [[f32; 3]], channel: usize,
 impl From<Error> for Fault {
     fn from(error: Error) -> Self {
         match error {
+            Error::NotSupported(what) if what.contains("ht j2k") => {
+                Self::new("OpenEXR's HTJ2K compression is not supported", CONVERT)
+            }
+            // The crate drops an attribute whose value it does not know.
+            Error::Invalid(what) if what.contains("compression attribute") => {
+                Self::new("its compression is not known; ZSTD, LJ2K and any later ones are not supported", CONVERT)
+            }
             Error::NotSupported(what) => Self::new(format!("this kind of OpenEXR cannot be decoded: {what}"), CONVERT),
             Error::Invalid(what) if what.contains("missing bytes") => Self::cut_short(),
             Error::Io(error) if error.kind() == ErrorKind::UnexpectedEof => Self::cut_short(),

@@ -2,7 +2,7 @@
 
 use std::io::{BufRead, BufReader, Read, Seek, SeekFrom};
 
-use super::colour::xyz_to_rec709;
+use super::colour::xyze_to_rgb;
 use super::raster::{Raster, check_size};
 use crate::files::error::{Fault, quoted};
 use crate::files::source::Source;
@@ -29,7 +29,7 @@ pub fn read(source: Source) -> Result<Raster, Fault> {
     }
 
     let mut raster = Raster::black(width, height)?;
-    raster.to_rec709 = is_xyz.then(xyz_to_rec709);
+    raster.to_rec709 = is_xyz.then(xyze_to_rgb);
     let scales: [f32; 256] = std::array::from_fn(|e| if e == 0 { 0.0 } else { 2f64.powi(e as i32 - 136) as f32 });
     let (line_stride, stride) = if along.is_x { (width, 1) } else { (1, width) };
     for index in 0..lines.count {

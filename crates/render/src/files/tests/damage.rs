@@ -22,6 +22,7 @@ const WORDS: &[&str] = &[
     "\nl",
     "\nusemtl",
     "\ng",
+    "\ns",
     "1",
     "2",
     "4",
@@ -81,9 +82,10 @@ fn words() -> impl Strategy<Value = String> {
 }
 
 fn check_model(result: Result<Model, FileError>) {
-    let Ok(Model { mesh, materials }) = result else { return };
+    let Ok(Model { mesh, origin, materials }) = result else { return };
+    assert!(origin.is_finite());
     let count = mesh.positions.len();
-    assert!(!mesh.triangles.is_empty() && mesh.triangles.as_flattened().iter().all(|&index| (index as usize) < count));
+    assert!(mesh.triangles.as_flattened().iter().all(|&index| (index as usize) < count));
     assert!([0, count].contains(&mesh.normals.len()) && [0, count].contains(&mesh.uvs.len()));
     assert!(mesh.positions.iter().all(|position| position.is_finite()) && mesh.uvs.iter().all(|uv| uv.is_finite()));
     assert!(mesh.normals.iter().all(|&normal| normal == Vec3::ZERO || normal.is_normalized()));

@@ -52,12 +52,12 @@ fn faces_find_their_materials() {
     folder.write("a b.mtl", "newmtl Material #25\nNs 25\nnewmtl Material #26\nNs 26\nnewmtl red\nNs 1\n");
     folder.write("c.mtl", b"newmtl Red\nNs 2\nnewmtl caf\xe9_noir\nNs 3\n");
     let names = ["Material #26", "Red", "red", "Café noir", "absent", "", "Material #26"];
-    let (Model { mesh, materials }, log) = read(&folder, "mtllib a b.mtl c.mtl", &names, true);
+    let (Model { mesh, materials, .. }, log) = read(&folder, "mtllib a b.mtl c.mtl", &names, true);
     let found: Vec<f32> = mesh.slots.iter().map(|&slot| materials[slot as usize].shininess.unwrap_or(0.0)).collect();
     assert_eq!(found, [26.0, 2.0, 1.0, 3.0, 0.0, 0.0, 26.0]);
     assert!(matches!(&log.warnings[..], [warning] if warning.contains("obj:13: no MTL file defines `absent`")));
 
-    let (Model { mesh, materials }, log) = read(&folder, "mtllib a b.mtl c.mtl", &names, false);
+    let (Model { mesh, materials, .. }, log) = read(&folder, "mtllib a b.mtl c.mtl", &names, false);
     assert!(mesh.slots.is_empty() && materials.is_empty() && log.read.len() == 1 && log.warnings.is_empty());
 }
 

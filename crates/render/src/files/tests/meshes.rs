@@ -3,7 +3,7 @@
 use std::f32::consts::TAU;
 use std::fmt::Write;
 
-use glam::{Quat, vec2, vec3};
+use glam::{DVec3, Quat, dvec3, vec2, vec3};
 use rand::rngs::StdRng;
 use rand::{RngExt, SeedableRng};
 
@@ -100,7 +100,6 @@ fn faults_are_placed_on_their_line() {
     ] {
         assert_eq!(assert_refused(model(format!("{SQUARE}{text}"), Normals::Auto), cause).line, Some(5), "{cause}");
     }
-    assert_refused(model(format!("{SQUARE}f 1 1 2\n"), Normals::Auto), "any area");
 }
 
 #[test]
@@ -141,4 +140,79 @@ fn a_sharp_cone_of_many_pieces_is_welded_and_has_no_dark_tip() {
     for (triangle, area) in mesh.triangles.iter().zip(areas(&mesh)) {
         assert!(triangle.iter().all(|&vertex| mesh.normals[vertex as usize].dot(area.normalize()) > 0.999));
     }
+}
+
+#[test]
+fn a_mesh_without_area_is_empty_and_warned_of() {
+    let (model, log) = model(format!("{SQUARE}f 1 1 2\n"), Normals::Auto).unwrap();
+    assert_eq!(model.mesh, Mesh::default());
+    assert!(matches!(&log.warnings[..], [warning] if warning.contains("any area")), "{:?}", log.warnings);
+}
+
+/// Two triangles that fall by `slope` from a ridge along y.
+fn roof(slope: f32) -> String {
+    format!("v 0 0 0\nv 0 1 0\nv 1 0 -{slope}\nv -1 0 -{slope}\n")
+}
+
+/// The normals at the first corner of each triangle.
+fn first_normals(mesh: &Mesh) -> Vec<Vec3> {
+    let normal = |(triangle, area): (&[u32; 3], Vec3)| *mesh.normals.get(triangle[0] as usize).unwrap_or(&area);
+    mesh.triangles.iter().zip(areas(mesh)).map(normal).map(Vec3::normalize).collect()
+}
+
+#[test]
+fn smoothing_groups_say_which_edges_are_creases() {
+    for (first, second, slope, normals, is_smooth) in [
+        ("", "", 0.2, Normals::Auto, true),
+        ("", "", 1.0, Normals::Auto, false),
+        ("s off", "", 0.2, Normals::Auto, false),
+        ("s 0", "s 0", 0.2, Normals::Auto, false),
+        ("s 1", "", 1.0, Normals::Auto, true),
+        ("s on", "usemtl other\ns 1", 1.0, Normals::Auto, true),
+        ("s 1", "s 3", 0.2, Normals::Auto, false),
+        ("s 1", "s OFF", 0.2, Normals::Auto, false),
+        ("", "s 1", 0.2, Normals::Auto, false),
+        ("s 2\nf 1 1 2\ns 4", "s 2\nf 3 3 4\ns 4", 1.0, Normals::Auto, true),
+        ("s off", "", 0.2, Normals::Smooth, true),
+        ("s 1", "", 1.0, Normals::Smooth, false),
+    ] {
+        let faces = format!("{first}\nf 1 3 2\n{second}\nf 1 2 4\n");
+        for text in [roof(slope) + &faces, faces + &roof(slope)] {
+            let lean = if is_smooth { 0.0 } else { slope };
+            let got = first_normals(&mesh(&text, normals));
+            assert!(got[0].abs_diff_eq(vec3(lean, 0.0, 1.0).normalize(), 1e-6), "{text}: {got:?}");
+            assert!(got[1].abs_diff_eq(vec3(-lean, 0.0, 1.0).normalize(), 1e-6), "{text}: {got:?}");
+        }
+    }
+}
+
+#[test]
+fn each_side_of_doubled_faces_is_smoothed_apart() {
+    for group in ["", "s 1"] {
+        let text = format!("{}{group}\nusemtl a\nf 1 3 2\nf 1 2 4\nusemtl b\nf 1 2 3\nf 1 4 2\n", roof(0.2));
+        let got = first_normals(&mesh(&text, Normals::Auto));
+        assert_eq!(got.len(), 4);
+        for (normal, expected) in got.into_iter().zip([Vec3::Z, Vec3::Z, -Vec3::Z, -Vec3::Z]) {
+            assert!(normal.abs_diff_eq(expected, 1e-6), "`{group}`: {normal}");
+        }
+    }
+}
+
+#[test]
+fn far_models_keep_their_detail_and_near_ones_their_coordinates() {
+    let shape = [dvec3(0.0, 0.0, 0.001), dvec3(0.123, 0.0, 0.002), dvec3(0.0, 0.077, 0.003)];
+    let read = |place: DVec3| {
+        let vertices = shape.map(|point| point + place).map(|p| format!("v {} {} {}\n", p.x, p.y, p.z)).concat();
+        model(format!("v 0 0 0\n{vertices}f 2 3 4\n"), Normals::Auto).unwrap().0
+    };
+    for place in [dvec3(512_340.1, 5_403_212.3, 310.0), dvec3(-2.7e6, -4.3e6, 3.85e6)] {
+        let Model { mesh, origin, .. } = read(place);
+        assert!(origin.distance(place) < 1.0 && mesh.positions.len() == 3);
+        for (position, point) in mesh.positions.iter().zip(shape) {
+            assert!((origin + position.as_dvec3()).abs_diff_eq(place + point, 1e-7));
+        }
+    }
+    let near = read(DVec3::ONE);
+    assert_eq!(near.origin, DVec3::ZERO);
+    assert_eq!(near.mesh.positions, shape.map(|point| (point + 1.0).as_vec3()));
 }

@@ -147,3 +147,57 @@ fn aces_primaries_follow_the_published_matrix() {
     let expected = 1.0 + vec3(2.5217, -0.2765, -0.0154);
     assert!(bitmap.get(0, 0).abs_diff_eq(expected, 1e-3), "{}", bitmap.get(0, 0));
 }
+
+#[test]
+fn equal_energy_is_white_in_xyze() {
+    let (bitmap, _) = picture(b"#?RADIANCE\nFORMAT=32-bit_rle_xyze\n\n-Y 1 +X 1\n\x80\x80\x80\x81").unwrap();
+    assert!(bitmap.get(0, 0).abs_diff_eq(Vec3::ONE, 1e-5), "{}", bitmap.get(0, 0));
+}
+
+#[test]
+fn png_gamma_applies_to_colours_unless_it_is_outranked() {
+    let chunk = |body: &[u8]| {
+        let shift = |crc: u32, _| (crc >> 1) ^ (0xedb8_8320 * (crc & 1));
+        let checksum = !body.iter().fold(!0, |crc, &byte| (0..8).fold(crc ^ u32::from(byte), shift));
+        [&(body.len() as u32 - 4).to_be_bytes(), body, &checksum.to_be_bytes()].concat()
+    };
+    let gamma = |value: u32| chunk(&[*b"gAMA", value.to_be_bytes()].concat());
+    let plain = encode(ImageBuffer::from_pixel(1, 1, Luma([51u8])), ImageFormat::Png);
+    for (chunks, encoding, expected) in [
+        (gamma(100_000), Encoding::Srgb, 0.2),
+        (gamma(50_000), Encoding::Srgb, 0.04),
+        (gamma(50_000), Encoding::Linear, 0.2),
+        (gamma(45_455), Encoding::Srgb, 0.033_105),
+        (gamma(0), Encoding::Srgb, 0.033_105),
+        ([gamma(100_000), chunk(b"sRGB\0")].concat(), Encoding::Srgb, 0.033_105),
+    ] {
+        let bytes = [&plain[..33], &chunks, &plain[33..]].concat();
+        let got = read_picture(&Folder::new().write("png", bytes), encoding, &mut Log::default()).unwrap().get(0, 0);
+        assert!((got.x - expected).abs() < 1e-6, "{got} is not {expected}");
+    }
+}
+
+#[test]
+fn newer_exr_compressions_are_named() {
+    let mut bytes = exr(ImageAttributes::with_size((2, 1)), &[("", &[("Y", 1.0)])]);
+    let attribute = b"compression\0compression\0\x01\0\0\0";
+    let place = bytes.windows(attribute.len()).position(|window| window == attribute).unwrap() + attribute.len();
+    for code in [12, 13] {
+        bytes[place] = code;
+        assert_refused(picture(&bytes), "ZSTD, LJ2K");
+    }
+}
+
+/// The files were written by the OpenEXR library, with overscan and 2 x 2 chroma.
+#[test]
+fn luminance_and_subsampled_chroma_give_the_colours_back() {
+    for (compression, tolerance) in [("zips", 0.003), ("piz", 0.003), ("b44a", 0.02), ("dwaa", 0.02)] {
+        let bytes = fs::read(sample(&format!("../chroma/{compression}.exr"))).unwrap();
+        let (bitmap, log) = picture(bytes).unwrap();
+        assert!(bitmap.width() == 20 && bitmap.height() == 36 && log.warnings.is_empty());
+        for (x, y) in (0..20).flat_map(|x| (0..36).map(move |y| (x, y))) {
+            let expected = vec3(2.0 + 0.05 * x as f32, 1.0, 0.9 - 0.01 * y as f32);
+            assert!((bitmap.get(x, y) / expected).abs_diff_eq(Vec3::ONE, tolerance), "{compression} at {x}, {y}");
+        }
+    }
+}

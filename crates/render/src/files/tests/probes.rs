@@ -7,11 +7,13 @@ use glam::{Quat, Vec2, vec2, vec3};
 use super::*;
 use crate::files::{Layout, read_probe};
 
-const LAYOUTS: [(Layout, usize, usize); 4] = [
+const LAYOUTS: [(Layout, usize, usize); 6] = [
     (Layout::LatLong, 128, 64),
     (Layout::Angular, 128, 128),
     (Layout::VerticalCross, 96, 128),
     (Layout::HorizontalCross, 128, 96),
+    (Layout::HorizontalStrip, 192, 32),
+    (Layout::VerticalStrip, 32, 192),
 ];
 
 /// The direction at a point of the unit square, from the top left.
@@ -26,11 +28,20 @@ fn direction(layout: Layout, point: Vec2) -> Option<Vec3> {
         }
         Layout::VerticalCross => point * vec2(3.0, 4.0),
         Layout::HorizontalCross => point * vec2(4.0, 3.0),
+        Layout::HorizontalStrip => return Some(cube_map(point * vec2(6.0, 1.0))),
+        Layout::VerticalStrip => return Some(cube_map(point * vec2(1.0, 6.0))),
     };
     // Each step from the middle face rolls the cube by a quarter turn.
     let (steps, on_face) = (cells.floor() - 1.0, 2.0 * cells.fract() - 1.0);
     let turn = right(steps.x * PI / 2.0) * up(-steps.y * PI / 2.0);
     (steps.x == 0.0 || steps.y == 0.0).then(|| turn * vec3(on_face.x, -on_face.y, -1.0).normalize())
+}
+
+/// The faces of OpenGL's and Direct3D's cube maps, whose z is the opposite of ours.
+fn cube_map(cells: Vec2) -> Vec3 {
+    let Vec2 { x: s, y: t } = 2.0 * cells.fract() - 1.0;
+    let faces = [[1.0, -t, -s], [-1.0, -t, s], [s, 1.0, t], [s, -1.0, -t], [s, -t, 1.0], [-s, -t, -1.0]];
+    Vec3::from_array(faces[cells.max_element() as usize]).normalize() * vec3(1.0, 1.0, -1.0)
 }
 
 fn paint(layout: Layout, width: usize, height: usize, background: Vec3, sky: impl Fn(Vec3) -> Vec3) -> Bitmap {
@@ -80,7 +91,7 @@ fn layouts_are_recognised_and_light_a_sphere_alike() {
 
 #[test]
 fn a_sun_of_one_texel_keeps_its_energy() {
-    for (layout, width, height) in LAYOUTS.into_iter().skip(1) {
+    for (layout, width, height) in LAYOUTS.into_iter().skip(1).take(3) {
         // In a cross, these are inside a face, at an edge, at a corner and near a pole.
         for (x, y) in [(50, 41), (32, 50), (63, 63), (45, 12)] {
             let picture = Bitmap::from_fn(width, height, |i, j| Vec3::splat(f32::from((i, j) == (x, y))));
@@ -110,7 +121,7 @@ fn a_photograph_is_not_taken_for_a_disc_or_a_cross() {
 #[test]
 fn shapes_that_cannot_be_right_are_refused() {
     let ramp = |width, height| Bitmap::from_fn(width, height, |x, _| Vec3::splat(x as f32));
-    assert_refused(read(&ramp(48, 8), None), "strip of cube faces");
+    assert_refused(read(&ramp(48, 8), Some(Layout::VerticalStrip)), "needs 1:6");
     assert_refused(read(&ramp(64, 32), Some(Layout::VerticalCross)), "needs 3:4");
 }
 
@@ -120,4 +131,40 @@ fn the_smallest_pictures_of_each_layout_stay_uniform() {
         let (probe, _) = read(&Bitmap::from_fn(width, height, |_, _| Vec3::ONE), Some(layout)).unwrap();
         assert!(probe.pixels().iter().all(|pixel| pixel.abs_diff_eq(Vec3::ONE, 1e-5)), "{layout:?}");
     }
+}
+
+#[test]
+fn plain_corners_do_not_make_an_angular_map() {
+    let shapes: [fn(Vec2) -> f32; 5] = [
+        |p| f32::from(p.abs().element_sum() < 1.0),
+        |p| f32::from(p.abs().max_element() < 0.75),
+        |p| f32::from(p.length() < 0.9),
+        |p| f32::from(p.abs().powf(2.5).element_sum() < 1.0),
+        |p| (-20.0 * p.length_squared()).exp(),
+    ];
+    let draw = |shape: fn(Vec2) -> f32, ink: f32, paper: f32| {
+        let point = |x: usize, y: usize| (vec2(x as f32, y as f32) + 0.5) / 128.0 - 1.0;
+        Bitmap::from_fn(256, 256, |x, y| Vec3::splat(paper + (ink - paper) * shape(point(x, y))))
+    };
+    let disc = |p: Vec2| f32::from(p.length() < 1.0);
+    let pictures = shapes.into_iter().flat_map(|shape| [draw(shape, 5.0, 0.0), draw(shape, 0.2, 1.0)]);
+    for (index, picture) in pictures.chain([draw(disc, 0.2, 1.0)]).enumerate() {
+        let (probe, log) = read(&picture, None).unwrap();
+        assert!(probe == picture && log.warnings[0].contains("stretched"), "picture {index}");
+    }
+    assert!(read(&draw(disc, 0.5, 0.0), None).unwrap().1.warnings[0].contains("any round picture"));
+}
+
+#[test]
+fn an_angular_map_may_have_black_ground() {
+    let sky = paint(Layout::Angular, 128, 128, Vec3::ZERO, |direction| Vec3::splat(3.0 * f32::from(direction.y > 0.0)));
+    let (probe, log) = read(&sky, None).unwrap();
+    assert!(log.warnings.is_empty() && irradiance(&probe, Vec3::Y).abs_diff_eq(Vec3::splat(3.0 * PI), 0.05));
+}
+
+#[test]
+fn a_strip_in_another_order_is_warned_of() {
+    let strip = paint(Layout::HorizontalStrip, 192, 32, Vec3::ZERO, |direction| 2.0 + direction);
+    let swapped = Bitmap::from_fn(192, 32, |x, y| strip.get(if x < 64 { x ^ 32 } else { x }, y));
+    assert!(read(&swapped, None).unwrap().1.warnings[0].contains("do not meet"));
 }

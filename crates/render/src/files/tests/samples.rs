@@ -35,15 +35,15 @@ fn wood(x: usize, y: usize) -> Vec3 {
 fn pictures_match_their_sources() {
     let cases: Vec<_> = manifest().into_iter().filter(|case| case.1 != "refuse" && !case.0.ends_with(".obj")).collect();
     assert_eq!(cases.len(), 38);
-    for (name, expectation, twin, tolerance) in cases {
+    for (name, _, twin, tolerance) in cases {
         let expected = match twin.as_str() {
             "env_clean.hdr" => Bitmap::from_fn(64, 32, sky),
             "grey_clean.hdr" => Bitmap::from_fn(64, 32, |x, y| sky(x, y).yyy()),
             _ => Bitmap::from_fn(16, 16, wood),
         };
         let got = match read(&name) {
-            Err(error) if expectation == "either" => {
-                assert!(error.remedy.contains("oiiotool"), "{error}");
+            Err(error) if name.contains("htj2k") => {
+                assert!(error.problem.contains("HTJ2K") && error.remedy.contains("oiiotool"), "{error}");
                 continue;
             }
             result => result.unwrap(),
@@ -62,7 +62,8 @@ fn meshes_cover_the_same_shape() {
     assert_eq!(cases.len(), 39);
     for (name, _, twin, _) in cases {
         let mut log = Log::default();
-        let Model { mesh, materials } = read_obj(&sample(&name), Normals::Auto, true, &mut log).unwrap();
+        let Model { mesh, origin, materials } = read_obj(&sample(&name), Normals::Auto, true, &mut log).unwrap();
+        assert_eq!(origin, glam::DVec3::ZERO, "{name}");
         // A square of side 2, less a notch of 1 by 1.25.
         assert_eq!(areas(&mesh).sum::<Vec3>(), vec3(0.0, 0.0, 2.75), "{name}");
         assert!(areas(&mesh).all(|area| area.z > 0.0), "{name}");
