@@ -1,22 +1,18 @@
 //! The columns through which the tracer shades many points at once. No part of the supported interface.
 #![allow(missing_docs)]
 
-use glam::{Vec2, Vec3};
+use glam::Vec3;
 
-use crate::lanes::{Column, Column3, Simd};
-use crate::{Material, Point, Random};
+use crate::lanes::{Column, Column3};
+use crate::{Material, Parameter, Random, Sample, Sites};
 
 /// The most points in a batch: few enough to stay in the first-level cache.
 pub const BATCH: usize = 128;
 
-/// Questions to a material about `len` points, and its answers. Entries past `len` hold anything.
+/// Questions to a material about some points, and its answers. Entries past `sites.len` hold anything.
 #[derive(Clone, Default)]
 pub struct Batch {
-    pub simd: Simd,
-    pub len: usize,
-    pub uv: [Column<f32, BATCH>; 2],
-    /// 1 where `wi` is on the front, -1 on the back.
-    pub side: Column<f32, BATCH>,
+    pub sites: Sites,
     pub wi: Column3<BATCH>,
     /// The first pair of each point's [`Random`], and the state that gives the rest.
     pub first_pair: [Column<f32, BATCH>; 2],
@@ -28,19 +24,31 @@ pub struct Batch {
     pub light_value: Column3<BATCH>,
     pub light_pdf: Column<f32, BATCH>,
 
-    /// Whether to fill `wo`, `weight` and `pdf`. An absorbed sample has zero weight.
-    pub samples: bool,
+    /// The [`Sample`]s. An absorbed one has zero weight.
     pub wo: Column3<BATCH>,
     pub weight: Column3<BATCH>,
     pub pdf: Column<f32, BATCH>,
+    /// Only a material that transmits need write this.
+    pub eta: Column<f32, BATCH>,
+
+    /// Where a built-in model keeps the values of its textures while it shades.
+    pub looked_up: [Column3<BATCH>; 4],
 }
 
 impl Batch {
+    /// Fills `looked_up`, in order, for those of the parameters that are textures.
+    #[inline]
+    pub(crate) fn look_up(&mut self, parameters: &[&Parameter]) {
+        for (parameter, column) in parameters.iter().zip(&mut self.looked_up) {
+            parameter.look_up(&self.sites, column);
+        }
+    }
+
     /// Answers through the material's scalar methods.
     pub fn shade_one_by_one<M: Material + ?Sized>(&mut self, material: &M) {
         let transmits = material.transmits();
-        for i in 0..self.len.min(BATCH) {
-            let at = Point::new(Vec2::new(self.uv[0][i], self.uv[1][i]), self.side[i] > 0.0);
+        for i in 0..self.sites.len.min(BATCH) {
+            let at = self.sites.point(i);
             let random = Random::from_parts(Some([self.first_pair[0][i], self.first_pair[1][i]]), self.state[i]);
             let wi = self.wi.get(i);
             if self.evaluates {
@@ -53,15 +61,12 @@ impl Batch {
                 self.light_value.set(i, value);
                 self.light_pdf[i] = pdf;
             }
-            if self.samples {
-                let (wo, weight, pdf) = match material.sample(&at, wi, &mut random.clone()) {
-                    Some(sample) if sample.wo.z > 0.0 || transmits => (sample.wo, sample.weight, sample.pdf),
-                    _ => (Vec3::Z, Vec3::ZERO, 0.0),
-                };
-                self.wo.set(i, wo);
-                self.weight.set(i, weight);
-                self.pdf[i] = pdf;
-            }
+            let sample = material.sample(&at, wi, &mut random.clone()).filter(|sample| sample.wo.z > 0.0 || transmits);
+            let sample = sample.unwrap_or(Sample::new(Vec3::Z, Vec3::ZERO, 0.0));
+            self.wo.set(i, sample.wo);
+            self.weight.set(i, sample.weight);
+            self.pdf[i] = sample.pdf;
+            self.eta[i] = sample.eta;
         }
     }
 }

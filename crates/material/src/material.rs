@@ -1,8 +1,9 @@
 use std::f32::consts::FRAC_1_PI;
 
-use glam::{Vec2, Vec3};
+use glam::Vec3;
 
-use crate::{Batch, Random, warp};
+use crate::lanes::Column3;
+use crate::{BATCH, Batch, Point, Random, warp};
 
 /// How a surface scatters light. Only [`eval`](Self::eval) is required.
 ///
@@ -46,9 +47,27 @@ pub trait Material: Send + Sync {
         false
     }
 
-    /// Whether the material reads [`Point::uv`]. Saying no saves computing it.
+    /// Whether the material reads more of its [`Point`] than `front` and `outer_ior`. Saying no saves computing that.
     fn is_textured(&self) -> bool {
         true
+    }
+
+    /// The share of the light that goes straight through, undeviated, as through a window pane. `eval`, `pdf` and
+    /// `sample` leave it out: the tracer passes paths and shadow rays through by itself, and counts no bounce. Override
+    /// [`is_see_through`](Self::is_see_through) with it.
+    fn transmittance(&self, _at: &Point, _wi: Vec3) -> Vec3 {
+        Vec3::ZERO
+    }
+
+    /// Whether [`transmittance`](Self::transmittance) is ever more than zero.
+    fn is_see_through(&self) -> bool {
+        false
+    }
+
+    /// What lies behind the front, if the surface is the boundary of a solid. The tracer keeps track of the solids that
+    /// a path is in, absorbs light along the way, and sets [`Point::outer_ior`].
+    fn interior(&self) -> Option<Interior> {
+        None
     }
 
     /// `eval`, `pdf` and `sample` for many points in one call. The built-in models run this on SIMD lanes.
@@ -56,29 +75,30 @@ pub trait Material: Send + Sync {
     fn shade(&self, batch: &mut Batch) {
         batch.shade_one_by_one(self);
     }
-}
 
-/// The place on a surface that is being shaded.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Point {
-    /// Texture coordinates, with v running up a picture.
-    pub uv: Vec2,
-    /// Whether `wi` is on the front of the surface, which is the outside of a solid.
-    pub front: bool,
-}
-
-impl Point {
-    /// A place seen from the front or the back.
-    #[inline]
-    pub fn new(uv: Vec2, front: bool) -> Self {
-        Self { uv, front }
+    /// `transmittance` for the `sites` and `wi` of a batch.
+    #[doc(hidden)]
+    fn transmittances(&self, batch: &Batch, out: &mut Column3<BATCH>) {
+        for i in 0..batch.sites.len.min(BATCH) {
+            out.set(i, self.transmittance(&batch.sites.point(i), batch.wi.get(i)));
+        }
     }
 }
 
-impl Default for Point {
-    fn default() -> Self {
-        Self::new(Vec2::splat(0.5), true)
+/// What fills a solid.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Interior {
+    /// The refractive index.
+    pub ior: f32,
+    /// Beer's coefficient: over a distance `d`, the share `exp(-absorption d)` of the light is left.
+    pub absorption: Vec3,
+}
+
+impl Interior {
+    /// `ior` is positive, and `absorption` is not negative.
+    pub fn new(ior: f32, absorption: Vec3) -> Self {
+        Self { ior, absorption }
     }
 }
 

@@ -1,34 +1,13 @@
 //! The built-in materials are written once, as a [`Model`] over lanes; this file makes a `Material` of each.
 
-use glam::{Vec2, Vec3};
+use glam::Vec3;
 
 use crate::lanes::{Lanes, Real, V3, steps};
 use crate::random::Stream;
-use crate::{Batch, Point, Random, Sample};
+use crate::{Batch, Parameter, Point, Random, Sample};
 
 /// Cosines are kept above this, so that their squares and products stay normal numbers.
 const LEAST_COSINE: f32 = 1e-7;
-
-/// A [`Point`] in each lane.
-#[derive(Clone, Copy)]
-pub(crate) struct Site<R> {
-    pub u: R,
-    pub v: R,
-    pub side: R,
-}
-
-impl<R: Lanes> Site<R> {
-    #[inline(always)]
-    pub fn lane(&self, lane: usize) -> Point {
-        Point::new(Vec2::new(self.u.lane(lane), self.v.lane(lane)), self.side.lane(lane) > 0.0)
-    }
-}
-
-impl From<&Point> for Site<f32> {
-    fn from(at: &Point) -> Self {
-        Self { u: at.uv.x, v: at.uv.y, side: if at.front { 1.0 } else { -1.0 } }
-    }
-}
 
 /// A sampled direction. Where it is not above the surface, the weight is ignored.
 #[derive(Clone, Copy)]
@@ -46,17 +25,21 @@ impl<R> Bounce<R> {
     }
 }
 
-/// An opaque material on lanes, with the conventions of `Material`. `wi.z` and `wo.z` are positive.
-pub(crate) trait Model {
+/// An opaque material of `N` parameters on lanes, with the conventions of `Material`. `wi.z` and `wo.z` are positive.
+pub(crate) trait Model<const N: usize> {
     /// The model's parameters at one site, textures looked up.
     type Local<R: Lanes>;
     const STOCHASTIC: bool = false;
 
-    fn textured(&self) -> bool;
-    fn local<R: Lanes>(&self, site: Site<R>) -> Self::Local<R>;
+    fn parameters(&self) -> [&Parameter; N];
+    fn local<R: Lanes>(&self, values: [V3<R>; N]) -> Self::Local<R>;
     fn value<R: Lanes>(&self, local: &Self::Local<R>, wi: V3<R>, wo: V3<R>, random: &mut Stream<R>) -> V3<R>;
     fn density<R: Lanes>(&self, local: &Self::Local<R>, wi: V3<R>, wo: V3<R>) -> R;
     fn bounce<R: Lanes>(&self, local: &Self::Local<R>, wi: V3<R>, random: &mut Stream<R>) -> Bounce<R>;
+
+    fn local_at(&self, at: &Point) -> Self::Local<f32> {
+        self.local(self.parameters().map(|parameter| parameter.at(at).into()))
+    }
 
     /// Both from the same random numbers, so that one walk can serve for the two.
     #[inline(always)]
@@ -76,33 +59,41 @@ pub(crate) fn lifted<R: Real>(w: V3<R>) -> V3<R> {
     V3::new(w.x, w.y, w.z.at_least(LEAST_COSINE))
 }
 
-pub(crate) fn eval(model: &impl Model, at: &Point, wi: Vec3, wo: Vec3, random: &mut Random) -> Vec3 {
+pub(crate) fn eval<const N: usize>(model: &impl Model<N>, at: &Point, wi: Vec3, wo: Vec3, random: &mut Random) -> Vec3 {
     if wo.z <= 0.0 {
         return Vec3::ZERO;
     }
-    model.value(&model.local(at.into()), lifted(wi.into()), lifted(wo.into()), random.stream()).into()
+    model.value(&model.local_at(at), lifted(wi.into()), lifted(wo.into()), random.stream()).into()
 }
 
-pub(crate) fn pdf(model: &impl Model, at: &Point, wi: Vec3, wo: Vec3) -> f32 {
-    if wo.z <= 0.0 { 0.0 } else { model.density(&model.local(at.into()), lifted(wi.into()), lifted(wo.into())) }
+pub(crate) fn pdf<const N: usize>(model: &impl Model<N>, at: &Point, wi: Vec3, wo: Vec3) -> f32 {
+    if wo.z <= 0.0 { 0.0 } else { model.density(&model.local_at(at), lifted(wi.into()), lifted(wo.into())) }
 }
 
-pub(crate) fn sample(model: &impl Model, at: &Point, wi: Vec3, random: &mut Random) -> Option<Sample> {
-    let (local, wi) = (model.local(at.into()), lifted(wi.into()));
+pub(crate) fn sample<const N: usize>(
+    model: &impl Model<N>,
+    at: &Point,
+    wi: Vec3,
+    random: &mut Random,
+) -> Option<Sample> {
+    let (local, wi) = (model.local_at(at), lifted(wi.into()));
     let Bounce { wo, weight, .. } = model.bounce(&local, wi, random.stream());
     (wo.z > 0.0).then(|| Sample::new(wo.into(), weight.into(), model.density(&local, wi, lifted(wo))))
 }
 
 /// Answers a batch. Both questions are always answered, which keeps one copy of each model in the binary.
 #[inline(always)]
-pub(crate) fn shade<R: Lanes>(lanes: R, model: &impl Model, batch: &mut Batch) {
-    for i in steps(lanes, batch.len.min(crate::BATCH)) {
-        let [u, v] = &batch.uv;
-        let local = model.local(Site { u: u.load(lanes, i), v: v.load(lanes, i), side: batch.side.load(lanes, i) });
+pub(crate) fn shade<R: Lanes, const N: usize>(lanes: R, model: &impl Model<N>, batch: &mut Batch) {
+    for i in steps(lanes, batch.sites.len.min(crate::BATCH)) {
+        let mut values = [V3::splat(lanes); N];
+        for (k, parameter) in model.parameters().into_iter().enumerate() {
+            values[k] = parameter.load(lanes, &batch.looked_up[k], i);
+        }
+        let local = model.local(values);
         let [first, second] = &batch.first_pair;
         let random = Stream::new(Some([first.load(lanes, i), second.load(lanes, i)]), batch.state.load(lanes, i));
         // Lanes past the end may hold anything, and a walk must never start from that.
-        let (used, up) = (lanes.first(batch.len - i), V3::lit(lanes, Vec3::Z));
+        let (used, up) = (lanes.first(batch.sites.len - i), V3::lit(lanes, Vec3::Z));
         let wi = lifted(V3::select(used, batch.wi.load(lanes, i), up));
         let light = batch.light.load(lanes, i);
         let lit = light.z.above(0.0);
@@ -138,15 +129,16 @@ macro_rules! material_from_model {
                 }
 
                 fn is_stochastic(&self) -> bool {
-                    <Self as model::Model>::STOCHASTIC
+                    <Self as model::Model<_>>::STOCHASTIC
                 }
 
                 fn is_textured(&self) -> bool {
-                    model::Model::textured(self)
+                    model::Model::parameters(self).iter().any(|parameter| parameter.varies())
                 }
 
                 fn shade(&self, batch: &mut Batch) {
-                    $crate::on_lanes!(batch.simd, lanes => model::shade(lanes, self, batch))
+                    batch.look_up(&model::Model::parameters(self));
+                    $crate::on_lanes!(batch.sites.simd, lanes => model::shade(lanes, self, batch))
                 }
             }
         };

@@ -2,9 +2,8 @@ use std::sync::Arc;
 
 use glam::{Vec2, Vec3};
 
-use crate::lanes::{Lanes, V3};
-use crate::model::Site;
-use crate::{Point, Texture};
+use crate::lanes::{Column3, Lanes, MAX_WIDTH, V3};
+use crate::{BATCH, Point, Sites, Texture};
 
 /// A colour or a roughness, either constant or varying over the surface.
 ///
@@ -49,18 +48,45 @@ impl Parameter {
         self.constant().is_none()
     }
 
-    #[inline(always)]
-    pub(crate) fn lanes<R: Lanes>(&self, site: Site<R>) -> V3<R> {
+    /// The values at many points. Entries past `sites.len` may be left holding anything.
+    #[doc(hidden)]
+    pub fn fill(&self, sites: &Sites, out: &mut Column3<BATCH>) {
         match &self.0 {
-            Source::Constant(value) => V3::lit(site.u, *value),
-            Source::Texture(texture) => V3::each(site.u, |lane| texture.at(&site.lane(lane))),
+            Source::Constant(value) => *out = Column3::splat(*value),
+            Source::Texture(texture) => texture.fill(sites, out),
+        }
+    }
+
+    /// Readies a column for [`load`](Self::load), which costs nothing for a constant.
+    #[inline]
+    pub(crate) fn look_up(&self, sites: &Sites, column: &mut Column3<BATCH>) {
+        if let Source::Texture(texture) = &self.0 {
+            texture.fill(sites, column);
+            // Spare lanes repeat the last value, so that they too compute with sensible numbers.
+            for i in sites.len..sites.len.next_multiple_of(MAX_WIDTH).min(BATCH) {
+                column.set(i, column.get(i - 1));
+            }
         }
     }
 
     #[inline(always)]
-    pub(crate) fn alpha<R: Lanes>(&self, site: Site<R>) -> [R; 2] {
-        let alpha = self.lanes(site);
-        [alpha.x.at_least(Self::LEAST_ALPHA), alpha.y.at_least(Self::LEAST_ALPHA)]
+    pub(crate) fn load<R: Lanes>(&self, lanes: R, column: &Column3<BATCH>, i: usize) -> V3<R> {
+        match &self.0 {
+            Source::Constant(value) => V3::lit(lanes, *value),
+            Source::Texture(_) => column.load(lanes, i),
+        }
+    }
+}
+
+/// The roughness along the tangent and across it, from the value of an `alpha`.
+#[inline(always)]
+pub(crate) fn roughness<R: Lanes>(alpha: V3<R>) -> [R; 2] {
+    [alpha.x.at_least(Parameter::LEAST_ALPHA), alpha.y.at_least(Parameter::LEAST_ALPHA)]
+}
+
+impl From<Arc<dyn Texture>> for Parameter {
+    fn from(texture: Arc<dyn Texture>) -> Self {
+        Self(Source::Texture(texture))
     }
 }
 

@@ -1,4 +1,5 @@
 use glam::Vec2;
+use rand_core::{Infallible, TryRng, utils};
 
 use crate::lanes::{Lanes, Word, hash, unit_interval};
 
@@ -36,6 +37,25 @@ impl Random {
     #[inline]
     pub(crate) fn stream(&mut self) -> &mut Stream<f32> {
         &mut self.0
+    }
+}
+
+/// Makes it a generator for the `rand` crate and its distributions. These numbers are independent, not stratified.
+impl TryRng for Random {
+    type Error = Infallible;
+
+    #[inline]
+    fn try_next_u32(&mut self) -> Result<u32, Infallible> {
+        Ok(self.0.word().lane(0))
+    }
+
+    #[inline]
+    fn try_next_u64(&mut self) -> Result<u64, Infallible> {
+        utils::next_u64_via_u32(self)
+    }
+
+    fn try_fill_bytes(&mut self, bytes: &mut [u8]) -> Result<(), Infallible> {
+        utils::fill_bytes_via_next_word(bytes, || self.try_next_u32())
     }
 }
 

@@ -2,12 +2,21 @@ use std::sync::Arc;
 
 use glam::{Vec2, Vec3};
 
-use crate::{Bitmap, Point};
+use crate::lanes::Column3;
+use crate::{BATCH, Bitmap, Point, Sites};
 
 /// A value that varies over a surface.
 pub trait Texture: Send + Sync {
     /// The value at a point.
     fn at(&self, at: &Point) -> Vec3;
+
+    /// The values at many points. Entries past `sites.len` may be left holding anything.
+    #[doc(hidden)]
+    fn fill(&self, sites: &Sites, out: &mut Column3<BATCH>) {
+        for i in 0..sites.len.min(BATCH) {
+            out.set(i, self.at(&sites.point(i)));
+        }
+    }
 }
 
 /// Squares of two values.

@@ -23,6 +23,12 @@ impl<T: Copy + Default, const N: usize> Default for Column<T, N> {
     }
 }
 
+impl<T: Copy, const N: usize> Column<T, N> {
+    pub fn splat(value: T) -> Self {
+        Self([value; N])
+    }
+}
+
 impl<T, const N: usize> Deref for Column<T, N> {
     type Target = [T; N];
 
@@ -83,6 +89,10 @@ pub struct Column3<const N: usize> {
 }
 
 impl<const N: usize> Column3<N> {
+    pub fn splat(value: Vec3) -> Self {
+        Self { x: Column::splat(value.x), y: Column::splat(value.y), z: Column::splat(value.z) }
+    }
+
     #[inline(always)]
     pub fn load<R: Lanes>(&self, lanes: R, at: usize) -> V3<R> {
         V3::new(self.x.load(lanes, at), self.y.load(lanes, at), self.z.load(lanes, at))

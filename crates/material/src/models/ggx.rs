@@ -1,7 +1,8 @@
 use crate::fresnel::collision;
 use crate::lanes::{Lanes, V3};
-use crate::model::{Bounce, Model, Site, material_from_model};
+use crate::model::{Bounce, Model, material_from_model};
 use crate::ndf::Medium;
+use crate::parameter::roughness;
 use crate::random::Stream;
 use crate::{Conductor, GgxNdf, Parameter};
 
@@ -44,16 +45,17 @@ fn reach<R: Lanes>(facets: &Facets<R>, w: V3<R>) -> R {
     V3::new(w.x * along, w.y * across, w.z).length_squared().sqrt()
 }
 
-impl Model for Ggx {
+impl Model<2> for Ggx {
     type Local<R: Lanes> = Facets<R>;
 
-    fn textured(&self) -> bool {
-        self.albedo.varies() || self.alpha.varies()
+    #[inline(always)]
+    fn parameters(&self) -> [&Parameter; 2] {
+        [&self.albedo, &self.alpha]
     }
 
     #[inline(always)]
-    fn local<R: Lanes>(&self, site: Site<R>) -> Facets<R> {
-        Facets { albedo: self.albedo.lanes(site), medium: Medium { unit: &GgxNdf, alpha: self.alpha.alpha(site) } }
+    fn local<R: Lanes>(&self, [albedo, alpha]: [V3<R>; 2]) -> Facets<R> {
+        Facets { albedo, medium: Medium { unit: &GgxNdf, alpha: roughness(alpha) } }
     }
 
     #[inline(always)]

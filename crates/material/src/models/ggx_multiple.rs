@@ -2,7 +2,7 @@ use smallvec::SmallVec;
 
 use super::ggx::{Facets, Ggx};
 use crate::lanes::{Lanes, Mask, V3};
-use crate::model::{Bounce, Model, Site, material_from_model};
+use crate::model::{Bounce, Model, material_from_model};
 use crate::random::Stream;
 use crate::{Conductor, Orders, Parameter};
 
@@ -159,17 +159,18 @@ impl<R: Lanes> Depth<R> {
     }
 }
 
-impl Model for GgxMultiple {
+impl Model<2> for GgxMultiple {
     type Local<R: Lanes> = Facets<R>;
     const STOCHASTIC: bool = true;
 
-    fn textured(&self) -> bool {
-        self.single.textured()
+    #[inline(always)]
+    fn parameters(&self) -> [&Parameter; 2] {
+        self.single.parameters()
     }
 
     #[inline(always)]
-    fn local<R: Lanes>(&self, site: Site<R>) -> Facets<R> {
-        self.single.local(site)
+    fn local<R: Lanes>(&self, values: [V3<R>; 2]) -> Facets<R> {
+        self.single.local(values)
     }
 
     fn value<R: Lanes>(&self, facets: &Facets<R>, wi: V3<R>, wo: V3<R>, random: &mut Stream<R>) -> V3<R> {

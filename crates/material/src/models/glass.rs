@@ -1,6 +1,6 @@
 use glam::Vec3;
 
-use crate::{Material, Parameter, Point, Random, Sample, fresnel};
+use crate::{Interior, Material, Parameter, Point, Random, Sample, fresnel};
 
 /// The smooth boundary of a clear solid, which lies behind the surface's front.
 #[derive(Clone)]
@@ -10,7 +10,7 @@ pub struct Glass {
 }
 
 impl Glass {
-    /// `ior` is the refractive index inside over that outside.
+    /// `ior` is the refractive index inside. That outside is [`Point::outer_ior`].
     pub fn new(ior: f32) -> Self {
         Self { ior, tint: 1.0.into() }
     }
@@ -27,7 +27,10 @@ impl Material for Glass {
     }
 
     fn sample(&self, at: &Point, wi: Vec3, random: &mut Random) -> Option<Sample> {
-        let eta = if at.front { self.ior } else { self.ior.recip() };
+        let eta = if at.front { self.ior / at.outer_ior } else { at.outer_ior / self.ior };
+        if eta == 1.0 {
+            return Some(Sample::delta(-wi, self.tint.at(at)));
+        }
         let (reflectance, cos_t) = fresnel::dielectric(wi.z, eta);
         Some(if random.pair().x < reflectance {
             Sample::delta(Vec3::new(-wi.x, -wi.y, wi.z), Vec3::ONE)
@@ -50,5 +53,9 @@ impl Material for Glass {
 
     fn is_textured(&self) -> bool {
         self.tint.varies()
+    }
+
+    fn interior(&self) -> Option<Interior> {
+        Some(Interior::new(self.ior, Vec3::ZERO))
     }
 }

@@ -1,7 +1,7 @@
 use std::f32::consts::FRAC_1_PI;
 
 use crate::lanes::{Lanes, V3};
-use crate::model::{Bounce, Model, Site, material_from_model};
+use crate::model::{Bounce, Model, material_from_model};
 use crate::random::Stream;
 use crate::{Parameter, warp};
 
@@ -18,16 +18,17 @@ impl Lambertian {
     }
 }
 
-impl Model for Lambertian {
+impl Model<1> for Lambertian {
     type Local<R: Lanes> = V3<R>;
 
-    fn textured(&self) -> bool {
-        self.albedo.varies()
+    #[inline(always)]
+    fn parameters(&self) -> [&Parameter; 1] {
+        [&self.albedo]
     }
 
     #[inline(always)]
-    fn local<R: Lanes>(&self, site: Site<R>) -> V3<R> {
-        self.albedo.lanes(site)
+    fn local<R: Lanes>(&self, [albedo]: [V3<R>; 1]) -> V3<R> {
+        albedo
     }
 
     #[inline(always)]

@@ -3,7 +3,7 @@ use std::f32::consts::FRAC_2_PI;
 use glam::Vec3;
 
 use crate::lanes::{Lanes, V3, cos_sin_turns, polynomial};
-use crate::model::{Bounce, Model, Site, material_from_model};
+use crate::model::{Bounce, Model, material_from_model};
 use crate::random::Stream;
 use crate::{Orders, Parameter, amplitude, warp};
 
@@ -63,16 +63,17 @@ impl Quadratic {
     }
 }
 
-impl Model for Quadratic {
+impl Model<1> for Quadratic {
     type Local<R: Lanes> = V3<R>;
 
-    fn textured(&self) -> bool {
-        self.albedo.varies()
+    #[inline(always)]
+    fn parameters(&self) -> [&Parameter; 1] {
+        [&self.albedo]
     }
 
     #[inline(always)]
-    fn local<R: Lanes>(&self, site: Site<R>) -> V3<R> {
-        self.albedo.lanes(site)
+    fn local<R: Lanes>(&self, [albedo]: [V3<R>; 1]) -> V3<R> {
+        albedo
     }
 
     #[inline(always)]

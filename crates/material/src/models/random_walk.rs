@@ -3,8 +3,9 @@ use std::sync::Arc;
 use glam::Vec3;
 
 use crate::lanes::{Lanes, Mask, V3, exp, ln};
-use crate::model::{Bounce, Model, Site, lifted, material_from_model};
+use crate::model::{Bounce, Model, lifted, material_from_model};
 use crate::ndf::{Flakes, Medium};
+use crate::parameter::roughness;
 use crate::random::Stream;
 use crate::{Ndf, Orders, Parameter, Point, Random};
 
@@ -71,7 +72,7 @@ impl RandomWalk {
     /// with [`with_orders`](Self::with_orders), which takes the floor away.
     pub fn trace(&self, at: &Point, wi: Vec3, random: &mut Random) -> Option<Exit> {
         let wi = lifted(wi.into());
-        let Walk { bounce, collisions, .. } = self.walk(&self.local(at.into()), wi, wi, random.stream());
+        let Walk { bounce, collisions, .. } = self.walk(&self.local_at(at), wi, wi, random.stream());
         (collisions > 0.0).then(|| Exit {
             wo: bounce.wo.into(),
             collisions: collisions as u32,
@@ -149,17 +150,18 @@ fn floor<R: Lanes>(medium: &Medium<Flakes, R>, albedo: V3<R>) -> R {
     -free_paths / medium.sigma(V3::lit(one, Vec3::NEG_Z))
 }
 
-impl Model for RandomWalk {
+impl Model<2> for RandomWalk {
     type Local<R: Lanes> = Local<R>;
     const STOCHASTIC: bool = true;
 
-    fn textured(&self) -> bool {
-        self.albedo.varies() || self.alpha.varies()
+    #[inline(always)]
+    fn parameters(&self) -> [&Parameter; 2] {
+        [&self.albedo, &self.alpha]
     }
 
     #[inline(always)]
-    fn local<R: Lanes>(&self, site: Site<R>) -> Local<R> {
-        Local { albedo: self.albedo.lanes(site), alpha: self.alpha.alpha(site) }
+    fn local<R: Lanes>(&self, [albedo, alpha]: [V3<R>; 2]) -> Local<R> {
+        Local { albedo, alpha: roughness(alpha) }
     }
 
     fn value<R: Lanes>(&self, local: &Local<R>, wi: V3<R>, wo: V3<R>, random: &mut Stream<R>) -> V3<R> {

@@ -1,7 +1,7 @@
 use std::sync::Arc;
 
 use crate::lanes::{Lanes, V3};
-use crate::model::{Bounce, Model, Site, lifted, material_from_model};
+use crate::model::{Bounce, Model, lifted, material_from_model};
 use crate::random::Stream;
 use crate::solver::Tint;
 use crate::{Parameter, Solution};
@@ -24,20 +24,20 @@ impl Solved {
     }
 }
 
-impl Model for Solved {
+impl Model<1> for Solved {
     type Local<R: Lanes> = Tint<R>;
 
-    fn textured(&self) -> bool {
-        self.albedo.varies()
+    #[inline(always)]
+    fn parameters(&self) -> [&Parameter; 1] {
+        [&self.albedo]
     }
 
     #[inline(always)]
-    fn local<R: Lanes>(&self, site: Site<R>) -> Tint<R> {
-        let albedo = self.albedo.lanes(site);
+    fn local<R: Lanes>(&self, [albedo]: [V3<R>; 1]) -> Tint<R> {
         let Some(tint) = &self.tint else { return self.solution.tint(albedo) };
         let mut mix = [albedo; 4];
         for (lanes, weight) in mix.iter_mut().zip(tint.mix) {
-            *lanes = V3::lit(site.u, weight.into());
+            *lanes = V3::lit(albedo.x, weight.into());
         }
         Tint { albedo, mix }
     }

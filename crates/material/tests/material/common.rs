@@ -1,7 +1,7 @@
 use std::sync::Arc;
 
 use microflake_material::glam::{DVec3, Vec3};
-use microflake_material::{BATCH, Batch, Material, Ndf, Orders, RandomWalk};
+use microflake_material::{BATCH, Batch, Material, Ndf, Orders, Point, RandomWalk, Sites};
 use rand::rngs::StdRng;
 use rand::{RngExt, SeedableRng};
 
@@ -42,7 +42,7 @@ pub fn reseed(batch: &mut Batch, rng: &mut StdRng) {
 /// The BRDF without its cosine, and its standard error, which is brought below `precision` of the red channel.
 pub fn measure(material: &dyn Material, wi: DVec3, wo: DVec3, precision: f64) -> (DVec3, DVec3) {
     let mut rng = StdRng::seed_from_u64((wi.x + 2.0 * wo.x).to_bits());
-    let mut batch = Batch { len: BATCH, evaluates: true, ..Batch::default() };
+    let mut batch = Batch { sites: Sites::repeat(&Point::default(), BATCH), evaluates: true, ..Batch::default() };
     for i in 0..BATCH {
         batch.wi.set(i, wi.as_vec3());
         batch.light.set(i, wo.as_vec3());

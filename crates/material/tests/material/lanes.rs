@@ -36,14 +36,14 @@ fn checker(a: Vec3, b: Vec3) -> Parameter {
 
 /// Random questions, some with the light below the horizon, followed by entries that must not be read.
 fn questions(simd: Simd, len: usize, rng: &mut StdRng) -> Batch {
-    let mut batch = Batch { simd, len, evaluates: true, samples: true, ..Batch::default() };
+    let mut batch = Batch { sites: Sites { simd, len, ..Sites::default() }, evaluates: true, ..Batch::default() };
     reseed(&mut batch, rng);
     for i in 0..BATCH {
         let mut within = |theta| direction(rng.random_range(0.0..theta), rng.random_range(0.0..360.0)).as_vec3();
         batch.wi.set(i, if i < len { within(90.0) } else { Vec3::NAN });
         batch.light.set(i, if i < len { within(100.0) } else { Vec3::NAN });
-        (batch.uv[0][i], batch.uv[1][i]) = if i < len { rng.random() } else { (f32::NAN, f32::NAN) };
-        batch.side[i] = 1.0;
+        (batch.sites.uv[0][i], batch.sites.uv[1][i]) = if i < len { rng.random() } else { (f32::NAN, f32::NAN) };
+        batch.sites.side[i] = 1.0;
     }
     batch
 }

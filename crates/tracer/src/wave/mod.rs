@@ -119,7 +119,7 @@ pub(crate) struct Wave {
 impl Wave {
     pub fn new(scene: &Scene, simd: microflake_material::Simd, layers: &[crate::Layer]) -> Self {
         let mut wave = Self { tally: Tally::new(layers), ..Self::default() };
-        (wave.batch.simd, wave.batch.samples) = (simd, true);
+        wave.batch.sites.simd = simd;
         wave.hits.triangles = vec![TriangleHit::default(); WAVE];
         wave.stacks = Stacks::new(&scene.geometry);
         wave

@@ -15,7 +15,7 @@ const ROULETTE_THROUGHPUT: f32 = 0.25;
 impl Wave {
     #[inline(always)]
     pub fn sample_lights<R: Lanes>(&mut self, lanes: R, scene: &Scene) {
-        let (vertices, len) = (&mut *self.vertices, self.batch.len.min(BATCH));
+        let (vertices, len) = (&mut *self.vertices, self.batch.sites.len.min(BATCH));
         let mut points = [(V3::splat(lanes), self.span.sampler::<R>(lanes.word(0), 0)); BUNCH];
         let mut arrivals = [Arrival::none(lanes); BUNCH];
         for first in (0..len).step_by(BUNCH * R::WIDTH) {
@@ -39,11 +39,11 @@ impl Wave {
     pub fn queue_shadows<R: Lanes>(&mut self, lanes: R, material: &dyn Material, kind: Kind) {
         let (vertices, batch) = (&*self.vertices, &*self.batch);
         let start_moves = kind == Kind::SmoothMesh || material.transmits();
-        for i in steps(lanes, batch.len.min(BATCH)) {
+        for i in steps(lanes, batch.sites.len.min(BATCH)) {
             let weight = mis_weight(vertices.light_pdf.load(lanes, i), batch.light_pdf.load(lanes, i));
             let reflected = batch.light_value.load(lanes, i) * vertices.light_weight.load(lanes, i);
             let light = vertices.throughput.load(lanes, i) * reflected * weight;
-            let keep = lanes.first(batch.len - i) & is_positive(light);
+            let keep = lanes.first(batch.sites.len - i) & is_positive(light);
 
             let (mut origin, mut direction) = (vertices.origin.load(lanes, i), vertices.light_direction.load(lanes, i));
             let mut reach = vertices.light_reach.load(lanes, i);
@@ -64,10 +64,10 @@ impl Wave {
     pub fn queue_paths<R: Lanes>(&mut self, lanes: R, material: &dyn Material, kind: Kind) {
         let (vertices, batch) = (&*self.vertices, &*self.batch);
         let start_moves = kind == Kind::SmoothMesh || material.transmits();
-        for i in steps(lanes, batch.len.min(BATCH)) {
+        for i in steps(lanes, batch.sites.len.min(BATCH)) {
             let (slot, weight) = (vertices.slot.load(lanes, i), batch.weight.load(lanes, i));
             let mut throughput = vertices.throughput.load(lanes, i) * weight;
-            let mut keep = lanes.first(batch.len - i) & is_positive(throughput);
+            let mut keep = lanes.first(batch.sites.len - i) & is_positive(throughput);
             self.tally.add_albedo(self.bounce, slot, weight, keep);
 
             let survival = (throughput.max_element() * ROULETTE_THROUGHPUT.recip()).at_most(1.0);

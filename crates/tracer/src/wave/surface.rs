@@ -77,7 +77,7 @@ impl Wave {
             self.read_triangles(scene, kind, len.next_multiple_of(R::WIDTH));
         }
         let (paths, hits, vertices, batch) = (&*self.paths, &*self.hits, &mut *self.vertices, &mut *self.batch);
-        batch.len = len;
+        batch.sites.len = len;
         for i in steps(lanes, len) {
             // Find the point on the shape.
             let rays = self.groups.rays(lanes, i);
@@ -96,7 +96,7 @@ impl Wave {
                     normal: vertices.true_normal.load(lanes, i),
                     clearance: vertices.clearance.load(lanes, i),
                     tangent: vertices.tangent.load(lanes, i),
-                    uv: [batch.uv[0].load(lanes, i), batch.uv[1].load(lanes, i)],
+                    uv: [batch.sites.uv[0].load(lanes, i), batch.sites.uv[1].load(lanes, i)],
                 },
             };
 
@@ -133,9 +133,9 @@ impl Wave {
             let (wi, sampler) = (frame.local(-direction), self.span.sampler::<R>(slot, self.bounce));
             let [u, v] = sampler.pair(Use::Material);
             batch.wi.store(i, V3::new(wi.x, wi.y, wi.z.at_least(1e-7)));
-            batch.side.store(i, side);
-            batch.uv[0].store(i, spot.uv[0]);
-            batch.uv[1].store(i, spot.uv[1]);
+            batch.sites.side.store(i, side);
+            batch.sites.uv[0].store(i, spot.uv[0]);
+            batch.sites.uv[1].store(i, spot.uv[1]);
             batch.first_pair[0].store(i, u);
             batch.first_pair[1].store(i, v);
             batch.state.store(i, sampler.stream());
@@ -157,7 +157,7 @@ impl Wave {
             vertices.true_normal.set(i, normal.into());
             vertices.clearance[i] = clearance;
             vertices.tangent.set(i, tangent.into());
-            (self.batch.uv[0][i], self.batch.uv[1][i]) = uv.into();
+            (self.batch.sites.uv[0][i], self.batch.sites.uv[1][i]) = uv.into();
             if kind == Kind::SmoothMesh {
                 let facing = normal * -normal.dot(Vec3A::from(self.paths.direction.get(ray))).signum();
                 let smoothing = placement.smoothing(hit, corners, position, facing);
