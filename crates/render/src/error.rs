@@ -6,7 +6,7 @@ use std::ops::Range;
 
 use miette::{Diagnostic, GraphicalReportHandler, GraphicalTheme, LabeledSpan, NamedSource, SourceCode};
 
-use crate::files::FileError;
+use crate::formats::FileError;
 
 pub(crate) type Result<T, E = Error> = std::result::Result<T, E>;
 

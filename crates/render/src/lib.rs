@@ -25,7 +25,7 @@ mod cli;
 mod courtyard;
 mod error;
 mod figures;
-mod files;
+mod formats;
 mod materials;
 mod output;
 mod plot;

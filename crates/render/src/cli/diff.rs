@@ -8,7 +8,7 @@ use image::{Rgb, RgbImage};
 use microflake_material::Bitmap;
 
 use crate::error::{Error, Result};
-use crate::files::{self, Encoding, Log};
+use crate::formats::{self, Encoding, Log};
 use crate::output::{self, Format};
 use crate::scene::Sheet;
 
@@ -110,7 +110,7 @@ pub(super) fn run(arguments: &Arguments) -> Result<ExitCode> {
 /// The picture, and an error if the reader had to repair its values: two NaNs must not pass for equal.
 fn read(path: &Path) -> Result<(Bitmap, Option<Error>)> {
     let mut log = Log::default();
-    let picture = files::read_picture(path, Encoding::Srgb, &mut log)?;
+    let picture = formats::read_picture(path, Encoding::Srgb, &mut log)?;
     log.warnings.iter().for_each(|warning| output::say(format_args!("warning: {warning}")));
     let name = path.display().to_string();
     let is_repair = |warning: &String| warning.strip_prefix(&name).is_some_and(|rest| rest.starts_with(": NaN"));

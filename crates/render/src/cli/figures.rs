@@ -6,7 +6,7 @@ use std::time::Instant;
 
 use crate::error::{Error, Result};
 use crate::figures::{self, Studio};
-use crate::files::Log;
+use crate::formats::Log;
 use crate::output::check_writable;
 
 /// Where a clone of the project keeps the paper's probe.

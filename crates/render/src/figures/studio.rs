@@ -10,7 +10,7 @@ use microflake_tracer::{Camera, Environment, Film, Light, Pose, Probe, Scene, Se
 
 use crate::courtyard;
 use crate::error::{Error, Result};
-use crate::files::{self, Log};
+use crate::formats::{self, Log};
 use crate::output::Look;
 
 /// What all figures share.
@@ -33,7 +33,7 @@ pub(super) enum Lighting {
 impl Studio {
     pub fn new(probe: Option<&Path>, quick: bool, log: &mut Log) -> Result<Self> {
         let map = match probe {
-            Some(path) => files::read_probe(path, None, log)?,
+            Some(path) => formats::read_probe(path, None, log)?,
             None => courtyard::probe(),
         };
         let file = probe.map(|path| path.file_name().unwrap_or_default().to_string_lossy().into_owned());

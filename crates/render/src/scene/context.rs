@@ -13,7 +13,7 @@ use toml::Spanned;
 use super::{Document, Node};
 use crate::Registry;
 use crate::error::{Error, Result};
-use crate::files::{self, Encoding, Log};
+use crate::formats::{self, Encoding, Log};
 
 /// Loads what a material's keys refer to, each thing once.
 pub struct Context<'a> {
@@ -65,7 +65,7 @@ impl<'a> Context<'a> {
                 "check its spelling; a path in a scene file is relative to that file",
             ),
         };
-        folders.iter().find_map(|folder| files::resolve(folder, text)).ok_or_else(|| missing().at(written.span()))
+        folders.iter().find_map(|folder| formats::resolve(folder, text)).ok_or_else(|| missing().at(written.span()))
     }
 
     /// A picture with values from 0 to 1.
@@ -75,7 +75,7 @@ impl<'a> Context<'a> {
             return Ok(bitmap.clone());
         }
         let mut log = Log::default();
-        let mut bitmap = files::read_picture(path, encoding, &mut log)?;
+        let mut bitmap = formats::read_picture(path, encoding, &mut log)?;
         log.warnings.iter().for_each(|warning| self.warn(warning));
         if bitmap.pixels().iter().any(|texel| texel.max_element() > 1.001) {
             self.warn(format!("{}: a texture's values above 1 count as 1", path.display()));

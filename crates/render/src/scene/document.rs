@@ -11,7 +11,7 @@ use toml::de::{DeTable, DeValue};
 
 use super::Node;
 use crate::error::{Error, Result};
-use crate::files;
+use crate::formats;
 
 /// The largest scene file, in bytes.
 const MAX_SIZE: u64 = 64 << 20;
@@ -55,7 +55,7 @@ impl Document {
         } else if ["stl", "ply", "gltf", "glb", "fbx", "blend", "usd", "usdz", "dae", "3ds"].contains(&&*extension) {
             return Err(Error::new(format!("{}: models must be OBJ files", path.display()), "export it as OBJ"));
         }
-        let text = files::read_text(path, MAX_SIZE)?;
+        let text = formats::read_text(path, MAX_SIZE)?;
         let document = Self::from_text(&path.display().to_string(), &text, path.parent().unwrap_or(Path::new("")));
         Ok(Self { path: Some(path.to_owned()), ..document })
     }

@@ -11,7 +11,7 @@ use super::values::{Angle, Any, Colour, Named, Number, Vector};
 use super::{Context, Node};
 use crate::courtyard;
 use crate::error::{Error, Result};
-use crate::files::{self, Layout, Log};
+use crate::formats::{self, Layout, Log};
 
 /// The Sun's, in degrees.
 const ANGULAR_DIAMETER: f32 = 0.53;
@@ -140,7 +140,7 @@ fn read_map(file: &Spanned<String>, keys: &SkyKeys, context: &mut Context) -> Re
         found => found?,
     };
     let mut log = Log::default();
-    let map = files::read_probe(&path, keys.layout.map(|layout| layout.0), &mut log);
+    let map = formats::read_probe(&path, keys.layout.map(|layout| layout.0), &mut log);
     context.absorb(&log, &file.span());
     context.remarks.push(format!("Lit by {}", path.display()));
     map.map_err(|error| Error::from(error).at(file.span()))

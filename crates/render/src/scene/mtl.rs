@@ -10,7 +10,7 @@ use microflake_material::{
 
 use super::Context;
 use super::objects::Finish;
-use crate::files::{Encoding, Map, Mtl};
+use crate::formats::{Encoding, Map, Mtl};
 use crate::materials::plastic::Plastic;
 
 const DEFAULT_ALBEDO: f32 = 0.8;

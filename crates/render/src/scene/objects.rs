@@ -14,7 +14,7 @@ use toml::Spanned;
 use super::values::{Colour, Named, NotZero, Number, Numbers, Positive, Vector};
 use super::{Context, Materials, Node, mtl};
 use crate::error::{Error, Result};
-use crate::files::{self, Log, Model, Normals};
+use crate::formats::{self, Log, Model, Normals};
 
 pub(super) struct Objects {
     pub geometry: Arc<Geometry>,
@@ -93,7 +93,7 @@ pub(super) fn read(
     }
     let read = |(path, normals, with_materials): &Request| {
         let mut log = Log::default();
-        (files::read_obj(path, *normals, *with_materials, &mut log), log)
+        (formats::read_obj(path, *normals, *with_materials, &mut log), log)
     };
     let mut models: Vec<_> = requests.iter().collect::<Vec<_>>().into_par_iter().map(read).map(Some).collect();
     let mut meshes: HashMap<usize, (Arc<Mesh>, DVec3, Vec<Finish>, Log)> = HashMap::new();

@@ -13,7 +13,7 @@ use toml::Spanned;
 use super::Context;
 use super::values::{Any, Bounds, Fraction, Named, NotZero, Numbers, Roughness};
 use crate::error::{Error, Result};
-use crate::files::Encoding;
+use crate::formats::Encoding;
 
 /// A colour from 0 to 1, or a texture. It is white by default, and [`Context::albedo`] loads it.
 #[derive(Clone, Default, Deserialize)]

@@ -1,7 +1,7 @@
 //! Encodings and paths.
 
 use super::*;
-use crate::files::{read_text, resolve};
+use crate::formats::{read_text, resolve};
 
 #[test]
 fn encodings_and_line_ends_give_the_same_text() {

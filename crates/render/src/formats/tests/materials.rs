@@ -3,7 +3,7 @@
 use glam::{vec2, vec3};
 
 use super::*;
-use crate::files::{Map, Mtl};
+use crate::formats::{Map, Mtl};
 
 /// A model with one triangle for each name, after the lines in `start`.
 fn read(folder: &Folder, start: &str, names: &[&str], with_materials: bool) -> (Model, Log) {

@@ -3,8 +3,8 @@
 use std::io::{BufReader, Read, Seek, SeekFrom};
 
 use super::raster::{Raster, check_size};
-use crate::files::error::Fault;
-use crate::files::source::Source;
+use crate::formats::error::Fault;
+use crate::formats::source::Source;
 
 pub fn read(source: Source) -> Result<Raster, Fault> {
     let channels = if source.head[1] == b'F' { 3 } else { 1 };

@@ -4,7 +4,7 @@ use glam::{Mat3, Vec3};
 use microflake_material::Bitmap;
 use rayon::prelude::*;
 
-use crate::files::error::Fault;
+use crate::formats::error::Fault;
 
 const MAX_SIDE: usize = 1 << 16;
 const MAX_TEXELS: usize = 1 << 29;

@@ -7,9 +7,9 @@ use glam::{Vec2, Vec3};
 
 use super::normalise::Mention;
 use super::statements::{Statement, Statements, number};
-use crate::files::error::{Fault, Log, quoted};
-use crate::files::paths::resolve;
-use crate::files::text::decode;
+use crate::formats::error::{Fault, Log, quoted};
+use crate::formats::paths::resolve;
+use crate::formats::text::decode;
 
 const MAX_BYTES: u64 = 256 << 20;
 /// For one model. A large one can lack hundreds of textures.

@@ -10,9 +10,9 @@ use super::assemble::Piece;
 use super::faces::Faces;
 use super::smooth::Group;
 use super::statements::{Statement, Statements, number};
-use crate::files::error::{Fault, quoted};
-use crate::files::source::empty;
-use crate::files::text::decode;
+use crate::formats::error::{Fault, quoted};
+use crate::formats::source::empty;
+use crate::formats::text::decode;
 
 const MAX_BYTES: u64 = 32 << 30;
 /// For each of `v`, `vt` and `vn`.

@@ -5,7 +5,7 @@ use std::f32::consts::{PI, TAU};
 use glam::{Quat, Vec2, vec2, vec3};
 
 use super::*;
-use crate::files::{Layout, read_probe};
+use crate::formats::{Layout, read_probe};
 
 const LAYOUTS: [(Layout, usize, usize); 6] = [
     (Layout::LatLong, 128, 64),

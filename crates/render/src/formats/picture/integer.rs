@@ -6,8 +6,8 @@ use image::{ImageDecoder, ImageError, ImageFormat, ImageReader};
 
 use super::Encoding;
 use super::raster::{Raster, check_size};
-use crate::files::error::Fault;
-use crate::files::source::Source;
+use crate::formats::error::Fault;
+use crate::formats::source::Source;
 
 pub fn read(source: Source, format: ImageFormat, encoding: Encoding) -> Result<Raster, Fault> {
     let mut reader = BufReader::new(source.file);

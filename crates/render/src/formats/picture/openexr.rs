@@ -17,8 +17,8 @@ use rayon::prelude::*;
 use super::colour::{REC_709, luminance_weights, to_rec709};
 use super::raster::{Raster, check_size};
 use super::subsampled::Planes;
-use crate::files::error::{Fault, quoted};
-use crate::files::source::Source;
+use crate::formats::error::{Fault, quoted};
+use crate::formats::source::Source;
 
 const MAX_BLOCK_BYTES: usize = 1 << 30;
 /// How much is decompressed in parallel before it is copied into place.

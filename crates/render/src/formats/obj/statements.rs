@@ -2,8 +2,8 @@
 
 use std::path::Path;
 
-use crate::files::error::{Fault, quoted};
-use crate::files::text::{Lines, decode};
+use crate::formats::error::{Fault, quoted};
+use crate::formats::text::{Lines, decode};
 
 pub struct Statements {
     lines: Lines,

@@ -7,7 +7,7 @@ use proptest::test_runner::RngSeed;
 
 use super::samples::manifest;
 use super::*;
-use crate::files::{read_probe, read_text, resolve};
+use crate::formats::{read_probe, read_text, resolve};
 
 const WORDS: &[&str] = &[
     "\nv 0 1 0",

@@ -8,7 +8,7 @@ use exr::prelude::{Vec2, f16};
 
 use super::openexr::CONVERT;
 use super::raster::Raster;
-use crate::files::error::Fault;
+use crate::formats::error::Fault;
 
 /// The samples of three channels, each at its own resolution.
 pub struct Planes<'a> {

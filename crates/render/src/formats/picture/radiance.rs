@@ -4,8 +4,8 @@ use std::io::{BufRead, BufReader, Read, Seek, SeekFrom};
 
 use super::colour::xyze_to_rgb;
 use super::raster::{Raster, check_size};
-use crate::files::error::{Fault, quoted};
-use crate::files::source::Source;
+use crate::formats::error::{Fault, quoted};
+use crate::formats::source::Source;
 
 const MAX_HEADER_BYTES: u64 = 1 << 20;
 

@@ -8,8 +8,8 @@ use super::assemble::Piece;
 use super::normalise::Mention;
 use super::smooth::Group;
 use super::statements::Statement;
-use crate::files::error::{Fault, quoted};
-use crate::files::text::decode;
+use crate::formats::error::{Fault, quoted};
+use crate::formats::text::decode;
 
 const MAX_TRIANGLES: usize = 100_000_000;
 const MAX_CORNERS: usize = 20_000;
