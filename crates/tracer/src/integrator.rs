@@ -9,6 +9,15 @@ use crate::sampler::seed_key;
 use crate::wave::{Span, WAVE, Wave};
 use crate::{Camera, Film, Filter, Layer, Scene};
 
+/// Runs a method of a wave on the chosen lanes. The type makes its name part of the symbol that a profiler shows.
+macro_rules! stage {
+    ($wave:ident.$name:ident($($argument:expr),*)) => {{
+        #[allow(non_camel_case_types)]
+        struct $name;
+        on_lanes!($wave.batch.sites.simd, lanes => ($wave.$name(lanes, $($argument),*), $name)).0
+    }};
+}
+
 /// How to trace.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
@@ -83,55 +92,65 @@ impl Job<'_> {
                 wave.span =
                     Span { seed, first_pixel, pixels: sums.len() / self.stride, first_sample: samples.start, shift };
                 self.trace(wave);
-                on_lanes!(self.settings.simd, _lanes => wave.develop(layers, sums));
+                stage!(wave.develop(layers, sums));
             }
             samples.start += 1 << shift;
         }
     }
 
     fn trace(&self, wave: &mut Wave) {
-        let (scene, Settings { max_bounces, filter, simd, .. }) = (self.scene, *self.settings);
+        let (scene, Settings { max_bounces, filter, .. }) = (self.scene, *self.settings);
 
         // Start a path for each sample.
-        on_lanes!(simd, lanes => wave.generate(lanes, self.camera, filter, self.size));
+        stage!(wave.generate(self.camera, filter, self.size));
 
         for bounce in 0..=max_bounces {
             wave.begin_bounce(bounce);
 
             // Find what the paths hit. Those that leave the scene see the environment, and end.
-            on_lanes!(simd, lanes => scene.geometry.trace::<false, _>(lanes, &wave.paths, &mut wave.hits, &mut wave.stacks));
-            on_lanes!(simd, lanes => wave.add_escapes(lanes, scene));
+            stage!(wave.find_hits(scene));
+            wave.settle_ties(scene);
+            stage!(wave.add_escapes(scene));
 
             // Take the rest in batches of one material.
-            on_lanes!(simd, lanes => wave.collect_hits(lanes));
-            while let Some(group) = on_lanes!(simd, lanes => wave.groups.next_batch(lanes)) {
-                let material = &*scene.surfaces[group.surface()].material;
+            stage!(wave.collect_hits());
+            while let Some(group) = stage!(wave.next_batch()) {
+                let surface = &scene.surfaces[group.surface()];
+                // Past the last bounce only emission counts, but the film's layers always need the first hit.
+                let is_wanted = bounce < max_bounces || bounce == 0;
+                if !is_wanted && !surface.emits() {
+                    continue;
+                }
 
                 // Find the points and their frames, and add what they emit.
-                on_lanes!(simd, lanes => wave.find_vertices(lanes, scene, group));
+                stage!(wave.find_spots(scene, group));
+                if surface.emits() {
+                    stage!(wave.add_emission(scene, group));
+                }
+                stage!(wave.build_frames(surface, group.kind()));
                 if bounce == max_bounces {
                     continue;
                 }
 
                 // Pick a direction towards a light.
-                wave.batch.evaluates = scene.lights.any() && !material.is_specular();
+                wave.batch.evaluates = scene.lights.any() && !surface.material.is_specular();
                 if wave.batch.evaluates {
-                    on_lanes!(simd, lanes => wave.sample_lights(lanes, scene));
+                    stage!(wave.sample_lights(scene));
                 }
 
                 // Have the material evaluate that direction and draw one of its own.
-                material.shade(&mut wave.batch);
+                surface.material.shade(&mut wave.batch);
 
                 // Queue a shadow ray along the first, and the path along the second if it survives roulette.
                 if wave.batch.evaluates {
-                    on_lanes!(simd, lanes => wave.queue_shadows(lanes, material, group.kind()));
+                    stage!(wave.queue_shadows(scene, group));
                 }
-                on_lanes!(simd, lanes => wave.queue_paths(lanes, material, group.kind()));
+                stage!(wave.queue_paths(scene, group));
             }
 
             // Add the light that nothing blocks.
-            on_lanes!(simd, lanes => scene.geometry.trace::<true, _>(lanes, &wave.shadows, &mut wave.hits, &mut wave.stacks));
-            on_lanes!(simd, lanes => wave.add_unshadowed(lanes));
+            stage!(wave.find_blockers(scene));
+            stage!(wave.add_unshadowed());
 
             // Go on with the survivors.
             std::mem::swap(&mut wave.paths, &mut wave.next_paths);

@@ -29,6 +29,7 @@ mod integrator;
 mod lights;
 mod mesh;
 mod pages;
+mod picked;
 mod sampler;
 mod scene;
 mod wave;

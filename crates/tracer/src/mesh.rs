@@ -1,4 +1,4 @@
-use glam::{Vec2, Vec3};
+use glam::{Vec2, Vec3, Vec4};
 
 /// Triangles that share vertices. A triangle's front is the side from which its corners run anticlockwise.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -12,6 +12,8 @@ pub struct Mesh {
     pub normals: Vec<Vec3>,
     /// One texture coordinate per vertex, or none.
     pub uvs: Vec<Vec2>,
+    /// One linear colour with its alpha per vertex, or none.
+    pub colours: Vec<Vec4>,
     /// For each triangle, an index into the surfaces that the mesh is placed with; or none, and all use the first.
     pub slots: Vec<u32>,
 }

@@ -1,8 +1,11 @@
 use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
 
 use glam::Vec3;
 use microflake_material::Material;
+use microflake_material::lanes::Mask;
 
+use crate::geometry::Group;
 use crate::lights::Lights;
 use crate::{Environment, Error, Geometry, Light};
 
@@ -19,7 +22,7 @@ impl Surface {
         Self { material, emission: Vec3::ZERO }
     }
 
-    /// Makes the front emit this radiance.
+    /// Makes the front emit this radiance, which is finite and not negative.
     pub fn with_emission(self, emission: Vec3) -> Self {
         Self { emission, ..self }
     }
@@ -35,6 +38,8 @@ pub struct Scene {
     pub(crate) surfaces: Vec<Surface>,
     pub(crate) lights: Lights,
     pub(crate) backdrop: Option<Vec3>,
+    /// For each surface.
+    faults: Vec<AtomicU64>,
 }
 
 impl Scene {
@@ -49,11 +54,25 @@ impl Scene {
             return Err(Error::MissingSurface(missing));
         }
         let lights = Lights::new(&geometry, &surfaces, lights, environment);
-        Ok(Self { geometry, surfaces, lights, backdrop: None })
+        let faults = surfaces.iter().map(|_| AtomicU64::new(0)).collect();
+        Ok(Self { geometry, surfaces, lights, backdrop: None, faults })
     }
 
     /// Shows the camera this colour in place of the environment, which still lights the scene.
     pub fn with_backdrop(self, colour: Vec3) -> Self {
         Self { backdrop: Some(colour), ..self }
+    }
+
+    /// For each surface, how many of its material's answers have been dropped so far: those with NaN or infinity, and
+    /// directions that are not of unit length. The picture lacks their light.
+    pub fn faults(&self) -> Vec<u64> {
+        self.faults.iter().map(|count| count.load(Ordering::Relaxed)).collect()
+    }
+
+    #[inline(always)]
+    pub(crate) fn count_faults(&self, group: Group, faulty: impl Mask) {
+        if faulty.any() {
+            self.faults[group.surface()].fetch_add(faulty.bits().count_ones().into(), Ordering::Relaxed);
+        }
     }
 }

@@ -1,5 +1,7 @@
 //! One ray against the eight boxes of a node.
 
+use std::ops::Range;
+
 use glam::Vec3A;
 use microflake_material::lanes::{Lanes, V3};
 
@@ -30,7 +32,14 @@ impl Slabs {
         self.test_until(self, lanes, node, limit)
     }
 
-    /// The same for a beam, which enters no sooner than `self` and leaves no later than `last`.
+    /// The children that a stretch of the ray meets.
+    #[inline(always)]
+    pub fn overlap<R: Lanes>(&self, lanes: R, node: &Node, stretch: Range<f32>) -> R::Mask {
+        let far = self.distances(lanes, node, true);
+        self.test(lanes, node, stretch.end).0 & !(far.x.min(far.y).min(far.z) * SLACK).below(stretch.start)
+    }
+
+    /// As [`test`](Self::test) for a beam, which enters no sooner than `self` and leaves no later than `last`.
     #[inline(always)]
     pub fn test_until<R: Lanes>(&self, last: &Self, lanes: R, node: &Node, limit: f32) -> (R::Mask, R) {
         let (near, far) = (self.distances(lanes, node, false), last.distances(lanes, node, true));

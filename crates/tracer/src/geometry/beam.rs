@@ -8,10 +8,12 @@ use std::ops::Range;
 use glam::{Vec3, Vec3A};
 use microflake_material::lanes::{Lanes, Mask, V3, Word};
 
-use super::triangles::{Packet, Shear, crossings};
-use super::{Geometry, Group};
+use super::hits::tie_margin;
+use super::plane::{Affine, Plane};
+use super::triangles::{Packet, Shear, pierces};
+use super::{Geometry, Group, Hits, Ray, each_lane};
 use crate::bvh::{Bounds, Child, NO_ITEM, SLACK, Slabs, WIDTH};
-use crate::wave::{Hits, Rays};
+use crate::wave::Rays;
 
 /// The registers of rays in a beam.
 pub(super) const REGISTERS: usize = 4;
@@ -28,14 +30,15 @@ const NO_HIT: u32 = u32::MAX;
 #[derive(Clone, Copy)]
 struct Strand<R: Lanes> {
     member: R::Mask,
-    /// As in [`Shear`].
+    /// In the order of axes of the [`Shear`], and its factors.
     origin: V3<R>,
-    factors: V3<R>,
-    /// Negative for a ray that needs no more tests.
-    limit: R,
-    /// The packet times its width, plus the slot.
-    hit: R::Word,
-    weights: [R; 2],
+    direction: V3<R>,
+    factors: [R; 2],
+    /// To the nearest hit so far. Negative for a ray that needs no more tests.
+    distance: R,
+    /// As in [`Hit`](super::Hit).
+    primitive: R::Word,
+    tied: R::Mask,
 }
 
 pub(super) struct Beam<R: Lanes> {
@@ -51,15 +54,19 @@ impl<R: Lanes> Beam<R> {
     #[inline(always)]
     pub fn gather(lanes: R, rays: &Rays, hits: &Hits, range: Range<usize>, leader: usize) -> Option<Self> {
         let lead = rays.direction.get(leader);
-        let (shear, signs, zero) =
-            (Shear::new(Vec3A::ZERO, lead.into()), V3::lit(lanes, lead.signum()), V3::splat(lanes.lit(0.0)));
+        let (shear, signs, zero) = (
+            Shear::new(Ray { origin: Vec3A::ZERO, direction: lead.into() }),
+            V3::lit(lanes, lead.signum()),
+            V3::splat(lanes.lit(0.0)),
+        );
         let idle = Strand {
             member: lanes.first(0),
             origin: zero,
-            factors: zero,
-            limit: lanes.lit(-1.0),
-            hit: lanes.word(NO_HIT),
-            weights: [lanes; 2],
+            direction: zero,
+            factors: [lanes; 2],
+            distance: lanes.lit(-1.0),
+            primitive: lanes.word(NO_HIT),
+            tied: lanes.first(0),
         };
         let (mut strands, mut count) = ([idle; REGISTERS], 0);
         let (mut origins, mut directions) = (Extent::new(lanes), Extent::new(lanes));
@@ -71,8 +78,9 @@ impl<R: Lanes> Beam<R> {
                 & !(-forwards).max_element().above(0.0)
                 & turned.x.abs().max(turned.y.abs()).lt(turned.z.abs());
             strand.origin = shear.turn(origin);
-            strand.factors = V3::new(-turned.x, -turned.y, lanes.lit(1.0)) * turned.z.recip();
-            strand.limit = R::select(strand.member, hits.distance.load(lanes, i), strand.limit);
+            strand.direction = turned;
+            strand.factors = [-turned.x * turned.z.recip(), -turned.y * turned.z.recip()];
+            strand.distance = R::select(strand.member, hits.distance.load(lanes, i), strand.distance);
             origins.include(strand.member, origin);
             directions.include(strand.member, forwards);
             count += strand.member.bits().count_ones() as usize;
@@ -90,10 +98,11 @@ impl<R: Lanes> Beam<R> {
     /// Walks the tree, and returns whether it got to the end.
     #[inline(always)]
     pub fn walk<const ANY: bool>(&mut self, geometry: &Geometry, root: Child) -> bool {
-        let (lanes, nodes, packets) = (self.strands[0].limit.eight(), geometry.nodes.items(), geometry.packets.items());
+        let (lanes, nodes, packets) =
+            (self.strands[0].distance.eight(), geometry.nodes.items(), geometry.packets.items());
         let (mut stack, mut top) = ([(0.0, root); MAX_NODES * WIDTH], 1);
         let (mut limit, mut nodes_left, mut leaves_left) =
-            (self.limit(), MAX_NODES, if ANY { MAX_SHADOW_LEAVES } else { MAX_LEAVES });
+            (self.limit::<ANY>(), MAX_NODES, if ANY { MAX_SHADOW_LEAVES } else { MAX_LEAVES });
         while top > 0 {
             top -= 1;
             let (distance, child) = stack[top];
@@ -105,7 +114,7 @@ impl<R: Lanes> Beam<R> {
             *left = fewer;
             if child.kind() == Child::LEAF {
                 self.test::<ANY>(&packets[child.index()], child.index());
-                limit = self.limit();
+                limit = self.limit::<ANY>();
                 continue;
             }
             let node = &nodes[child.index()];
@@ -130,49 +139,60 @@ impl<R: Lanes> Beam<R> {
 
     /// The farthest that any member still has to look.
     #[inline(always)]
-    fn limit(&self) -> f32 {
-        let mut limit = self.strands[0].limit;
-        for strand in &self.strands[1..] {
-            limit = limit.max(strand.limit);
+    fn limit<const ANY: bool>(&self) -> f32 {
+        let mut limit = self.strands[0].distance;
+        for Strand { origin, distance, member, .. } in &self.strands {
+            limit = limit.max(if ANY { *distance } else { *distance + tie_margin(*origin, *distance).only(*member) });
         }
-        -(-limit).least()
+        (-(-limit).least()).min(f32::MAX)
     }
 
     #[inline(always)]
     fn test<const ANY: bool>(&mut self, packet: &Packet, index: usize) {
-        let lanes = self.strands[0].limit;
+        let lanes = self.strands[0].distance;
         for slot in (0..WIDTH).take_while(|&slot| packet.ids[slot] != NO_ITEM) {
             let corners = self.shear.corners(lanes, packet, slot);
-            for strand in &mut self.strands {
-                let found = crossings(corners, strand.origin, strand.factors, strand.limit);
-                strand.hit = R::select_word(found.hit, lanes.word((index * WIDTH + slot) as u32), strand.hit);
-                strand.limit = R::select(found.hit, if ANY { lanes.lit(-1.0) } else { found.distance }, strand.limit);
+            let (mut pierced, mut any) = ([lanes.first(0); REGISTERS], lanes.first(0));
+            for (pierced, strand) in pierced.iter_mut().zip(&self.strands) {
+                *pierced = strand.member & pierces(corners, strand.origin, strand.factors);
+                any = any | *pierced;
+            }
+            if !any.any() {
+                continue;
+            }
+            let Affine { gradient, offset } = Plane::through(packet.corners(slot)).height();
+            let height =
+                Affine { gradient: self.shear.turn(V3::lit(lanes, gradient.into())), offset: lanes.lit(offset) };
+            for (pierced, strand) in pierced.into_iter().zip(&mut self.strands) {
+                let distance = height.root(strand.origin, strand.direction);
+                let ahead = pierced & distance.above(0.0) & distance.below(f32::MAX);
                 if !ANY {
-                    strand.weights[0] = R::select(found.hit, found.weights[0], strand.weights[0]);
-                    strand.weights[1] = R::select(found.hit, found.weights[1], strand.weights[1]);
+                    let is_close = (distance - strand.distance).abs().lt(tie_margin(strand.origin, distance));
+                    strand.tied = strand.tied | (ahead & is_close);
                 }
+                let nearer = ahead & distance.lt(strand.distance);
+                strand.primitive = R::select_word(nearer, lanes.word((index * WIDTH + slot) as u32), strand.primitive);
+                strand.distance = R::select(nearer, if ANY { lanes.lit(-1.0) } else { distance }, strand.distance);
             }
         }
     }
 
     /// Writes out what the members hit, for a beam that starts at the ray `first`.
     #[inline(always)]
-    pub fn record<const ANY: bool>(&self, geometry: &Geometry, hits: &mut Hits, first: usize) {
+    pub fn record<const ANY: bool>(&self, geometry: &Geometry, rays: &Rays, hits: &mut Hits, first: usize) {
         for (strand, i) in self.strands.iter().zip((first..).step_by(R::WIDTH)) {
-            let mut struck = (!R::equal(strand.hit, strand.limit.word(NO_HIT))).bits();
-            while struck != 0 {
-                let lane = struck.trailing_zeros() as usize % R::WIDTH;
-                struck &= struck - 1;
+            hits.mark_tied(i, strand.tied.bits());
+            for lane in each_lane(!R::equal(strand.primitive, strand.distance.word(NO_HIT))) {
+                let lane = lane % R::WIDTH;
                 if ANY {
                     hits.group[i + lane] = Group::ANY.0;
                     continue;
                 }
-                let (hit, weights) =
-                    (strand.hit.lane(lane) as usize, [strand.weights[0].lane(lane), strand.weights[1].lane(lane)]);
-                let (triangle, group) =
-                    geometry.describe(&geometry.packets.items()[hit / WIDTH], hit % WIDTH, weights, None);
-                (hits.triangles[i + lane], hits.group[i + lane], hits.distance[i + lane]) =
-                    (triangle, group.0, strand.limit.lane(lane));
+                // Found again as for a single ray, so that the way of tracing changes no bit.
+                let (primitive, ray) = (strand.primitive.lane(lane) as usize, rays.get(i + lane));
+                let plane = Plane::through(geometry.packets.items()[primitive / WIDTH].corners(primitive % WIDTH));
+                let distance = plane.distance(ray.origin.into(), ray.direction.into()) as f32;
+                hits.set(i + lane, geometry.triangle_hit(primitive / WIDTH, primitive % WIDTH, None, distance));
             }
         }
     }

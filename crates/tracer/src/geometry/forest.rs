@@ -13,17 +13,19 @@ impl Geometry {
         // Meshes that are placed once share a tree in world space. Each of the others has one in its own space.
         let (once, repeated): (Vec<_>, Vec<_>) = meshes.into_iter().partition(|placements| placements.len() == 1);
         let mut world_count = 0;
-        for placement in once.concat() {
-            self.world_starts.push((world_count, placement));
-            world_count += self.placements[placement as usize].mesh.triangles.len() as u32;
+        for index in once.concat() {
+            let placement = &mut self.placements[index as usize];
+            self.world_starts.push((world_count, index));
+            placement.first_id = world_count;
+            world_count += placement.mesh.triangles.len() as u32;
+        }
+        for &index in repeated.iter().flatten() {
+            self.placements[index as usize].instanced = true;
         }
         let owners: Vec<Option<&[u32]>> = [None].into_iter().chain(repeated.iter().map(|all| Some(&all[..]))).collect();
-        let corners = |owner: Option<&[u32]>, id: u32| match owner {
-            Some(placements) => self.placements[placements[0] as usize].own_corners(id),
-            None => {
-                let (placement, triangle) = self.locate(id);
-                self.placements[placement as usize].world_corners(triangle)
-            }
+        let corners = |owner: Option<&[u32]>, id: u32| {
+            let placement = &self.placements[owner.map_or_else(|| self.locate(id), |all| all[0]) as usize];
+            placement.corners(id - placement.first_id)
         };
         let build = |owner: Option<_>| {
             let count =
@@ -57,9 +59,6 @@ impl Geometry {
             depth += tree.depth;
         }
 
-        for &placement in repeated.iter().flatten() {
-            self.placements[placement as usize].instanced = true;
-        }
         self.bounds = all_bounds.into_iter().chain(self.bounds).reduce(Bounds::union);
         self.objects = objects.into_iter().map(|(object, _)| object).collect();
         (self.nodes, self.packets, self.roots, self.depth) = (Pages::copied(&nodes), packets, roots, depth);

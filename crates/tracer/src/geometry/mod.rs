@@ -1,21 +1,31 @@
 //! Shapes, and where rays meet them.
 
 mod beam;
+mod contacts;
+mod face;
 mod forest;
+mod hits;
 mod placement;
+mod plane;
 mod quad;
 mod shapes;
+mod skim;
 mod sphere;
+mod spot;
 mod trace;
 mod triangles;
 mod walk;
 
-use microflake_material::lanes::{Real, V3};
+use glam::{Vec3, Vec3A};
 
-pub(crate) use placement::{Placement, TriangleHit};
-pub(crate) use quad::Quad;
+pub(crate) use contacts::Contact;
+pub(crate) use face::Face;
+pub(crate) use hits::{Hit, Hits, each_lane};
+pub(crate) use placement::Placement;
+pub(crate) use quad::{Quad, QuadShape};
 pub use shapes::Shapes;
-pub(crate) use sphere::Sphere;
+pub(crate) use sphere::{Sphere, SphereShape};
+pub(crate) use spot::{Spot, tangent_to};
 use triangles::Packet;
 pub(crate) use walk::Stacks;
 
@@ -32,15 +42,13 @@ pub(crate) const ROUNDING: f32 = 5.0 * f32::EPSILON;
 #[derive(Default)]
 pub struct Geometry {
     bounds: Option<Bounds>,
-    pub(crate) spheres: Vec<[f32; Sphere::<f32>::LEN]>,
-    pub(crate) sphere_groups: Vec<Group>,
-    pub(crate) quads: Vec<[f32; Quad::<f32>::LEN]>,
-    pub(crate) quad_groups: Vec<Group>,
-    /// The corner and edges of each quad, which only lights need.
-    pub(crate) quad_corners: Vec<[glam::Vec3; 3]>,
+    pub(crate) spheres: Vec<SphereShape>,
+    pub(crate) quads: Vec<QuadShape>,
     pub(crate) placements: Vec<Placement>,
     /// Whether spheres and quads are few enough to test one by one, against a register full of rays.
     few_shapes: bool,
+    /// Those of the few quads that may lie on another.
+    stacked_quads: Vec<u32>,
     /// The nodes and the triangles of all trees.
     nodes: Pages<Node>,
     packets: Pages<Packet>,
@@ -52,6 +60,19 @@ pub struct Geometry {
     world_starts: Vec<(u32, u32)>,
     /// The placements of the other meshes, and the spheres and quads unless those are few.
     objects: Vec<Object>,
+}
+
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Ray {
+    pub origin: Vec3A,
+    pub direction: Vec3A,
+}
+
+impl Ray {
+    #[inline(always)]
+    pub fn at(self, distance: f32) -> Vec3 {
+        (self.origin + self.direction * distance).into()
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -91,37 +112,21 @@ impl Group {
     pub fn kind(self) -> Kind {
         [Kind::Sphere, Kind::Quad, Kind::FlatMesh, Kind::SmoothMesh][self.0 as usize & 3]
     }
-}
 
-/// A point on a shape in each lane.
-pub(crate) struct Spot<R> {
-    pub position: V3<R>,
-    /// The true normal, on the front.
-    pub normal: V3<R>,
-    /// How far along the normal a ray must start to be clear of the surface.
-    pub clearance: R,
-    /// The direction in which u grows: of any length, or zero if there is none.
-    pub tangent: V3<R>,
-    pub uv: [R; 2],
-}
-
-/// A unit vector at right angles to the unit `normal`: towards `hint` if that is possible, or else round the y axis.
-#[inline(always)]
-pub(crate) fn tangent_to<R: Real>(normal: V3<R>, hint: V3<R>) -> V3<R> {
-    let across = normal.fma(-normal.dot(hint), hint);
-    let off_pole = normal.x.fma(normal.x, normal.z * normal.z).above(1e-20);
-    let east = V3::new(R::select(off_pole, normal.z, normal.z.lit(1.0)), normal.y.lit(0.0), -normal.x);
-    V3::select((hint.length_squared() * 1e-3 + 1e-30).lt(across.length_squared()), across, east).normalize()
+    pub fn is_mesh(self) -> bool {
+        matches!(self.kind(), Kind::FlatMesh | Kind::SmoothMesh)
+    }
 }
 
 impl Geometry {
     /// The least and the greatest corner of a box round all shapes, if there are any.
-    pub fn bounds(&self) -> Option<[glam::Vec3; 2]> {
+    pub fn bounds(&self) -> Option<[Vec3; 2]> {
         self.bounds.map(|bounds| [bounds.min.into(), bounds.max.into()])
     }
 
     pub(crate) fn last_surface(&self) -> Option<usize> {
         let meshes = self.placements.iter().flat_map(|placement| &placement.groups);
-        self.sphere_groups.iter().chain(&self.quad_groups).chain(meshes).map(|group| group.surface()).max()
+        let simple = self.spheres.iter().map(|shape| &shape.group).chain(self.quads.iter().map(|shape| &shape.group));
+        simple.chain(meshes).map(|group| group.surface()).max()
     }
 }

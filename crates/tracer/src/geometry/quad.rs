@@ -1,9 +1,64 @@
 use glam::{DVec3, Vec3};
-use microflake_material::lanes::{Real, V3};
+use microflake_material::lanes::{Lanes, Real, V3};
 
-use super::{ROUNDING, Spot};
+use super::plane::{Affine, Plane};
+use super::{Group, ROUNDING, Spot};
+use crate::picked::Picked;
 
-/// A parallelogram in each lane, as three affine functions of position.
+/// A parallelogram of a scene.
+pub(crate) struct QuadShape {
+    pub corner: Vec3,
+    pub edges: [Vec3; 2],
+    pub group: Group,
+    pub(super) quad: Quad<f32>,
+}
+
+impl QuadShape {
+    /// `None` if it has no area.
+    pub(super) fn new(corner: Vec3, edges: [Vec3; 2], group: Group) -> Option<Self> {
+        let [edge_u, edge_v] = edges.map(|edge| edge.as_dvec3());
+        let centre = corner.as_dvec3() + (edge_u + edge_v) / 2.0;
+        let area = edge_u.cross(edge_v).length();
+        let normal = edge_u.cross(edge_v) / area;
+        let quad = Quad {
+            height: Affine::through(normal, centre),
+            u: Affine::through(edge_v.cross(normal) / area, centre),
+            v: Affine::through(normal.cross(edge_u) / area, centre),
+        };
+        (area > 1e-6 * edge_u.length() * edge_v.length()).then_some(Self { corner, edges, group, quad })
+    }
+
+    pub fn normal(&self) -> Vec3 {
+        self.quad.height.gradient.into()
+    }
+
+    /// How far along its normal rounding may have moved it.
+    pub fn error(&self) -> f32 {
+        2.0 * ROUNDING * self.normal().abs().dot(self.corner.abs() + self.edges[0].abs() + self.edges[1].abs())
+    }
+
+    pub(super) fn corners(&self) -> [Vec3; 4] {
+        let [u, v] = self.edges;
+        [Vec3::ZERO, u, v, u + v].map(|step| self.corner + step)
+    }
+
+    /// The plane that rays meet.
+    pub(super) fn plane(&self) -> Plane {
+        let normal: DVec3 = self.normal().as_dvec3();
+        Plane { normal, point: normal * (-f64::from(self.quad.height.offset) / normal.length_squared()) }
+    }
+
+    /// Whether a part of `other` may lie on this one.
+    pub(super) fn may_cover(&self, other: &Self) -> bool {
+        let Quad { height, u, v } = self.quad;
+        let values = |function: Affine<f32>| other.corners().map(|corner| function.at(corner.into()));
+        let overlaps = |values: [f32; 4]| values.iter().any(|&x| x < 0.499) && values.iter().any(|&x| x > -0.499);
+        let error = self.error() + other.error();
+        values(height).iter().all(|gap| gap.abs() <= 2.0 * error) && overlaps(values(u)) && overlaps(values(v))
+    }
+}
+
+/// A parallelogram in each lane.
 #[derive(Clone, Copy)]
 pub(crate) struct Quad<R> {
     /// The height above its plane.
@@ -13,49 +68,30 @@ pub(crate) struct Quad<R> {
     v: Affine<R>,
 }
 
-#[derive(Clone, Copy)]
-struct Affine<R> {
-    gradient: V3<R>,
-    offset: R,
-}
-
-impl<R: Real> Affine<R> {
-    #[inline(always)]
-    fn at(&self, point: V3<R>) -> R {
-        let V3 { x, y, z } = self.gradient;
-        x.fma(point.x, y.fma(point.y, z.fma(point.z, self.offset)))
+#[inline(always)]
+fn affine<R: Lanes>(shapes: &Picked<QuadShape, R>, field: impl Fn(&Quad<f32>) -> Affine<f32>) -> Affine<R> {
+    Affine {
+        gradient: shapes.vector(|shape| field(&shape.quad).gradient.into()),
+        offset: shapes.number(|shape| field(&shape.quad).offset),
     }
 }
 
-impl Quad<f32> {
-    pub const LEN: usize = 12;
-
-    /// `None` if it has no area.
-    pub fn row([corner, edge_u, edge_v]: [Vec3; 3]) -> Option<[f32; 12]> {
-        let (edge_u, edge_v) = (edge_u.as_dvec3(), edge_v.as_dvec3());
-        let (centre, area) = (corner.as_dvec3() + (edge_u + edge_v) / 2.0, edge_u.cross(edge_v).length());
-        let normal = edge_u.cross(edge_v) / area;
-        let affine = |gradient: DVec3| gradient.extend(-gradient.dot(centre)).as_vec4().to_array();
-        let rows = [normal, edge_v.cross(normal) / area, normal.cross(edge_u) / area].map(affine);
-        (area > 1e-6 * edge_u.length() * edge_v.length()).then(|| std::array::from_fn(|i| rows[i / 4][i % 4]))
+impl<R: Lanes> Quad<R> {
+    #[inline(always)]
+    pub fn of(shapes: &Picked<QuadShape, R>) -> Self {
+        Self {
+            height: affine(shapes, |quad| quad.height),
+            u: affine(shapes, |quad| quad.u),
+            v: affine(shapes, |quad| quad.v),
+        }
     }
 }
 
 impl<R: Real> Quad<R> {
-    #[inline(always)]
-    pub fn new(row: [R; 12]) -> Self {
-        let [nx, ny, nz, height, ux, uy, uz, u, vx, vy, vz, v] = row;
-        Self {
-            height: Affine { gradient: V3::new(nx, ny, nz), offset: height },
-            u: Affine { gradient: V3::new(ux, uy, uz), offset: u },
-            v: Affine { gradient: V3::new(vx, vy, vz), offset: v },
-        }
-    }
-
     /// The lanes whose rays hit before `limit`, and the distances.
     #[inline(always)]
     pub fn hit(&self, origin: V3<R>, direction: V3<R>, limit: R) -> (R::Mask, R) {
-        let distance = -self.height.at(origin) / self.height.gradient.dot(direction);
+        let distance = self.height.root(origin, direction);
         let point = direction.fma(distance, origin);
         // The margin closes the cracks between quads that share an edge.
         let within = self.u.at(point).abs().max(self.v.at(point).abs()).below(0.5 + ROUNDING);
@@ -68,11 +104,9 @@ impl<R: Real> Quad<R> {
         let (normal, height) = (self.height.gradient, self.height.at(near));
         let size = normal.abs().dot(near.abs()) + self.height.offset.abs() + height.abs();
         Spot {
-            position: normal.fma(-height, near),
-            normal,
-            clearance: size * ROUNDING,
             tangent: self.v.gradient.cross(normal),
             uv: [self.u.at(near) + 0.5, self.v.at(near) + 0.5],
+            ..Spot::new(normal.fma(-height, near), normal, size * ROUNDING)
         }
     }
 }

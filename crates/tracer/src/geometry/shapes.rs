@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use glam::{Affine3A, Vec3, Vec3A};
 
-use super::{Geometry, Group, Kind, MAX_COORDINATE, Object, Placement, Quad, ROUNDING, Sphere};
+use super::{Geometry, Group, Kind, MAX_COORDINATE, Object, Placement, QuadShape, ROUNDING, SphereShape};
 use crate::bvh::Bounds;
 use crate::{Error, Mesh};
 
@@ -69,15 +69,13 @@ impl Builder {
                     return Err("the sphere is too small to resolve at its distance from the origin");
                 }
                 self.simple.push((Object::Sphere(geometry.spheres.len() as u32), bounds));
-                geometry.spheres.push(Sphere::row(centre, radius));
-                geometry.sphere_groups.push(Group::new(surface, Kind::Sphere));
+                geometry.spheres.push(SphereShape::new(centre, radius, Group::new(surface, Kind::Sphere)));
             }
             Shape::Quad { corner_and_edges: [corner, u, v], surface } => {
                 let bounds = checked_bounds([corner, corner + u, corner + v, corner + u + v].map(Vec3A::from))?;
                 self.simple.push((Object::Quad(geometry.quads.len() as u32), bounds));
-                geometry.quads.push(Quad::row([corner, u, v]).ok_or("the quad's edges are zero or parallel")?);
-                geometry.quad_corners.push([corner, u, v]);
-                geometry.quad_groups.push(Group::new(surface, Kind::Quad));
+                let shape = QuadShape::new(corner, [u, v], Group::new(surface, Kind::Quad));
+                geometry.quads.push(shape.ok_or("the quad's edges are zero or parallel")?);
             }
             Shape::Mesh { mesh, to_world, surfaces } => {
                 let index = *self.mesh_indices.entry(Arc::as_ptr(&mesh)).or_insert(self.meshes.len());
@@ -106,6 +104,13 @@ impl Builder {
         let mut geometry = self.geometry;
         geometry.few_shapes = self.simple.len() <= FEW_SHAPES;
         geometry.bounds = self.simple.iter().map(|(_, bounds)| *bounds).reduce(Bounds::union);
+        if geometry.few_shapes {
+            let quads = || geometry.quads.iter().zip(0..);
+            let is_stacked = |&(quad, index): &(&QuadShape, u32)| {
+                quads().any(|(other, i)| i != index && (quad.may_cover(other) || other.may_cover(quad)))
+            };
+            geometry.stacked_quads = quads().filter(is_stacked).map(|(_, index)| index).collect();
+        }
         let objects = if geometry.few_shapes { Vec::new() } else { self.simple };
         geometry.plant(objects, self.meshes.into_iter().map(|(_, _, placements)| placements).collect());
         geometry

@@ -1,27 +1,61 @@
 use glam::Vec3;
-use microflake_material::lanes::{Mask, Real, V3, atan2_turns};
+use microflake_material::lanes::{Lanes, Mask, Real, V3, atan2_turns};
 
-use super::{ROUNDING, Spot};
+use super::{Group, ROUNDING, Spot};
+use crate::picked::Picked;
+
+/// A sphere of a scene.
+pub(crate) struct SphereShape {
+    pub sphere: Sphere<f32>,
+    pub group: Group,
+}
+
+impl SphereShape {
+    pub(super) fn new(centre: Vec3, radius: f32, group: Group) -> Self {
+        let (distance, exact_radius) = (centre.as_dvec3().length(), f64::from(radius));
+        let mut sphere = Sphere::new(centre.into(), radius);
+        if (distance - exact_radius).abs() < exact_radius / 8.0 {
+            sphere.origin_power = (centre.as_dvec3().length_squared() - exact_radius * exact_radius) as f32;
+            sphere.near_origin = (radius / 8.0).powi(2);
+        }
+        Self { sphere, group }
+    }
+}
 
 /// A sphere in each lane.
+///
+/// Measured from its centre, a sphere that serves as the ground has no more precision than its radius. So where one
+/// passes near the origin, a point's power `|point - centre|^2 - radius^2` is measured from there.
 #[derive(Clone, Copy)]
 pub(crate) struct Sphere<R> {
     pub centre: V3<R>,
     pub radius: R,
+    origin_power: R,
+    /// The squared distance from the origin within which that is done.
+    near_origin: R,
 }
 
-impl Sphere<f32> {
-    pub const LEN: usize = 4;
-
-    pub fn row(centre: Vec3, radius: f32) -> [f32; 4] {
-        centre.extend(radius).into()
+impl<R: Lanes> Sphere<R> {
+    #[inline(always)]
+    pub fn of(shapes: &Picked<SphereShape, R>) -> Self {
+        Self {
+            centre: shapes.vector(|shape| shape.sphere.centre.into()),
+            radius: shapes.number(|shape| shape.sphere.radius),
+            origin_power: shapes.number(|shape| shape.sphere.origin_power),
+            near_origin: shapes.number(|shape| shape.sphere.near_origin),
+        }
     }
 }
 
 impl<R: Real> Sphere<R> {
     #[inline(always)]
-    pub fn new([x, y, z, radius]: [R; 4]) -> Self {
-        Self { centre: V3::new(x, y, z), radius }
+    pub fn new(centre: V3<R>, radius: R) -> Self {
+        Self { centre, radius, origin_power: radius.lit(0.0), near_origin: radius.lit(0.0) }
+    }
+
+    #[inline(always)]
+    fn power_near_origin(&self, point: V3<R>) -> R {
+        point.dot(self.centre.fma(point.x.lit(-2.0), point)) + self.origin_power
     }
 
     /// The lanes whose rays hit before `limit`, and the distances.
@@ -29,28 +63,52 @@ impl<R: Real> Sphere<R> {
     pub fn hit(&self, origin: V3<R>, direction: V3<R>, limit: R) -> (R::Mask, R) {
         let to_centre = self.centre - origin;
         let along = to_centre.dot(direction);
+        let mut power = to_centre.length_squared() - self.radius.square();
         // Through the ray's nearest point, which keeps its precision for a small, distant sphere.
-        let half_chord_squared = self.radius.square() - direction.fma(-along, to_centre).length_squared();
-        let inside = to_centre.length_squared().lt(self.radius.square());
+        let mut half_chord_squared = self.radius.square() - direction.fma(-along, to_centre).length_squared();
+        let is_near = origin.length_squared().lt(self.near_origin);
+        if is_near.any() {
+            power = R::select(is_near, self.power_near_origin(origin), power);
+            half_chord_squared = R::select(is_near, along.square() - power, half_chord_squared);
+        }
+        let inside = power.below(0.0);
         let meets = inside | (along.above(0.0) & half_chord_squared.above(0.0));
         if !meets.any() {
             return (meets, limit);
         }
         let half_chord = half_chord_squared.at_least(0.0).sqrt();
-        let distance = R::select(inside, along + half_chord, along - half_chord).at_least(0.0);
+        let mut distance = R::select(inside, along + half_chord, along - half_chord);
+        if is_near.any() {
+            // The two roots multiply to the power, which gives the nearer one without cancelling.
+            let nearer = power / (along + half_chord.copysign(along));
+            distance = R::select(is_near & !(inside & along.above(0.0)), nearer, distance);
+        }
+        let distance = distance.at_least(0.0);
         (meets & distance.lt(limit), distance)
     }
 
     /// The point of the sphere nearest to `near`. A picture wraps round it as on a globe, with its middle at +z.
     #[inline(always)]
     pub fn spot(&self, near: V3<R>, textured: bool) -> Spot<R> {
-        let (normal, zero) = ((near - self.centre).normalize(), near.x.lit(0.0));
-        let mut uv = [zero; 2];
+        let normal = (near - self.centre).normalize();
+        let size = normal.abs().dot(self.centre.abs()) + self.radius;
+        let mut spot = Spot::new(normal.fma(self.radius, self.centre), normal, size * ROUNDING);
+        // Well within the region where `hit` is precise.
+        let is_near = near.length_squared().lt(self.near_origin * 0.9);
+        if is_near.any() {
+            let per_diameter = (self.radius * 2.0).recip();
+            let height = self.power_near_origin(near) * per_diameter;
+            let power_size = near.abs().dot(self.centre.abs().fma(size.lit(2.0), near.abs())) + self.origin_power.abs();
+            let size = power_size * per_diameter + normal.abs().dot(near.abs()) + height.abs();
+            spot.position = V3::select(is_near, normal.fma(-height, near), spot.position);
+            // The last term is what the height lacks, being of first order.
+            let clearance = size * ROUNDING + height.square() * per_diameter;
+            spot.clearance = R::select(is_near, clearance.at_least(1e-30), spot.clearance);
+        }
         if textured {
             let from_axis = normal.x.fma(normal.x, normal.z * normal.z).sqrt();
-            uv = [atan2_turns(normal.x, normal.z) + 0.5, atan2_turns(from_axis, -normal.y) * 2.0];
+            spot.uv = [atan2_turns(normal.x, normal.z) + 0.5, atan2_turns(from_axis, -normal.y) * 2.0];
         }
-        let clearance = (normal.abs().dot(self.centre.abs()) + self.radius) * ROUNDING;
-        Spot { position: normal.fma(self.radius, self.centre), normal, clearance, tangent: V3::splat(zero), uv }
+        spot
     }
 }

@@ -2,33 +2,25 @@
 
 use std::hint::select_unpredictable;
 
-use microflake_material::lanes::{Column, Lanes, Mask, steps};
+use glam::Vec3;
+use microflake_material::lanes::{Column, Lanes, Mask, V3, steps};
 
 use super::beam::{Beam, REGISTERS};
-use super::triangles::Packet;
+use super::hits::tie_margin;
 use super::walk::Walk;
-use super::{Geometry, Group, Quad, Sphere, Stacks, TriangleHit};
-use crate::bvh::Child;
-use crate::wave::{Hits, ROOM, Rays};
+use super::{Geometry, Group, Hit, Hits, Object, Quad, Ray, Sphere, Stacks};
+use crate::bvh::{Child, WIDTH};
+use crate::picked::Picked;
+use crate::wave::{ROOM, Rays};
 
 /// After this many beams in a row have failed, the rest of a wave's rays go singly.
 const MAX_FAILURES: usize = 6;
 
-#[inline(always)]
-fn splat<R: Lanes, const N: usize>(lanes: R, row: &[f32; N]) -> [R; N] {
-    let mut columns = [lanes; N];
-    for (column, &value) in columns.iter_mut().zip(row) {
-        *column = lanes.lit(value);
-    }
-    columns
-}
-
 impl Geometry {
-    /// The placement and the triangle that an id in the world's tree stands for.
+    /// The placement that an id in the world's tree belongs to.
     #[inline]
-    pub(super) fn locate(&self, id: u32) -> (u32, u32) {
-        let (start, placement) = self.world_starts[self.world_starts.partition_point(|&(start, _)| start <= id) - 1];
-        (placement, id - start)
+    pub(super) fn locate(&self, id: u32) -> u32 {
+        self.world_starts[self.world_starts.partition_point(|&(start, _)| start <= id) - 1].1
     }
 
     /// Finds what each ray hits first. With `ANY`, rays end at their reach, and `hits.group` only says whether
@@ -37,27 +29,45 @@ impl Geometry {
     pub(crate) fn trace<const ANY: bool, R: Lanes>(&self, lanes: R, rays: &Rays, hits: &mut Hits, stacks: &mut Stacks) {
         for i in steps(lanes, rays.len) {
             let (origin, direction) = (rays.origin.load(lanes, i), rays.direction.load(lanes, i));
-            let mut limit = if ANY { rays.reach.load(lanes, i) } else { lanes.lit(f32::MAX) };
-            let (mut group, mut shape) = (lanes.word(Group::NONE.0), lanes.word(0));
+            let mut nearest = Nearest::<R, ANY> {
+                distance: if ANY { rays.reach.load(lanes, i) } else { lanes.lit(f32::MAX) },
+                group: lanes.word(Group::NONE.0),
+                primitive: lanes.word(0),
+            };
             if self.few_shapes {
-                for (index, (row, own)) in self.spheres.iter().zip(&self.sphere_groups).enumerate() {
-                    let hit = Sphere::new(splat(lanes, row)).hit(origin, direction, limit);
-                    record::<ANY, R>(hit, *own, index, (&mut limit, &mut group, &mut shape));
+                for (index, shape) in self.spheres.iter().enumerate() {
+                    let sphere = Sphere::of(&Picked::one(lanes, shape));
+                    nearest.take(sphere.hit(origin, direction, nearest.distance), shape.group, index);
                 }
-                for (index, (row, own)) in self.quads.iter().zip(&self.quad_groups).enumerate() {
-                    let hit = Quad::new(splat(lanes, row)).hit(origin, direction, limit);
-                    record::<ANY, R>(hit, *own, index, (&mut limit, &mut group, &mut shape));
+                for (index, shape) in self.quads.iter().enumerate() {
+                    let quad = Quad::of(&Picked::one(lanes, shape));
+                    nearest.take(quad.hit(origin, direction, nearest.distance), shape.group, index);
                 }
             }
-            hits.distance.store(i, limit);
-            hits.group.store(i, group);
-            hits.shape.store(i, shape);
+            if !ANY && !self.stacked_quads.is_empty() {
+                let tied = self.meets_two_quads(origin, direction, nearest.distance);
+                hits.mark_tied(i, (tied & lanes.first(rays.len - i)).bits());
+            }
+            hits.distance.store(i, nearest.distance);
+            hits.group.store(i, nearest.group);
+            hits.primitive.store(i, nearest.primitive);
         }
         if !self.roots.is_empty() {
             let mut singles = Column::default();
             let count = self.trace_beams::<ANY, R>(lanes, rays, hits, &mut singles);
             Walk::<_, ANY>::run(lanes.eight(), self, rays, &singles[..count], hits, stacks);
         }
+    }
+
+    /// Which rays meet two stacked quads at about the `distance` of their nearest hit.
+    #[inline(always)]
+    fn meets_two_quads<R: Lanes>(&self, origin: V3<R>, direction: V3<R>, distance: R) -> R::Mask {
+        let (limit, mut count) = (distance + tie_margin(origin, distance), distance.lit(0.0));
+        for &index in &self.stacked_quads {
+            let (hit, _) = Quad::of(&Picked::one(distance, &self.quads[index as usize])).hit(origin, direction, limit);
+            count = count + distance.lit(1.0).only(hit);
+        }
+        count.above(1.5)
     }
 
     /// Traces the rays that form beams, and lists the others that need a walk.
@@ -78,7 +88,7 @@ impl Geometry {
                 for leader in [range.start, range.end - 1] {
                     let Some(mut beam) = Beam::gather(lanes, rays, hits, range.clone(), leader) else { continue };
                     if beam.walk::<ANY>(self, self.roots[0]) {
-                        beam.record::<ANY>(self, hits, first);
+                        beam.record::<ANY>(self, rays, hits, first);
                         (traced, failures) = (beam.members(), 0);
                     }
                     break;
@@ -93,19 +103,32 @@ impl Geometry {
         count
     }
 
-    /// The hit on a packet's triangle, by a ray in world space or in that of an `instance`.
+    /// The hit on a packet's triangle, in the world's tree or in that of an `instance`.
     #[inline(always)]
-    pub(super) fn describe(
-        &self,
-        packet: &Packet,
-        slot: usize,
-        weights: [f32; 2],
-        instance: Option<u32>,
-    ) -> (TriangleHit, Group) {
-        let (placement, triangle) =
-            instance.map_or_else(|| self.locate(packet.ids[slot]), |own| (own, packet.ids[slot]));
-        let group = self.placements[placement as usize].group(triangle);
-        (TriangleHit { corners: packet.corners(slot), weights, triangle, placement }, group)
+    pub(super) fn triangle_hit(&self, packet: usize, slot: usize, instance: Option<u32>, distance: f32) -> Hit {
+        let id = self.packets.items()[packet].ids[slot];
+        let index = instance.unwrap_or_else(|| self.locate(id));
+        let placement = &self.placements[index as usize];
+        let group = placement.group(id - placement.first_id);
+        Hit { distance, group, primitive: (packet * WIDTH + slot) as u32, placement: index }
+    }
+
+    /// Where one ray hits a sphere or a quad before `limit`.
+    #[inline(always)]
+    pub(super) fn simple_hit(&self, object: Object, ray: Ray, limit: f32) -> Option<Hit> {
+        let (origin, direction) = (Vec3::from(ray.origin).into(), Vec3::from(ray.direction).into());
+        let ((hit, distance), group, primitive) = match object {
+            Object::Sphere(index) => {
+                let shape = &self.spheres[index as usize];
+                (shape.sphere.hit(origin, direction, limit), shape.group, index)
+            }
+            Object::Quad(index) => {
+                let shape = &self.quads[index as usize];
+                (shape.quad.hit(origin, direction, limit), shape.group, index)
+            }
+            Object::Instance { .. } => return None,
+        };
+        hit.then_some(Hit { distance, group, primitive, placement: 0 })
     }
 
     /// Starts to fetch a node or a packet, without a branch.
@@ -121,16 +144,20 @@ impl Geometry {
     }
 }
 
-#[inline(always)]
-fn record<const ANY: bool, R: Lanes>(
-    (hit, distance): (R::Mask, R),
-    own: Group,
-    index: usize,
-    (limit, group, shape): (&mut R, &mut R::Word, &mut R::Word),
-) {
-    *group = R::select_word(hit, distance.word(own.0), *group);
-    if !ANY {
-        *limit = R::select(hit, distance, *limit);
-        *shape = R::select_word(hit, distance.word(index as u32), *shape);
+/// The nearest of the few shapes in each lane.
+struct Nearest<R: Lanes, const ANY: bool> {
+    distance: R,
+    group: R::Word,
+    primitive: R::Word,
+}
+
+impl<R: Lanes, const ANY: bool> Nearest<R, ANY> {
+    #[inline(always)]
+    fn take(&mut self, (hit, distance): (R::Mask, R), group: Group, index: usize) {
+        self.group = R::select_word(hit, distance.word(group.0), self.group);
+        if !ANY {
+            self.distance = R::select(hit, distance, self.distance);
+            self.primitive = R::select_word(hit, distance.word(index as u32), self.primitive);
+        }
     }
 }

@@ -1,8 +1,13 @@
 //! The watertight triangle test of Woop, Benthin and Wald (2013), on eight triangles at a time.
+//!
+//! It only says which triangles a ray's line pierces. Its distance would be poor on long or large ones, so that comes
+//! from their planes.
 
-use glam::{Vec3, Vec3A, Vec3Swizzles};
+use glam::{DVec3, Vec3, Vec3A, Vec3Swizzles};
 use microflake_material::lanes::{Lanes, V3};
 
+use super::Ray;
+use super::plane::Plane;
 use crate::bvh::{Bounds, Item, Leaf, NO_ITEM, Tree, WIDTH};
 
 /// The triangles of one leaf.
@@ -19,7 +24,7 @@ pub(super) fn tree(count: u32, corners: impl Fn(u32) -> [Vec3A; 3]) -> Option<Tr
     let mut items = Vec::with_capacity(count as usize);
     for id in 0..count {
         let [a, b, c] = corners(id);
-        if (b - a).cross(c - a) != Vec3A::ZERO {
+        if Plane::through([a, b, c].map(|corner| corner.as_dvec3())).normal != DVec3::ZERO {
             items.push(Item::new(Bounds::of([a, b, c]), id));
         }
     }
@@ -40,9 +45,9 @@ impl Packet {
     }
 
     #[inline(always)]
-    pub fn corners(&self, slot: usize) -> [Vec3A; 3] {
+    pub fn corners(&self, slot: usize) -> [DVec3; 3] {
         let [x, y, z] = &self.coordinates;
-        let corner = |corner: usize| Vec3A::new(x[corner][slot], y[corner][slot], z[corner][slot]);
+        let corner = |corner: usize| Vec3::new(x[corner][slot], y[corner][slot], z[corner][slot]).as_dvec3();
         [corner(0), corner(1), corner(2)]
     }
 }
@@ -60,27 +65,19 @@ enum Axis {
 pub(super) struct Shear {
     axes: [Axis; 3],
     origin: Vec3,
-    factors: Vec3,
-}
-
-/// Where a ray meets a triangle, in each lane.
-pub(super) struct Crossings<R: Lanes> {
-    pub hit: R::Mask,
-    pub distance: R,
-    /// The barycentric weights of the second and third corner.
-    pub weights: [R; 2],
+    factors: [f32; 2],
 }
 
 impl Shear {
     #[inline(always)]
-    pub fn new(origin: Vec3A, direction: Vec3A) -> Self {
+    pub fn new(Ray { origin, direction }: Ray) -> Self {
         use Axis::{X, Y, Z};
         let size = direction.abs();
         let longest = (size.cmpeq(Vec3A::splat(size.max_element())).bitmask() | 4).trailing_zeros() as usize;
         let axes = const { &[[Y, Z, X], [Z, X, Y], [X, Y, Z]] }[longest];
         let turned = |vector: Vec3A| Vec3::from([vector.yzx(), vector.zxy(), vector][longest]);
         let direction = turned(direction);
-        Self { axes, origin: turned(origin), factors: Vec3::new(-direction.x, -direction.y, 1.0) * direction.z.recip() }
+        Self { axes, origin: turned(origin), factors: (direction.xy() * -direction.z.recip()).into() }
     }
 
     /// A vector in the new order of axes.
@@ -110,29 +107,27 @@ impl Shear {
         corners
     }
 
-    /// Tests the ray against all triangles of a packet. `lanes` has eight lanes.
+    /// The triangles of a packet that the ray's line pierces. `lanes` has eight lanes.
     #[inline(always)]
-    pub fn test<R: Lanes>(&self, lanes: R, packet: &Packet, limit: f32) -> Crossings<R> {
+    pub fn pierces<R: Lanes>(&self, lanes: R, packet: &Packet) -> R::Mask {
         let ([x, y, z], mut corners) = (self.rows(packet), [V3::splat(lanes); 3]);
         for (i, corner) in corners.iter_mut().enumerate() {
             *corner = V3::new(lanes.load(&x[i]), lanes.load(&y[i]), lanes.load(&z[i]));
         }
-        crossings(corners, V3::lit(lanes, self.origin), V3::lit(lanes, self.factors), lanes.lit(limit))
+        pierces(corners, V3::lit(lanes, self.origin), [lanes.lit(self.factors[0]), lanes.lit(self.factors[1])])
     }
 }
 
 /// A ray and a triangle in each lane, both in the ray's order of axes.
 #[inline(always)]
-pub(super) fn crossings<R: Lanes>(mut corners: [V3<R>; 3], origin: V3<R>, factors: V3<R>, limit: R) -> Crossings<R> {
+pub(super) fn pierces<R: Lanes>(mut corners: [V3<R>; 3], origin: V3<R>, factors: [R; 2]) -> R::Mask {
     for corner in &mut corners {
         let V3 { x, y, z } = *corner - origin;
-        *corner = V3::new(z.fma(factors.x, x), z.fma(factors.y, y), z);
+        *corner = V3::new(z.fma(factors[0], x), z.fma(factors[1], y), z);
     }
     let [a, b, c] = corners;
     // Never fused: two triangles must get exactly opposite values for the edge that they share.
     let (u, v, w) = (c.x * b.y - c.y * b.x, a.x * c.y - a.y * c.x, b.x * a.y - b.y * a.x);
-    let (zero, inverse) = (limit.lit(0.0), (u + v + w).recip());
-    let inside = zero.le(u.min(v).min(w)) | u.max(v).max(w).le(zero);
-    let distance = V3::new(u, v, w).dot(V3::new(a.z, b.z, c.z)) * inverse * factors.z;
-    Crossings { hit: inside & distance.above(0.0) & distance.lt(limit), distance, weights: [v * inverse, w * inverse] }
+    let (least, greatest, zero) = (u.min(v).min(w), u.max(v).max(w), u.lit(0.0));
+    (zero.le(least) | greatest.le(zero)) & (u + v + w).abs().above(0.0)
 }

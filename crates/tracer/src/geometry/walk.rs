@@ -6,13 +6,14 @@
 
 use std::hint::select_unpredictable;
 
-use glam::Vec3A;
-use microflake_material::lanes::{Lanes, Mask, V3, Word};
+use microflake_material::lanes::{Lanes, Mask, Word};
 
+use super::hits::tie_margin;
+use super::plane::Plane;
 use super::triangles::{Packet, Shear};
-use super::{Geometry, Group, Object, Quad, Sphere};
+use super::{Geometry, Group, Hit, Hits, Object, Ray, each_lane};
 use crate::bvh::{Child, Node, SLACK, Slabs, WIDTH};
-use crate::wave::{Hits, Rays};
+use crate::wave::Rays;
 
 /// The rays in flight. What they prefetch must fit in the first-level cache.
 const FLIGHTS: usize = 32;
@@ -26,6 +27,9 @@ const LEAVE: Child = Child::object(Child::MAX_INDEX - 1);
 struct Flight {
     slabs: Slabs,
     shear: Shear,
+    /// In the space of the tree that it is in.
+    own_ray: Ray,
+    /// Nothing beyond this distance is of interest.
     limit: f32,
     next: Child,
     /// Just past the top of its stack, and the bottom.
@@ -142,25 +146,29 @@ impl<'a, R: Lanes, const ANY: bool> Walk<'a, R, ANY> {
     }
 
     #[inline(always)]
-    fn world_ray(&self, index: usize) -> (Vec3A, Vec3A) {
-        let ray = self.flights[index].ray as usize;
-        (self.rays.origin.get(ray).into(), self.rays.direction.get(ray).into())
+    fn aim(&mut self, index: usize, ray: Ray, instance: Option<u32>) {
+        let flight = &mut self.flights[index];
+        flight.slabs = Slabs::new(ray.origin, ray.direction);
+        flight.shear = Shear::new(ray);
+        flight.own_ray = ray;
+        flight.instance = instance;
     }
 
+    /// How far a ray must still look: for the nearest hit, far enough to find one that ties with it.
     #[inline(always)]
-    fn aim(&mut self, index: usize, (origin, direction): (Vec3A, Vec3A), instance: Option<u32>) {
-        let flight = &mut self.flights[index];
-        (flight.slabs, flight.shear, flight.instance) =
-            (Slabs::new(origin, direction), Shear::new(origin, direction), instance);
+    fn limit(&self, ray: usize) -> f32 {
+        let distance = self.hits.distance[ray];
+        if ANY { distance } else { (distance + tie_margin(self.rays.origin.get(ray).into(), distance)).min(f32::MAX) }
     }
 
     /// Gives a flight the next ray, if there is one.
     #[inline(always)]
     fn launch(&mut self, index: usize) {
         if let Some(&ray) = self.singles.next() {
+            let limit = self.limit(ray as usize);
             let flight = &mut self.flights[index];
-            (flight.ray, flight.limit, flight.top) = (ray, self.hits.distance[ray as usize], flight.bottom);
-            self.aim(index, self.world_ray(index), None);
+            (flight.ray, flight.limit, flight.top) = (ray, limit, flight.bottom);
+            self.aim(index, self.rays.get(ray as usize), None);
             self.push(index, FINISH);
             for &root in &self.geometry.roots {
                 self.push(index, root);
@@ -191,20 +199,19 @@ impl<'a, R: Lanes, const ANY: bool> Walk<'a, R, ANY> {
 
     #[inline(always)]
     fn leaf_step(&mut self, index: usize) {
-        let flight = &self.flights[index];
-        let packet = &self.packets[flight.next.index()];
-        let crossings = flight.shear.test(self.lanes, packet, flight.limit);
-        if ANY && crossings.hit.any() {
-            return self.record(index, Group::ANY, 0.0);
-        } else if crossings.hit.any() {
-            let distance = R::select(crossings.hit, crossings.distance, self.lanes.lit(f32::INFINITY)).least();
-            let slot = (crossings.hit & !crossings.distance.above(distance)).bits().trailing_zeros() as usize % WIDTH;
-            let weights = [crossings.weights[0].lane(slot), crossings.weights[1].lane(slot)];
-            let (triangle, group) = self.geometry.describe(packet, slot, weights, flight.instance);
-            self.hits.triangles[flight.ray as usize] = triangle;
-            return self.record(index, group, distance);
+        let Flight { next, own_ray, instance, limit, .. } = self.flights[index];
+        let packet = &self.packets[next.index()];
+        for slot in each_lane(self.flights[index].shear.pierces(self.lanes, packet)) {
+            let plane = Plane::through(packet.corners(slot % WIDTH));
+            let distance = plane.distance(own_ray.origin.into(), own_ray.direction.into()) as f32;
+            if distance > 0.0 && distance < self.flights[index].limit {
+                if ANY {
+                    return self.block(index);
+                }
+                self.offer(index, self.geometry.triangle_hit(next.index(), slot % WIDTH, instance, distance));
+            }
         }
-        self.pop(index);
+        self.go_on(index, limit);
     }
 
     #[inline(always)]
@@ -213,45 +220,55 @@ impl<'a, R: Lanes, const ANY: bool> Walk<'a, R, ANY> {
         if next == FINISH {
             return self.launch(index);
         }
-        let world_ray = self.world_ray(index);
+        let world_ray = self.rays.get(ray as usize);
         if next == LEAVE {
             self.aim(index, world_ray, None);
             return self.pop(index);
         }
-        let (origin, direction) = (V3::lit(0.0, world_ray.0.into()), V3::lit(0.0, world_ray.1.into()));
-        let ((hit, distance), groups, shape) = match geometry.objects[next.index()] {
-            Object::Sphere(i) => {
-                (Sphere::new(geometry.spheres[i as usize]).hit(origin, direction, limit), &geometry.sphere_groups, i)
-            }
-            Object::Quad(i) => {
-                (Quad::new(geometry.quads[i as usize]).hit(origin, direction, limit), &geometry.quad_groups, i)
-            }
-            Object::Instance { placement, root } => {
-                self.aim(index, geometry.placements[placement as usize].own_ray(world_ray), Some(placement));
-                self.push(index, LEAVE);
-                return self.send(index, root);
-            }
-        };
-        if hit {
-            self.hits.shape[ray as usize] = shape;
-            return self.record(index, groups[shape as usize], distance);
+        let object = geometry.objects[next.index()];
+        if let Object::Instance { placement, root } = object {
+            self.aim(index, geometry.placements[placement as usize].own_ray(world_ray), Some(placement));
+            self.push(index, LEAVE);
+            return self.send(index, root);
         }
-        self.pop(index);
+        match geometry.simple_hit(object, world_ray, limit) {
+            Some(_) if ANY => return self.block(index),
+            Some(hit) => self.offer(index, hit),
+            None => {}
+        }
+        self.go_on(index, limit);
     }
 
-    /// Notes a hit, drops the children that lie behind it, and goes on.
+    /// Ends the flight of a shadow ray that has hit something.
     #[inline(always)]
-    fn record(&mut self, index: usize, group: Group, distance: f32) {
-        let (lanes, flight) = (self.lanes, &mut self.flights[index]);
-        self.hits.group[flight.ray as usize] = group.0;
-        if ANY {
-            return self.send(index, FINISH);
+    fn block(&mut self, index: usize) {
+        self.hits.group[self.flights[index].ray as usize] = Group::ANY.0;
+        self.send(index, FINISH);
+    }
+
+    /// Notes a hit within the flight's limit.
+    #[inline(always)]
+    fn offer(&mut self, index: usize, hit: Hit) {
+        let ray = self.flights[index].ray as usize;
+        let nearest = self.hits.distance[ray];
+        if hit.distance < nearest {
+            self.hits.set(ray, hit);
+            self.flights[index].limit = self.limit(ray);
         }
-        (self.hits.distance[flight.ray as usize], flight.limit) = (distance, distance);
+        self.hits.mark_tied(ray, u32::from(nearest < self.flights[index].limit));
+    }
+
+    /// Takes the next child, after dropping those that lie behind a hit found since the limit was `earlier`.
+    #[inline(always)]
+    fn go_on(&mut self, index: usize, earlier: f32) {
+        let (lanes, flight) = (self.lanes, &mut self.flights[index]);
+        if ANY || flight.limit == earlier {
+            return self.pop(index);
+        }
         let (mut read, mut kept, top) = (flight.bottom as usize, flight.bottom as usize, flight.top as usize);
         while read < top {
             let (enter, children) = (lanes.load(&self.distances[read..]), lanes.load_word(&self.children[read..]));
-            let keep = lanes.first(top - read) & !enter.above(distance * SLACK);
+            let keep = lanes.first(top - read) & !enter.above(flight.limit * SLACK);
             enter.compress(keep).store(&mut self.distances[kept..]);
             R::from_bits(children).compress(keep).to_bits().store(&mut self.children[kept..]);
             (read, kept) = (read + WIDTH, kept + keep.bits().count_ones() as usize);

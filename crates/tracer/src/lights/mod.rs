@@ -5,6 +5,7 @@ mod distant;
 mod distribution;
 mod environment;
 mod patch;
+mod point;
 mod sphere;
 mod texels;
 
@@ -14,10 +15,14 @@ use glam::Vec3;
 use microflake_material::lanes::{Lanes, V3};
 
 use choice::Choice;
+use distant::Distant;
 pub use environment::{Environment, Probe};
+use patch::Patch;
+use point::PointLight;
+use sphere::Globe;
 pub(crate) use texels::Fetch;
 
-use crate::geometry::{Kind, Sphere};
+use crate::geometry::Sphere;
 use crate::sampler::{Sampler, Use};
 use crate::{Geometry, Surface};
 
@@ -100,10 +105,10 @@ enum Family {
 
 pub(crate) struct Lights {
     pub environment: Environment,
-    distant: Choice<{ distant::LEN }>,
-    points: Choice<6>,
-    spheres: Choice<{ sphere::LEN }>,
-    patches: Choice<{ patch::LEN }>,
+    distant: Choice<Distant>,
+    points: Choice<PointLight>,
+    spheres: Choice<Globe>,
+    patches: Choice<Patch>,
     /// The families that have any power, with their probabilities.
     families: Vec<(Family, f32)>,
 }
@@ -119,18 +124,15 @@ impl Lights {
         for light in lights {
             match light.0 {
                 Source::Distant { direction, irradiance, angular_diameter } => {
-                    distant
-                        .push((distant::row(direction, irradiance, angular_diameter), brightness(irradiance).into()));
+                    distant.push(Distant::new(direction, irradiance, angular_diameter));
                 }
-                Source::Point { position: Vec3 { x, y, z }, intensity } => {
-                    let power = 4.0 * PI * brightness(intensity);
-                    points.push(([x, y, z, intensity.x, intensity.y, intensity.z], power.into()));
-                }
+                Source::Point { position, intensity } => points.push(PointLight { position, intensity }),
             }
         }
-        let (distant, points) = (Choice::new(distant), Choice::new(points));
-        let spheres = Choice::new(sphere::all(geometry, surfaces));
-        let patches = Choice::new(patch::all(geometry, surfaces));
+        let distant = Choice::new(distant, Distant::irradiance);
+        let points = Choice::new(points, |light| (4.0 * PI * brightness(light.intensity)).into());
+        let spheres = Choice::new(sphere::all(geometry, surfaces), Globe::power);
+        let patches = Choice::new(patch::all(geometry, surfaces), Patch::power);
 
         // Lights at infinity have no power to compare with the others', so each side gets half of the samples.
         let far = [(Family::Environment, environment.sampled_irradiance().into()), (Family::Distant, distant.power)];
@@ -198,20 +200,20 @@ impl Lights {
         for (((from, sampler), &pair), arrival) in points.iter().zip(pairs).zip(arrivals) {
             *arrival = match family {
                 Family::Distant => {
-                    let (row, share) = self.distant.pick(from.x, sampler);
-                    distant::sample(row, pair).chosen_with(share)
+                    let (lights, share) = self.distant.pick(from.x, sampler);
+                    distant::sample(&lights, pair).chosen_with(share)
                 }
                 Family::Points => {
-                    let (row, share) = self.points.pick(from.x, sampler);
-                    point(row, *from).chosen_with(share)
+                    let (lights, share) = self.points.pick(from.x, sampler);
+                    point::sample(&lights, *from).chosen_with(share)
                 }
                 Family::Spheres => {
-                    let (row, share) = self.spheres.pick(from.x, sampler);
-                    sphere::sample(row, *from, pair).chosen_with(share)
+                    let (lights, share) = self.spheres.pick(from.x, sampler);
+                    sphere::sample(&lights, *from, pair).chosen_with(share)
                 }
                 _ => {
-                    let (row, share) = self.patches.pick(from.x, sampler);
-                    patch::sample(row, *from, pair).chosen_with(share)
+                    let (lights, share) = self.patches.pick(from.x, sampler);
+                    patch::sample(&lights, *from, pair).chosen_with(share)
                 }
             };
         }
@@ -219,7 +221,7 @@ impl Lights {
 
     /// Whether a ray that leaves the scene can find any light.
     pub fn any_beyond(&self) -> bool {
-        !self.environment.is_black() || self.distant.rows.iter().any(distant::has_disc)
+        !self.environment.is_black() || self.distant.lights.iter().any(Distant::has_disc)
     }
 
     /// The light from beyond the scene in a direction, weighted against sampling it. `fetch` is the environment's request.
@@ -227,38 +229,32 @@ impl Lights {
     pub fn beyond<R: Lanes>(&self, direction: V3<R>, fetch: Fetch<R>, material_pdf: R) -> V3<R> {
         let (radiance, pdf) = self.environment.read(material_pdf, fetch);
         let mut total = radiance * mis_weight(material_pdf, pdf * self.probability(Family::Environment));
-        for (row, share) in self.distant.rows.iter().zip(&self.distant.shares) {
-            if distant::has_disc(row) {
-                let (radiance, pdf) = distant::look_up(row, direction);
+        for (light, share) in self.distant.lights.iter().zip(&self.distant.shares) {
+            if light.has_disc() {
+                let (radiance, pdf) = light.look_up(direction);
                 total = total + radiance * mis_weight(material_pdf, pdf * (share * self.probability(Family::Distant)));
             }
         }
         total
     }
 
-    /// The density with which [`sample`](Self::sample) finds the point that a ray from `from` has hit. `sphere` only
-    /// counts if that is the kind of shape.
+    /// The density with which [`sample`](Self::sample) finds a direction from `from` to a glowing sphere.
     #[inline(always)]
-    pub fn pdf<R: Lanes>(&self, emission: Vec3, kind: Kind, sphere: Sphere<R>, from: V3<R>, distance: R, cos: R) -> R {
-        let (family, power) = match kind {
-            Kind::Sphere => (Family::Spheres, self.spheres.power),
-            _ => (Family::Patches, self.patches.power),
-        };
-        let per_area = (f64::from(self.probability(family) * PI * brightness(emission)) / power) as f32;
-        match kind {
-            Kind::Sphere => sphere.radius.square() * (4.0 * PI * per_area) * sphere::pdf(sphere, from),
-            _ => distance.square() * per_area / cos,
-        }
+    pub fn sphere_pdf<R: Lanes>(&self, emission: Vec3, sphere: Sphere<R>, from: V3<R>) -> R {
+        let per_area = self.chance_per_area(Family::Spheres, self.spheres.power, emission);
+        sphere.radius.square() * (4.0 * PI * per_area) * sphere::pdf(sphere, from)
     }
-}
 
-#[inline(always)]
-fn point<R: Lanes>([x, y, z, red, green, blue]: [R; 6], from: V3<R>) -> Arrival<R> {
-    let to_light = V3::new(x, y, z) - from;
-    let distance = to_light.length_squared().at_least(1e-30).sqrt();
-    let inverse = distance.recip();
-    let weight = V3::new(red, green, blue) * inverse.square();
-    Arrival { direction: to_light * inverse, reach: distance * 0.99999, weight, pdf: x.lit(f32::INFINITY) }
+    /// The same for a point of a glowing quad or triangle.
+    #[inline(always)]
+    pub fn patch_pdf<R: Lanes>(&self, emission: Vec3, distance: R, cosine: R) -> R {
+        distance.square() * self.chance_per_area(Family::Patches, self.patches.power, emission) / cosine
+    }
+
+    #[inline(always)]
+    fn chance_per_area(&self, family: Family, power: f64, emission: Vec3) -> f32 {
+        (f64::from(self.probability(family) * PI * brightness(emission)) / power) as f32
+    }
 }
 
 /// The power heuristic's weight for the strategy whose density is `own`. An infinite density takes all.

@@ -28,6 +28,7 @@ impl Wave {
             paths.direction.store(i, direction);
             paths.weight.store(i, V3::splat(lanes.lit(1.0)));
             paths.pdf.store(i, lanes.lit(f32::INFINITY));
+            paths.skipped.store(i, lanes.lit(0.0));
             paths.slot.store(i, slot);
         }
         self.tally.clear(paths.len);

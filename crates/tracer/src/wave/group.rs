@@ -26,19 +26,24 @@ impl Wave {
         let (groups, mut len) = (&mut *self.groups, 0);
         for i in steps(lanes, self.paths.len) {
             let group = self.hits.group.load(lanes, i);
-            let hit = lanes.first(self.paths.len - i) & !R::equal(group, lanes.word(Group::NONE.0));
+            let hit = lanes.first(self.paths.len - i) & !self.hits.missed(lanes, i, self.paths.len);
             groups.waiting.pack::<R>(len, hit, lanes.counting().to_integer() + i as u32);
             groups.waiting_groups.pack::<R>(len, hit, group);
             len += hit.bits().count_ones() as usize;
         }
         (groups.waiting_len, groups.members_len, groups.batch) = (len, 0, 0..0);
     }
-}
 
-impl Groups {
     /// Moves on to the next batch, and returns its group.
     #[inline(always)]
     pub fn next_batch<R: Lanes>(&mut self, lanes: R) -> Option<Group> {
+        self.groups.next_batch(lanes)
+    }
+}
+
+impl Groups {
+    #[inline(always)]
+    fn next_batch<R: Lanes>(&mut self, lanes: R) -> Option<Group> {
         if self.batch.end == self.members_len {
             if self.waiting_len == 0 {
                 return None;
@@ -70,6 +75,12 @@ impl Groups {
 
     pub fn batch_len(&self) -> usize {
         self.batch.len()
+    }
+
+    /// The ray of the batch's entry `i`.
+    #[inline(always)]
+    pub fn ray(&self, i: usize) -> usize {
+        self.members[self.batch.start + i] as usize % WAVE
     }
 
     /// The rays in the batch from its entry `i` on.

@@ -2,19 +2,23 @@
 
 mod generate;
 mod group;
+mod rays;
 mod scatter;
 mod surface;
 mod tally;
+mod ties;
+mod vertices;
 
 use microflake_material::Batch;
-use microflake_material::lanes::{Column, Column3, Lanes, MAX_WIDTH, Mask, V3};
+use microflake_material::lanes::{Column, Lanes, MAX_WIDTH};
 
-pub(crate) use group::Groups;
-pub(crate) use surface::Vertices;
-pub(crate) use tally::Tally;
+use group::Groups;
+pub(crate) use rays::Rays;
+use tally::Tally;
+use vertices::Vertices;
 
 use crate::Scene;
-use crate::geometry::{Group, Stacks, TriangleHit};
+use crate::geometry::{Contact, Hits, Stacks};
 use crate::sampler::Sampler;
 
 /// The most paths in a wave: enough to fill the batches after a few bounces, few enough for the second-level cache.
@@ -45,61 +49,6 @@ impl Span {
     }
 }
 
-/// A queue of rays, for paths or for shadows.
-#[derive(Default)]
-pub(crate) struct Rays {
-    pub len: usize,
-    /// Whether neighbours in the queue are likely to be neighbours in space.
-    pub coherent: bool,
-    pub origin: Column3<ROOM>,
-    pub direction: Column3<ROOM>,
-    /// A path's throughput, or the light that a shadow ray brings if nothing is in its way.
-    weight: Column3<ROOM>,
-    /// The density with which a path's direction was drawn.
-    pdf: Column<f32, ROOM>,
-    /// Where a shadow ray ends.
-    pub reach: Column<f32, ROOM>,
-    slot: Column<u32, ROOM>,
-}
-
-impl Rays {
-    /// Appends the lanes of `keep`, and returns where they start.
-    #[inline(always)]
-    fn push<R: Lanes>(
-        &mut self,
-        keep: R::Mask,
-        (origin, direction): (V3<R>, V3<R>),
-        weight: V3<R>,
-        slot: R::Word,
-    ) -> usize {
-        let start = self.len.min(WAVE);
-        self.origin.pack(start, keep, origin);
-        self.direction.pack(start, keep, direction);
-        self.weight.pack(start, keep, weight);
-        self.slot.pack::<R>(start, keep, slot);
-        self.len += keep.bits().count_ones() as usize;
-        start
-    }
-}
-
-/// What each ray of a queue has hit.
-#[derive(Default)]
-pub(crate) struct Hits {
-    pub distance: Column<f32, ROOM>,
-    pub group: Column<u32, ROOM>,
-    /// The index of the sphere or quad.
-    pub shape: Column<u32, ROOM>,
-    pub triangles: Vec<TriangleHit>,
-}
-
-impl Hits {
-    /// Which of the rays from `i` on hit nothing, in a queue of `len`.
-    #[inline(always)]
-    pub fn missed<R: Lanes>(&self, lanes: R, i: usize, len: usize) -> R::Mask {
-        lanes.first(len - i) & R::equal(self.group.load(lanes, i), lanes.word(Group::NONE.0))
-    }
-}
-
 /// All the memory that one thread needs to trace paths.
 #[derive(Default)]
 pub(crate) struct Wave {
@@ -107,26 +56,42 @@ pub(crate) struct Wave {
     bounce: u32,
     pub paths: Box<Rays>,
     pub next_paths: Box<Rays>,
-    pub shadows: Box<Rays>,
-    pub hits: Box<Hits>,
-    pub stacks: Stacks,
-    pub groups: Box<Groups>,
-    pub vertices: Box<Vertices>,
+    shadows: Box<Rays>,
+    hits: Box<Hits>,
+    /// For each path, how far apart the coincident faces that it hit lie. All are zero unless `has_thickness`.
+    thickness: Box<Column<f32, ROOM>>,
+    has_thickness: bool,
+    stacks: Stacks,
+    contacts: Vec<Contact>,
+    groups: Box<Groups>,
+    vertices: Box<Vertices>,
     pub batch: Box<Batch>,
-    pub tally: Tally,
+    tally: Tally,
 }
 
 impl Wave {
     pub fn new(scene: &Scene, simd: microflake_material::Simd, layers: &[crate::Layer]) -> Self {
         let mut wave = Self { tally: Tally::new(layers), ..Self::default() };
         wave.batch.sites.simd = simd;
-        wave.hits.triangles = vec![TriangleHit::default(); WAVE];
         wave.stacks = Stacks::new(&scene.geometry);
         wave
     }
 
     pub fn begin_bounce(&mut self, bounce: u32) {
-        (self.bounce, self.next_paths.len, self.shadows.len) = (bounce, 0, 0);
-        (self.paths.coherent, self.shadows.coherent) = (bounce == 0, bounce == 0);
+        self.bounce = bounce;
+        self.next_paths.len = 0;
+        self.shadows.len = 0;
+        self.paths.coherent = bounce == 0;
+        self.shadows.coherent = bounce == 0;
+    }
+
+    #[inline(always)]
+    pub fn find_hits<R: Lanes>(&mut self, lanes: R, scene: &Scene) {
+        scene.geometry.trace::<false, R>(lanes, &self.paths, &mut self.hits, &mut self.stacks);
+    }
+
+    #[inline(always)]
+    pub fn find_blockers<R: Lanes>(&mut self, lanes: R, scene: &Scene) {
+        scene.geometry.trace::<true, R>(lanes, &self.shadows, &mut self.hits, &mut self.stacks);
     }
 }

@@ -1,11 +1,12 @@
 //! The stages round the material: sampling a light before it, and queueing the new rays after it.
 
+use microflake_material::BATCH;
 use microflake_material::lanes::{Lanes, Mask, V3, steps, unit_interval};
-use microflake_material::{BATCH, Material};
 
 use super::Wave;
+use super::rays::Departure;
 use crate::Scene;
-use crate::geometry::Kind;
+use crate::geometry::{Group, Kind, each_lane};
 use crate::lights::{Arrival, BUNCH, mis_weight};
 use crate::sampler::Use;
 
@@ -15,17 +16,19 @@ const ROULETTE_THROUGHPUT: f32 = 0.25;
 impl Wave {
     #[inline(always)]
     pub fn sample_lights<R: Lanes>(&mut self, lanes: R, scene: &Scene) {
-        let (vertices, len) = (&mut *self.vertices, self.batch.sites.len.min(BATCH));
+        let (vertices, batch) = (&mut *self.vertices, &mut *self.batch);
+        let len = batch.sites.len.min(BATCH);
         let mut points = [(V3::splat(lanes), self.span.sampler::<R>(lanes.word(0), 0)); BUNCH];
         let mut arrivals = [Arrival::none(lanes); BUNCH];
         for first in (0..len).step_by(BUNCH * R::WIDTH) {
             let places = (first..len).step_by(R::WIDTH).take(BUNCH);
             for (point, i) in points.iter_mut().zip(places.clone()) {
-                *point = (vertices.origin.load(lanes, i), self.span.sampler(vertices.slot.load(lanes, i), self.bounce));
+                let sampler = self.span.sampler(vertices.slot.load(lanes, i), self.bounce);
+                *point = (vertices.clear(&batch.sites, i, lanes.lit(1.0)), sampler);
             }
             scene.lights.sample(&points[..places.len()], &mut arrivals);
             for (arrival, i) in arrivals.iter().zip(places) {
-                self.batch.light.store(i, vertices.frame(lanes, i).local(arrival.direction));
+                batch.light.store(i, vertices.frame(lanes, &batch.sites, i).local(arrival.direction));
                 vertices.light_direction.store(i, arrival.direction);
                 vertices.light_reach.store(i, arrival.reach);
                 vertices.light_weight.store(i, arrival.weight);
@@ -36,38 +39,55 @@ impl Wave {
 
     /// Queues a shadow ray for each light sample that would add anything.
     #[inline(always)]
-    pub fn queue_shadows<R: Lanes>(&mut self, lanes: R, material: &dyn Material, kind: Kind) {
-        let (vertices, batch) = (&*self.vertices, &*self.batch);
-        let start_moves = kind == Kind::SmoothMesh || material.transmits();
-        for i in steps(lanes, batch.sites.len.min(BATCH)) {
-            let weight = mis_weight(vertices.light_pdf.load(lanes, i), batch.light_pdf.load(lanes, i));
-            let reflected = batch.light_value.load(lanes, i) * vertices.light_weight.load(lanes, i);
-            let light = vertices.throughput.load(lanes, i) * reflected * weight;
-            let keep = lanes.first(batch.sites.len - i) & is_positive(light);
+    pub fn queue_shadows<R: Lanes>(&mut self, lanes: R, scene: &Scene, group: Group) {
+        let transmits = scene.surfaces[group.surface()].material.transmits();
+        for i in steps(lanes, self.batch.sites.len.min(BATCH)) {
+            let (vertices, batch) = (&*self.vertices, &*self.batch);
+            let (value, pdf) = (batch.light_value.load(lanes, i), batch.light_pdf.load(lanes, i));
+            let weight = mis_weight(vertices.light_pdf.load(lanes, i), pdf);
+            let light = vertices.throughput.load(lanes, i) * value * vertices.light_weight.load(lanes, i) * weight;
+            let (used, sound) = (lanes.first(batch.sites.len - i), is_sound(value, pdf));
+            let keep = used & sound & is_positive(light);
+            scene.count_faults(group, used & !sound);
 
-            let (mut origin, mut direction) = (vertices.origin.load(lanes, i), vertices.light_direction.load(lanes, i));
-            let mut reach = vertices.light_reach.load(lanes, i);
-            if start_moves {
-                // Aim at the same point of the light from the new start.
-                let start = vertices.start(i, kind, direction, batch.light.z.load(lanes, i).below(0.0));
+            let (mut side, mut direction) = (lanes.lit(1.0), vertices.light_direction.load(lanes, i));
+            let (mut origin, mut reach) = (vertices.clear(&batch.sites, i, side), vertices.light_reach.load(lanes, i));
+            if transmits {
+                // Aim at the same point of the light from the other side.
+                side = side.copysign(batch.light.z.load(lanes, i));
+                let start = vertices.clear(&batch.sites, i, side);
                 let (near, to_light) = (reach.below(f32::MAX), direction.fma(reach, origin - start));
                 direction = V3::select(near, to_light.normalize(), direction);
-                (origin, reach) = (start, R::select(near, to_light.length_squared().sqrt(), reach));
+                reach = R::select(near, to_light.length_squared().sqrt(), reach);
+                origin = start;
             }
-            let at = self.shadows.push(keep, (origin, direction), light, vertices.slot.load(lanes, i));
+            let slot = vertices.slot.load(lanes, i);
+            let at = self.shadows.push(keep, Departure { origin, direction, weight: light, slot });
             self.shadows.reach.pack(at, keep, reach);
+            if group.kind() == Kind::SmoothMesh {
+                for lane in each_lane(keep & self.may_dip(i, direction, side)) {
+                    self.skim_shadow(scene, i + lane, at + kept_before(keep, lane));
+                }
+            }
         }
     }
 
     /// Queues the paths that go on.
     #[inline(always)]
-    pub fn queue_paths<R: Lanes>(&mut self, lanes: R, material: &dyn Material, kind: Kind) {
-        let (vertices, batch) = (&*self.vertices, &*self.batch);
-        let start_moves = kind == Kind::SmoothMesh || material.transmits();
-        for i in steps(lanes, batch.sites.len.min(BATCH)) {
-            let (slot, weight) = (vertices.slot.load(lanes, i), batch.weight.load(lanes, i));
-            let mut throughput = vertices.throughput.load(lanes, i) * weight;
-            let mut keep = lanes.first(batch.sites.len - i) & is_positive(throughput);
+    pub fn queue_paths<R: Lanes>(&mut self, lanes: R, scene: &Scene, group: Group) {
+        for i in steps(lanes, self.batch.sites.len.min(BATCH)) {
+            let (vertices, batch) = (&*self.vertices, &*self.batch);
+            let (wo, weight, pdf) = (batch.wo.load(lanes, i), batch.weight.load(lanes, i), batch.pdf.load(lanes, i));
+            let direction = vertices.frame(lanes, &batch.sites, i).world(wo);
+            // One Newton step undoes the drift from unit length.
+            let length_squared = direction.length_squared();
+            let direction = direction * length_squared.fma(lanes.lit(-0.5), lanes.lit(1.5));
+
+            let (slot, mut throughput) = (vertices.slot.load(lanes, i), vertices.throughput.load(lanes, i) * weight);
+            let scattered = lanes.first(batch.sites.len - i) & !weight.abs().sum().le(lanes.lit(0.0));
+            let sound = is_sound(weight, pdf) & (length_squared - 1.0).abs().below(0.1);
+            let mut keep = scattered & sound & is_positive(throughput);
+            scene.count_faults(group, scattered & !sound);
             self.tally.add_albedo(self.bounce, slot, weight, keep);
 
             let survival = (throughput.max_element() * ROULETTE_THROUGHPUT.recip()).at_most(1.0);
@@ -77,24 +97,54 @@ impl Wave {
                 throughput = throughput * survival.recip();
             }
 
-            let wo = batch.wo.load(lanes, i);
-            let direction = vertices.frame(lanes, i).world(wo);
-            // One Newton step undoes the drift from unit length.
-            let length_squared = direction.length_squared();
-            let direction = direction * length_squared.fma(lanes.lit(-0.5), lanes.lit(1.5));
-            keep = keep & (length_squared - 1.0).abs().below(0.1);
-            let origin = if start_moves {
-                vertices.start(i, kind, direction, wo.z.below(0.0))
-            } else {
-                vertices.origin.load(lanes, i)
-            };
-            let at = self.next_paths.push(keep, (origin, direction), throughput, slot);
-            self.next_paths.pdf.pack(at, keep, batch.pdf.load(lanes, i));
+            let side = R::select(wo.z.below(0.0), lanes.lit(-1.0), lanes.lit(1.0));
+            let origin = vertices.clear(&batch.sites, i, side);
+            let at = self.next_paths.push(keep, Departure { origin, direction, weight: throughput, slot });
+            self.next_paths.pdf.pack(at, keep, pdf);
+            self.next_paths.skipped.store(at, lanes.lit(0.0));
+            if group.kind() == Kind::SmoothMesh {
+                for lane in each_lane(keep & self.may_dip(i, direction, side)) {
+                    self.skim_path(scene, i + lane, at + kept_before(keep, lane));
+                }
+            }
         }
+    }
+
+    /// Which rays leave a smooth mesh so low that its own facets may be in their way.
+    #[inline(always)]
+    fn may_dip<R: Lanes>(&self, i: usize, direction: V3<R>, side: R) -> R::Mask {
+        (direction.dot(self.batch.sites.true_normal.load(side, i)) * side).lt(self.vertices.tilt.load(side, i))
+    }
+
+    /// Takes the shadow ray at `index`, which left the batch's point `i`, past those facets.
+    fn skim_shadow(&mut self, scene: &Scene, i: usize, index: usize) {
+        let (start, shadows) = (self.hits.get(self.groups.ray(i)), &mut *self.shadows);
+        let resumption = scene.geometry.skim(start, shadows.get(index), shadows.reach[index], &mut self.contacts);
+        shadows.origin.set(index, resumption.origin);
+        shadows.reach[index] -= resumption.skipped;
+    }
+
+    /// The same for a path.
+    fn skim_path(&mut self, scene: &Scene, i: usize, index: usize) {
+        let (start, paths) = (self.hits.get(self.groups.ray(i)), &mut *self.next_paths);
+        let resumption = scene.geometry.skim(start, paths.get(index), f32::MAX, &mut self.contacts);
+        paths.origin.set(index, resumption.origin);
+        paths.skipped[index] = resumption.skipped;
     }
 }
 
-/// False for black, and for the NaN or infinity that a faulty material may return.
+/// Where a lane ends up when those of `keep` are packed.
+#[inline(always)]
+fn kept_before(keep: impl Mask, lane: usize) -> usize {
+    (keep.bits() & ((1 << lane) - 1)).count_ones() as usize
+}
+
+/// False for the NaN or infinity that a faulty material may return. Only a density may be infinite.
+#[inline(always)]
+fn is_sound<R: Lanes>(colour: V3<R>, pdf: R) -> R::Mask {
+    colour.abs().sum().below(f32::INFINITY) & pdf.le(pdf)
+}
+
 #[inline(always)]
 fn is_positive<R: Lanes>(colour: V3<R>) -> R::Mask {
     let size = colour.abs().sum();

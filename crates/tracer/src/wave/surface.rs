@@ -1,169 +1,109 @@
 //! Turns a batch of hits into points with shading frames, and adds the light that they emit.
 
-use glam::Vec3A;
 use microflake_material::BATCH;
-use microflake_material::lanes::{Column, Column3, Lanes, V3, steps};
+use microflake_material::lanes::{Lanes, V3, steps};
 
 use super::Wave;
-use crate::Scene;
-use crate::geometry::{Group, Kind, Quad, Sphere, Spot, tangent_to};
+use super::vertices::Frame;
+use crate::geometry::{Group, Kind, Quad, Sphere, tangent_to};
 use crate::lights::mis_weight;
+use crate::picked::Picked;
 use crate::sampler::Use;
+use crate::{Scene, Surface};
 
-/// Rays that leave a smooth mesh at a cosine below this start from its bulge, more so the lower they are.
-const GRAZING: f32 = 0.3;
-
-/// The points of a batch. All normals are on the viewer's side.
-#[derive(Default)]
-pub(crate) struct Vertices {
-    /// Just clear of the surface.
-    pub(super) origin: Column3<BATCH>,
-    true_normal: Column3<BATCH>,
-    clearance: Column<f32, BATCH>,
-    bulge: Column3<BATCH>,
-    tangent: Column3<BATCH>,
-    bitangent: Column3<BATCH>,
-    normal: Column3<BATCH>,
-    pub(super) throughput: Column3<BATCH>,
-    pub(super) slot: Column<u32, BATCH>,
-
-    pub(super) light_direction: Column3<BATCH>,
-    pub(super) light_reach: Column<f32, BATCH>,
-    pub(super) light_weight: Column3<BATCH>,
-    pub(super) light_pdf: Column<f32, BATCH>,
-}
-
-impl Vertices {
-    #[inline(always)]
-    pub(super) fn frame<R: Lanes>(&self, lanes: R, i: usize) -> Frame<R> {
-        Frame([self.tangent.load(lanes, i), self.bitangent.load(lanes, i), self.normal.load(lanes, i)])
-    }
-
-    /// Where a ray starts that may go `below` the surface, or graze a smooth mesh.
-    #[inline(always)]
-    pub(super) fn start<R: Lanes>(&self, i: usize, kind: Kind, direction: V3<R>, below: R::Mask) -> V3<R> {
-        let lanes = direction.x;
-        let (mut origin, normal) = (self.origin.load(lanes, i), self.true_normal.load(lanes, i));
-        if kind == Kind::SmoothMesh {
-            // From the flat triangle, the mesh's own facets would cast a stepped shadow.
-            let share = (direction.dot(normal) * GRAZING.recip()).complement().at_least(0.0).at_most(1.0);
-            origin = self.bulge.load(lanes, i).fma(share.only(!below), origin);
-        }
-        normal.fma((self.clearance.load(lanes, i) * -2.0).only(below), origin)
-    }
-}
-
-/// The tangent, the bitangent and the normal.
-pub(super) struct Frame<R>([V3<R>; 3]);
-
-impl<R: Lanes> Frame<R> {
-    #[inline(always)]
-    pub fn local(&self, world: V3<R>) -> V3<R> {
-        V3::new(self.0[0].dot(world), self.0[1].dot(world), self.0[2].dot(world))
-    }
-
-    #[inline(always)]
-    pub fn world(&self, local: V3<R>) -> V3<R> {
-        self.0[0].fma(local.x, self.0[1].fma(local.y, self.0[2] * local.z))
-    }
-}
+/// From this bounce on, every other one inside a smooth solid uses the true normal. Interpolated normals can bend a ray
+/// into a course on which they reflect it totally for ever, which would darken the rim.
+const TRAPPED: u32 = 8;
 
 impl Wave {
+    /// Fills in where each ray of the batch has landed.
     #[inline(always)]
-    pub fn find_vertices<R: Lanes>(&mut self, lanes: R, scene: &Scene, group: Group) {
-        let (surface, kind, geometry) = (&scene.surfaces[group.surface()], group.kind(), &*scene.geometry);
-        let (textured, len) = (surface.material.is_textured(), self.groups.batch_len().min(BATCH));
-        if matches!(kind, Kind::FlatMesh | Kind::SmoothMesh) {
-            self.read_triangles(scene, kind, len.next_multiple_of(R::WIDTH));
-        }
-        let (paths, hits, vertices, batch) = (&*self.paths, &*self.hits, &mut *self.vertices, &mut *self.batch);
-        batch.sites.len = len;
-        for i in steps(lanes, len) {
-            // Find the point on the shape.
+    pub fn find_spots<R: Lanes>(&mut self, lanes: R, scene: &Scene, group: Group) {
+        let (paths, hits, geometry) = (&*self.paths, &*self.hits, &*scene.geometry);
+        let (vertices, sites) = (&mut *self.vertices, &mut self.batch.sites);
+        let textured = scene.surfaces[group.surface()].material.is_textured();
+        sites.len = self.groups.batch_len().min(BATCH);
+        for i in steps(lanes, sites.len) {
             let rays = self.groups.rays(lanes, i);
-            let (from, direction) = (rays.vectors(&paths.origin), rays.vectors(&paths.direction));
-            let (distance, throughput) = (rays.numbers(&hits.distance), rays.vectors(&paths.weight));
-            let mut sphere = Sphere::new([lanes; 4]);
-            let spot = match kind {
+            let (direction, distance) = (rays.vectors(&paths.direction), rays.numbers(&hits.distance));
+            vertices.direction.store(i, direction);
+            vertices.distance.store(i, distance);
+            vertices.throughput.store(i, rays.vectors(&paths.weight));
+            vertices.slot.store(i, rays.words(&paths.slot));
+
+            // Just short of the hit, so as to be on this side of a wall that meets the surface there.
+            let near = direction.fma(distance * (1.0 - 2.0 * f32::EPSILON), rays.vectors(&paths.origin));
+            let spot = match group.kind() {
                 Kind::Sphere => {
-                    sphere = Sphere::new(lanes.gather_rows(&geometry.spheres, rays.words(&hits.shape)));
-                    sphere.spot(direction.fma(distance, from), textured)
+                    Sphere::of(&Picked::new(lanes, &geometry.spheres, rays.words(&hits.primitive))).spot(near, textured)
                 }
-                Kind::Quad => Quad::new(lanes.gather_rows(&geometry.quads, rays.words(&hits.shape)))
-                    .spot(direction.fma(distance, from)),
-                Kind::FlatMesh | Kind::SmoothMesh => Spot {
-                    position: vertices.origin.load(lanes, i),
-                    normal: vertices.true_normal.load(lanes, i),
-                    clearance: vertices.clearance.load(lanes, i),
-                    tangent: vertices.tangent.load(lanes, i),
-                    uv: [batch.sites.uv[0].load(lanes, i), batch.sites.uv[1].load(lanes, i)],
-                },
+                Kind::Quad => Quad::of(&Picked::new(lanes, &geometry.quads, rays.words(&hits.primitive))).spot(near),
+                Kind::FlatMesh | Kind::SmoothMesh => {
+                    sites.position.store(i, near);
+                    continue;
+                }
             };
-
-            // Add what its front emits, weighted against sampling the light.
-            let (cos, slot) = (-direction.dot(spot.normal), rays.words(&paths.slot));
-            if surface.emits() {
-                let light_pdf = scene.lights.pdf(surface.emission, kind, sphere, from, distance, cos);
-                let weight = mis_weight(rays.numbers(&paths.pdf), light_pdf);
-                let emitted = throughput * V3::lit(lanes, surface.emission) * weight;
-                self.tally.add_light(slot, emitted, lanes.first(len - i) & cos.above(0.0));
+            vertices.record(sites, i, spot);
+        }
+        if group.is_mesh() {
+            for i in 0..sites.len.next_multiple_of(R::WIDTH).min(BATCH) {
+                let spot = geometry.face(hits.get(self.groups.ray(i))).spot(sites.position.get(i));
+                vertices.record(sites, i, spot);
             }
+        }
+        if self.has_thickness {
+            (0..sites.len).for_each(|i| vertices.clearance[i] += self.thickness[self.groups.ray(i)]);
+        }
+    }
 
-            // Build a frame on the viewer's side.
-            let side = lanes.lit(1.0).copysign(cos);
-            let true_normal = spot.normal * side;
-            let mut normal = true_normal;
-            if kind == Kind::SmoothMesh {
-                normal = visible(vertices.normal.load(lanes, i).normalize(), true_normal, direction);
+    /// Adds what the fronts emit, weighted against sampling the light.
+    #[inline(always)]
+    pub fn add_emission<R: Lanes>(&mut self, lanes: R, scene: &Scene, group: Group) {
+        let (paths, vertices, sites) = (&*self.paths, &*self.vertices, &self.batch.sites);
+        let emission = scene.surfaces[group.surface()].emission;
+        for i in steps(lanes, sites.len.min(BATCH)) {
+            let (rays, direction) = (self.groups.rays(lanes, i), vertices.direction.load(lanes, i));
+            let skipped = rays.numbers(&paths.skipped);
+            let light_pdf = if group.kind() == Kind::Sphere {
+                let spheres = Picked::new(lanes, &scene.geometry.spheres, rays.words(&self.hits.primitive));
+                let previous = direction.fma(-skipped, rays.vectors(&paths.origin));
+                scene.lights.sphere_pdf(emission, Sphere::of(&spheres), previous)
+            } else {
+                let cosine = direction.dot(sites.true_normal.load(lanes, i)).abs();
+                scene.lights.patch_pdf(emission, vertices.distance.load(lanes, i) + skipped, cosine)
+            };
+            let weight = mis_weight(rays.numbers(&paths.pdf), light_pdf);
+            let emitted = vertices.throughput.load(lanes, i) * V3::lit(lanes, emission) * weight;
+            let seen = lanes.first(sites.len - i) & sites.side.load(lanes, i).above(0.0);
+            self.tally.add_light(vertices.slot.load(lanes, i), emitted, seen);
+        }
+    }
+
+    /// Builds the frames, and puts the questions to the material.
+    #[inline(always)]
+    pub fn build_frames<R: Lanes>(&mut self, lanes: R, surface: &Surface, kind: Kind) {
+        let (vertices, batch) = (&mut *self.vertices, &mut *self.batch);
+        let may_be_trapped = self.bounce >= TRAPPED && self.bounce % 2 == 0 && surface.material.transmits();
+        for i in steps(lanes, batch.sites.len.min(BATCH)) {
+            let (direction, slot) = (vertices.direction.load(lanes, i), vertices.slot.load(lanes, i));
+            let mut normal = batch.sites.true_normal.load(lanes, i);
+            if kind == Kind::SmoothMesh && !may_be_trapped {
+                normal = visible(batch.sites.normal.load(lanes, i).normalize(), normal, direction);
             }
-            let tangent = tangent_to(normal, spot.tangent);
-            let frame = Frame([tangent, normal.cross(tangent), normal]);
-            self.tally.add_first_hit(self.bounce, slot, normal, distance, lanes.first(len - i));
+            let tangent = tangent_to(normal, vertices.tangent.load(lanes, i));
+            let frame = Frame { tangent, bitangent: normal.cross(tangent), normal };
+            vertices.tangent.store(i, frame.tangent);
+            vertices.bitangent.store(i, frame.bitangent);
+            batch.sites.normal.store(i, normal);
+            let used = lanes.first(batch.sites.len - i);
+            self.tally.add_first_hit(self.bounce, slot, normal, vertices.distance.load(lanes, i), used);
 
-            vertices.origin.store(i, true_normal.fma(spot.clearance, spot.position));
-            vertices.true_normal.store(i, true_normal);
-            vertices.clearance.store(i, spot.clearance);
-            vertices.tangent.store(i, frame.0[0]);
-            vertices.bitangent.store(i, frame.0[1]);
-            vertices.normal.store(i, frame.0[2]);
-            vertices.throughput.store(i, throughput);
-            vertices.slot.store(i, slot);
-
-            // Put the question to the material.
             let (wi, sampler) = (frame.local(-direction), self.span.sampler::<R>(slot, self.bounce));
             let [u, v] = sampler.pair(Use::Material);
             batch.wi.store(i, V3::new(wi.x, wi.y, wi.z.at_least(1e-7)));
-            batch.sites.side.store(i, side);
-            batch.sites.uv[0].store(i, spot.uv[0]);
-            batch.sites.uv[1].store(i, spot.uv[1]);
             batch.first_pair[0].store(i, u);
             batch.first_pair[1].store(i, v);
             batch.state.store(i, sampler.stream());
-        }
-    }
-
-    /// Looks up what is particular to each triangle, one hit at a time.
-    #[inline(always)]
-    fn read_triangles(&mut self, scene: &Scene, kind: Kind, len: usize) {
-        let vertices = &mut *self.vertices;
-        for i in 0..len.min(BATCH) {
-            let ray = self.groups.rays(0.0, i).lane(0);
-            let hit = &self.hits.triangles[ray];
-            let placement = &scene.geometry.placements[hit.placement as usize];
-            let (corners @ [a, b, c], normal, clearance) = placement.face(hit.corners);
-            let position = a + ((b - a) * hit.weights[0] + (c - a) * hit.weights[1]);
-            let (uv, tangent) = placement.mapping(hit, corners);
-            vertices.origin.set(i, position.into());
-            vertices.true_normal.set(i, normal.into());
-            vertices.clearance[i] = clearance;
-            vertices.tangent.set(i, tangent.into());
-            (self.batch.sites.uv[0][i], self.batch.sites.uv[1][i]) = uv.into();
-            if kind == Kind::SmoothMesh {
-                let facing = normal * -normal.dot(Vec3A::from(self.paths.direction.get(ray))).signum();
-                let smoothing = placement.smoothing(hit, corners, position, facing);
-                vertices.normal.set(i, smoothing.normal.into());
-                vertices.bulge.set(i, smoothing.bulge.into());
-            }
         }
     }
 }

@@ -118,7 +118,7 @@ impl Wave {
 
     /// Adds the finished paths to the film's `sums` for the wave's pixels.
     #[inline(always)]
-    pub fn develop(&self, layers: &[Layer], sums: &mut [f64]) {
+    pub fn develop(&self, _: impl Lanes, layers: &[Layer], sums: &mut [f64]) {
         let (radiance, samples) = (&*self.tally.radiance, 1 << self.span.shift);
         let (stride, mut channel) = (sums.len() / self.span.pixels, 0);
         for &layer in layers {

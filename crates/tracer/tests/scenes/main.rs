@@ -2,6 +2,8 @@
 
 mod geometry;
 mod lights;
+mod precision;
 mod sampling;
+mod smooth;
 mod support;
 mod surfaces;

@@ -39,6 +39,12 @@ pub fn shoot(scene: &Scene, camera: &Camera, settings: &Settings, side: usize, s
     film
 }
 
+/// The radiance from a point of a floor that faces +z, after one bounce.
+pub fn look_down_at(scene: &Scene, point: Vec3, samples: u32) -> f32 {
+    let camera = Camera::orthographic(pose(point + Vec3::Z, point), 1e-7);
+    shoot(scene, &camera, &settings(1), 1, samples).picture().mean().x
+}
+
 /// A unit sphere of `2 rings^2` quads, with exact normals if `smooth`.
 pub fn ball(rings: u32, smooth: bool) -> Arc<Mesh> {
     let around = 2 * rings;

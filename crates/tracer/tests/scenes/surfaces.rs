@@ -24,25 +24,22 @@ fn white_materials_vanish_in_the_furnace_even_between_touching_spheres() {
 }
 
 #[test]
-fn a_coarse_smooth_mesh_stays_white_in_every_pixel() {
-    for white in [surface(Lambertian::new(1.0)), surface(Quadratic::new(1.0)), surface(Mirror::new(1.0))] {
-        let mut shapes = Shapes::default();
-        shapes.add_mesh(ball(4, true), Affine3A::from_rotation_x(0.5), &[0]);
-        furnace(shapes, white).pixels().iter().for_each(|pixel| assert_near(pixel.x, 1.0, 0.01));
-    }
-}
+fn a_faulty_materials_answers_are_dropped_and_counted() {
+    struct Faulty;
 
-#[test]
-fn the_terminator_of_a_coarse_smooth_mesh_follows_its_normals() {
-    let (mut shapes, to_light) = (Shapes::default(), vec3(1.0, 0.3, 0.2).normalize());
-    shapes.add_mesh(ball(6, true), Affine3A::IDENTITY, &[0]);
-    let sun = [Light::directional(-to_light, Vec3::splat(PI))];
-    let scene = scene(shapes, vec![surface(Lambertian::new(1.0))], &sun, Environment::default());
-    let film = shoot(&scene, &front_view(1.2), &settings(1), 64, 1);
-    // With shadows from the flat facets, cosines of up to 0.25 would be black.
-    for (pixel, normal) in film.picture().pixels().iter().zip(film.layer(Layer::Normal).unwrap().chunks(3)) {
-        assert!((pixel.x - Vec3::from_slice(normal).dot(to_light).max(0.0)).abs() < 0.05, "{pixel} at {normal:?}");
+    impl Material for Faulty {
+        fn eval(&self, at: &Point, _: Vec3, wo: Vec3, _: &mut Random) -> Vec3 {
+            Vec3::splat(wo.z / PI * at.position.x.sqrt())
+        }
     }
+
+    let mut shapes = Shapes::default();
+    shapes.add_quad(vec3(-1.0, -1.0, 0.0), Vec3::X * 2.0, Vec3::Y, 0);
+    shapes.add_quad(vec3(-1.0, 0.0, 0.0), Vec3::X * 2.0, Vec3::Y, 1);
+    let scene =
+        scene(shapes, vec![surface(Ggx::new(0.0, 1.0)), surface(Faulty)], &[], Environment::constant(Vec3::ONE));
+    assert!(shoot(&scene, &front_view(2.0), &settings(1), 2, 50).picture().mean().is_finite());
+    assert_eq!(scene.faults(), [0, 50]);
 }
 
 #[test]

@@ -1,0 +1,47 @@
+//! Reads the fields of a different item in each lane.
+
+use glam::Vec3;
+use microflake_material::lanes::{Lanes, MAX_WIDTH, Mask, V3, Word};
+
+/// An item of a table in each lane.
+pub(crate) struct Picked<'a, T, R> {
+    lanes: R,
+    items: [&'a T; MAX_WIDTH],
+    /// Then one load serves for all lanes.
+    all_same: bool,
+}
+
+impl<'a, T, R: Lanes> Picked<'a, T, R> {
+    #[inline(always)]
+    pub fn one(lanes: R, item: &'a T) -> Self {
+        Self { lanes, items: [item; MAX_WIDTH], all_same: true }
+    }
+
+    #[inline(always)]
+    pub fn new(lanes: R, table: &'a [T], index: R::Word) -> Self {
+        let mut picked = Self::one(lanes, &table[index.lane(0) as usize]);
+        if (!R::equal(index, lanes.word(index.lane(0)))).any() {
+            picked.all_same = false;
+            for (lane, item) in picked.items.iter_mut().enumerate().take(R::WIDTH) {
+                *item = &table[index.lane(lane) as usize];
+            }
+        }
+        picked
+    }
+
+    #[inline(always)]
+    pub fn number(&self, field: impl Fn(&T) -> f32) -> R {
+        if self.all_same {
+            return self.lanes.lit(field(self.items[0]));
+        }
+        self.lanes.each(
+            #[inline(always)]
+            |lane| field(self.items[lane]),
+        )
+    }
+
+    #[inline(always)]
+    pub fn vector(&self, field: impl Fn(&T) -> Vec3) -> V3<R> {
+        V3::new(self.number(|item| field(item).x), self.number(|item| field(item).y), self.number(|item| field(item).z))
+    }
+}

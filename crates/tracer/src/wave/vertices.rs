@@ -1,0 +1,78 @@
+//! The points of a batch, as far as materials need not know them. The rest is in its `Sites`.
+
+use microflake_material::lanes::{Column, Column3, Lanes, V3};
+use microflake_material::{BATCH, Sites};
+
+use crate::geometry::Spot;
+
+#[derive(Default)]
+pub(crate) struct Vertices {
+    // Of the path that arrived.
+    pub direction: Column3<BATCH>,
+    pub distance: Column<f32, BATCH>,
+    pub throughput: Column3<BATCH>,
+    pub slot: Column<u32, BATCH>,
+
+    // Of the spot.
+    pub clearance: Column<f32, BATCH>,
+    pub tilt: Column<f32, BATCH>,
+    pub tangent: Column3<BATCH>,
+    pub bitangent: Column3<BATCH>,
+
+    // Of the light's sample.
+    pub light_direction: Column3<BATCH>,
+    pub light_reach: Column<f32, BATCH>,
+    pub light_weight: Column3<BATCH>,
+    pub light_pdf: Column<f32, BATCH>,
+}
+
+impl Vertices {
+    /// Takes in the spots from entry `i` on, and turns their normals to the viewer's side.
+    #[inline(always)]
+    pub fn record<R: Lanes>(&mut self, sites: &mut Sites, i: usize, spot: Spot<R>) {
+        let lanes = spot.clearance;
+        let side = lanes.lit(1.0).copysign(-self.direction.load(lanes, i).dot(spot.normal));
+        sites.side.store(i, side);
+        sites.position.store(i, spot.position);
+        sites.true_normal.store(i, spot.normal * side);
+        sites.normal.store(i, spot.smooth_normal * side);
+        sites.uv[0].store(i, spot.uv[0]);
+        sites.uv[1].store(i, spot.uv[1]);
+        self.clearance.store(i, spot.clearance);
+        self.tilt.store(i, spot.tilt);
+        self.tangent.store(i, spot.tangent);
+    }
+
+    #[inline(always)]
+    pub fn frame<R: Lanes>(&self, lanes: R, sites: &Sites, i: usize) -> Frame<R> {
+        Frame {
+            tangent: self.tangent.load(lanes, i),
+            bitangent: self.bitangent.load(lanes, i),
+            normal: sites.normal.load(lanes, i),
+        }
+    }
+
+    /// The points just clear of the surface: on the viewer's `side` for 1, and beyond for -1.
+    #[inline(always)]
+    pub fn clear<R: Lanes>(&self, sites: &Sites, i: usize, side: R) -> V3<R> {
+        sites.true_normal.load(side, i).fma(self.clearance.load(side, i) * side, sites.position.load(side, i))
+    }
+}
+
+pub(crate) struct Frame<R> {
+    pub tangent: V3<R>,
+    pub bitangent: V3<R>,
+    pub normal: V3<R>,
+}
+
+impl<R: Lanes> Frame<R> {
+    #[inline(always)]
+    pub fn local(&self, world: V3<R>) -> V3<R> {
+        V3::new(self.tangent.dot(world), self.bitangent.dot(world), self.normal.dot(world))
+    }
+
+    #[inline(always)]
+    pub fn world(&self, local: V3<R>) -> V3<R> {
+        self.tangent.fma(local.x, self.bitangent.fma(local.y, self.normal * local.z))
+    }
+}
