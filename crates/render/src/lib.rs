@@ -21,12 +21,16 @@
 //! }
 //! ```
 
+// These panic if their reader has gone.
+#![cfg_attr(not(test), deny(clippy::print_stdout, clippy::print_stderr))]
+
 mod cli;
 mod courtyard;
 mod error;
 mod figures;
 mod formats;
 mod materials;
+mod memory;
 mod output;
 mod plot;
 mod registry;

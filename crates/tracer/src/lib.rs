@@ -36,7 +36,7 @@ mod wave;
 
 pub use camera::{Camera, Pose};
 pub use error::Error;
-pub use film::{Film, Layer};
+pub use film::{Film, FilmDraft, Layer};
 pub use filter::Filter;
 pub use geometry::{Geometry, MAX_COORDINATE, Shapes};
 pub use integrator::{Settings, render};

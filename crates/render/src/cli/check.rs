@@ -18,15 +18,15 @@ pub(super) fn run(Arguments { material }: &Arguments, registry: &Registry) -> Re
     // A faulty NDF comes first: it is the cause of whatever else would fail, and `solved` may refuse it.
     let ndf = ndf_in_argument(material).and_then(|name| Some((registry.ndf(&name).ok()?, name)));
     if let Some((ndf, name)) = ndf
-        && !passes(&format!("NDF {name}"), &validate::check_ndf(&*ndf))
+        && !passes(&format!("NDF {name}"), &validate::check_ndf(&*ndf))?
     {
         return Ok(ExitCode::FAILURE);
     }
     let report = validate::check(&*material_from_argument(material, registry)?);
-    Ok(if passes(&format!("Material {}", material.trim()), &report) { ExitCode::SUCCESS } else { ExitCode::FAILURE })
+    Ok(if passes(&format!("Material {}", material.trim()), &report)? { ExitCode::SUCCESS } else { ExitCode::FAILURE })
 }
 
-fn passes(subject: &str, report: &Report) -> bool {
-    super::print(&format!("{subject}\n\n{report}\n\n"));
-    report.passed()
+fn passes(subject: &str, report: &Report) -> Result<bool> {
+    super::print(&format!("{subject}\n\n{report}\n\n"))?;
+    Ok(report.passed())
 }

@@ -3,13 +3,13 @@
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use glam::DVec3;
-use image::{Rgb, RgbImage};
+use glam::{DVec3, Vec3};
 use microflake_material::Bitmap;
 
 use crate::error::{Error, Result};
 use crate::formats::{self, Encoding, Log};
-use crate::output::{self, Format};
+use crate::memory::{self, Need};
+use crate::output::{self, Claim, Format, Page, Stored};
 use crate::scene::Sheet;
 
 /// Keeps black pixels from ruling the relative MSE.
@@ -79,9 +79,15 @@ pub(super) fn run(arguments: &Arguments) -> Result<ExitCode> {
             let problem = format!("{}: the false-colour picture needs a PNG of its own", path.display());
             return Err(Error::new(problem, "choose another --output that ends in .png"));
         }
-        output::check_writable(path)?;
     }
-    let ((picture, picture_fault), (reference, reference_fault)) = (read(&paths[0])?, read(&paths[1])?);
+    let _claim = Claim::new(arguments.output.as_slice())?;
+    // The size of a render is known from its header, and that of another picture once it is read.
+    if let Some(stored) = paths.iter().find_map(|path| Stored::open(path).ok()) {
+        need(stored.record.size, 2 * size_of::<Vec3>()).check()?;
+    }
+    let (picture, picture_fault) = read(&paths[0])?;
+    need([picture.width(), picture.height()], size_of::<Vec3>()).check()?;
+    let (reference, reference_fault) = read(&paths[1])?;
     let sizes = [&picture, &reference].map(|bitmap| format!("{} x {}", bitmap.width(), bitmap.height()));
     if sizes[0] != sizes[1] {
         let problem = format!("{} is {}, but {} is {}", paths[0].display(), sizes[0], paths[1].display(), sizes[1]);
@@ -89,10 +95,10 @@ pub(super) fn run(arguments: &Arguments) -> Result<ExitCode> {
     }
 
     for metric in [Metric::Mean, Metric::Rmse, Metric::RelativeMse] {
-        super::print(&format!("{:<16} {:.6e}\n", metric.name(), metric.measure(&picture, &reference)));
+        super::print(&format!("{:<16} {:.6e}\n", metric.name(), metric.measure(&picture, &reference)))?;
     }
     if let Some(path) = &arguments.output {
-        output::write_png(path, &false_colour(&picture, &reference, arguments.scale))?;
+        write_false_colour(path, &picture, &reference, arguments.scale)?;
     }
     if let Some(fault) = picture_fault.or(reference_fault) {
         return Err(fault);
@@ -107,10 +113,16 @@ pub(super) fn run(arguments: &Arguments) -> Result<ExitCode> {
     }
 }
 
+fn need([width, height]: [usize; 2], bytes_per_pixel: usize) -> Need {
+    const FOR_A_PNG: u64 = 8 << 20;
+    let bytes = width as u64 * height as u64 * bytes_per_pixel as u64 + FOR_A_PNG;
+    Need { work: format!("a comparison of {width} x {height} pixels"), bytes }
+}
+
 /// The picture, and an error if the reader had to repair its values: two NaNs must not pass for equal.
 fn read(path: &Path) -> Result<(Bitmap, Option<Error>)> {
     let mut log = Log::default();
-    let picture = formats::read_picture(path, Encoding::Srgb, &mut log)?;
+    let picture = memory::without_abort(|| formats::read_picture(path, Encoding::Srgb, &mut log))?;
     log.warnings.iter().for_each(|warning| output::say(format_args!("warning: {warning}")));
     let name = path.display().to_string();
     let is_repair = |warning: &String| warning.strip_prefix(&name).is_some_and(|rest| rest.starts_with(": NaN"));
@@ -122,17 +134,31 @@ fn read(path: &Path) -> Result<(Bitmap, Option<Error>)> {
 }
 
 /// Red where the picture is brighter than the reference and blue where darker, in the channel that differs most.
-fn false_colour(picture: &Bitmap, reference: &Bitmap, scale: Option<f64>) -> RgbImage {
-    let differences: Vec<f64> = pairs(picture, reference).map(|(a, b)| (a - b)[(a - b).abs().max_position()]).collect();
-    let scale = scale.unwrap_or_else(|| {
-        let mut sizes: Vec<f64> = differences.iter().map(|difference| difference.abs()).filter(|&s| s > 0.0).collect();
-        sizes.sort_unstable_by(f64::total_cmp);
-        sizes.get(sizes.len() * 99 / 100).copied().unwrap_or(0.0)
-    });
-    let map = RgbImage::from_fn(picture.width() as u32, picture.height() as u32, |x, y| {
-        let difference = differences[y as usize * picture.width() + x as usize] / scale.max(f64::MIN_POSITIVE);
-        Rgb(colorous::RED_BLUE.eval_continuous(0.5 - 0.5 * difference.clamp(-1.0, 1.0)).as_array())
-    });
+fn write_false_colour(path: &Path, picture: &Bitmap, reference: &Bitmap, scale: Option<f64>) -> Result<()> {
+    let size = [picture.width(), picture.height()];
+    let scale = scale.map_or_else(|| usual_scale(picture, reference), Ok)?;
     let legend = vec![format!("Blue: -{scale:.2e}"), "Grey: 0".to_owned(), format!("Red: +{scale:.2e}")];
-    output::labelled(map, &Sheet { columns: 3, rows: 1, column_labels: legend, row_labels: Vec::new() })
+    let sheet = Sheet { columns: 3, rows: 1, column_labels: legend, row_labels: Vec::new() };
+    output::write_page(path, &Page::new(size, &sheet), &|y, row| {
+        for (x, pixel) in row.iter_mut().enumerate() {
+            let difference = largest(picture.get(x, y).as_dvec3() - reference.get(x, y).as_dvec3());
+            let share = (difference / scale.max(f64::MIN_POSITIVE)).clamp(-1.0, 1.0);
+            *pixel = colorous::RED_BLUE.eval_continuous(0.5 - 0.5 * share).as_array();
+        }
+    })
+}
+
+/// The 99th percentile of the differences that are not zero.
+fn usual_scale(picture: &Bitmap, reference: &Bitmap) -> Result<f64> {
+    let need = need([picture.width(), picture.height()], size_of::<f32>());
+    need.check()?;
+    let mut sizes = Vec::new();
+    sizes.try_reserve_exact(picture.pixels().len()).map_err(|_| need.denied())?;
+    sizes.extend(pairs(picture, reference).map(|(a, b)| largest(a - b).abs() as f32).filter(|&size| size > 0.0));
+    let rank = sizes.len() * 99 / 100;
+    Ok(if sizes.is_empty() { 0.0 } else { f64::from(*sizes.select_nth_unstable_by(rank, f32::total_cmp).1) })
+}
+
+fn largest(difference: DVec3) -> f64 {
+    difference[difference.abs().max_position()]
 }

@@ -7,7 +7,8 @@ use std::time::Instant;
 use crate::error::{Error, Result};
 use crate::figures::{self, Studio};
 use crate::formats::Log;
-use crate::output::check_writable;
+use crate::memory;
+use crate::output::{Claim, say};
 
 /// Where a clone of the project keeps the paper's probe.
 const PAPER_PROBE: &str = "assets/uffizi.hdr";
@@ -28,14 +29,15 @@ pub(super) struct Arguments {
 pub(super) fn run(Arguments { output, environment, quick }: &Arguments) -> Result<ExitCode> {
     let (start, mut log, index) = (Instant::now(), Log::default(), output.join("index.html"));
     let probe = environment.as_deref().or(Some(Path::new(PAPER_PROBE)).filter(|path| path.exists()));
-    let studio = Studio::new(probe, *quick, &mut log)?;
-    log.warnings.iter().for_each(|warning| eprintln!("warning: {warning}"));
+    let studio = memory::without_abort(|| Studio::new(probe, *quick, &mut log))?;
+    log.warnings.iter().for_each(|warning| say(format_args!("warning: {warning}")));
     std::fs::create_dir_all(output).map_err(|error| {
         Error::new(format!("{}: cannot make the folder: {error}", output.display()), "choose another --output")
     })?;
-    check_writable(&index)?;
-    eprintln!("Lit by {}", studio.probe_name());
-    figures::write(&studio, output, |name| eprintln!("Drawing {name}"))?;
-    eprintln!("Wrote {} and its figures in {:.1} s", index.display(), start.elapsed().as_secs_f64());
+    // The page stands for the whole folder.
+    let _claim = Claim::new(std::slice::from_ref(&index))?;
+    say(format_args!("Lit by {}", studio.probe_name()));
+    figures::write(&studio, output, |name| say(format_args!("Drawing {name}")))?;
+    say(format_args!("Wrote {} and its figures in {:.1} s", index.display(), start.elapsed().as_secs_f64()));
     Ok(ExitCode::SUCCESS)
 }

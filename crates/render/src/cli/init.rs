@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use crate::error::{Error, Result};
-use crate::output::write_atomically;
+use crate::output::{say, write_atomically};
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
@@ -19,6 +19,6 @@ pub(super) fn run(Arguments { file }: &Arguments) -> Result<ExitCode> {
         return Err(Error::new(format!("{} already exists", file.display()), "name another file, or remove this one"));
     }
     write_atomically(file, |writer| writer.write_all(include_bytes!("starter.toml")))?;
-    eprintln!("Wrote {}; give it to `render` to see it", file.display());
+    say(format_args!("Wrote {}; give it to `render` to see it", file.display()));
     Ok(ExitCode::SUCCESS)
 }

@@ -26,6 +26,6 @@ Keys of the built-in types
   orders  all        [first, last]: the scattering orders to keep
 "
     );
-    super::print(&text);
+    super::print(&text)?;
     Ok(ExitCode::SUCCESS)
 }

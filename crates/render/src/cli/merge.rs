@@ -25,7 +25,7 @@ pub(super) struct Arguments {
 type Input<'a> = (&'a Path, Record);
 
 pub(super) fn run(arguments: &Arguments) -> Result<ExitCode> {
-    output::check_outputs(&arguments.output)?;
+    let _claim = output::claim_pictures(&arguments.output)?;
     // A fixed order makes the sums the same however the files are listed.
     let first_sample = |path: &Path| Stored::open(path).map(|stored| stored.record.samples.ranges()[0].start);
     let order = arguments.parts.iter().map(|path| Ok((first_sample(path)?, &**path)));
@@ -38,6 +38,7 @@ pub(super) fn run(arguments: &Arguments) -> Result<ExitCode> {
         let stored = Stored::open(path)?;
         inputs.iter().try_for_each(|earlier| check_pair(earlier, &stored))?;
         if inputs.is_empty() {
+            stored.record.need("a merge", arguments.parts.len().min(2) as u64).check()?;
             films = stored.films()?;
         } else {
             films.iter_mut().zip(stored.films()?).for_each(|(film, more)| film.add(&more));
@@ -47,7 +48,9 @@ pub(super) fn run(arguments: &Arguments) -> Result<ExitCode> {
     let records = || inputs.iter().map(|(_, record)| record);
     let samples: Samples = records().flat_map(|record| record.samples.ranges().to_vec()).collect();
     let total = records().map(|record| record.total).max().unwrap_or(0);
-    let record = Record { samples, total, part: None, ..inputs[0].1.clone() };
+    let digests = records().find_map(|record| record.digests.clone());
+    let mut record = Record { samples, total, part: None, digests, ..inputs[0].1.clone() };
+    records().for_each(|input| record.writers.add(&input.writers));
 
     match what_is_missing(&record, &inputs) {
         Some(missing) if arguments.partial => output::say(format_args!("warning: {missing}")),
@@ -56,6 +59,7 @@ pub(super) fn run(arguments: &Arguments) -> Result<ExitCode> {
         }
         None => {}
     }
+    record.writers.warning().into_iter().for_each(output::say);
     let mut saver = Saver::new(&arguments.output);
     saver.save(&record, &films)?;
     if !arguments.quiet {
@@ -69,7 +73,8 @@ fn check_pair((path, a): &Input, Stored { path: other, record: b, .. }: &Stored)
     let common = a.samples.common(&b.samples);
     let (problem, remedy) = match a.mismatch(b) {
         Some(Mismatch::Scene) => {
-            ("show different scenes".to_owned(), "give every part the same scene, files and flags")
+            let cause = a.scene_difference(b).map_or(String::new(), |difference| format!(": {difference}"));
+            (format!("show different scenes{cause}"), "give every part the same scene, files and flags")
         }
         Some(Mismatch::Seed) => (
             format!("have the seeds {} and {}", a.seed, b.seed),

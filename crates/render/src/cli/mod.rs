@@ -10,12 +10,14 @@ mod plot;
 mod render;
 mod submit;
 
+use std::io::{self, Write};
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
 use crate::Registry;
 use crate::error::{Error, Result};
+use crate::output::say;
 
 /// Microflake, a path tracer with exact multiple scattering in its materials.
 #[derive(Parser)]
@@ -56,13 +58,16 @@ enum Command {
 ///
 /// The status is 0 when done, 1 for bad input or a failed check, and 2 for bad usage.
 pub fn main(registry: &Registry) -> ExitCode {
-    match run(Arguments::parse(), registry) {
-        Ok(status) => status,
-        Err(error) => {
-            eprint!("{}", error.report());
-            ExitCode::FAILURE
-        }
-    }
+    crate::run::survive_size_limit();
+    let outcome = match Arguments::try_parse() {
+        Ok(arguments) => run(arguments, registry),
+        Err(misuse) if misuse.use_stderr() => misuse.exit(),
+        Err(help) => printed(help.print()).map(|()| ExitCode::SUCCESS),
+    };
+    outcome.unwrap_or_else(|error| {
+        say(error.report().trim_end());
+        ExitCode::FAILURE
+    })
 }
 
 fn run(arguments: Arguments, registry: &Registry) -> Result<ExitCode> {
@@ -87,7 +92,18 @@ fn run(arguments: Arguments, registry: &Registry) -> Result<ExitCode> {
     })
 }
 
-/// Writes a command's result to standard output. A reader that has gone, such as `head`, is no error.
-fn print(text: &str) {
-    std::io::Write::write_all(&mut std::io::stdout(), text.as_bytes()).ok();
+/// Writes a command's result to standard output.
+fn print(text: &str) -> Result<()> {
+    printed(io::stdout().write_all(text.as_bytes()))
+}
+
+/// A reader that has gone, such as `head`, is no error, but a full disk is.
+fn printed(written: io::Result<()>) -> Result<()> {
+    match written.and_then(|()| io::stdout().flush()) {
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(Error::new(
+            format!("standard output cannot be written: {error}"),
+            "free some space, or send it elsewhere",
+        )),
+        _ => Ok(()),
+    }
 }

@@ -6,7 +6,7 @@ use std::process::ExitCode;
 use crate::Registry;
 use crate::error::{Error, Result};
 use crate::figures::comparison::{MOST_MATERIALS, compare};
-use crate::output::check_writable;
+use crate::output::{Claim, say};
 use crate::plot::Format;
 use crate::scene::material_from_argument;
 
@@ -36,12 +36,13 @@ pub(super) fn run(Arguments { materials, output, angles }: &Arguments, registry:
         }
     }
     let outputs = if output.is_empty() { Format::all(Path::new("plot")).into() } else { output.clone() };
-    outputs.iter().try_for_each(|path| Format::of(path).and_then(|_| check_writable(path)))?;
+    outputs.iter().try_for_each(|path| Format::of(path).map(drop))?;
+    let _claim = Claim::new(&outputs)?;
     let materials = materials.iter().map(|text| Ok((text.trim(), material_from_argument(text, registry)?)));
     let plot = compare(&materials.collect::<Result<Vec<_>>>()?, angles);
     for path in &outputs {
         plot.write(path)?;
-        eprintln!("Wrote {}", path.display());
+        say(format_args!("Wrote {}", path.display()));
     }
     Ok(ExitCode::SUCCESS)
 }

@@ -9,6 +9,7 @@ use microflake_material::Simd;
 
 use crate::Registry;
 use crate::error::{Error, Result};
+use crate::memory;
 use crate::output::{self, Format, Part};
 use crate::run::{self, Ending, Plan};
 use crate::scene::{Document, Job};
@@ -44,7 +45,7 @@ pub(super) struct Arguments {
     save_every: Duration,
     /// Print only warnings and errors
     #[arg(short, long)]
-    quiet: bool,
+    pub quiet: bool,
 }
 
 #[derive(clap::Args)]
@@ -108,8 +109,9 @@ impl Arguments {
     /// Loads the scene, once it is known that the outputs can be written.
     pub fn job(&self, outputs: &[PathBuf], registry: &Registry) -> Result<Job> {
         let document = self.document()?;
-        output::check_outputs(outputs)?;
-        let mut job = Job::load(&document, registry)?;
+        // The claim is made anew after loading, so that Ctrl-C meanwhile leaves no lock file.
+        drop(output::claim_pictures(outputs)?);
+        let mut job = memory::without_abort(|| Job::load(&document, registry))?;
         if let Some(path) = outputs.iter().find(|path| output::is_among(path, &job.inputs)) {
             return Err(Error::new(
                 format!("{}: the scene reads this file", path.display()),

@@ -26,16 +26,19 @@ pub(crate) struct Look {
 
 impl Look {
     pub fn apply(&self, picture: &Bitmap) -> RgbImage {
-        let gain = self.exposure.exp2();
         RgbImage::from_fn(picture.width() as u32, picture.height() as u32, |x, y| {
-            let light = (picture.get(x as usize, y as usize) * gain).clamp(Vec3::ZERO, Vec3::splat(1e6));
-            let shown = match self.tone_map {
-                ToneMap::Clamp => light,
-                ToneMap::Reinhard => light / (1.0 + light),
-                ToneMap::Filmic => (light * 0.6).map(|x| x * (2.51 * x + 0.03) / (x * (2.43 * x + 0.59) + 0.14)),
-            };
-            Rgb(shown.to_array().map(srgb))
+            Rgb(self.show(picture.get(x as usize, y as usize)))
         })
+    }
+
+    pub fn show(&self, radiance: Vec3) -> [u8; 3] {
+        let light = (radiance * self.exposure.exp2()).clamp(Vec3::ZERO, Vec3::splat(1e6));
+        let shown = match self.tone_map {
+            ToneMap::Clamp => light,
+            ToneMap::Reinhard => light / (1.0 + light),
+            ToneMap::Filmic => (light * 0.6).map(|x| x * (2.51 * x + 0.03) / (x * (2.43 * x + 0.59) + 0.14)),
+        };
+        shown.to_array().map(srgb)
     }
 }
 

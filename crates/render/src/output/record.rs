@@ -5,7 +5,7 @@ use std::path::Path;
 use microflake_tracer::Layer;
 use serde::{Deserialize, Serialize};
 
-use super::{Look, Part, Samples, ToneMap, exr};
+use super::{Digests, Look, Part, Samples, ToneMap, Writers, stored};
 use crate::error::{Error, Result};
 use crate::scene::Sheet;
 
@@ -27,6 +27,9 @@ pub(crate) struct Record {
     pub size: [usize; 2],
     /// In order, radiance first.
     pub layers: Vec<Layer>,
+    pub writers: Writers,
+    /// `None` in a file of the first release.
+    pub digests: Option<Digests>,
 }
 
 /// The TOML text in the header. Stored files depend on these names; keys that are not known here are passed over.
@@ -46,6 +49,9 @@ struct Version1 {
     row_labels: Vec<String>,
     exposure: f32,
     tone_map: ToneMap,
+    #[serde(default = "Writers::first_release")]
+    writers: Writers,
+    digests: Option<Digests>,
 }
 
 impl Record {
@@ -64,13 +70,15 @@ impl Record {
             row_labels: self.sheet.row_labels.clone(),
             exposure: self.look.exposure,
             tone_map: self.look.tone_map,
+            writers: self.writers.clone(),
+            digests: self.digests.clone(),
         };
         toml::to_string(&keys).expect("TOML holds numbers, text and lists")
     }
 
     /// The record, and the checksum that the pixels must have.
     pub(super) fn from_text(path: &Path, text: &str, size: [usize; 2], layers: Vec<Layer>) -> Result<(Self, String)> {
-        let damaged = || exr::damaged(path, "its record of the render makes no sense");
+        let damaged = || stored::damaged(path, "its record of the render makes no sense");
         let table: toml::Table = text.parse().map_err(|_| damaged())?;
         match table.get("version").and_then(toml::Value::as_integer) {
             Some(1) => {}
@@ -99,6 +107,8 @@ impl Record {
             look: Look { exposure: keys.exposure, tone_map: keys.tone_map },
             size,
             layers,
+            writers: keys.writers,
+            digests: keys.digests,
         };
         if sound { Ok((record, keys.checksum)) } else { Err(damaged()) }
     }
@@ -113,6 +123,31 @@ impl Record {
         } else {
             (self.layers != other.layers).then_some(Mismatch::Layers)
         }
+    }
+
+    /// Says where two scenes differ, if their records can tell.
+    pub fn scene_difference(&self, other: &Self) -> Option<String> {
+        const MOST_NAMES: usize = 8;
+        let digests = self.digests.as_ref().zip(other.digests.as_ref());
+        let mut names = digests.map(|(own, its)| own.differences(its)).unwrap_or_default();
+        if self.size != other.size {
+            let [own, its] = [self.size, other.size].map(|[width, height]| format!("{width} x {height}"));
+            names.insert(0, format!("the size ({own} and {its})"));
+        }
+        if names.len() > MOST_NAMES {
+            let more = names.split_off(MOST_NAMES).len();
+            names.push(format!("and {more} more"));
+        }
+        (!names.is_empty()).then(|| format!("they differ in {}", names.join(", ")))
+    }
+
+    pub fn cell_size(&self) -> [usize; 2] {
+        [self.size[0] / self.sheet.columns, self.size[1] / self.sheet.rows]
+    }
+
+    /// The number of values in a pixel.
+    pub fn channels(&self) -> usize {
+        self.layers.iter().map(|layer| layer.channels()).sum()
     }
 
     /// As the scene key `image.layers` lists them.

@@ -4,9 +4,11 @@ use std::fs;
 use std::io;
 use std::path::{Path, PathBuf};
 
+use glam::Vec3;
 use microflake_tracer::Film;
 
-use super::{Format, Mismatch, Record, Stored, exr, labelled, say, tiled, write_png};
+use super::planes::planes;
+use super::{Format, Mismatch, Page, Record, Stored, exr, say, write_page};
 use crate::error::{Error, Result};
 
 pub(crate) struct Saver {
@@ -36,10 +38,7 @@ impl Saver {
         }
         let (exrs, pngs): (Vec<_>, Vec<_>) = self.outputs.iter().partition(|path| Format::is_exr(path));
         let mut results: Vec<_> = exrs.iter().map(|path| exr::write(path, record, films)).collect();
-        if !pngs.is_empty() {
-            let picture = labelled(record.look.apply(&tiled(films, &record.sheet)), &record.sheet);
-            results.extend(pngs.iter().map(|path| write_png(path, &picture)));
-        }
+        results.extend(pngs.iter().map(|path| write_shown(path, record, films)));
         results.into_iter().collect::<Result<()>>()?;
         for kept in self.kept.extract_if(.., |kept| supersedes(record, &kept.record)) {
             if fs::remove_file(&kept.path).is_ok() {
@@ -53,6 +52,17 @@ impl Saver {
     pub fn names(&self) -> String {
         self.outputs.iter().map(|path| path.display().to_string()).collect::<Vec<_>>().join(" and ")
     }
+}
+
+/// The PNG of a render.
+fn write_shown(path: &Path, record: &Record, films: &[Film]) -> Result<()> {
+    let planes = planes(record);
+    write_page(path, &Page::new(record.size, &record.sheet), &|y, row| {
+        let [red, green, blue] = [0, 1, 2].map(|channel| planes[channel].row(record, films, Film::read_row, y));
+        for (x, pixel) in row.iter_mut().enumerate() {
+            *pixel = record.look.show(Vec3::new(red[x], green[x], blue[x]));
+        }
+    })
 }
 
 fn supersedes(new: &Record, old: &Record) -> bool {

@@ -1,10 +1,11 @@
 //! A canvas as SVG.
 
 use base64::prelude::{BASE64_STANDARD, Engine};
-use image::{ImageFormat, RgbImage};
+use image::RgbImage;
 use tiny_skia::{Path, PathSegment};
 
 use super::canvas::{Area, Canvas, Colour, Mark, Pen};
+use crate::output::encode_png;
 
 pub(super) fn document(canvas: &Canvas) -> String {
     let [width, height] = canvas.size.into();
@@ -62,9 +63,9 @@ fn commands(path: &Path) -> String {
 }
 
 fn data_url(picture: &RgbImage) -> String {
-    let mut png = std::io::Cursor::new(Vec::new());
-    picture.write_to(&mut png, ImageFormat::Png).expect("writing to memory cannot fail");
-    format!("data:image/png;base64,{}", BASE64_STANDARD.encode(png.into_inner()))
+    let mut png = Vec::new();
+    encode_png(&mut png, picture).expect("writing to memory cannot fail");
+    format!("data:image/png;base64,{}", BASE64_STANDARD.encode(png))
 }
 
 #[test]

@@ -2,18 +2,21 @@
 
 mod passes;
 mod resume;
+mod signals;
 mod stop;
 
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressStyle};
+use microflake_tracer::Film;
 
 use crate::error::Result;
-use crate::output::{Part, Saver, say};
+use crate::output::{Claim, Part, Saver, Writers, say};
 use crate::scene::Job;
 use passes::Passes;
 pub(crate) use resume::{check_resumable, empty_record};
+pub(crate) use signals::survive_size_limit;
 use stop::Stop;
 
 pub(crate) struct Plan {
@@ -38,11 +41,13 @@ pub(crate) fn run(job: &Job, plan: &Plan) -> Result<Ending> {
     let share = resume::share(&record);
     let asked = share.end - share.start;
 
+    let _claim = Claim::new(&plan.outputs)?;
     let stored = if plan.resume { resume::fullest(&plan.outputs, &record)? } else { None };
-    let mut films = stored.as_ref().map_or_else(|| Ok(job.films()), |stored| stored.films())?;
+    let mut films = stored.as_ref().map_or_else(|| record.reserve(Film::try_new), |stored| stored.films())?;
     if let Some(stored) = stored {
         let (name, held) = (stored.path.display(), stored.record.samples.count());
         record.samples = stored.record.samples;
+        record.writers = stored.record.writers;
         record.total = record.samples.ranges().iter().fold(record.total, |total, range| total.max(range.end));
         if held >= asked {
             let others: Vec<_> = plan.outputs.iter().filter(|path| *path != stored.path).cloned().collect();
@@ -51,12 +56,14 @@ pub(crate) fn run(job: &Job, plan: &Plan) -> Result<Ending> {
             return Ok(Ending::Done);
         }
         tell(format!("Resuming {name} at {held} of {asked} samples"));
+        record.writers.add(&Writers::this_program());
+        record.writers.warning().into_iter().for_each(say);
     }
 
     let (pixels, before) = ((record.size[0] * record.size[1]) as u64, record.samples.count());
     let bar = progress_bar(pixels * u64::from(asked - before), plan.quiet);
     let (mut stop, mut saver) = (Stop::listen(plan.deadline, bar.clone())?, Saver::new(&plan.outputs));
-    let (mut passes, mut last_save) = (Passes::new(job, &bar), Instant::now());
+    let (mut passes, mut last_save) = (Passes::new(job, record.need("a copy", 1), &bar), Instant::now());
     let ending = loop {
         let (held, gaps) = (record.samples.count(), record.samples.gaps(share.clone()));
         let Some(gap) = gaps.ranges().first().filter(|_| held < asked) else { break Ending::Done };

@@ -12,6 +12,8 @@ use indicatif::ProgressBar;
 use microflake_tracer::{Film, render};
 
 use super::stop::Stop;
+use crate::memory::Need;
+use crate::output::say;
 use crate::scene::Job;
 
 /// How many seconds a pass may go on for after a stop.
@@ -20,6 +22,8 @@ const GRACE: f64 = 1.5;
 pub(super) struct Passes<'a> {
     job: &'a Job,
     bar: &'a ProgressBar,
+    /// For a copy of the films. `None` once there was no memory for one.
+    backup_need: Option<Need>,
     /// Over all cells.
     pixels: u64,
     /// For one sample in every pixel.
@@ -31,7 +35,7 @@ pub(super) struct Passes<'a> {
 struct GivenUp;
 
 impl<'a> Passes<'a> {
-    pub fn new(job: &'a Job, bar: &'a ProgressBar) -> Self {
+    pub fn new(job: &'a Job, backup_need: Need, bar: &'a ProgressBar) -> Self {
         // A thumbnail tells how long the first pass will take.
         let shrink = ((job.width * job.height) as f64 / 1024.0).sqrt().max(1.0);
         let [width, height] = [job.width, job.height].map(|side| (side as f64 / shrink).ceil() as usize);
@@ -41,7 +45,8 @@ impl<'a> Passes<'a> {
         }
         let share = (width * height) as f64 / (job.width * job.height) as f64;
         let seconds_per_sample = start.elapsed().as_secs_f64() / share / f64::from(samples);
-        Self { job, bar, pixels: (job.width * job.height * job.cells.len()) as u64, seconds_per_sample, seconds: 0.0 }
+        let pixels = (job.width * job.height * job.cells.len()) as u64;
+        Self { job, bar, backup_need: Some(backup_need), pixels, seconds_per_sample, seconds: 0.0 }
     }
 
     /// The time spent on passes.
@@ -62,7 +67,7 @@ impl<'a> Passes<'a> {
     /// Adds a pass to the films. Returns false, and leaves them as they were, if it was given up for a stop.
     pub fn trace(&mut self, pass: Range<u32>, films: &mut Vec<Film>, stop: &Stop) -> bool {
         let (job, paths, start) = (self.job, self.pixels * pass.len() as u64, Instant::now());
-        let backup = (pass.len() > 1 && self.estimate(&pass) > GRACE / 2.0).then(|| films.clone());
+        let backup = (pass.len() > 1 && self.estimate(&pass) > GRACE / 2.0).then(|| self.back_up(films)).flatten();
         let done = AtomicU64::new(0);
         let progress = |more: u64| {
             self.bar.inc(more);
@@ -91,6 +96,17 @@ impl<'a> Passes<'a> {
         }
     }
 
+    /// The copy only makes a stop quick, so a render that has no memory for it does without.
+    fn back_up(&mut self, films: &[Film]) -> Option<Vec<Film>> {
+        let fits = self.backup_need.as_ref()?.check().is_ok();
+        let backup = fits.then(|| films.iter().map(|film| film.try_clone().ok()).collect()).flatten();
+        if backup.is_none() {
+            self.backup_need = None;
+            self.bar.suspend(|| say("warning: memory is short, so a stop will wait for the end of its pass"));
+        }
+        backup
+    }
+
     fn estimate(&self, pass: &Range<u32>) -> f64 {
         self.seconds_per_sample * pass.len() as f64
     }
@@ -116,10 +132,24 @@ mod tests {
         Job::load(&Document::from_text("", scene, ""), &Registry::default()).unwrap()
     }
 
+    fn need(bytes: u64) -> Need {
+        Need { work: String::new(), bytes }
+    }
+
+    #[cfg(target_os = "linux")]
+    #[test]
+    fn without_memory_for_a_copy_a_pass_is_finished() {
+        let (job, bar) = (job(), ProgressBar::hidden());
+        let mut passes = Passes { seconds_per_sample: 1000.0, ..Passes::new(&job, need(u64::MAX), &bar) };
+        let mut films = vec![Film::new(256, 256, &[])];
+        assert!(passes.trace(0..2, &mut films, &Stop::at(Some(Instant::now()))));
+        assert!(films[0].samples() == 2 && passes.backup_need.is_none());
+    }
+
     #[test]
     fn only_a_stop_shortens_a_pass() {
         let (job, bar) = (job(), ProgressBar::hidden());
-        let passes = Passes { seconds_per_sample: 1000.0, ..Passes::new(&job, &bar) };
+        let passes = Passes { seconds_per_sample: 1000.0, ..Passes::new(&job, need(0), &bar) };
         let within = |seconds| Stop::at(Some(Instant::now() + Duration::from_secs(seconds)));
         assert_eq!(passes.choose(0..1000, &Stop::at(None), true), Some(0..64));
         assert_eq!(passes.choose(100..1000, &Stop::at(None), false), Some(100..128));
@@ -131,7 +161,7 @@ mod tests {
     #[test]
     fn a_pass_that_is_given_up_leaves_no_trace() {
         let (job, bar) = (job(), ProgressBar::hidden());
-        let (mut passes, mut films) = (Passes::new(&job, &bar), job.films());
+        let (mut passes, mut films) = (Passes::new(&job, need(0), &bar), vec![Film::new(256, 256, &[])]);
         assert!(passes.trace(0..1, &mut films, &Stop::at(None)));
         let before = films.clone();
         assert!(!passes.trace(1..1 << 18, &mut films, &Stop::at(Some(Instant::now()))));

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use microflake_tracer::Film;
 
 use crate::error::{Error, Result};
-use crate::output::{Format, Mismatch, Part, Record, Samples, Stored};
+use crate::output::{Format, Mismatch, Part, Record, Samples, Stored, Writers};
 use crate::scene::Job;
 
 /// The record of a job before its first sample.
@@ -25,6 +25,8 @@ pub(crate) fn empty_record(job: &Job, part: Option<Part>) -> Result<Record> {
         look: job.look,
         size: [job.width * job.sheet.columns, job.height * job.sheet.rows],
         layers: Film::new(1, 1, &job.layers).layers().to_vec(),
+        writers: Writers::this_program(),
+        digests: Some(job.digests.clone()),
     })
 }
 
@@ -43,10 +45,11 @@ pub(super) fn fullest<'a>(outputs: &'a [PathBuf], wanted: &Record) -> Result<Opt
 
 pub(crate) fn check_resumable(Stored { path, record, .. }: &Stored, wanted: &Record) -> Result<()> {
     let (problem, remedy) = match (record.mismatch(wanted), wanted.part) {
-        (Some(Mismatch::Scene), _) => (
-            "it shows another scene: a key, a flag or a file that the scene reads has changed".to_owned(),
-            "undo the change".to_owned(),
-        ),
+        (Some(Mismatch::Scene), _) => {
+            let difference = record.scene_difference(wanted);
+            let cause = difference.as_deref().unwrap_or("a key, a flag or a file that the scene reads has changed");
+            (format!("it shows another scene: {cause}"), "undo the change".to_owned())
+        }
         (Some(Mismatch::Seed), _) => {
             (format!("its seed is {}, not {}", record.seed, wanted.seed), format!("give --seed {}", record.seed))
         }

@@ -1,4 +1,4 @@
-//! The reasons to stop early: Ctrl-C, SIGTERM and `--time`.
+//! The reasons to stop early: a signal, and `--time`.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -6,9 +6,10 @@ use std::thread;
 use std::time::{Duration, Instant};
 
 use indicatif::ProgressBar;
-use signal_hook::consts::{SIGINT, SIGTERM};
+use signal_hook::consts::SIGINT;
 use signal_hook::flag;
 
+use super::signals;
 use crate::error::{Error, Result};
 use crate::output::say;
 
@@ -35,10 +36,16 @@ impl Stop {
             armed.store(true, Ordering::SeqCst);
             bar.suspend(|| say("Stopping to save; Ctrl-C again quits at once"));
         };
-        flag::register_conditional_default(SIGINT, impatient)
-            .and_then(|_| flag::register(SIGINT, signalled.clone()))
-            .and_then(|_| flag::register(SIGTERM, signalled.clone()))
-            .and_then(|_| thread::Builder::new().spawn(watch))
+        let register = |signal| {
+            if signal == SIGINT {
+                flag::register_conditional_default(SIGINT, impatient.clone())?;
+            }
+            flag::register(signal, signalled.clone()).map(drop)
+        };
+        signals::stopping()
+            .into_iter()
+            .try_for_each(register)
+            .and_then(|()| thread::Builder::new().spawn(watch))
             .map_err(|error| Error::new(format!("cannot listen for Ctrl-C: {error}"), "ask for fewer --threads"))?;
         Ok(Self { signalled, deadline, reserve: Duration::ZERO })
     }

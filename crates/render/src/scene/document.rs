@@ -16,6 +16,9 @@ use crate::formats;
 /// The largest scene file, in bytes.
 const MAX_SIZE: u64 = 64 << 20;
 
+/// The most parts in a `--set` key, and the most levels of tables and lists. Deeper ones would overflow the stack.
+const MAX_DEPTH: usize = 32;
+
 /// What `render model.obj` renders, once the file's name is filled in.
 const MODEL_SCENE: &str = r#"image = { width = 768, height = 576 }
 render = { samples = 64 }
@@ -104,7 +107,11 @@ impl Document {
         for text in &self.texts {
             if let (Role::Setting(key), Some(value)) = (&text.role, text.value()?) {
                 let span = text.start..value.span().start - " = ".len();
-                set(&mut root, &key.split('.').collect::<Vec<_>>(), value, &span).map_err(|error| error.at(span))?;
+                let path: Vec<_> = key.split('.').collect();
+                if path.len() > MAX_DEPTH {
+                    return Err(too_deep().at(span));
+                }
+                set(&mut root, &path, value, &span).map_err(|error| error.at(span))?;
             }
         }
         Ok(Node(root))
@@ -135,7 +142,7 @@ impl Document {
 
 impl Text {
     fn parse(&self) -> Result<DeTable<'_>> {
-        DeTable::parse(&self.padded).map(Spanned::into_inner).map_err(|error| {
+        let table = DeTable::parse(&self.padded).map(Spanned::into_inner).map_err(|error| {
             let span = error.span().unwrap_or(self.start..self.start);
             let line = self
                 .padded
@@ -150,7 +157,11 @@ impl Text {
                 _ => "write TOML: key = value, with text in \"quotes\", lists in [brackets] and numbers like 0.5",
             };
             Error::new(error.message(), remedy).at(span)
-        })
+        })?;
+        match table.values().find(|value| is_deeper(value.get_ref(), MAX_DEPTH)) {
+            Some(value) => Err(too_deep().at(value.span())),
+            None => Ok(table),
+        }
     }
 
     /// The value in a change's one line.
@@ -160,6 +171,19 @@ impl Text {
         }
         Ok(self.parse()?.into_iter().next().map(|(_, value)| value))
     }
+}
+
+fn is_deeper(value: &DeValue, levels: usize) -> bool {
+    let holds_deeper = |inner: &Spanned<DeValue>| levels == 0 || is_deeper(inner.get_ref(), levels - 1);
+    match value {
+        DeValue::Table(table) => table.values().any(holds_deeper),
+        DeValue::Array(list) => list.iter().any(holds_deeper),
+        _ => false,
+    }
+}
+
+fn too_deep() -> Error {
+    Error::new("the keys or lists are nested too deeply", format!("keep to {MAX_DEPTH} levels"))
 }
 
 fn quote_path(path: &Path) -> Result<String> {

@@ -2,7 +2,7 @@
 //!
 //! Stored EXRs carry it, so it must never change for a scene that an earlier release could read.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::fs::File;
 use std::path::{Path, PathBuf};
 
@@ -11,6 +11,12 @@ use toml::Spanned;
 use toml::de::DeValue;
 
 use super::Node;
+use crate::output::Digests;
+
+/// These keep an EXR's header small.
+const MOST_ENTRIES: usize = 64;
+const MOST_FILES: usize = 256;
+const LONGEST_NAME: usize = 100;
 
 /// Keys that leave the expected radiance as it is, by table. An EXR records the seed and the layers apart.
 const IGNORED: [(&str, &[&str]); 4] = [
@@ -21,7 +27,7 @@ const IGNORED: [(&str, &[&str]); 4] = [
 ];
 
 /// `reads` lists the files that were read for the path at each place: their contents stand in for the path.
-pub(super) fn of(root: &Node, material: Option<&Node>, reads: &BTreeMap<usize, Vec<PathBuf>>) -> String {
+pub(super) fn of(root: &Node, material: Option<&Node>, reads: &BTreeMap<usize, Vec<PathBuf>>) -> (String, Digests) {
     let mut digests = HashMap::new();
     for path in reads.values().flatten() {
         // The scene has loaded, so it does without a file that cannot be read, such as an MTL's texture.
@@ -31,7 +37,17 @@ pub(super) fn of(root: &Node, material: Option<&Node>, reads: &BTreeMap<usize, V
     for node in [root].into_iter().chain(material) {
         hasher.update(&walk.digest("", &node.0).map_or([0; 32], <[u8; 32]>::from));
     }
-    hasher.finalize().to_hex()[..32].to_owned()
+    let digests = Digests { keys: walk.keys(root, material), files: walk.files() };
+    (hasher.finalize().to_hex()[..32].to_owned(), digests)
+}
+
+/// An entry of [`Digests`].
+fn entry(name: &str, digest: Hash) -> (String, String) {
+    (name.chars().take(LONGEST_NAME).collect(), digest.to_hex()[..8].to_owned())
+}
+
+fn counts(table: &str, key: &str) -> bool {
+    !IGNORED.iter().any(|(name, keys)| *name == table && keys.contains(&key))
 }
 
 fn contents(path: &Path) -> Option<Hash> {
@@ -45,13 +61,45 @@ struct Walk<'a> {
 }
 
 impl Walk<'_> {
+    fn keys(&self, root: &Node, material: Option<&Node>) -> BTreeMap<String, String> {
+        let mut keys = BTreeMap::new();
+        let mut add = |name: &str, key: &str, value| keys.extend(self.digest(key, value).map(|hash| entry(name, hash)));
+        material.into_iter().for_each(|material| add("--material", "", &material.0));
+        for (table, value) in root.0.get_ref().as_table().into_iter().flatten() {
+            let table: &str = table.get_ref();
+            add(table, table, value);
+            match value.get_ref() {
+                DeValue::Table(entries) if entries.len() <= MOST_ENTRIES => {
+                    for (name, value) in entries.iter().filter(|(name, _)| counts(table, name.get_ref())) {
+                        let key = format!("{table}.{}", name.get_ref());
+                        add(&key, &key, value);
+                    }
+                }
+                DeValue::Array(list) if list.len() <= MOST_ENTRIES => {
+                    list.iter().enumerate().for_each(|(index, value)| add(&format!("{table}.{index}"), table, value));
+                }
+                _ => {}
+            }
+        }
+        keys
+    }
+
+    /// Files of one name share a digest.
+    fn files(&self) -> BTreeMap<String, String> {
+        let mut named = BTreeMap::<_, BTreeSet<[u8; 32]>>::new();
+        for (path, digest) in &self.digests {
+            named.entry(path.file_name().unwrap_or_default().to_string_lossy()).or_default().insert((*digest).into());
+        }
+        let joint = |digests: &BTreeSet<[u8; 32]>| blake3::hash(&digests.iter().flatten().copied().collect::<Vec<_>>());
+        named.iter().take(MOST_FILES).map(|(name, digests)| entry(name, joint(digests))).collect()
+    }
+
     /// `None` for a table with nothing in it that counts.
     fn digest(&self, key: &str, value: &Spanned<DeValue>) -> Option<Hash> {
         let mut hasher = Hasher::new();
         match value.get_ref() {
             DeValue::Table(table) => {
-                let ignored = IGNORED.iter().find(|(name, _)| *name == key).map_or(&[][..], |(_, keys)| keys);
-                let kept = table.iter().filter(|(name, _)| !ignored.contains(&name.get_ref().as_ref()));
+                let kept = table.iter().filter(|(name, _)| counts(key, name.get_ref()));
                 let path = |name: &str| if key.is_empty() { name.to_owned() } else { format!("{key}.{name}") };
                 let entries: BTreeMap<_, _> = kept
                     .filter_map(|(name, value)| Some((name.get_ref(), self.digest(&path(name.get_ref()), value)?)))

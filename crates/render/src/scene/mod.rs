@@ -18,7 +18,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use microflake_material::Material;
-use microflake_tracer::{Camera, Film, Layer, Scene, Settings};
+use microflake_tracer::{Camera, Layer, Scene, Settings};
 
 pub use context::Context;
 pub(crate) use document::Document;
@@ -28,7 +28,7 @@ pub(crate) use sheet::Sheet;
 
 use crate::Registry;
 use crate::error::{Error, Result};
-use crate::output::Look;
+use crate::output::{Digests, Look};
 
 const TABLES: [&str; 8] = ["camera", "image", "render", "environment", "lights", "materials", "objects", "sheet"];
 
@@ -48,6 +48,8 @@ pub(crate) struct Job {
     pub look: Look,
     /// A digest of all that decides the picture, but for the seed and the number of samples.
     pub fingerprint: String,
+    /// Tells where two scenes with different fingerprints differ.
+    pub digests: Digests,
     /// Every file that was read for it.
     pub inputs: Vec<PathBuf>,
     /// Lines for the user: warnings, and which probe lights the scene where there was a choice.
@@ -57,11 +59,6 @@ pub(crate) struct Job {
 impl Job {
     pub fn load(document: &Document, registry: &Registry) -> Result<Self> {
         Self::build(document, registry).map_err(|error| document.explain(error))
-    }
-
-    /// An empty film for each cell.
-    pub fn films(&self) -> Vec<Film> {
-        self.cells.iter().map(|_| Film::new(self.width, self.height, &self.layers)).collect()
     }
 
     fn build(document: &Document, registry: &Registry) -> Result<Self> {
@@ -97,11 +94,25 @@ impl Job {
 
         let mut settings = render.settings;
         settings.filter = image.filter;
-        let fingerprint = fingerprint::of(&root, document.material()?.as_ref(), &context.reads);
+        let (fingerprint, digests) = fingerprint::of(&root, document.material()?.as_ref(), &context.reads);
         let inputs = document.path().into_iter().chain(context.reads.into_values().flatten()).collect();
         let (width, height, layers, look) = (image.width, image.height, image.layers, image.look);
         let (sheet, samples, remarks) = (variants.sheet, render.samples, context.remarks);
-        Ok(Self { cells, sheet, camera, width, height, settings, samples, layers, look, fingerprint, inputs, remarks })
+        Ok(Self {
+            cells,
+            sheet,
+            camera,
+            width,
+            height,
+            settings,
+            samples,
+            layers,
+            look,
+            fingerprint,
+            digests,
+            inputs,
+            remarks,
+        })
     }
 }
 

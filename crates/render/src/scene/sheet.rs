@@ -10,6 +10,8 @@ use super::values::{Any, Number};
 use super::{Materials, Node, named, settings};
 use crate::error::{Error, Result};
 
+const MAX_CELLS: usize = 4096;
+
 /// The layout of a picture's cells. A plain scene is one cell without labels.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Sheet {
@@ -72,6 +74,10 @@ pub(super) fn read(root: &Node, materials: &Materials, [width, height]: [usize; 
     let mut turns: Vec<f32> = keys.turn_lights.iter().map(|turn| turn.get()).collect();
     turns.extend(turns.is_empty().then_some(0.0));
     let sheet = Sheet { columns: swaps.len(), rows: turns.len(), column_labels, row_labels };
+    if sheet.columns.saturating_mul(sheet.rows) > MAX_CELLS {
+        let problem = format!("a sheet of {} x {} cells has too many", sheet.columns, sheet.rows);
+        return Err(table.blame(Error::new(problem, format!("keep to {MAX_CELLS} cells, or make several sheets"))));
+    }
     settings::check_size(width * sheet.columns, height * sheet.rows).map_err(|error| table.blame(error))?;
     let cells = turns.iter().flat_map(|&turn| swaps.iter().map(move |swap| Variant { swap: swap.clone(), turn }));
     Ok(Variants { sheet, cells: cells.collect() })

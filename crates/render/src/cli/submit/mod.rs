@@ -1,22 +1,32 @@
 //! `render submit`: a Slurm job array of parts, and a merge that waits for it.
 
+mod batch;
+mod getopt;
+mod options;
+
 use std::ffi::OsString;
-use std::io::{self, Write};
 use std::path::Path;
-use std::process::{Command, ExitCode, Stdio};
+use std::process::ExitCode;
 
 use super::render::{self, flag, shell_line};
 use crate::Registry;
 use crate::error::{Error, Result};
-use crate::output::{Part, Stored, say};
+use crate::output::{Claim, Part, Stored, say};
 use crate::run::{check_resumable, empty_record};
+use batch::{Batch, Queued};
+use options::Options;
+
+/// The merge names every part on its command line, which the system limits.
+const MOST_PARTS: i64 = 4096;
+/// In bytes: what the program takes beside its pixels, with room to spare.
+const PROGRAM_MEMORY: u64 = 64 << 20;
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
     #[command(flatten)]
     render: render::Arguments,
     /// The number of tasks in the array
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=i64::from(Part::MOST)))]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=MOST_PARTS))]
     parts: u32,
     /// Print the two sbatch commands and their scripts, and submit nothing
     #[arg(long)]
@@ -24,12 +34,6 @@ pub(super) struct Arguments {
     /// Options for sbatch, such as --cpus-per-task=16 --time=4:00:00
     #[arg(last = true, value_name = "SBATCH_OPTIONS")]
     sbatch: Vec<OsString>,
-}
-
-/// One call of `sbatch`.
-struct Batch {
-    options: Vec<OsString>,
-    script: Vec<u8>,
 }
 
 pub(super) fn run(arguments: &Arguments, registry: &Registry) -> Result<ExitCode> {
@@ -41,6 +45,7 @@ pub(super) fn run(arguments: &Arguments, registry: &Registry) -> Result<ExitCode
     for part in Part::all(count) {
         let (wanted, path) = (empty_record(&job, Some(part))?, file(part));
         if path.exists() {
+            drop(Claim::unchecked(std::slice::from_ref(&path))?);
             check_resumable(&Stored::open(&path)?, &wanted)?;
         }
     }
@@ -50,17 +55,16 @@ pub(super) fn run(arguments: &Arguments, registry: &Registry) -> Result<ExitCode
     if here.join(&folder).to_str().is_none() {
         return Err(Error::new(format!("{}: the path is not Unicode", here.join(&folder).display()), "rename it"));
     }
-    let batch = |name: &str, log: &str, fixed: &[&str], command: &[u8]| {
-        // The user's options override the first of ours, and the rest override theirs.
-        let mut options = vec![
-            flag("job-name", name),
-            flag("output", log_pattern(&here.join(&folder), log)),
-            "--open-mode=append".into(),
-        ];
-        options.extend(arguments.sbatch.iter().cloned());
-        options.extend(["--parsable", "--requeue", "--nodes=1", "--ntasks=1"].iter().chain(fixed).map(OsString::from));
+    let merge_need = empty_record(&job, None)?.need("a merge", 2);
+    let user = Options::new(&arguments.sbatch, count, merge_need.bytes + PROGRAM_MEMORY)?;
+    let batch = |name: &str, log: &str, own: Vec<String>, command: &[u8]| {
+        // The user's options come later, and so override these.
+        let mut options = vec![flag("job-name", name), flag("output", log_pattern(&here.join(&folder), log))];
+        options
+            .extend(["--open-mode=append", "--requeue", "--parsable", "--nodes=1", "--ntasks=1"].map(OsString::from));
+        options.extend(own.into_iter().map(OsString::from));
         let start = [b"#!/bin/sh\ncd ", &shell_line([&here])[..], b" || exit 1\nexec ", &shell_line([&program]), b" "];
-        Batch { options, script: [&start.concat(), command, b"\n"].concat() }
+        Batch { options, script: [&start.concat(), command, b"\n"].concat(), hidden: &user.hidden }
     };
 
     let task = [
@@ -69,25 +73,44 @@ pub(super) fn run(arguments: &Arguments, registry: &Registry) -> Result<ExitCode
         shell_line([flag("output", &folder)]),
         format!(r#""/part-$SLURM_ARRAY_TASK_ID-of-{count}.exr""#).into(),
     ];
-    let array = batch("render", "part-%a.log", &[&format!("--array=1-{count}")], &task.concat());
-    let mut words = vec![OsString::from("merge")];
+    let mut options = user.array.clone();
+    options.push(format!("--array=1-{count}{}", user.throttle));
+    options.extend(user.test_only.then(|| "--test-only".to_owned()));
+    let array = batch("render", "part-%a.log", options, &task.concat());
+
+    let mut words = vec![OsString::from("merge"), flag("threads", "1")];
+    words.extend(arguments.render.quiet.then(|| "--quiet".into()));
     words.extend(outputs.iter().map(|path| flag("output", path)));
     words.extend(Part::all(count).map(|part| Path::new(".").join(file(part)).into_os_string()));
-    let merge = |array: &str| {
-        let fixed = [&*format!("--dependency=afterok:{array}"), "--kill-on-invalid-dep=yes", "--cpus-per-task=1"];
-        batch("render-merge", "merge.log", &fixed, &shell_line(&words))
+    let merge = |array: &str, cluster: Option<String>| {
+        let mut options = user.merge.clone();
+        options.push(format!("--dependency=afterok:{array}"));
+        options.extend(["--kill-on-invalid-dep=yes", "--cpus-per-task=1"].map(String::from));
+        options.extend(cluster);
+        options.extend(user.wait.then(|| "--wait".to_owned()));
+        batch("render-merge", "merge.log", options, &shell_line(&words))
     };
     if arguments.dry_run {
-        [array, merge("ARRAY_ID")].iter().for_each(|batch| super::print(&batch.describe()));
+        super::print(&(array.describe() + &merge("ARRAY_ID", None).describe()))?;
         return Ok(ExitCode::SUCCESS);
+    } else if user.test_only {
+        return array.test().map(|()| ExitCode::SUCCESS);
     }
 
-    let array = in_folder(&folder, || array.submit())?;
-    let merge = merge(&array).submit().inspect_err(|_| {
+    let Queued { number: array, cluster, .. } = in_folder(&folder, || array.submit())?;
+    let tell = |line: String| _ = (!arguments.render.quiet && !user.quiet).then(|| say(line));
+    if user.wait {
+        tell(format!("Waiting for array {array} and its merge"));
+    }
+    let merge = merge(&array.to_string(), cluster).submit().inspect_err(|_| {
         say(format_args!("Array {array} is queued without its merge; `scancel {array}` withdraws it"));
     })?;
-    say(format_args!("Submitted array {array} and merge {merge}; parts and logs go to {}", folder.display()));
-    super::print(&format!("{merge}\n"));
+    tell(format!("Submitted array {array} and merge {}; parts and logs go to {}", merge.number, folder.display()));
+    super::print(&format!("{}\n", merge.number))?;
+    if user.wait && !merge.has_completed() {
+        let remedy = format!("see the logs in {}; the same command goes on where the parts stopped", folder.display());
+        return Err(Error::new("a part or the merge failed, or was cancelled", remedy));
+    }
     Ok(ExitCode::SUCCESS)
 }
 
@@ -100,36 +123,10 @@ fn log_pattern(folder: &Path, name: &str) -> String {
 }
 
 /// Makes sure of the folder for `submit`, and leaves no empty one behind if that fails.
-fn in_folder(folder: &Path, submit: impl FnOnce() -> Result<String>) -> Result<String> {
+fn in_folder(folder: &Path, submit: impl FnOnce() -> Result<Queued>) -> Result<Queued> {
     let is_new = !folder.exists();
     std::fs::create_dir_all(folder).map_err(|error| {
         Error::new(format!("{}: cannot be created: {error}", folder.display()), "choose another --output")
     })?;
     submit().inspect_err(|_| _ = is_new.then(|| std::fs::remove_dir(folder)))
-}
-
-impl Batch {
-    fn describe(&self) -> String {
-        let options = shell_line(&self.options);
-        format!("sbatch {} <<'END'\n{}END\n", String::from_utf8_lossy(&options), String::from_utf8_lossy(&self.script))
-    }
-
-    /// Returns the job's number.
-    fn submit(&self) -> Result<String> {
-        let call = || -> io::Result<_> {
-            let mut sbatch =
-                Command::new("sbatch").args(&self.options).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn()?;
-            // If sbatch stops reading, its status tells why.
-            sbatch.stdin.take().map(|mut input| input.write_all(&self.script));
-            sbatch.wait_with_output()
-        };
-        let answer = call().map_err(|error| {
-            Error::new(format!("cannot run sbatch: {error}"), "submit from a login node of a Slurm cluster")
-        })?;
-        // The answer is `number` or `number;cluster`, perhaps below a site's own notices.
-        let text = String::from_utf8_lossy(&answer.stdout);
-        let number = text.lines().rev().find_map(|line| line.split(';').next()?.trim().parse::<u64>().ok());
-        let refused = || Error::new("sbatch did not queue the job", "see its message above; its options go after `--`");
-        number.filter(|_| answer.status.success()).map(|number| number.to_string()).ok_or_else(refused)
-    }
 }
