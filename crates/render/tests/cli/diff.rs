@@ -44,6 +44,14 @@ fn false_colour_shows_the_sign() {
 }
 
 #[test]
+fn a_sheet_wider_than_any_cell_is_read() {
+    let folder = Folder::with_sheet();
+    folder.line(0, "s.toml -s 1 --set image={width=33000,height=1} --set sheet.turn_lights=[0]");
+    folder.line(0, "diff s.exr s.exr --threshold 0 -o map.png");
+    folder.line(0, "diff s.png s.png --threshold 0");
+}
+
+#[test]
 fn repaired_values_and_other_sizes_fail() {
     let folder = two_pictures();
     for bad in [f32::NAN, f32::INFINITY, -1.0] {

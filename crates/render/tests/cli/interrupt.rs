@@ -13,9 +13,16 @@ struct Endless(Child);
 impl Endless {
     /// Returns after the first checkpoint.
     fn start(folder: &Folder) -> Self {
-        let line = "s.toml --samples 1000000000 --save-every 0s --threads 1";
-        let mut render =
-            Self(folder.command(&line.split(' ').collect::<Vec<_>>()).stderr(Stdio::piped()).spawn().unwrap());
+        Self::ignoring(folder, "PIPE")
+    }
+
+    fn ignoring(folder: &Folder, signals: &str) -> Self {
+        let script = format!(r#"trap '' {signals}; exec "$0" s.toml --samples 1000000000 --save-every 0s --threads 1"#);
+        // The tests themselves may run under nohup.
+        let mut command = Command::new("env");
+        command.args(cfg!(target_os = "linux").then_some("--default-signal"));
+        command.args(["sh", "-c", &script, env!("CARGO_BIN_EXE_render")]).current_dir(folder.path(""));
+        let mut render = Self(command.stderr(Stdio::piped()).spawn().unwrap());
         while !folder.path("s.png").exists() {
             assert!(render.0.try_wait().unwrap().is_none());
             std::thread::sleep(Duration::from_millis(10));
@@ -45,7 +52,7 @@ fn assert_resumes(folder: &Folder) {
 
 #[test]
 fn a_signal_saves_and_says_how_to_go_on() {
-    for signal in ["INT", "TERM"] {
+    for signal in ["INT", "TERM", "HUP", "USR1", "USR2", "XCPU"] {
         let folder = Folder::with_sheet();
         let mut render = Endless::start(&folder);
         let checkpoint = folder.samples("s.exr");
@@ -56,6 +63,63 @@ fn a_signal_saves_and_says_how_to_go_on() {
         assert_mentions(&message, &[&format!("{} of 1000000000", folder.samples("s.exr")), "--threads 1 --resume"]);
         assert_resumes(&folder);
     }
+}
+
+#[test]
+fn a_signal_that_was_ignored_stays_ignored() {
+    let folder = Folder::with_sheet();
+    let mut render = Endless::ignoring(&folder, "HUP INT USR1");
+    ["HUP", "INT", "USR1"].into_iter().for_each(|signal| render.signal(signal));
+    // A render that had heard would save twice more at most.
+    for _ in 0..3 {
+        let saved = folder.samples("s.exr");
+        while folder.samples("s.exr") == saved {
+            assert!(render.0.try_wait().unwrap().is_none());
+            std::thread::sleep(Duration::from_millis(10));
+        }
+    }
+    render.signal("TERM");
+    assert_eq!(render.0.wait().unwrap().code(), Some(1));
+}
+
+#[test]
+fn a_second_writer_to_an_output_is_refused() {
+    let folder = Folder::with_sheet();
+    folder.line(0, "s.toml -s 1 -o other.exr");
+    std::os::unix::fs::symlink("s.exr", folder.path("link.exr")).unwrap();
+    let mut render = Endless::start(&folder);
+    render.signal("STOP");
+    for line in [
+        "s.toml --resume",
+        "s.toml -o new.png -o link.exr",
+        "merge other.exr -o s.exr",
+        "diff other.exr other.exr -o s.png",
+        "plot lambertian -o s.png",
+    ] {
+        assert_mentions(&folder.line(1, line), &["another render is writing"]);
+    }
+    folder.line(0, "s.toml -s 1 -o other.exr");
+    render.signal("TERM");
+    render.signal("CONT");
+    render.0.wait().unwrap();
+    assert_eq!(folder.listing(), ["link.exr", "other.exr", "s.exr", "s.png", "s.toml"]);
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn saving_starts_no_threads() {
+    let folder = Folder::with_sheet();
+    let render = Endless::start(&folder);
+    let mut threads = std::collections::BTreeSet::new();
+    for _ in 0..5 {
+        let saved = folder.samples("s.exr");
+        while folder.samples("s.exr") == saved {
+            let tasks = std::fs::read_dir(format!("/proc/{}/task", render.0.id())).unwrap();
+            threads.extend(tasks.map(|task| task.unwrap().file_name()));
+        }
+    }
+    // The main thread and the one that waits for a signal are idle.
+    assert_eq!(threads.len(), 3);
 }
 
 #[test]

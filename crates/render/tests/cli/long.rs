@@ -14,6 +14,17 @@ fn threads_checkpoints_and_a_distant_deadline_change_no_byte() {
 }
 
 #[test]
+fn a_file_saved_again_in_tiles_resumes() {
+    let folder = Folder::with_sheet();
+    folder.line(0, "s.toml -o s.exr");
+    let mut image = exr::prelude::read_first_flat_layer_from_file(folder.path("s.exr")).unwrap();
+    image.layer_data.encoding.blocks = exr::prelude::Blocks::Tiles((5, 5).into());
+    exr::prelude::WritableImage::write(&image).to_file(folder.path("tiled.exr")).unwrap();
+    folder.line(0, "merge tiled.exr -o m.exr");
+    folder.assert_alike("m.exr", "s.exr");
+}
+
+#[test]
 fn resuming_starts_afresh_goes_on_and_never_goes_back() {
     let folder = Folder::with_sheet();
     folder.line(0, "s.toml --resume --time 0s");
@@ -34,8 +45,10 @@ fn what_cannot_be_resumed_is_left_alone() {
     folder.line(0, "s.toml --samples 10 --seed 18446744073709551615");
     let resume = "s.toml --resume --seed 18446744073709551615";
     folder.assert_refuses("s.toml --resume", &["s.exr", "give --seed 18446744073709551615"]);
-    folder.assert_refuses(&format!("{resume} --set camera.fov=36"), &["another scene"]);
-    folder.assert_refuses(&format!("{resume} --material lambertian"), &["another scene"]);
+    folder.assert_refuses(&format!("{resume} --set camera.fov=36"), &["another scene: they differ in `camera.fov`"]);
+    folder.assert_refuses(&format!("{resume} --material lambertian"), &["differ in `--material`"]);
+    let changes = "--set materials.metal.alpha=0.5 --set objects.0.radius=2 --set image.exposure=3 --set lights=[]";
+    folder.assert_refuses(&format!("{resume} {changes}"), &["in `lights`, `materials.metal`, `objects.0`\n"]);
     folder.assert_refuses(&format!("{resume} --set image.layers=[]"), &[r#"image.layers=["albedo", "normal""#]);
     folder.assert_refuses(&format!("{resume} --part 2/2 -o s.exr"), &["samples 0-9", "samples 50-99"]);
     assert_mentions(&folder.line(2, "s.toml --resume -o s.png"), &[".exr"]);
@@ -119,21 +132,55 @@ fn the_fingerprint_has_the_contents_of_files_and_not_their_paths() {
         "stored renders of meshes with materials would no longer resume"
     );
     assert_eq!(fingerprint(&folder, "s.toml --environment copy/sky.pfm --set objects.1.file=copy/m.obj"), plain);
+    folder.line(0, "s.toml -s 1 -o plain.exr");
     for file in ["sky.pfm", "t.pfm", "m.mtl", "m.obj"] {
         let before = folder.bytes(file);
         folder.write(file, if file.ends_with("pfm") { picture(0.25) } else { [&before[..], b"\n"].concat() });
+        folder.assert_refuses("s.toml --resume -o plain.exr", &[&format!("differ in the contents of {file}, `")]);
         assert_ne!(fingerprint(&folder, "s.toml"), plain, "{file}");
         folder.write(file, before);
     }
 }
 
-/// The stored file is part 2 of 4. Nothing here depends on the sample pattern.
 #[test]
-fn the_version_1_file_resumes() {
+fn the_header_of_a_large_scene_stays_small() {
+    let folder = Folder::new();
+    folder.write(
+        "s.toml",
+        "image = { width = 1, height = 1 }\n".to_owned() + &"[[objects]]\ntype = 'sphere'\n".repeat(500),
+    );
+    folder.line(0, "s.toml -s 1");
+    assert!(folder.bytes("s.exr").len() < 2000);
+    folder.assert_refuses("s.toml --resume --set objects.400.radius=2", &["differ in `objects`"]);
+}
+
+fn with_version_1_file() -> Folder {
     let (folder, data) = (Folder::new(), Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/data/long"));
     for name in ["version-1.toml", "version-1.exr", "wall.obj", "sky.pfm"] {
         folder.write(name, std::fs::read(data.join(name)).unwrap());
     }
+    folder
+}
+
+#[test]
+fn mixing_old_and_new_samples_is_recorded_and_warned_of() {
+    let folder = with_version_1_file();
+    let warns = |line: &str| folder.line(0, line).contains("mixes samples of Microflake 0.1.0 (picture revision 0)");
+    let writers = |name: &str| folder.record(name)["writers"].as_array().unwrap().len();
+    assert!(!warns("merge version-1.exr --partial -o old.exr") && !warns("version-1.toml --resume -s 9 -o old.exr"));
+    assert!(!warns("version-1.toml --part 1/4 -o new.exr") && !warns("version-1.toml --resume -s 513 -o new.exr"));
+    assert_eq!([writers("old.exr"), writers("new.exr")], [1, 1]);
+    folder.line(0, "version-1.toml --part 3/4 -o third.exr");
+    assert!(warns("merge old.exr third.exr --partial -o mixed.exr") && warns("merge mixed.exr --partial -o again.exr"));
+    assert!(warns("version-1.toml --resume --quiet -o old.exr"));
+    assert_eq!([writers("old.exr"), writers("again.exr")], [2, 2]);
+    folder.assert_refuses("version-1.toml --resume --set image.width=5", &["differ in the size (12 x 8 and"]);
+}
+
+/// The stored file is part 2 of 4. Nothing here depends on the sample pattern.
+#[test]
+fn the_version_1_file_resumes() {
+    let folder = with_version_1_file();
     let stored = folder.channels("version-1.exr");
     assert_mentions(&folder.line(0, "merge version-1.exr --partial -o old.png"), &["parts 1, 3-4 of 4 are missing"]);
     assert_mentions(&folder.line(0, "version-1.toml --resume"), &["at 512 of 2048 samples"]);

@@ -3,8 +3,11 @@
 mod diff;
 mod interrupt;
 mod laboratory;
+mod limits;
 mod long;
+mod outputs;
 mod parts;
 mod scenes;
 mod stored;
+mod submit;
 mod support;

@@ -56,7 +56,7 @@ fn parts_that_do_not_belong_together_are_refused() {
     folder.assert_refuses("merge a.exr b.exr b.exr c.exr -o m.exr", &["overlap", "33-65"]);
     folder.assert_refuses("merge a.exr b.exr d.exr -o m.exr", &["d.exr: there is no such file"]);
     for (flags, phrase) in [
-        ("--part 3/3 --set camera.fov=36", "different scenes"),
+        ("--part 3/3 --set camera.fov=36", "different scenes: they differ in `camera.fov`"),
         ("--part 3/3 --seed 4", "seeds 0 and 4"),
         ("--part 3/3 --set image.layers=[]", "layers"),
         ("--part 2/2", "overlap: both hold samples 50-65"),

@@ -37,6 +37,15 @@ impl Folder {
         String::from_utf8_lossy(&[&output.stdout[..], &output.stderr].concat()).into_owned()
     }
 
+    /// Like `run`, for a shell script in which `render` is the binary.
+    #[cfg(unix)]
+    pub fn shell(&self, status: i32, script: &str) -> String {
+        let script = format!(r#"program=$0; render() {{ "$program" "$@"; }}; {script}"#);
+        let mut shell = Command::new("sh");
+        let done = shell.args(["-c", &script, env!("CARGO_BIN_EXE_render")]).current_dir(&self.0).assert().code(status);
+        String::from_utf8_lossy(&[&done.get_output().stdout[..], &done.get_output().stderr].concat()).into_owned()
+    }
+
     /// Renders a scene's text, with further flags.
     pub fn render(&self, scene: &str, flags: &[&str]) -> Bitmap {
         self.write("scene.toml", scene).run(0, &[&["scene.toml", "--output", "out.exr"], flags].concat());

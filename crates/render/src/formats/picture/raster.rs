@@ -6,7 +6,8 @@ use rayon::prelude::*;
 
 use crate::formats::error::Fault;
 
-const MAX_SIDE: usize = 1 << 16;
+/// A comparison sheet is many times as wide as one render.
+const MAX_SIDE: usize = 1 << 24;
 const MAX_TEXELS: usize = 1 << 29;
 
 /// A picture's values as its file has them, row by row from the top left.

@@ -84,7 +84,7 @@ fn a_thumbnail_does_not_hide_that_a_jpeg_is_cut_short() {
 #[test]
 fn a_header_cannot_claim_more_than_the_limits_or_the_file() {
     assert_refused(picture("#?RADIANCE\n\n-Y 30000 +X 60000\n"), "the limit is");
-    assert_refused(picture("PF\n70000 1\n-1\n"), "the limit is");
+    assert_refused(picture("PF\n17000000 1\n-1\n"), "the limit is");
     assert_refused(picture("#?RADIANCE\n\n-Y 16384 +X 32768\n"), "cut short");
     assert_refused(picture("PF\n32768 16384\n-1\n"), "cut short");
     let mut jpeg = encode(ImageBuffer::from_pixel(8, 8, Luma([0u8])), ImageFormat::Jpeg);
