@@ -74,11 +74,11 @@ fn parse_size(text: &str) -> Result<f64, &'static str> {
 
 pub(super) fn run(arguments: &Arguments) -> Result<ExitCode> {
     let paths = [arguments.picture.clone(), arguments.reference.clone()];
-    if let Some(path) = &arguments.output {
-        if !matches!(Format::of(path), Ok(Format::Png)) || output::is_among(path, &paths) {
-            let problem = format!("{}: the false-colour picture needs a PNG of its own", path.display());
-            return Err(Error::new(problem, "choose another --output that ends in .png"));
-        }
+    if let Some(path) = &arguments.output
+        && (!matches!(Format::of(path), Ok(Format::Png)) || output::is_among(path, &paths))
+    {
+        let problem = format!("{}: the false-colour picture needs a PNG of its own", path.display());
+        return Err(Error::new(problem, "choose another --output that ends in .png"));
     }
     let _claim = Claim::new(arguments.output.as_slice())?;
     // The size of a render is known from its header, and that of another picture once it is read.
