@@ -67,6 +67,11 @@ impl Camera {
         Self { pose, projection: Projection::Panorama }
     }
 
+    /// Where it stands and how it is turned.
+    pub fn pose(&self) -> Pose {
+        self.pose
+    }
+
     /// The origin and direction through a place on the film, where x and y run from -1 to 1, rightwards and upwards.
     #[inline(always)]
     pub(crate) fn ray<R: Lanes>(&self, x: R, y: R, aspect: f32, sampler: &Sampler<R>) -> (V3<R>, V3<R>) {

@@ -159,6 +159,11 @@ impl Film {
         Bitmap::new(self.width, self.height, pixels.collect())
     }
 
+    /// Whether no light has reached it.
+    pub fn is_black(&self) -> bool {
+        self.sums.chunks_exact(self.stride()).all(|pixel| pixel[..3] == [0.0; 3])
+    }
+
     /// Takes in the samples of another film.
     ///
     /// # Panics

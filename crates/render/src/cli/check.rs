@@ -4,9 +4,9 @@ use std::process::ExitCode;
 
 use microflake_material::validate::{self, Report};
 
+use super::edits::{lone_material, material_table};
 use crate::Registry;
 use crate::error::Result;
-use crate::scene::{material_from_argument, ndf_in_argument};
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
@@ -15,14 +15,15 @@ pub(super) struct Arguments {
 }
 
 pub(super) fn run(Arguments { material }: &Arguments, registry: &Registry) -> Result<ExitCode> {
+    let table = material_table(material, &[Default::default()])?;
     // A faulty NDF comes first: it is the cause of whatever else would fail, and `solved` may refuse it.
-    let ndf = ndf_in_argument(material).and_then(|name| Some((registry.ndf(&name).ok()?, name)));
+    let ndf = table.get("ndf").and_then(|name| Some((registry.ndf(name.as_text()?).ok()?, name.as_text()?)));
     if let Some((ndf, name)) = ndf
         && !passes(&format!("NDF {name}"), &validate::check_ndf(&*ndf))?
     {
         return Ok(ExitCode::FAILURE);
     }
-    let report = validate::check(&*material_from_argument(material, registry)?);
+    let report = validate::check(&*lone_material(material, registry)?);
     Ok(if passes(&format!("Material {}", material.trim()), &report)? { ExitCode::SUCCESS } else { ExitCode::FAILURE })
 }
 

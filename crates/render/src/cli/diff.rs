@@ -6,11 +6,11 @@ use std::process::ExitCode;
 use glam::{DVec3, Vec3};
 use microflake_material::Bitmap;
 
+use crate::build::Sheet;
 use crate::error::{Error, Result};
 use crate::formats::{self, Encoding, Log};
 use crate::memory::{self, Need};
 use crate::output::{self, Claim, Format, Page, Stored};
-use crate::scene::Sheet;
 
 /// Keeps black pixels from ruling the relative MSE.
 const EPSILON: f64 = 0.01;

@@ -5,8 +5,8 @@ use std::process::ExitCode;
 use std::time::Instant;
 
 use crate::error::{Error, Result};
-use crate::figures::{self, Studio};
 use crate::formats::Log;
+use crate::laboratory::figures::{self, Studio};
 use crate::memory;
 use crate::output::{Claim, say};
 

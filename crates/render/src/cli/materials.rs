@@ -8,10 +8,19 @@ use crate::Registry;
 use crate::error::Result;
 
 pub(super) fn run(registry: &Registry) -> Result<ExitCode> {
-    let width = registry.types.keys().map(String::len).max().unwrap_or(0);
+    let width = registry.materials.keys().chain(registry.textures.keys()).map(String::len).max().unwrap_or(0);
+    let describe = |name: &str, summary: &str, keys: &[&str]| {
+        format!("  {name:width$}  {summary}\n  {:width$}  keys: {}\n", "", keys.join(", "))
+    };
     let mut text = String::from("Types\n");
-    for (name, entry) in &registry.types {
-        text += &format!("  {name:width$}  {}\n  {:width$}  keys: {}\n", entry.summary, "", entry.keys.join(", "));
+    for (name, entry) in &registry.materials {
+        text += &describe(name, &entry.summary, entry.keys);
+    }
+    if !registry.textures.is_empty() {
+        text += "\nTypes of texture\n";
+    }
+    for (name, entry) in &registry.textures {
+        text += &describe(name, &entry.summary, entry.keys);
     }
     let ndfs = registry.ndfs.keys().cloned().collect::<Vec<_>>().join(", ");
     let metals = Conductor::names().collect::<Vec<_>>().join(", ");

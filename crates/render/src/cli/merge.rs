@@ -53,13 +53,13 @@ pub(super) fn run(arguments: &Arguments) -> Result<ExitCode> {
     records().for_each(|input| record.writers.add(&input.writers));
 
     match what_is_missing(&record, &inputs) {
-        Some(missing) if arguments.partial => output::say(format_args!("warning: {missing}")),
+        Some(missing) if arguments.partial => super::warn(missing),
         Some(missing) => {
             return Err(Error::new(missing, "render the rest with --resume, or merge what there is with --partial"));
         }
         None => {}
     }
-    record.writers.warning().into_iter().for_each(output::say);
+    record.writers.warning().into_iter().for_each(super::warn);
     let mut saver = Saver::new(&arguments.output);
     saver.save(&record, &films)?;
     if !arguments.quiet {

@@ -2,13 +2,16 @@
 
 mod check;
 mod diff;
+mod edits;
 mod figures;
 mod init;
 mod materials;
 mod merge;
 mod plot;
 mod render;
+mod signals;
 mod submit;
+mod watch;
 
 use std::io::{self, Write};
 use std::process::ExitCode;
@@ -58,7 +61,7 @@ enum Command {
 ///
 /// The status is 0 when done, 1 for bad input or a failed check, and 2 for bad usage.
 pub fn main(registry: &Registry) -> ExitCode {
-    crate::run::survive_size_limit();
+    signals::survive_size_limit();
     let outcome = match Arguments::try_parse() {
         Ok(arguments) => run(arguments, registry),
         Err(misuse) if misuse.use_stderr() => misuse.exit(),
@@ -90,6 +93,10 @@ fn run(arguments: Arguments, registry: &Registry) -> Result<ExitCode> {
         (None, Some(scene)) => render::run(&scene, &arguments.long, registry),
         (None, None) => unreachable!("clap requires a scene or a command"),
     })
+}
+
+fn warn(warning: impl std::fmt::Display) {
+    say(format_args!("warning: {warning}"));
 }
 
 /// Writes a command's result to standard output.

@@ -3,12 +3,12 @@
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
+use super::edits::lone_material;
 use crate::Registry;
 use crate::error::{Error, Result};
-use crate::figures::comparison::{MOST_MATERIALS, compare};
+use crate::laboratory::figures::comparison::{MOST_MATERIALS, compare};
+use crate::laboratory::plot::Format;
 use crate::output::{Claim, say};
-use crate::plot::Format;
-use crate::scene::material_from_argument;
 
 const MOST_ANGLES: usize = 8;
 
@@ -38,7 +38,7 @@ pub(super) fn run(Arguments { materials, output, angles }: &Arguments, registry:
     let outputs = if output.is_empty() { Format::all(Path::new("plot")).into() } else { output.clone() };
     outputs.iter().try_for_each(|path| Format::of(path).map(drop))?;
     let _claim = Claim::new(&outputs)?;
-    let materials = materials.iter().map(|text| Ok((text.trim(), material_from_argument(text, registry)?)));
+    let materials = materials.iter().map(|text| Ok((text.trim(), lone_material(text, registry)?)));
     let plot = compare(&materials.collect::<Result<Vec<_>>>()?, angles);
     for path in &outputs {
         plot.write(path)?;

@@ -7,15 +7,17 @@ use std::time::{Duration, Instant};
 
 use microflake_material::Simd;
 
+use super::edits::Edits;
+use super::watch::{self, Plan};
 use crate::Registry;
+use crate::build::Scene;
 use crate::error::{Error, Result};
 use crate::memory;
 use crate::output::{self, Format, Part};
-use crate::run::{self, Ending, Plan};
-use crate::scene::{Document, Job};
+use crate::run::Ending;
 
 #[derive(clap::Args)]
-#[group(id = "scene-arguments")]
+#[group(id = "scene-arguments", args = ["scene"])]
 pub(super) struct Arguments {
     /// A scene file, or an OBJ model to frame and light
     scene: PathBuf,
@@ -28,15 +30,8 @@ pub(super) struct Arguments {
     /// Another seed gives independent noise
     #[arg(long, value_name = "N")]
     seed: Option<u64>,
-    /// Light the scene with this probe
-    #[arg(short, long, value_name = "FILE")]
-    environment: Option<PathBuf>,
-    /// Give everything that does not emit this material: a type, or a table such as '{ type = "ggx", alpha = 0.3 }'
-    #[arg(short, long)]
-    material: Option<String>,
-    /// Override a scene key, such as camera.fov=30 or objects.0.radius=2; may be repeated
-    #[arg(long, value_name = "KEY=VALUE", value_parser = parse_setting)]
-    set: Vec<(String, String)>,
+    #[command(flatten)]
+    edits: Edits,
     /// The instruction set: scalar, sse4, avx2, avx512 or neon [default: this processor's best]
     #[arg(long, value_name = "LEVEL", value_parser = parse_simd)]
     simd: Option<Simd>,
@@ -65,11 +60,6 @@ fn parse_duration(text: &str) -> Result<Duration, &'static str> {
     humantime::parse_duration(text).map_err(|_| "write a number and a unit, such as 90s, 10m or 1h30m")
 }
 
-fn parse_setting(text: &str) -> Result<(String, String), &'static str> {
-    let (key, value) = text.split_once('=').ok_or("write KEY=VALUE, such as camera.fov=30")?;
-    Ok((key.to_owned(), value.to_owned()))
-}
-
 fn parse_simd(name: &str) -> Result<Simd, String> {
     let names = || Simd::available().iter().map(|level| level.name()).collect::<Vec<_>>().join(", ");
     Simd::available()
@@ -79,20 +69,6 @@ fn parse_simd(name: &str) -> Result<Simd, String> {
 }
 
 impl Arguments {
-    fn document(&self) -> Result<Document> {
-        let mut document = Document::open(&self.scene)?;
-        if let Some(file) = &self.environment {
-            document = document.with_environment(file)?;
-        }
-        for (key, value) in &self.set {
-            document = document.with_setting("--set", key, value);
-        }
-        if let Some(material) = &self.material {
-            document = document.with_material(material);
-        }
-        Ok(document)
-    }
-
     /// The scene's name in the current folder, with this ending.
     fn named(&self, ending: &str) -> PathBuf {
         Path::new(self.scene.file_name().unwrap_or("render".as_ref())).with_extension(ending)
@@ -107,32 +83,29 @@ impl Arguments {
     }
 
     /// Loads the scene, once it is known that the outputs can be written.
-    pub fn job(&self, outputs: &[PathBuf], registry: &Registry) -> Result<Job> {
-        let document = self.document()?;
+    pub fn build(&self, outputs: &[PathBuf], registry: &Registry) -> Result<Scene> {
+        let mut description = self.edits.open(&self.scene)?;
+        if let Some(samples) = self.samples {
+            description.set("render.samples", samples)?;
+        }
+        if let Some(seed) = self.seed {
+            description.set("render.seed", seed)?;
+        }
         // The claim is made anew after loading, so that Ctrl-C meanwhile leaves no lock file.
         drop(output::claim_pictures(outputs)?);
-        let mut job = memory::without_abort(|| Job::load(&document, registry))?;
-        if let Some(path) = outputs.iter().find(|path| output::is_among(path, &job.inputs)) {
-            return Err(Error::new(
-                format!("{}: the scene reads this file", path.display()),
-                "choose another --output",
-            ));
-        }
-        job.samples = self.samples.unwrap_or(job.samples);
-        job.settings.seed = self.seed.unwrap_or(job.settings.seed);
-        job.settings.simd = self.simd.unwrap_or_default();
-        job.remarks.iter().filter(|remark| !self.quiet || remark.starts_with("warning")).for_each(output::say);
-        Ok(job)
+        let scene = memory::without_abort(|| Scene::build(&description, registry))?;
+        output::refuse_inputs(outputs, &scene.inputs)?;
+        scene.warnings().iter().for_each(super::warn);
+        scene.remarks.iter().filter(|_| !self.quiet).for_each(output::say);
+        Ok(scene.with_simd(self.simd.unwrap_or_default()))
     }
 
-    /// The arguments that give `job` again in the current folder, but for the outputs.
-    pub fn words(&self, job: &Job) -> Vec<OsString> {
+    /// The arguments that give `scene` again in the current folder, but for the outputs.
+    pub fn words(&self, scene: &Scene) -> Vec<OsString> {
         // A bare name might pass for a flag or a command.
         let mut words = vec![Path::new(".").join(&self.scene).into_os_string()];
-        words.extend([flag("samples", job.samples.to_string()), flag("seed", job.settings.seed.to_string())]);
-        words.extend(self.environment.iter().map(|file| flag("environment", file)));
-        words.extend(self.material.iter().map(|material| flag("material", material)));
-        words.extend(self.set.iter().map(|(key, value)| flag("set", format!("{key}={value}"))));
+        words.extend([flag("samples", scene.samples.to_string()), flag("seed", scene.settings.seed.to_string())]);
+        words.extend(self.edits.words());
         words.extend(self.simd.map(|level| flag("simd", level.name())));
         words.push(flag("save-every", humantime::format_duration(self.save_every).to_string()));
         words.extend(self.quiet.then(|| "--quiet".into()));
@@ -165,9 +138,9 @@ pub(super) fn run(arguments: &Arguments, long: &LongArguments, registry: &Regist
         let message = "--resume and --part keep their samples in an EXR: add an --output that ends in .exr\n";
         clap::Error::raw(clap::error::ErrorKind::ArgumentConflict, message).exit();
     }
-    let job = arguments.job(&outputs, registry)?;
-    let (part, resume, save_every, quiet) = (long.part, long.resume, arguments.save_every, arguments.quiet);
-    let ending = run::run(&job, &Plan { outputs, part, resume, deadline, save_every, quiet })?;
+    let scene = arguments.build(&outputs, registry)?;
+    let (&LongArguments { part, resume, .. }, &Arguments { save_every, quiet, .. }) = (long, arguments);
+    let ending = watch::run(&scene, &Plan { outputs, part, resume, deadline, save_every, quiet })?;
     if ending == Ending::Interrupted || (ending == Ending::OutOfTime && !quiet) {
         let mut words: Vec<_> = std::env::args_os().collect();
         if !resume {

@@ -28,6 +28,13 @@ impl Display for FileError {
 
 impl std::error::Error for FileError {}
 
+#[doc(hidden)]
+impl From<FileError> for crate::error::Error {
+    fn from(error: FileError) -> Self {
+        Self::new(&error, &error.remedy)
+    }
+}
+
 /// What happened while files were read.
 #[derive(Debug, Default)]
 pub struct Log {

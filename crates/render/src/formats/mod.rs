@@ -1,19 +1,26 @@
 //! Readers for the files that users bring. `docs/files.md` lists what they repair and what they refuse.
 
 mod error;
+mod model;
 mod obj;
 mod origin;
 mod paths;
 mod picture;
 mod probe;
+mod scene;
 mod source;
 #[cfg(test)]
 mod tests;
 mod text;
+mod toml;
 
-pub use error::{FileError, Log};
-pub use obj::{Map, Model, Mtl, Normals, read_obj};
-pub use paths::resolve;
+pub use error::Log;
+pub use model::{Assembly, Finish, ModelOptions, is_model, read_model};
+pub use obj::Normals;
+pub use paths::find;
 pub use picture::{Encoding, read_picture};
 pub use probe::{Layout, read_probe};
-pub use text::read_text;
+pub(crate) use scene::path_text;
+use text::read_text;
+
+pub(crate) use self::toml::{parse_assignment, quoted};

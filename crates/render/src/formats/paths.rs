@@ -3,6 +3,25 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
+use crate::description::Value;
+use crate::error::{Error, Result};
+
+/// The file that a scene's path means.
+pub fn find(written: &Value) -> Result<PathBuf> {
+    let (folders, text) = (written.place.folders(), written.read::<String>()?);
+    let missing = || match text.contains(char::is_control) {
+        true => Error::new(
+            format!("the path {text:?} has a control character, from a backslash in double quotes"),
+            "in a Windows path use / for \\, or put the path in 'single quotes'",
+        ),
+        false => Error::new(
+            format!("{}: there is no such file", folders[0].join(&text).display()),
+            "check its spelling; a path in a scene file is relative to that file",
+        ),
+    };
+    folders.iter().find_map(|folder| resolve(folder, &text)).ok_or_else(|| missing().at(&written.place))
+}
+
 /// Longer than any path that a system accepts.
 const MAX_PATH_BYTES: usize = 4096;
 

@@ -6,7 +6,7 @@ use ab_glyph::{Font, FontRef, ScaleFont};
 use image::{Rgb, RgbImage};
 use rayon::prelude::*;
 
-use crate::scene::Sheet;
+use crate::build::Sheet;
 
 /// In pixels. It bounds the memory that a glyph takes.
 const LARGEST_TEXT: f32 = 512.0;

@@ -5,14 +5,13 @@ mod claim;
 mod exr;
 mod films;
 mod labels;
-mod look;
-mod origin;
 mod planes;
 mod png;
 mod record;
 mod samples;
 mod saver;
 mod stored;
+mod writers;
 
 use std::fmt::Display;
 use std::io::Write;
@@ -21,13 +20,12 @@ use std::path::{Path, PathBuf};
 pub(crate) use atomic::write_atomically;
 pub(crate) use claim::Claim;
 pub(crate) use labels::{Page, labelled};
-pub(crate) use look::{Look, ToneMap};
-pub(crate) use origin::{Digests, Writers};
 pub(crate) use png::{encode_png, write_page, write_png};
 pub(crate) use record::{Mismatch, Record};
 pub(crate) use samples::{Part, Samples};
 pub(crate) use saver::Saver;
 pub(crate) use stored::Stored;
+pub(crate) use writers::Writers;
 
 use crate::error::{Error, Result};
 
@@ -55,6 +53,16 @@ impl Format {
 pub(crate) fn claim_pictures(outputs: &[PathBuf]) -> Result<Claim> {
     outputs.iter().try_for_each(|path| Format::of(path).map(drop))?;
     Claim::new(outputs)
+}
+
+/// Keeps a render from overwriting what its scene reads.
+pub(crate) fn refuse_inputs(outputs: &[PathBuf], inputs: &[PathBuf]) -> Result<()> {
+    match outputs.iter().find(|path| is_among(path, inputs)) {
+        Some(path) => {
+            Err(Error::new(format!("{}: the scene reads this file", path.display()), "choose another --output"))
+        }
+        None => Ok(()),
+    }
 }
 
 /// Whether `output` is one of `inputs`, by any name.

@@ -5,9 +5,9 @@ use std::path::Path;
 use microflake_tracer::Layer;
 use serde::{Deserialize, Serialize};
 
-use super::{Digests, Look, Part, Samples, ToneMap, Writers, stored};
+use super::{Part, Samples, Writers, stored};
+use crate::build::{Digests, Look, Sheet, ToneMap};
 use crate::error::{Error, Result};
-use crate::scene::Sheet;
 
 /// Raise it only for a change that older releases would misread, and go on reading every earlier version.
 const VERSION: i64 = 1;

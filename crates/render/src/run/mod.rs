@@ -1,108 +1,165 @@
-//! Renders a job in passes, and saves it as it goes. `docs/long-renders.md` describes what users see.
+//! Renders a scene in passes, which can be stopped, saved and resumed. `docs/long-renders.md` describes what users see.
 
 mod passes;
 mod resume;
-mod signals;
 mod stop;
 
-use std::path::PathBuf;
-use std::time::{Duration, Instant};
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicU64, Ordering};
 
-use indicatif::{ProgressBar, ProgressStyle};
-use microflake_tracer::Film;
+use glam::Vec3;
+use microflake_material::Bitmap;
+use microflake_tracer::{Film, Layer};
 
-use crate::error::Result;
-use crate::output::{Claim, Part, Saver, Writers, say};
-use crate::scene::Job;
+use crate::build::Scene;
+use crate::error::{Error, Result};
+use crate::output::{self, Record, Saver, Stored, Writers};
 use passes::Passes;
-pub(crate) use resume::{check_resumable, empty_record};
-pub(crate) use signals::survive_size_limit;
-use stop::Stop;
+pub(crate) use resume::{check_resumable, empty_record, fullest};
+pub use stop::Stop;
 
-pub(crate) struct Plan {
-    pub outputs: Vec<PathBuf>,
-    pub part: Option<Part>,
-    pub resume: bool,
-    pub deadline: Option<Instant>,
-    pub save_every: Duration,
-    pub quiet: bool,
+/// A picture of a scene, as far as it has been traced.
+///
+/// It runs on the threads of the current `rayon` pool, and is the same to the bit for any number of them.
+pub struct Render<'a> {
+    scene: &'a Scene,
+    pub(crate) record: Record,
+    /// One for each cell.
+    pub(crate) films: Vec<Film>,
+    /// The samples that fall to it.
+    share: Range<u32>,
+    /// How many it began with.
+    resumed: u32,
+    passes: Passes<'a>,
 }
 
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Ending {
+/// Why a render takes no more samples.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Ending {
+    /// It has them all.
     Done,
+    /// The deadline has come.
     OutOfTime,
+    /// A stop was requested.
     Interrupted,
 }
 
-pub(crate) fn run(job: &Job, plan: &Plan) -> Result<Ending> {
-    let tell = |line: String| _ = (!plan.quiet).then(|| say(line));
-    let mut record = empty_record(job, plan.part)?;
-    let share = resume::share(&record);
-    let asked = share.end - share.start;
-
-    let _claim = Claim::new(&plan.outputs)?;
-    let stored = if plan.resume { resume::fullest(&plan.outputs, &record)? } else { None };
-    let mut films = stored.as_ref().map_or_else(|| record.reserve(Film::try_new), |stored| stored.films())?;
-    if let Some(stored) = stored {
-        let (name, held) = (stored.path.display(), stored.record.samples.count());
-        record.samples = stored.record.samples;
-        record.writers = stored.record.writers;
-        record.total = record.samples.ranges().iter().fold(record.total, |total, range| total.max(range.end));
-        if held >= asked {
-            let others: Vec<_> = plan.outputs.iter().filter(|path| *path != stored.path).cloned().collect();
-            Saver::new(&others).save(&record, &films)?;
-            tell(format!("{name} already has {held} samples, and is left as it is"));
-            return Ok(Ending::Done);
-        }
-        tell(format!("Resuming {name} at {held} of {asked} samples"));
-        record.writers.add(&Writers::this_program());
-        record.writers.warning().into_iter().for_each(say);
+impl<'a> Render<'a> {
+    /// One without samples, if there is memory for it.
+    pub fn new(scene: &'a Scene) -> Result<Self, Error> {
+        Self::begin(scene, empty_record(scene, None)?, None)
     }
 
-    let (pixels, before) = ((record.size[0] * record.size[1]) as u64, record.samples.count());
-    let bar = progress_bar(pixels * u64::from(asked - before), plan.quiet);
-    let (mut stop, mut saver) = (Stop::listen(plan.deadline, bar.clone())?, Saver::new(&plan.outputs));
-    let (mut passes, mut last_save) = (Passes::new(job, record.need("a copy", 1), &bar), Instant::now());
-    let ending = loop {
-        let (held, gaps) = (record.samples.count(), record.samples.gaps(share.clone()));
-        let Some(gap) = gaps.ranges().first().filter(|_| held < asked) else { break Ending::Done };
-        // Every run adds a sample at least, so that there is a picture to save and repeated runs get somewhere.
-        let Some(pass) = passes.choose(gap.start..gap.end.min(gap.start + (asked - held)), &stop, held == before)
-        else {
-            break if stop.is_signalled() { Ending::Interrupted } else { Ending::OutOfTime };
-        };
-        if held > before && last_save.elapsed() >= plan.save_every {
-            let start = Instant::now();
-            // Space may be freed before the end, so a full disk is no reason to drop what is in memory.
-            if let Err(error) = bar.suspend(|| saver.save(&record, &films)) {
-                bar.suspend(|| say(format_args!("warning: {error}. The render goes on, and will try again")));
+    /// Goes on from an EXR of the same scene.
+    pub fn resume(scene: &'a Scene, path: impl AsRef<Path>) -> Result<Self, Error> {
+        let (record, stored) = (empty_record(scene, None)?, Stored::open(path.as_ref())?);
+        check_resumable(&stored, &record)?;
+        Self::begin(scene, record, Some(stored))
+    }
+
+    pub(crate) fn begin(scene: &'a Scene, mut record: Record, stored: Option<Stored>) -> Result<Self> {
+        let share = resume::share(&record);
+        let films = stored.as_ref().map_or_else(|| record.reserve(Film::try_new), Stored::films)?;
+        if let Some(Stored { record: earlier, .. }) = stored {
+            record.total = earlier.samples.ranges().iter().fold(record.total, |total, range| total.max(range.end));
+            record.samples = earlier.samples;
+            record.writers = earlier.writers;
+        }
+        let passes = Passes::new(scene, record.need("a copy", 1));
+        Ok(Self { scene, resumed: record.samples.count(), record, films, share, passes })
+    }
+
+    /// Traces until it is done or `stop` says so. `progress` hears the share that is done, often and from any thread.
+    pub fn run(&mut self, stop: &Stop, progress: impl Fn(f64) + Sync) -> Ending {
+        loop {
+            if let Some(ending) = self.step(stop, &progress) {
+                return ending;
             }
-            stop.reserve(start.elapsed());
-            last_save = Instant::now();
         }
-        if passes.trace(pass.clone(), &mut films, &stop) {
-            record.samples.insert(pass);
-        }
-    };
-    bar.finish_and_clear();
-    saver.save(&record, &films)?;
-
-    let (held, seconds, [width, height]) = (record.samples.count(), passes.seconds(), record.size);
-    let speed = pixels as f64 * f64::from(held - before) / seconds / 1e6;
-    let count = if ending == Ending::Done { held.to_string() } else { format!("{held} of {asked}") };
-    let part = plan.part.map_or(String::new(), |part| format!(" (part {part})"));
-    let names = saver.names();
-    tell(format!(
-        "Wrote {names}: {width} x {height} pixels, {count} samples{part}, {seconds:.2} s, {speed:.2} million paths/s"
-    ));
-    Ok(ending)
-}
-
-fn progress_bar(paths: u64, quiet: bool) -> ProgressBar {
-    let bar = if quiet { ProgressBar::hidden() } else { ProgressBar::new(paths) };
-    if let Ok(style) = ProgressStyle::with_template("{wide_bar} {percent:>3}%  {eta} left") {
-        bar.set_style(style);
     }
-    bar
+
+    /// Traces one pass of samples over the whole picture, which can then be looked at. `None` while more will follow.
+    pub fn step(&mut self, stop: &Stop, progress: impl Fn(f64) + Sync) -> Option<Ending> {
+        if let Some(pass) = self.next_pass(stop) {
+            let pixels = self.record.size.iter().product::<usize>() as u64;
+            let (done, all) = (AtomicU64::new(pixels * u64::from(self.samples())), pixels * u64::from(self.asked()));
+            let report = |paths: u64| progress((done.fetch_add(paths, Ordering::Relaxed) + paths) as f64 / all as f64);
+            if self.passes.trace(pass.clone(), &mut self.films, stop, &report) {
+                self.record.samples.insert(pass);
+                self.record.writers.add(&Writers::this_program());
+            }
+        }
+        match self.next_pass(stop) {
+            Some(_) => None,
+            None if self.samples() >= self.asked() => Some(Ending::Done),
+            None if stop.is_requested() => Some(Ending::Interrupted),
+            None => Some(Ending::OutOfTime),
+        }
+    }
+
+    fn next_pass(&self, stop: &Stop) -> Option<Range<u32>> {
+        let gap = self.record.samples.gaps(self.share.clone()).ranges().first()?.clone();
+        let lacking = self.asked().checked_sub(self.samples()).filter(|&lacking| lacking > 0)?;
+        // Every run adds a sample at least, so that there is a picture to save and repeated runs get somewhere.
+        self.passes.choose(gap.start..gap.end.min(gap.start + lacking), stop, self.samples() == self.resumed)
+    }
+
+    /// The number of samples that each pixel has.
+    pub fn samples(&self) -> u32 {
+        self.record.samples.count()
+    }
+
+    /// The number that it is to have.
+    pub(crate) fn asked(&self) -> u32 {
+        self.share.end - self.share.start
+    }
+
+    /// The time spent on passes.
+    pub(crate) fn seconds(&self) -> f64 {
+        self.passes.seconds()
+    }
+
+    /// The radiance, as in the EXR. The cells of a sheet lie side by side.
+    pub fn pixels(&self) -> Bitmap {
+        let ([width, height], values) = (self.record.size, self.layer(Layer::Radiance).unwrap_or_default());
+        Bitmap::new(width, height, values.chunks_exact(3).map(Vec3::from_slice).collect())
+    }
+
+    /// The values of a layer, row by row with the channels interleaved. `None` unless `image.layers` lists it.
+    pub fn layer(&self, layer: Layer) -> Option<Vec<f32>> {
+        let cells = self.films.iter().map(|film| film.layer(layer)).collect::<Option<Vec<_>>>()?;
+        let (length, mut values) = (self.scene.width * layer.channels(), Vec::new());
+        for row_of_cells in cells.chunks(self.record.sheet.columns) {
+            for y in 0..self.scene.height {
+                row_of_cells.iter().for_each(|cell| values.extend_from_slice(&cell[y * length..][..length]));
+            }
+        }
+        Some(values)
+    }
+
+    /// What the user should know of the picture so far: faulty materials, mixed releases, or why it is black.
+    pub fn warnings(&self) -> Vec<String> {
+        let mut warnings = self.scene.material_faults();
+        warnings.extend(self.record.writers.warning());
+        warnings.extend(self.passes.warning().map(str::to_owned));
+        if warnings.is_empty() && self.samples() > 0 && self.films.iter().all(Film::is_black) {
+            warnings.extend(self.scene.why_black().map(|cause| format!("the picture is black: {cause}")));
+        }
+        warnings
+    }
+
+    /// Writes a `.png`, or an `.exr` that can be resumed, atomically.
+    ///
+    /// An EXR there with more samples of this scene is kept under another name, which is said on standard error.
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<(), Error> {
+        let outputs: [PathBuf; 1] = [path.as_ref().to_owned()];
+        if self.samples() == 0 {
+            return Err(Error::new(format!("{}: the render has no samples yet", outputs[0].display()), "run it first"));
+        }
+        output::refuse_inputs(&outputs, &self.scene.inputs)?;
+        let _claim = output::claim_pictures(&outputs)?;
+        Saver::new(&outputs).save(&self.record, &self.films)
+    }
 }

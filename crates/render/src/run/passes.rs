@@ -8,20 +8,17 @@ use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::Instant;
 
-use indicatif::ProgressBar;
 use microflake_tracer::{Film, render};
 
 use super::stop::Stop;
+use crate::build::Scene;
 use crate::memory::Need;
-use crate::output::say;
-use crate::scene::Job;
 
 /// How many seconds a pass may go on for after a stop.
 const GRACE: f64 = 1.5;
 
 pub(super) struct Passes<'a> {
-    job: &'a Job,
-    bar: &'a ProgressBar,
+    scene: &'a Scene,
     /// For a copy of the films. `None` once there was no memory for one.
     backup_need: Option<Need>,
     /// Over all cells.
@@ -35,18 +32,22 @@ pub(super) struct Passes<'a> {
 struct GivenUp;
 
 impl<'a> Passes<'a> {
-    pub fn new(job: &'a Job, backup_need: Need, bar: &'a ProgressBar) -> Self {
+    pub fn new(scene: &'a Scene, backup_need: Need) -> Self {
         // A thumbnail tells how long the first pass will take.
-        let shrink = ((job.width * job.height) as f64 / 1024.0).sqrt().max(1.0);
-        let [width, height] = [job.width, job.height].map(|side| (side as f64 / shrink).ceil() as usize);
-        let (samples, start) = (job.samples.min(16), Instant::now());
-        for scene in &job.cells {
-            render(scene, &job.camera, &job.settings, 0..samples, &mut Film::new(width, height, &job.layers), &|_| {});
+        let ([width, height], samples) = (scene.shrunk_size(1024), scene.samples.min(16));
+        let start = Instant::now();
+        for cell in &scene.cells {
+            let mut film = Film::new(width, height, &scene.layers);
+            render(&cell.scene, &scene.camera, &scene.settings, 0..samples, &mut film, &|_| {});
         }
-        let share = (width * height) as f64 / (job.width * job.height) as f64;
+        let share = (width * height) as f64 / (scene.width * scene.height) as f64;
         let seconds_per_sample = start.elapsed().as_secs_f64() / share / f64::from(samples);
-        let pixels = (job.width * job.height * job.cells.len()) as u64;
-        Self { job, bar, backup_need: Some(backup_need), pixels, seconds_per_sample, seconds: 0.0 }
+        let pixels = (scene.width * scene.height * scene.cells.len()) as u64;
+        Self { scene, backup_need: Some(backup_need), pixels, seconds_per_sample, seconds: 0.0 }
+    }
+
+    pub fn warning(&self) -> Option<&'static str> {
+        self.backup_need.is_none().then_some("memory is short, so a stop waits for the end of its pass")
     }
 
     /// The time spent on passes.
@@ -65,12 +66,18 @@ impl<'a> Passes<'a> {
     }
 
     /// Adds a pass to the films. Returns false, and leaves them as they were, if it was given up for a stop.
-    pub fn trace(&mut self, pass: Range<u32>, films: &mut Vec<Film>, stop: &Stop) -> bool {
-        let (job, paths, start) = (self.job, self.pixels * pass.len() as u64, Instant::now());
+    pub fn trace(
+        &mut self,
+        pass: Range<u32>,
+        films: &mut Vec<Film>,
+        stop: &Stop,
+        report: &(dyn Fn(u64) + Sync),
+    ) -> bool {
+        let (scene, paths, start) = (self.scene, self.pixels * pass.len() as u64, Instant::now());
         let backup = (pass.len() > 1 && self.estimate(&pass) > GRACE / 2.0).then(|| self.back_up(films)).flatten();
         let done = AtomicU64::new(0);
         let progress = |more: u64| {
-            self.bar.inc(more);
+            report(more);
             let share = (done.fetch_add(more, Ordering::Relaxed) + more) as f64 / paths as f64;
             let is_far_from_done = || start.elapsed().as_secs_f64() * (1.0 - share) > GRACE * share;
             if backup.is_some() && stop.seconds_left() == 0.0 && is_far_from_done() {
@@ -78,8 +85,8 @@ impl<'a> Passes<'a> {
             }
         };
         let outcome = catch_unwind(AssertUnwindSafe(|| {
-            for (scene, film) in job.cells.iter().zip(films.iter_mut()) {
-                render(scene, &job.camera, &job.settings, pass.clone(), film, &progress);
+            for (cell, film) in scene.cells.iter().zip(films.iter_mut()) {
+                render(&cell.scene, &scene.camera, &scene.settings, pass.clone(), film, &progress);
             }
         }));
         match (outcome, backup) {
@@ -102,7 +109,6 @@ impl<'a> Passes<'a> {
         let backup = fits.then(|| films.iter().map(|film| film.try_clone().ok()).collect()).flatten();
         if backup.is_none() {
             self.backup_need = None;
-            self.bar.suspend(|| say("warning: memory is short, so a stop will wait for the end of its pass"));
         }
         backup
     }
@@ -125,11 +131,11 @@ mod tests {
 
     use super::*;
     use crate::Registry;
-    use crate::scene::Document;
+    use crate::description::Description;
 
-    fn job() -> Job {
-        let scene = "image = { width = 256, height = 256 }\nenvironment = { radiance = 1 }";
-        Job::load(&Document::from_text("", scene, ""), &Registry::default()).unwrap()
+    fn scene() -> Scene {
+        let text = "image = { width = 256, height = 256 }\nenvironment = { radiance = 1 }";
+        Scene::build(&Description::from_toml(text).unwrap(), &Registry::default()).unwrap()
     }
 
     fn need(bytes: u64) -> Need {
@@ -139,20 +145,20 @@ mod tests {
     #[cfg(target_os = "linux")]
     #[test]
     fn without_memory_for_a_copy_a_pass_is_finished() {
-        let (job, bar) = (job(), ProgressBar::hidden());
-        let mut passes = Passes { seconds_per_sample: 1000.0, ..Passes::new(&job, need(u64::MAX), &bar) };
+        let scene = scene();
+        let mut passes = Passes { seconds_per_sample: 1000.0, ..Passes::new(&scene, need(u64::MAX)) };
         let mut films = vec![Film::new(256, 256, &[])];
-        assert!(passes.trace(0..2, &mut films, &Stop::at(Some(Instant::now()))));
+        assert!(passes.trace(0..2, &mut films, &Stop::at(Instant::now()), &|_| {}));
         assert!(films[0].samples() == 2 && passes.backup_need.is_none());
     }
 
     #[test]
     fn only_a_stop_shortens_a_pass() {
-        let (job, bar) = (job(), ProgressBar::hidden());
-        let passes = Passes { seconds_per_sample: 1000.0, ..Passes::new(&job, need(0), &bar) };
-        let within = |seconds| Stop::at(Some(Instant::now() + Duration::from_secs(seconds)));
-        assert_eq!(passes.choose(0..1000, &Stop::at(None), true), Some(0..64));
-        assert_eq!(passes.choose(100..1000, &Stop::at(None), false), Some(100..128));
+        let scene = scene();
+        let passes = Passes { seconds_per_sample: 1000.0, ..Passes::new(&scene, need(0)) };
+        let within = |seconds| Stop::at(Instant::now() + Duration::from_secs(seconds));
+        assert_eq!(passes.choose(0..1000, &Stop::default(), true), Some(0..64));
+        assert_eq!(passes.choose(100..1000, &Stop::default(), false), Some(100..128));
         assert_eq!(passes.choose(64..1000, &within(20_000), false), Some(64..72));
         assert_eq!(passes.choose(64..1000, &within(500), false), None);
         assert_eq!(passes.choose(64..1000, &within(0), true), Some(64..65));
@@ -160,11 +166,11 @@ mod tests {
 
     #[test]
     fn a_pass_that_is_given_up_leaves_no_trace() {
-        let (job, bar) = (job(), ProgressBar::hidden());
-        let (mut passes, mut films) = (Passes::new(&job, need(0), &bar), vec![Film::new(256, 256, &[])]);
-        assert!(passes.trace(0..1, &mut films, &Stop::at(None)));
+        let scene = scene();
+        let (mut passes, mut films) = (Passes::new(&scene, need(0)), vec![Film::new(256, 256, &[])]);
+        assert!(passes.trace(0..1, &mut films, &Stop::default(), &|_| {}));
         let before = films.clone();
-        assert!(!passes.trace(1..1 << 18, &mut films, &Stop::at(Some(Instant::now()))));
+        assert!(!passes.trace(1..1 << 18, &mut films, &Stop::at(Instant::now()), &|_| {}));
         assert!(films == before);
     }
 }

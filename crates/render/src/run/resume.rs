@@ -5,28 +5,28 @@ use std::path::PathBuf;
 
 use microflake_tracer::Film;
 
+use crate::build::Scene;
 use crate::error::{Error, Result};
 use crate::output::{Format, Mismatch, Part, Record, Samples, Stored, Writers};
-use crate::scene::Job;
 
-/// The record of a job before its first sample.
-pub(crate) fn empty_record(job: &Job, part: Option<Part>) -> Result<Record> {
-    if let Some(Part { of, .. }) = part.filter(|part| part.of > job.samples) {
-        let problem = format!("{} samples cannot be shared among {of} parts", job.samples);
+/// The record of a scene's render before its first sample.
+pub(crate) fn empty_record(scene: &Scene, part: Option<Part>) -> Result<Record> {
+    if let Some(Part { of, .. }) = part.filter(|part| part.of > scene.samples) {
+        let problem = format!("{} samples cannot be shared among {of} parts", scene.samples);
         return Err(Error::new(problem, "ask for fewer parts, or for more --samples"));
     }
     Ok(Record {
-        fingerprint: job.fingerprint.clone(),
-        seed: job.settings.seed,
+        fingerprint: scene.fingerprint.whole.clone(),
+        seed: scene.settings.seed,
         samples: Samples::default(),
-        total: job.samples,
+        total: scene.samples,
         part,
-        sheet: job.sheet.clone(),
-        look: job.look,
-        size: [job.width * job.sheet.columns, job.height * job.sheet.rows],
-        layers: Film::new(1, 1, &job.layers).layers().to_vec(),
+        sheet: scene.sheet.clone(),
+        look: scene.look,
+        size: [scene.width * scene.sheet.columns, scene.height * scene.sheet.rows],
+        layers: Film::new(1, 1, &scene.layers).layers().to_vec(),
         writers: Writers::this_program(),
-        digests: Some(job.digests.clone()),
+        digests: Some(scene.fingerprint.parts.clone()),
     })
 }
 
@@ -36,7 +36,7 @@ pub(super) fn share(record: &Record) -> Range<u32> {
 }
 
 /// The output with the most samples. All that exist must be fit to resume, since all will be overwritten.
-pub(super) fn fullest<'a>(outputs: &'a [PathBuf], wanted: &Record) -> Result<Option<Stored<'a>>> {
+pub(crate) fn fullest<'a>(outputs: &'a [PathBuf], wanted: &Record) -> Result<Option<Stored<'a>>> {
     let existing = outputs.iter().filter(|path| Format::is_exr(path) && path.exists());
     let all = existing.map(|path| Stored::open(path)).collect::<Result<Vec<_>>>()?;
     all.iter().try_for_each(|stored| check_resumable(stored, wanted))?;

@@ -39,11 +39,11 @@ pub(super) struct Arguments {
 pub(super) fn run(arguments: &Arguments, registry: &Registry) -> Result<ExitCode> {
     // Whatever would make the tasks fail is found now, and not after hours in the queue.
     let (outputs, count) = (arguments.render.outputs(None), arguments.parts);
-    let job = arguments.render.job(&outputs, registry)?;
+    let scene = arguments.render.build(&outputs, registry)?;
     let folder = outputs[0].with_extension("parts");
     let file = |part: Part| folder.join(format!("part-{}-of-{count}.exr", part.number));
     for part in Part::all(count) {
-        let (wanted, path) = (empty_record(&job, Some(part))?, file(part));
+        let (wanted, path) = (empty_record(&scene, Some(part))?, file(part));
         if path.exists() {
             drop(Claim::unchecked(std::slice::from_ref(&path))?);
             check_resumable(&Stored::open(&path)?, &wanted)?;
@@ -55,7 +55,7 @@ pub(super) fn run(arguments: &Arguments, registry: &Registry) -> Result<ExitCode
     if here.join(&folder).to_str().is_none() {
         return Err(Error::new(format!("{}: the path is not Unicode", here.join(&folder).display()), "rename it"));
     }
-    let merge_need = empty_record(&job, None)?.need("a merge", 2);
+    let merge_need = empty_record(&scene, None)?.need("a merge", 2);
     let user = Options::new(&arguments.sbatch, count, merge_need.bytes + PROGRAM_MEMORY)?;
     let batch = |name: &str, log: &str, own: Vec<String>, command: &[u8]| {
         // The user's options come later, and so override these.
@@ -68,7 +68,7 @@ pub(super) fn run(arguments: &Arguments, registry: &Registry) -> Result<ExitCode
     };
 
     let task = [
-        shell_line(arguments.render.words(&job)),
+        shell_line(arguments.render.words(&scene)),
         format!(r#" --resume --threads="${{SLURM_CPUS_ON_NODE:-1}}" --part="$SLURM_ARRAY_TASK_ID/{count}" "#).into(),
         shell_line([flag("output", &folder)]),
         format!(r#""/part-$SLURM_ARRAY_TASK_ID-of-{count}.exr""#).into(),

@@ -2,6 +2,7 @@
 
 mod assemble;
 mod faces;
+mod finish;
 mod mtl;
 mod normalise;
 mod polygon;
@@ -15,6 +16,7 @@ use microflake_tracer::Mesh;
 
 use super::error::{Fault, FileError, Log};
 use super::origin::choose_origin;
+pub use finish::finish;
 pub use mtl::{Map, Mtl};
 use normalise::{Normaliser, Parsed};
 

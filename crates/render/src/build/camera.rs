@@ -1,0 +1,102 @@
+//! The `[camera]` table. Whatever it leaves out is chosen to frame the objects.
+
+use glam::Vec3;
+use microflake_tracer::{Camera, Pose};
+use serde::Deserialize;
+
+use super::shapes::{Region, World};
+use super::values::{Angle, NotNegative, Number, Positive, Vector};
+use crate::description::Value;
+use crate::error::{Error, Result};
+
+/// The side from which objects are seen: in front, a little to the right and above.
+const VIEWPOINT: Vec3 = Vec3::new(0.45, 0.35, 1.0);
+/// How much larger than the objects the view is.
+const MARGIN: f32 = 1.05;
+
+pub(super) struct View {
+    kind: &'static str,
+    keys: Keys,
+    table: Value,
+}
+
+#[derive(Deserialize)]
+struct Keys {
+    position: Option<Vector>,
+    look_at: Option<Vector>,
+    up: Option<Vector>,
+    fov: Option<Number<Angle>>,
+    aperture: Option<Number<NotNegative>>,
+    focus_distance: Option<Number<Positive>>,
+    height: Option<Number<Positive>>,
+}
+
+impl View {
+    pub fn read(table: &Value) -> Result<Self> {
+        let (kind, table) = table.typed("camera", &["perspective", "orthographic", "panorama"], Some("perspective"))?;
+        let own: &[&str] = match kind {
+            "perspective" => &["fov", "aperture", "focus_distance"],
+            "orthographic" => &["height"],
+            _ => &[],
+        };
+        table.expect_table()?.allow_only(&[&["position", "look_at", "up"], own].concat())?;
+        let view = Self { kind, keys: table.read()?, table };
+        if let (Some(position), Some(look_at)) = (view.keys.position, view.keys.look_at) {
+            view.pose(Vec3::ZERO, (look_at.exact() - position.exact()).as_vec3())?;
+        }
+        Ok(view)
+    }
+
+    /// What the camera looks at, and from how far, if the scene says.
+    pub fn focus(&self) -> Option<Region> {
+        let [position, look_at] = [self.keys.position, self.keys.look_at].map(|point| point.map(Vector::exact));
+        Some(Region { middle: look_at?, size: position?.distance(look_at?) })
+    }
+
+    fn up(&self) -> Vec3 {
+        self.keys.up.map_or(Vec3::Y, |up| up.get())
+    }
+
+    fn pose(&self, position: Vec3, look_at: Vec3) -> Result<Pose> {
+        Pose::new(position, look_at, self.up()).map_err(|error| {
+            let (key, remedy) = match error {
+                microflake_tracer::Error::UpAlongView => {
+                    ("up", "give an `up` across the view, such as [0, 0, -1] to look down")
+                }
+                _ => ("look_at", "set `look_at` to a point other than `position`"),
+            };
+            self.table.blame(Error::new(error, remedy).at_key(key))
+        })
+    }
+
+    pub fn camera(&self, world: &World, aspect: f32) -> Result<Camera> {
+        let (keys, [least, greatest]) = (&self.keys, world.geometry.bounds().unwrap_or([Vec3::NEG_ONE, Vec3::ONE]));
+        let place = |point: Vector| (point.exact() - world.origin).as_vec3();
+        let centre = least.midpoint(greatest);
+        if self.kind == "panorama" {
+            let position = keys.position.map_or(centre, place);
+            let ahead = position - Vec3::Z * position.length().max(1.0);
+            return Ok(Camera::panorama(self.pose(position, keys.look_at.map_or(ahead, place))?));
+        }
+
+        let (look_at, fov) = (keys.look_at.map_or(centre, place), keys.fov.map_or(40.0, |fov| fov.get()));
+        let upright = glam::Quat::from_rotation_arc(Vec3::Y, self.up().normalize_or(Vec3::Y));
+        let back = keys.position.map_or(upright * VIEWPOINT, |position| place(position) - look_at).normalize_or_zero();
+        let right = self.up().cross(back).normalize_or_zero();
+        let (mut half_height, mut distance) = (0.0f32, 0.0f32);
+        for i in 0..8 {
+            let corner = Vec3::select(glam::BVec3::new(i & 1 == 0, i & 2 == 0, i & 4 == 0), least, greatest) - look_at;
+            let needed = MARGIN * (corner.dot(right).abs() / aspect).max(corner.dot(back.cross(right)).abs());
+            half_height = half_height.max(needed);
+            distance = distance.max(corner.dot(back) + needed / (fov.to_radians() / 2.0).tan());
+        }
+        let position = keys.position.map_or(look_at + back * distance, place);
+        let pose = self.pose(position, look_at)?;
+        Ok(if self.kind == "orthographic" {
+            Camera::orthographic(pose, keys.height.map_or(2.0 * half_height, |height| height.get()))
+        } else {
+            let focus = keys.focus_distance.map_or(position.distance(look_at), |distance| distance.get());
+            Camera::thin_lens(pose, fov, keys.aperture.map_or(0.0, |aperture| aperture.get()), focus)
+        })
+    }
+}

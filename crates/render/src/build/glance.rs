@@ -1,0 +1,63 @@
+//! What a thumbnail tells about a scene.
+
+use microflake_tracer::{Camera, Film, Layer, Settings};
+
+use super::Scene;
+
+/// The radiance that the brightest hundredth of a model is exposed to. It leaves room for noise.
+const BRIGHT: f32 = 0.8;
+/// Lamps and highlights may clip, if the model's middle tones would else fall below this.
+const MIDDLE: f32 = 0.1;
+
+impl Scene {
+    /// The first cell at about this many pixels. Its seed and instruction set are fixed, so that all parts agree.
+    fn thumbnail(&self, camera: &Camera, pixels: usize, samples: u32) -> Film {
+        let [width, height] = self.shrunk_size(pixels);
+        let (mut film, mut settings) = (Film::new(width, height, &[Layer::Alpha]), Settings::default());
+        settings.max_bounces = self.settings.max_bounces.min(4);
+        microflake_tracer::render(&self.cells[0].scene, camera, &settings, 0..samples, &mut film, &|_| {});
+        film
+    }
+
+    /// The size of a cell with at most about this many pixels.
+    pub(crate) fn shrunk_size(&self, pixels: usize) -> [usize; 2] {
+        let shrink = ((self.width * self.height) as f64 / pixels as f64).sqrt().max(1.0);
+        [self.width, self.height].map(|side| (side as f64 / shrink).ceil() as usize)
+    }
+
+    /// The exposure at which the objects do not clip, in eighths of a stop. It never brightens.
+    pub(super) fn unclipped_exposure(&self) -> f32 {
+        let film = self.thumbnail(&self.camera, 2048, 32);
+        let (picture, coverage) = (film.picture(), film.layer(Layer::Alpha).unwrap_or_default());
+        let on_objects = picture.pixels().iter().zip(coverage).filter(|(_, coverage)| *coverage > 0.5);
+        let mut levels: Vec<f32> = on_objects.map(|(pixel, _)| pixel.max_element()).collect();
+        levels.sort_by(f32::total_cmp);
+        let percentile = |percent: usize| levels.get(levels.len() * percent / 100).copied().unwrap_or(0.0);
+        let gain = (BRIGHT / percentile(99)).max(MIDDLE / percentile(50)).min(1.0);
+        ((gain.log2() * 8.0).floor() / 8.0).max(-60.0)
+    }
+
+    /// The likely cause of a black picture. `None` if that was said when the scene was built.
+    pub(crate) fn why_black(&self) -> Option<&'static str> {
+        let coverage = |camera: &Camera| {
+            let alpha = self.thumbnail(camera, 256, 16).layer(Layer::Alpha).unwrap_or_default();
+            alpha.iter().sum::<f32>() / alpha.len() as f32
+        };
+        let is_enclosed = || coverage(&Camera::panorama(self.camera.pose())) == 1.0;
+        Some(match self.has_glowing_objects {
+            _ if !self.has_light => return None,
+            _ if coverage(&self.camera) == 0.0 => "the camera sees no object; check its `position` and `look_at`",
+            _ if self.settings.max_bounces == 0 => "with `max_bounces = 0` only what emits is seen",
+            true if is_enclosed() => {
+                "the camera is enclosed, and objects glow only from their fronts, a sphere outwards; \
+                 for a sky, use [environment]"
+            }
+            false if is_enclosed() => "the camera is inside an object or a closed room, which no light enters",
+            true => "objects glow only from their fronts; swap a quad's `edge_u` and `edge_v` to turn it over",
+            false => {
+                "no light reaches what the camera sees; check the lights' directions and places, and use a `sun` or an \
+                 [environment] for mirrors and glass"
+            }
+        })
+    }
+}

@@ -1,0 +1,169 @@
+//! From a description to a scene that can be traced. `docs/scenes.md` lists the keys.
+
+mod camera;
+mod context;
+pub(crate) mod courtyard;
+mod fingerprint;
+mod finish;
+mod glance;
+mod lights;
+mod look;
+mod materials;
+mod objects;
+mod parameters;
+mod registry;
+mod settings;
+mod shapes;
+mod sheet;
+mod values;
+
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use microflake_material::{Material, Simd};
+use microflake_tracer::{Camera, Layer, Settings};
+
+pub use context::{Context, MaterialKey};
+pub(crate) use fingerprint::{Digests, Fingerprint};
+pub(crate) use look::{Look, ToneMap};
+pub use parameters::{Albedo, Alpha};
+pub use registry::Registry;
+pub(crate) use sheet::Sheet;
+
+use crate::description::{Description, Table, Value};
+use crate::error::{Error, Result};
+use finish::Finishes;
+use settings::Exposure;
+
+const TABLES: [&str; 9] =
+    ["camera", "image", "render", "environment", "lights", "materials", "objects", "sheet", "override"];
+
+/// A description with all that it names loaded, ready for any number of [`Render`](crate::Render)s.
+pub struct Scene {
+    /// One, or one for each cell of a comparison sheet, row by row.
+    pub(crate) cells: Vec<Cell>,
+    pub(crate) sheet: Sheet,
+    pub(crate) camera: Camera,
+    /// The size of one cell.
+    pub(crate) width: usize,
+    pub(crate) height: usize,
+    pub(crate) settings: Settings,
+    pub(crate) samples: u32,
+    /// What the EXR holds beside radiance.
+    pub(crate) layers: Vec<Layer>,
+    pub(crate) look: Look,
+    pub(crate) fingerprint: Fingerprint,
+    /// Every file that was read for it.
+    pub(crate) inputs: Vec<PathBuf>,
+    /// Which probe lights it, where there was a choice.
+    pub(crate) remarks: Vec<String>,
+    warnings: Vec<String>,
+    has_light: bool,
+    has_glowing_objects: bool,
+}
+
+pub(crate) struct Cell {
+    pub scene: microflake_tracer::Scene,
+    /// For each of its surfaces.
+    material_names: Vec<String>,
+}
+
+impl Scene {
+    /// Checks every key and loads the files, on the threads of the current `rayon` pool.
+    pub fn build(description: &Description, registry: &Registry) -> Result<Self, Error> {
+        let root = &description.root;
+        root.allow_only(&TABLES)?;
+        let materials = root.table("materials")?;
+        let mut context = Context::new(registry, materials.expect_table()?);
+        description.warnings.iter().for_each(|warning| context.warn(warning));
+
+        // What needs no meshes comes first, so that its mistakes are reported at once.
+        let image = settings::image(&root.table("image")?)?;
+        let mut render = settings::render(&root.table("render")?)?;
+        render.settings.filter = image.filter;
+        let view = camera::View::read(&root.table("camera")?)?;
+        let lamps = root.list("lights")?.iter().map(lights::Lamp::read).collect::<Result<Vec<_>>>()?;
+        let mut finishes = Finishes::new(&root.table("override")?, &mut context)?;
+        let objects = objects::read(root.list("objects")?, &mut finishes, &mut context)?;
+        let variants = sheet::read(root, [image.width, image.height], &mut context)?;
+        context.check_unused_materials()?;
+
+        let world = objects.load(view.focus(), &mut finishes, &mut context)?;
+        let sky = lights::Sky::read(&root.table("environment")?, &mut context)?;
+        let camera = view.camera(&world, image.width as f32 / image.height as f32)?;
+        let has_light = !sky.is_dark() || !lamps.is_empty() || finishes.emit();
+        if !has_light {
+            context.warn("nothing lights the scene: add an [environment], [[lights]] or an `emission`");
+        }
+
+        let cell = |variant: &sheet::Variant| {
+            let lights: Vec<_> = lamps.iter().map(|lamp| lamp.placed(variant.turn, world.origin)).collect();
+            let (surfaces, material_names) = finishes.surfaces(variant.swap.as_ref());
+            let scene =
+                microflake_tracer::Scene::new(world.geometry.clone(), surfaces, &lights, sky.turned(variant.turn))
+                    .unwrap_or_else(|error| unreachable!("every object was given a surface, but {error}"));
+            Cell {
+                scene: sky.backdrop.into_iter().fold(scene, |scene, colour| scene.with_backdrop(colour)),
+                material_names,
+            }
+        };
+        let mut scene = Self {
+            cells: variants.cells.iter().map(cell).collect(),
+            sheet: variants.sheet,
+            camera,
+            width: image.width,
+            height: image.height,
+            settings: render.settings,
+            samples: render.samples,
+            layers: image.layers,
+            look: Look { exposure: 0.0, tone_map: image.tone_map },
+            fingerprint: Fingerprint::of(root, &context.reads),
+            inputs: description.files.iter().chain(context.reads.files()).cloned().collect(),
+            remarks: context.remarks,
+            warnings: context.warnings.into_iter().collect(),
+            has_light,
+            has_glowing_objects: finishes.emit(),
+        };
+        scene.look.exposure = match image.exposure {
+            Exposure::Stops(stops) => stops,
+            Exposure::Auto => scene.unclipped_exposure(),
+        };
+        Ok(scene)
+    }
+
+    /// Traces with this instruction set, in place of the processor's best.
+    #[must_use]
+    pub fn with_simd(mut self, simd: Simd) -> Self {
+        self.settings.simd = simd;
+        self
+    }
+
+    /// What had to be guessed, repaired or left out.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
+    /// A warning for each material whose answers have been dropped so far.
+    pub(crate) fn material_faults(&self) -> Vec<String> {
+        let mut counts = BTreeMap::<&str, u64>::new();
+        for (name, count) in self.cells.iter().flat_map(|cell| cell.material_names.iter().zip(cell.scene.faults())) {
+            *counts.entry(name).or_default() += count;
+        }
+        let warning = |(name, count): (&str, u64)| {
+            format!(
+                "the material `{}` gave NaN, infinity or a bad direction {count} times, and the picture lacks that \
+                 light; `render check` finds such faults",
+                name.escape_debug()
+            )
+        };
+        counts.into_iter().filter(|(_, count)| *count > 0).map(warning).collect()
+    }
+}
+
+/// A material that stands in no scene, and the warnings about it.
+pub(crate) fn lone_material(table: &Value, registry: &Registry) -> Result<(Arc<dyn Material>, Vec<String>)> {
+    let no_materials = Table::default();
+    let mut context = Context::new(registry, &no_materials);
+    Ok((context.material_of(table)?, context.warnings.into_iter().collect()))
+}

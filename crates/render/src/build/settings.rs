@@ -1,0 +1,112 @@
+//! The `[image]` and `[render]` tables.
+
+use microflake_tracer::{Filter, Layer, Settings};
+use serde::Deserialize;
+
+use super::ToneMap;
+use super::values::{Count, Named, Number, Stops};
+use crate::description::Value;
+use crate::error::{Error, Result};
+
+const MAX_SIDE: u32 = 65_536;
+/// The most pixels in a picture or a whole sheet.
+const MAX_PIXELS: usize = 1 << 28;
+
+pub(super) struct Image {
+    pub width: usize,
+    pub height: usize,
+    pub filter: Filter,
+    pub layers: Vec<Layer>,
+    pub exposure: Exposure,
+    pub tone_map: ToneMap,
+}
+
+pub(super) enum Exposure {
+    Stops(f32),
+    /// Just dark enough that the objects do not clip.
+    Auto,
+}
+
+#[derive(Deserialize)]
+struct ImageKeys {
+    width: Option<Count<1, MAX_SIDE>>,
+    height: Option<Count<1, MAX_SIDE>>,
+    filter: Option<Named<FilterName>>,
+    #[serde(default)]
+    layers: Vec<Named<LayerName>>,
+    exposure: Option<Value>,
+    tone_map: Option<Named<ToneMap>>,
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "lowercase")]
+enum FilterName {
+    Box,
+    Tent,
+    Gaussian,
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "lowercase")]
+enum LayerName {
+    Albedo,
+    Normal,
+    Depth,
+    Alpha,
+    Variance,
+}
+
+pub(super) fn image(table: &Value) -> Result<Image> {
+    let keys: ImageKeys = table.keys()?;
+    let [width, height] = [keys.width, keys.height].map(|side| side.map_or(512, |count| count.0 as usize));
+    check_size(width, height).map_err(|error| table.blame(error.at_key("width")))?;
+    let filter = keys.filter.map_or(Filter::default(), |name| match name.0 {
+        FilterName::Box => Filter::Box,
+        FilterName::Tent => Filter::Tent,
+        FilterName::Gaussian => Filter::Gaussian,
+    });
+    let layers = keys.layers.iter().map(|name| match name.0 {
+        LayerName::Albedo => Layer::Albedo,
+        LayerName::Normal => Layer::Normal,
+        LayerName::Depth => Layer::Depth,
+        LayerName::Alpha => Layer::Alpha,
+        LayerName::Variance => Layer::Variance,
+    });
+    let exposure = match keys.exposure {
+        Some(word) if word.as_text().is_some_and(|word| word.eq_ignore_ascii_case("auto")) => Exposure::Auto,
+        Some(stops) => Exposure::Stops(stops.read::<Number<Stops>>()?.get()),
+        None => Exposure::Stops(0.0),
+    };
+    let tone_map = keys.tone_map.map(|name| name.0).unwrap_or_default();
+    Ok(Image { width, height, filter, layers: layers.collect(), exposure, tone_map })
+}
+
+pub(super) fn check_size(width: usize, height: usize) -> Result<()> {
+    if width.saturating_mul(height) > MAX_PIXELS {
+        return Err(Error::new(
+            format!("{width} x {height} pixels are too many"),
+            "keep to 2^28, such as 16384 x 16384",
+        ));
+    }
+    Ok(())
+}
+
+pub(super) struct Render {
+    pub samples: u32,
+    pub settings: Settings,
+}
+
+#[derive(Deserialize)]
+struct RenderKeys {
+    samples: Option<Count<1, { 1 << 30 }>>,
+    max_bounces: Option<Count<0, 1_000_000>>,
+    seed: Option<u64>,
+}
+
+pub(super) fn render(table: &Value) -> Result<Render> {
+    let keys: RenderKeys = table.keys()?;
+    let mut settings = Settings::default();
+    settings.max_bounces = keys.max_bounces.map_or(settings.max_bounces, |count| count.0);
+    settings.seed = keys.seed.unwrap_or(0);
+    Ok(Render { samples: keys.samples.map_or(64, |count| count.0), settings })
+}

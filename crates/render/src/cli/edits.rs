@@ -1,0 +1,102 @@
+//! The flags that edit a scene's description.
+
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use microflake_material::Material;
+
+use super::render::flag;
+use crate::build::{self, Registry};
+use crate::description::{Description, Place, Value};
+use crate::error::{Error, Result};
+use crate::formats::{self, parse_assignment, path_text, quoted};
+
+#[derive(clap::Args)]
+#[group(skip)]
+pub(super) struct Edits {
+    /// Light the scene with this probe
+    #[arg(short, long, value_name = "FILE")]
+    environment: Option<PathBuf>,
+    /// Give everything that does not emit this material: a type, or a table such as '{ type = "ggx", alpha = 0.3 }'
+    #[arg(short, long)]
+    material: Option<String>,
+    /// Stand a model upright whose z axis points up
+    #[arg(long)]
+    z_up: bool,
+    /// Override a scene key, such as camera.fov=30 or objects.0.radius=2; may be repeated
+    #[arg(long, value_name = "KEY=VALUE", value_parser = parse_setting)]
+    set: Vec<Setting>,
+}
+
+#[derive(Clone)]
+struct Setting {
+    key: String,
+    value: String,
+}
+
+fn parse_setting(text: &str) -> Result<Setting, &'static str> {
+    let (key, value) = text.split_once('=').ok_or("write KEY=VALUE, such as camera.fov=30")?;
+    Ok(Setting { key: key.to_owned(), value: value.to_owned() })
+}
+
+impl Edits {
+    /// Opens a scene or a model, and makes the edits.
+    pub fn open(&self, scene: &Path) -> Result<Description> {
+        let mut description = Description::open(scene)?;
+        // A path is sought in the current folder, and then beside the scene file.
+        let beside = description.files.first().and_then(|file| file.parent());
+        let folders: Vec<_> = [Path::new("")].into_iter().chain(beside).map(Path::to_owned).collect();
+        if self.z_up {
+            if !formats::is_model(scene) {
+                let problem = format!("{}: --z-up is for a model, and this is a scene", scene.display());
+                return Err(Error::new(problem, "give its mesh `rotate = [-90, 0, 0]`"));
+            }
+            description.set("objects.0.rotate", [-90, 0, 0])?;
+        }
+        if let Some(file) = &self.environment {
+            description
+                .set("environment.file", value("--environment", "file", &quoted(path_text(file)?), &folders)?)?;
+        }
+        for Setting { key, value: text } in &self.set {
+            let is_toml = toml::de::DeValue::parse(text.trim()).is_ok() || text.trim_start().starts_with(['[', '{']);
+            let text = if is_toml { text.trim().to_owned() } else { quoted(text) };
+            description.set(key, value("--set", &quoted(key.trim()), &text, &folders)?)?;
+        }
+        if let Some(argument) = &self.material {
+            description.set("override.material", material_table(argument, &folders)?)?;
+        }
+        Ok(description)
+    }
+
+    /// The arguments that make these edits again.
+    pub fn words(&self) -> Vec<OsString> {
+        let mut words = Vec::from_iter(self.environment.iter().map(|file| flag("environment", file)));
+        words.extend(self.material.iter().map(|material| flag("material", material)));
+        words.extend(self.z_up.then(|| "--z-up".into()));
+        words.extend(self.set.iter().map(|Setting { key, value }| flag("set", format!("{key}={value}"))));
+        words
+    }
+}
+
+/// Parses a value, so that its errors quote `key = text` and name the flag.
+fn value(flag: &str, key: &str, text: &str, folders: &[PathBuf]) -> Result<Value> {
+    parse_assignment(&Place::named(flag.to_owned(), format!("{key} = {text}"), folders.to_vec()))
+}
+
+/// The table that an argument stands for: a type's name, or an inline table with or without its braces.
+pub(super) fn material_table(argument: &str, folders: &[PathBuf]) -> Result<Value> {
+    let table = match argument.trim() {
+        table if table.starts_with('{') => table.to_owned(),
+        keys if keys.contains('=') => format!("{{ {keys} }}"),
+        name => format!("{{ type = {} }}", quoted(name)),
+    };
+    value("the material argument", "material", &table, folders)
+}
+
+/// The material of such an argument, outside any scene.
+pub(super) fn lone_material(argument: &str, registry: &Registry) -> Result<Arc<dyn Material>> {
+    let (material, warnings) = build::lone_material(&material_table(argument, &[PathBuf::new()])?, registry)?;
+    warnings.iter().for_each(super::warn);
+    Ok(material)
+}

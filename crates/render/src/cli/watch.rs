@@ -1,0 +1,87 @@
+//! Runs a render at a terminal: with a progress bar, saving as it goes, until it is done or a signal comes.
+
+use std::path::PathBuf;
+use std::time::{Duration, Instant};
+
+use indicatif::{ProgressBar, ProgressStyle};
+
+use super::{signals, warn};
+use crate::build::Scene;
+use crate::error::Result;
+use crate::output::{Claim, Part, Saver, say};
+use crate::run::{self, Ending, Render, Stop};
+
+/// The steps of the progress bar.
+const STEPS: f64 = 1e9;
+
+pub(super) struct Plan {
+    pub outputs: Vec<PathBuf>,
+    pub part: Option<Part>,
+    pub resume: bool,
+    pub deadline: Option<Instant>,
+    pub save_every: Duration,
+    pub quiet: bool,
+}
+
+pub(super) fn run(scene: &Scene, plan: &Plan) -> Result<Ending> {
+    let tell = |line: String| _ = (!plan.quiet).then(|| say(line));
+    let record = run::empty_record(scene, plan.part)?;
+    let _claim = Claim::new(&plan.outputs)?;
+    let stored = if plan.resume { run::fullest(&plan.outputs, &record)? } else { None };
+    let resumed = stored.as_ref().map(|stored| stored.path);
+    let mut render = Render::begin(scene, record, stored)?;
+    let (before, asked) = (render.samples(), render.asked());
+    match resumed {
+        Some(path) if before >= asked => {
+            let others: Vec<_> = plan.outputs.iter().filter(|output| *output != path).cloned().collect();
+            Saver::new(&others).save(&render.record, &render.films)?;
+            tell(format!("{} already has {before} samples, and is left as it is", path.display()));
+            return Ok(Ending::Done);
+        }
+        Some(path) => tell(format!("Resuming {} at {before} of {asked} samples", path.display())),
+        None => {}
+    }
+
+    let bar = progress_bar(plan.quiet);
+    let start = f64::from(before) / f64::from(asked);
+    let progress = |share: f64| bar.set_position(((share - start) / (1.0 - start) * STEPS) as u64);
+    let mut stop = Stop { deadline: plan.deadline, ..Stop::default() };
+    signals::listen(&stop, bar.clone())?;
+    let (mut saver, mut last_save) = (Saver::new(&plan.outputs), Instant::now());
+    let ending = loop {
+        if let Some(ending) = render.step(&stop, progress) {
+            break ending;
+        }
+        if render.samples() > before && last_save.elapsed() >= plan.save_every {
+            let start = Instant::now();
+            // Space may be freed before the end, so a full disk is no reason to drop what is in memory.
+            if let Err(error) = bar.suspend(|| saver.save(&render.record, &render.films)) {
+                bar.suspend(|| warn(format_args!("{error}. The render goes on, and will try again")));
+            }
+            // The last save will take as long.
+            stop.deadline = plan.deadline.map(|deadline| deadline.checked_sub(start.elapsed()).unwrap_or(start));
+            last_save = Instant::now();
+        }
+    };
+    bar.finish_and_clear();
+    saver.save(&render.record, &render.films)?;
+    render.warnings().iter().for_each(warn);
+
+    let (held, seconds, [width, height]) = (render.samples(), render.seconds(), render.record.size);
+    let speed = (width * height) as f64 * f64::from(held - before) / seconds / 1e6;
+    let count = if ending == Ending::Done { held.to_string() } else { format!("{held} of {asked}") };
+    let part = plan.part.map_or(String::new(), |part| format!(" (part {part})"));
+    let names = saver.names();
+    tell(format!(
+        "Wrote {names}: {width} x {height} pixels, {count} samples{part}, {seconds:.2} s, {speed:.2} million paths/s"
+    ));
+    Ok(ending)
+}
+
+fn progress_bar(quiet: bool) -> ProgressBar {
+    let bar = if quiet { ProgressBar::hidden() } else { ProgressBar::new(STEPS as u64) };
+    if let Ok(style) = ProgressStyle::with_template("{wide_bar} {percent:>3}%  {eta} left") {
+        bar.set_style(style);
+    }
+    bar
+}

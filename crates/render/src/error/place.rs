@@ -1,0 +1,86 @@
+//! Where something was written.
+
+use std::fmt::{self, Display};
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+/// Where something was written: a stretch of a file or of a command-line argument. The default is nowhere.
+///
+/// Errors point at it, and a relative path starts from its folder.
+#[derive(Clone, Default)]
+pub struct Place {
+    source: Option<Arc<Source>>,
+    span: Option<Range<usize>>,
+}
+
+struct Source {
+    name: String,
+    text: String,
+    /// Where a path is sought, in order.
+    folders: Vec<PathBuf>,
+}
+
+impl Place {
+    /// A file as a whole. `text` is what [`within`](Self::within) counts in, and is empty for a binary file.
+    pub(crate) fn file(path: &Path, text: String) -> Self {
+        Self::named(path.display().to_string(), text, vec![path.parent().unwrap_or(Path::new("")).to_owned()])
+    }
+
+    pub(crate) fn named(name: String, text: String, folders: Vec<PathBuf>) -> Self {
+        Self { source: Some(Arc::new(Source { name, text, folders })), span: None }
+    }
+
+    /// These bytes of the text.
+    pub(crate) fn within(&self, span: Range<usize>) -> Self {
+        Self { source: self.source.clone(), span: Some(span) }
+    }
+
+    pub(crate) fn is_known(&self) -> bool {
+        self.source.is_some()
+    }
+
+    /// The whole text.
+    pub(crate) fn text(&self) -> &str {
+        self.source.as_ref().map_or("", |source| &source.text)
+    }
+
+    /// Where to look for a path that was written here. There is at least one.
+    pub(crate) fn folders(&self) -> Vec<PathBuf> {
+        self.source.as_ref().map_or_else(|| vec![PathBuf::new()], |source| source.folders.clone())
+    }
+
+    /// The line, counted from 1, if it has one.
+    pub fn line(&self) -> Option<usize> {
+        let start = self.text().floor_char_boundary(self.span.as_ref()?.start);
+        Some(self.text()[..start].matches('\n').count() + 1)
+    }
+
+    /// The line with the stretch underlined, unless it is too long to be of help.
+    pub(super) fn excerpt(&self) -> Option<String> {
+        let (span, number) = (self.span.as_ref()?, self.line()?.to_string());
+        let (before, after) = self.text().split_at(self.text().floor_char_boundary(span.start));
+        let (before, after) = (before.rsplit('\n').next()?, after.lines().next().unwrap_or(""));
+        let shown: String = before.chars().chain(after.chars()).map(|c| if c.is_control() { ' ' } else { c }).collect();
+        let indent = " ".repeat(before.chars().count());
+        let marks = "^".repeat(after[..after.floor_char_boundary(span.len())].chars().count().max(1));
+        (shown.len() < 400).then(|| format!(" {number} | {shown}\n {:1$} | {indent}{marks}\n", "", number.len()))
+    }
+}
+
+/// As `name:line: `, ready to go before a message. Nowhere is empty.
+impl Display for Place {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match (&self.source, self.line()) {
+            (Some(source), Some(line)) => write!(f, "{}:{line}: ", source.name),
+            (Some(source), None) => write!(f, "{}: ", source.name),
+            (None, _) => Ok(()),
+        }
+    }
+}
+
+impl fmt::Debug for Place {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        write!(f, "Place({})", self.to_string().trim_end_matches(": "))
+    }
+}

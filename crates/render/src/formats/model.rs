@@ -1,0 +1,58 @@
+//! What a `mesh` object's file holds, whatever its format.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use glam::DAffine3;
+use microflake_tracer::Mesh;
+
+use super::error::Log;
+use super::obj::{self, Normals};
+use super::scene::extension;
+use crate::description::Value;
+use crate::error::Result;
+
+/// Meshes in their places, and what their surfaces are like.
+#[derive(Default)]
+pub struct Assembly {
+    pub parts: Vec<Part>,
+    pub finishes: Vec<Finish>,
+}
+
+pub struct Part {
+    /// It has a triangle at least.
+    pub mesh: Arc<Mesh>,
+    pub to_model: DAffine3,
+    /// For each of the mesh's slots, an index into the finishes. Empty if the file's materials are not used.
+    pub finishes: Vec<usize>,
+}
+
+/// A material of a model's file.
+pub struct Finish {
+    pub name: String,
+    /// A table of the keys that any object has, such as `material` and `emission`.
+    pub keys: Value,
+}
+
+/// How to read a model.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct ModelOptions {
+    pub normals: Normals,
+    pub with_materials: bool,
+}
+
+pub fn is_model(path: &Path) -> bool {
+    extension(path) == "obj"
+}
+
+/// `log.read` gets the files whose contents stand for the model in a fingerprint.
+pub fn read_model(path: &Path, options: ModelOptions, log: &mut Log) -> Result<Assembly> {
+    let obj::Model { mesh, origin, materials } = obj::read_obj(path, options.normals, options.with_materials, log)?;
+    let finishes = materials.iter().map(|mtl| obj::finish(mtl, log)).collect::<Result<Vec<_>>>()?;
+    let part = Part {
+        mesh: Arc::new(mesh),
+        to_model: DAffine3::from_translation(origin),
+        finishes: (0..finishes.len()).collect(),
+    };
+    Ok(Assembly { parts: Vec::from_iter((!part.mesh.triangles.is_empty()).then_some(part)), finishes })
+}

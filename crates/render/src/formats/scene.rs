@@ -1,0 +1,45 @@
+//! Opens any file that can be rendered.
+
+use std::path::Path;
+
+use super::model::is_model;
+use crate::description::{Description, Place, Table, Value};
+use crate::error::{Error, Result};
+
+impl Description {
+    /// Reads a scene file, or makes up a scene that frames and lights a model.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self, Error> {
+        let path = path.as_ref();
+        match &*extension(path) {
+            _ if is_model(path) => preview(path),
+            "stl" | "ply" | "gltf" | "glb" | "fbx" | "blend" | "usd" | "usdz" | "dae" | "3ds" => {
+                Err(Error::new(format!("{}: models must be OBJ files", path.display()), "export it as OBJ"))
+            }
+            _ => super::toml::read(path),
+        }
+    }
+}
+
+/// In lower case.
+pub(super) fn extension(path: &Path) -> String {
+    path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
+}
+
+/// A path as a scene holds it.
+pub(crate) fn path_text(path: &Path) -> Result<&str> {
+    path.to_str().ok_or_else(|| Error::new(format!("{}: the name is not Unicode", path.display()), "rename it"))
+}
+
+/// Stored renders of models resume only while these keys stay as they are, but for the exposure.
+fn preview(path: &Path) -> Result<Description> {
+    // The path has no place, so that the model's own errors stand alone.
+    let mut model = Value::from(Table::of_type("mesh").with("file", path_text(path)?));
+    model.place = Place::file(path, String::new());
+    let sky = Table::default().with("builtin", "courtyard").with("scale", 0.6).with("rotate", 40);
+    let root = Table::default()
+        .with("image", Table::default().with("width", 768).with("height", 576).with("exposure", "auto"))
+        .with("render", Table::default().with("samples", 64))
+        .with("environment", sky.with("background", 0.08))
+        .with("objects", [model]);
+    Ok(Description { root, ..Description::default() })
+}

@@ -1,0 +1,4 @@
+//! The paper's figures, and the plots that compare materials.
+
+pub(crate) mod figures;
+pub(crate) mod plot;
