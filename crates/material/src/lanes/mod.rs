@@ -22,6 +22,12 @@ pub use simd::{Simd, Token};
 pub use vector::V3;
 pub use wide::{Eight, Sixteen};
 
+/// The lanes of every instruction set but AVX-512.
+#[cfg(not(feature = "sixteen-lanes"))]
+pub type Usual<S> = Eight<S>;
+#[cfg(feature = "sixteen-lanes")]
+pub type Usual<S> = Sixteen<S>;
+
 /// The most lanes that any instruction set has.
 pub const MAX_WIDTH: usize = 16;
 

@@ -78,13 +78,13 @@ macro_rules! on_lanes {
                 $kernel
             }
             #[cfg(target_arch = "x86_64")]
-            $crate::lanes::Token::Sse4(token) => $crate::on_lanes!(@with token, Eight, $lanes => $kernel),
+            $crate::lanes::Token::Sse4(token) => $crate::on_lanes!(@with token, Usual, $lanes => $kernel),
             #[cfg(target_arch = "x86_64")]
-            $crate::lanes::Token::Avx2(token) => $crate::on_lanes!(@with token, Eight, $lanes => $kernel),
+            $crate::lanes::Token::Avx2(token) => $crate::on_lanes!(@with token, Usual, $lanes => $kernel),
             #[cfg(target_arch = "x86_64")]
             $crate::lanes::Token::Avx512(token) => $crate::on_lanes!(@with token, Sixteen, $lanes => $kernel),
             #[cfg(target_arch = "aarch64")]
-            $crate::lanes::Token::Neon(token) => $crate::on_lanes!(@with token, Eight, $lanes => $kernel),
+            $crate::lanes::Token::Neon(token) => $crate::on_lanes!(@with token, Usual, $lanes => $kernel),
         }
     };
     (@with $token:ident, $width:ident, $lanes:ident => $kernel:expr) => {

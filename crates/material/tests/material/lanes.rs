@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use microflake_material::glam::{Vec2, Vec3};
+use microflake_material::lanes::{Lanes, MAX_WIDTH, Mask, Sixteen, Word, exp, ln};
 use microflake_material::*;
 use rand::rngs::StdRng;
 use rand::{RngExt, SeedableRng};
@@ -107,4 +108,42 @@ fn every_instruction_set_is_finite_at_the_edges() {
             }
         }
     }
+}
+
+/// What kernels do across lanes, or that depends on their number.
+#[inline(always)]
+fn check_operations<R: Lanes>(lanes: R) {
+    let all = |values: R| (0..R::WIDTH).map(|lane| values.lane(lane)).collect::<Vec<_>>();
+    let table: Vec<f32> = (0..MAX_WIDTH).map(|index| ((7 * index + 5) % MAX_WIDTH) as f32).collect();
+    let expected = &table[..R::WIDTH];
+    let values = lanes.load(&table);
+    assert_eq!(all(values), expected);
+    assert_eq!(all(lanes.gather(&table, lanes.counting().to_integer())), expected);
+    assert_eq!(values.least(), expected.iter().copied().fold(f32::INFINITY, f32::min));
+    for count in 0..=MAX_WIDTH {
+        assert_eq!(lanes.first(count).bits(), (1 << count.min(R::WIDTH)) - 1);
+        let kept: Vec<f32> = expected.iter().copied().filter(|&value| value < count as f32).collect();
+        assert_eq!(all(values.compress(values.below(count as f32)))[..kept.len()], kept);
+    }
+    for (lane, &value) in expected.iter().enumerate() {
+        assert_eq!(values.to_bits().reverse_bits().lane(lane), value.to_bits().reverse_bits());
+        assert!((ln(exp(values)).lane(lane) - value).abs() < 1e-4);
+    }
+}
+
+#[test]
+fn operations_across_lanes_hold_on_every_instruction_set_and_for_sixteen_lanes() {
+    check_operations(Sixteen::new(fearless_simd::Fallback::new()));
+    for simd in Simd::available() {
+        on_lanes!(simd, lanes => check_operations(lanes));
+    }
+}
+
+#[test]
+#[cfg(feature = "sixteen-lanes")]
+fn the_feature_widens_the_default_instruction_set() {
+    fn width<R: Lanes>(_: R) -> usize {
+        R::WIDTH
+    }
+    assert_eq!(on_lanes!(Simd::default(), lanes => width(lanes)), 16);
 }
