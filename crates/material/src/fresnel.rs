@@ -1,6 +1,7 @@
 use glam::Vec3;
 
 use crate::lanes::{Real, V3};
+use crate::range::Range;
 
 /// A metal, by its complex refractive index `eta + i k` for red, green and blue.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -20,9 +21,9 @@ const METALS: [(&str, [f32; 3], [f32; 3]); 6] = [
 ];
 
 impl Conductor {
-    /// `eta` is positive and `k` is not negative.
+    /// Signs are ignored. `eta` is clamped to between 0.001 and 10,000, and `k` to at most 10,000.
     pub fn new(eta: Vec3, k: Vec3) -> Self {
-        Self { eta, k }
+        Self { eta: Range(1e-3, 1e4).clamp_each(eta.abs()), k: Range(0.0, 1e4).clamp_each(k.abs()) }
     }
 
     /// One of the metals in [`names`](Self::names).

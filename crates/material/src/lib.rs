@@ -27,6 +27,7 @@ mod orders;
 mod parameter;
 mod point;
 mod random;
+mod range;
 mod solver;
 mod texture;
 pub mod theory;

@@ -19,16 +19,22 @@ pub trait Material: Send + Sync {
     /// `wo.z` is positive unless the material [`transmits`](Self::transmits).
     fn eval(&self, at: &Point, wi: Vec3, wo: Vec3, random: &mut Random) -> Vec3;
 
-    /// Draws `wo`, or returns `None` if the light is absorbed. The default follows the cosine.
+    /// Draws `wo`, or returns `None` if the light is absorbed. The default follows the cosine, on both sides of the
+    /// surface if the material [`transmits`](Self::transmits).
     fn sample(&self, at: &Point, wi: Vec3, random: &mut Random) -> Option<Sample> {
-        let wo: Vec3 = warp::cosine_hemisphere(random.stream().pair()).into();
-        let pdf = wo.z * FRAC_1_PI;
+        let [u, v] = random.stream().pair();
+        // The first number picks the side and is then stretched back to [0, 1), so each side stays stratified.
+        let is_below = self.transmits() && u >= 0.5;
+        let u = if self.transmits() { (2.0 * u).fract() } else { u };
+        let above: Vec3 = warp::cosine_hemisphere([u, v]).into();
+        let wo = if is_below { above.with_z(-above.z) } else { above };
+        let pdf = cosine_density(wo, self.transmits());
         Some(Sample::new(wo, self.eval(at, wi, wo, random) / pdf, pdf))
     }
 
     /// The density per solid angle with which [`sample`](Self::sample) draws `wo`. Override both or neither.
     fn pdf(&self, _at: &Point, _wi: Vec3, wo: Vec3) -> f32 {
-        wo.z.max(0.0) * FRAC_1_PI
+        cosine_density(wo, self.transmits())
     }
 
     /// Whether `eval` is a random estimate or `pdf` is inexact. Then `pdf` only weighs light sampling against `sample`,
@@ -83,6 +89,11 @@ pub trait Material: Send + Sync {
             out.set(i, self.transmittance(&batch.sites.point(i), batch.wi.get(i)));
         }
     }
+}
+
+#[inline]
+fn cosine_density(wo: Vec3, on_both_sides: bool) -> f32 {
+    FRAC_1_PI * if on_both_sides { wo.z.abs() / 2.0 } else { wo.z.max(0.0) }
 }
 
 /// What fills a solid.

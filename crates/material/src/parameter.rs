@@ -3,11 +3,20 @@ use std::sync::Arc;
 use glam::{Vec2, Vec3};
 
 use crate::lanes::{Column3, Lanes, MAX_WIDTH, V3};
+use crate::range::{Clamped, Range};
 use crate::{BATCH, Point, Sites, Texture};
 
 /// A colour or a roughness, either constant or varying over the surface.
 ///
 /// A roughness `alpha` uses the first component along the tangent and the second across it.
+///
+/// The built-in materials clamp each value to its range, a texture's too, and take NaN for the lower end:
+///
+/// | Value | Range |
+/// |---|---|
+/// | `alpha` | [`LEAST_ALPHA`](Self::LEAST_ALPHA) to 100 |
+/// | The albedo of a material that scatters many times | 0 to 1 |
+/// | The albedo or tint of `Lambertian`, `Ggx`, `Mirror` and `Glass` | 0 to 1e12. Above 1 they gain energy, which only suits a part of another material |
 #[derive(Clone)]
 pub struct Parameter(Source);
 
@@ -41,6 +50,13 @@ impl Parameter {
         match self.0 {
             Source::Constant(value) => Some(value),
             Source::Texture(_) => None,
+        }
+    }
+
+    pub(crate) fn within(self, range: Range) -> Self {
+        match self.0 {
+            Source::Constant(value) => range.clamp_each(value).into(),
+            Source::Texture(texture) => Self::texture(Clamped { texture, range }),
         }
     }
 

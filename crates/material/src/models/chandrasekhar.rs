@@ -2,6 +2,7 @@ use std::array::from_fn;
 use std::f32::consts::PI;
 use std::sync::LazyLock;
 
+use crate::range::Range;
 use crate::Parameter;
 use crate::lanes::{Lanes, Real, V3, cos_sin_turns, polynomial};
 use crate::model::{Bounce, Model, material_from_model};
@@ -52,9 +53,9 @@ fn interpolant<const N: usize>(mut terms: [f64; N]) -> [f64; N] {
 }
 
 impl Chandrasekhar {
-    /// `albedo` is the reflectance of one collision, between 0 and 1.
+    /// `albedo` is the reflectance of one collision, clamped to between 0 and 1.
     pub fn new(albedo: impl Into<Parameter>) -> Self {
-        Self { albedo: albedo.into(), fit: &FIT }
+        Self { albedo: albedo.into().within(Range::ALBEDO), fit: &FIT }
     }
 }
 

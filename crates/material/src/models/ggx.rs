@@ -1,3 +1,4 @@
+use crate::range::Range;
 use crate::fresnel::collision;
 use crate::lanes::{Lanes, V3};
 use crate::model::{Bounce, Model, material_from_model};
@@ -21,9 +22,10 @@ pub(crate) struct Facets<R> {
 }
 
 impl Ggx {
-    /// `albedo` is the reflectance of one collision, and `alpha` the roughness.
+    /// `albedo` is the reflectance of one collision, from 0 to 1, and `alpha` the roughness, from 0.001 to 100.
+    /// [`Parameter`] says what becomes of other values.
     pub fn new(albedo: impl Into<Parameter>, alpha: impl Into<Parameter>) -> Self {
-        Self { albedo: albedo.into(), alpha: alpha.into(), metal: None }
+        Self { albedo: albedo.into().within(Range::GAIN), alpha: alpha.into().within(Range::ALPHA), metal: None }
     }
 
     /// Multiplies each collision by this metal's Fresnel reflectance.

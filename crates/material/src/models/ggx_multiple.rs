@@ -1,6 +1,7 @@
 use smallvec::SmallVec;
 
 use super::ggx::{Facets, Ggx};
+use crate::range::Range;
 use crate::lanes::{Lanes, Mask, V3};
 use crate::model::{Bounce, Model, material_from_model};
 use crate::random::Stream;
@@ -18,9 +19,10 @@ pub struct GgxMultiple {
 }
 
 impl GgxMultiple {
-    /// `albedo` is the reflectance of one collision, and `alpha` the roughness.
+    /// `albedo` is the reflectance of one collision, from 0 to 1, and `alpha` the roughness, from 0.001 to 100.
+    /// [`Parameter`] says what becomes of other values.
     pub fn new(albedo: impl Into<Parameter>, alpha: impl Into<Parameter>) -> Self {
-        Self { single: Ggx::new(albedo, alpha), orders: Orders::ALL }
+        Self { single: Ggx::new(albedo.into().within(Range::ALBEDO), alpha), orders: Orders::ALL }
     }
 
     /// Multiplies each collision by this metal's Fresnel reflectance.

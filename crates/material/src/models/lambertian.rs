@@ -1,5 +1,6 @@
 use std::f32::consts::FRAC_1_PI;
 
+use crate::range::Range;
 use crate::lanes::{Lanes, V3};
 use crate::model::{Bounce, Model, material_from_model};
 use crate::random::Stream;
@@ -12,9 +13,9 @@ pub struct Lambertian {
 }
 
 impl Lambertian {
-    /// `albedo` lies between 0 and 1.
+    /// `albedo` lies between 0 and 1. [`Parameter`] says what becomes of other values.
     pub fn new(albedo: impl Into<Parameter>) -> Self {
-        Self { albedo: albedo.into() }
+        Self { albedo: albedo.into().within(Range::GAIN) }
     }
 }
 

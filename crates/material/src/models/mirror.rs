@@ -1,6 +1,7 @@
 use glam::Vec3;
 
 use crate::fresnel::collision;
+use crate::range::Range;
 use crate::{Conductor, Material, Parameter, Point, Random, Sample};
 
 /// A perfectly smooth reflector.
@@ -11,9 +12,9 @@ pub struct Mirror {
 }
 
 impl Mirror {
-    /// `albedo` is the share of light that it reflects.
+    /// `albedo` is the share of light that it reflects, from 0 to 1. [`Parameter`] says what becomes of other values.
     pub fn new(albedo: impl Into<Parameter>) -> Self {
-        Self { albedo: albedo.into(), metal: None }
+        Self { albedo: albedo.into().within(Range::GAIN), metal: None }
     }
 
     /// Multiplies the reflection by this metal's Fresnel reflectance.

@@ -2,6 +2,7 @@ use std::f32::consts::FRAC_2_PI;
 
 use glam::Vec3;
 
+use crate::range::Range;
 use crate::lanes::{Lanes, V3, cos_sin_turns, polynomial};
 use crate::model::{Bounce, Model, material_from_model};
 use crate::random::Stream;
@@ -25,9 +26,9 @@ enum Tint {
 }
 
 impl Quadratic {
-    /// `albedo` is the reflectance of one collision, between 0 and 1.
+    /// `albedo` is the reflectance of one collision, clamped to between 0 and 1.
     pub fn new(albedo: impl Into<Parameter>) -> Self {
-        Self { albedo: albedo.into(), tint: Tint::AllOrders }.with_orders(Orders::ALL)
+        Self { albedo: albedo.into().within(Range::ALBEDO), tint: Tint::AllOrders }.with_orders(Orders::ALL)
     }
 
     /// Keeps only these scattering orders.

@@ -2,6 +2,7 @@ use std::sync::Arc;
 
 use glam::Vec3;
 
+use crate::range::Range;
 use crate::lanes::{Lanes, Mask, V3, exp, ln};
 use crate::model::{Bounce, Model, lifted, material_from_model};
 use crate::ndf::{Flakes, Medium};
@@ -50,14 +51,14 @@ pub(crate) struct Local<R> {
 }
 
 impl RandomWalk {
-    /// `albedo` is the reflectance of one collision, between 0 and 1.
+    /// `albedo` is the reflectance of one collision, clamped to between 0 and 1.
     pub fn new(ndf: Arc<dyn Ndf>, albedo: impl Into<Parameter>) -> Self {
-        Self { flakes: Flakes::new(ndf), albedo: albedo.into(), alpha: 1.0.into(), orders: Orders::ALL }
+        Self { flakes: Flakes::new(ndf), albedo: albedo.into().within(Range::ALBEDO), alpha: 1.0.into(), orders: Orders::ALL }
     }
 
-    /// Scales the slopes of the flakes, as [`Stretched`](crate::Stretched) does.
+    /// Scales the slopes of the flakes, as [`Stretched`](crate::Stretched) does. `alpha` is clamped to between 0.001 and 100.
     pub fn with_alpha(self, alpha: impl Into<Parameter>) -> Self {
-        Self { alpha: alpha.into(), ..self }
+        Self { alpha: alpha.into().within(Range::ALPHA), ..self }
     }
 
     /// Keeps only these scattering orders.

@@ -1,5 +1,6 @@
 use std::sync::Arc;
 
+use crate::range::Range;
 use crate::lanes::{Lanes, V3};
 use crate::model::{Bounce, Model, lifted, material_from_model};
 use crate::random::Stream;
@@ -17,9 +18,9 @@ pub struct Solved {
 }
 
 impl Solved {
-    /// `albedo` is the reflectance of one collision, between 0 and 1. Materials of any colour can share a solution.
+    /// `albedo` is the reflectance of one collision, clamped to between 0 and 1. Materials of any colour can share a solution.
     pub fn new(solution: Arc<Solution>, albedo: impl Into<Parameter>) -> Self {
-        let albedo = albedo.into();
+        let albedo = albedo.into().within(Range::ALBEDO);
         Self { tint: albedo.constant().map(|albedo| solution.tint(albedo.into())), solution, albedo }
     }
 }

@@ -7,6 +7,7 @@ use glam::{Vec2, Vec3};
 use super::{Distribution, Flakes, Ndf};
 use crate::Random;
 use crate::lanes::{Lanes, V3};
+use crate::range::Range;
 use crate::random::Stream;
 
 /// An NDF whose slopes are scaled by `alpha`, along the tangent and across it. This goes beyond the paper.
@@ -17,9 +18,9 @@ pub struct Stretched {
 }
 
 impl Stretched {
-    /// Both components of `alpha` are positive, and 1 changes nothing.
+    /// Both components of `alpha` are clamped to between 0.001 and 100, and 1 changes nothing.
     pub fn new(ndf: Arc<dyn Ndf>, alpha: Vec2) -> Self {
-        Self { flakes: Flakes::new(ndf), alpha }
+        Self { flakes: Flakes::new(ndf), alpha: alpha.map(|alpha| Range::ALPHA.clamp(alpha)) }
     }
 
     fn medium(&self) -> Medium<'_, Flakes, f32> {

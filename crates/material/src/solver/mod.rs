@@ -5,13 +5,14 @@ mod colour;
 mod energy;
 mod profile;
 mod recursion;
+mod residual;
 mod rules;
 mod sampler;
 mod surface;
 mod table;
 
 use std::ops::RangeInclusive;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use glam::{Vec2, Vec3};
 
@@ -24,6 +25,7 @@ use table::Table;
 
 use crate::Ndf;
 use crate::lanes::{Lanes, V3};
+use crate::range::Range;
 use crate::random::Stream;
 
 const ALPHAS: RangeInclusive<f32> = 0.05..=2.0;
@@ -52,6 +54,7 @@ pub struct Solution {
     palette: Palette,
     energies: Energies,
     sampler: Sampler,
+    error: OnceLock<f32>,
 }
 
 /// Why there is no [`Solution`].
@@ -125,14 +128,16 @@ impl Solution {
         let orders = recursion::higher_orders(&surface);
         let (palette, fields) = Palette::new(&orders);
         let (table, energies) = (Table::new(&fields), Energies::new(&surface, &orders));
-        let mut solution = Self { surface, table, palette, energies, sampler: Sampler([1.0; BANDS]) };
+        let mut solution =
+            Self { surface, table, palette, energies, sampler: Sampler([1.0; BANDS]), error: OnceLock::new() };
         solution.sampler = solution.furnace()?;
         Ok(solution)
     }
 
     /// The fraction of light that comes back, when it arrives at the cosine `cos_i` to the normal and each collision
-    /// reflects `collision_albedo`.
+    /// reflects `collision_albedo`. Both are clamped to between 0 and 1.
     pub fn albedo(&self, cos_i: f32, collision_albedo: f32) -> f32 {
+        let collision_albedo = Range::ALBEDO.clamp(collision_albedo);
         self.order_energies(cos_i).rev().fold(0.0, |sum, energy| (sum + energy) * collision_albedo)
     }
 
@@ -140,6 +145,14 @@ impl Solution {
     /// below about 1e-6.
     pub fn order_energy(&self, cos_i: f32, order: u32) -> f32 {
         order.checked_sub(1).and_then(|skipped| self.order_energies(cos_i).nth(skipped as usize)).unwrap_or(0.0)
+    }
+
+    /// An estimate of the BRDF's largest relative error, up to 85 degrees from the normal. The first call works it out.
+    ///
+    /// It is how far white flakes are from satisfying the recursion over orders, at 54 pairs of directions in and round
+    /// the highlight. A BRDF below 0.001 counts as that. The furnace cannot see such errors, which move little energy.
+    pub fn estimated_error(&self) -> f32 {
+        *self.error.get_or_init(|| residual::worst(self))
     }
 
     /// The memory that the solution takes.

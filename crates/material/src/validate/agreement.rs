@@ -43,6 +43,8 @@ struct Experiment<'a> {
     delta_energy: Estimate,
     /// The albedo according to `sample`.
     albedo: Estimate,
+    /// The same, were the weights meant as flux and not as radiance.
+    mean_weight: f64,
     eta: f32,
     /// Colours hold weights against `eval`, and the last component holds counts against `pdf`.
     histogram: Histogram,
@@ -64,10 +66,12 @@ impl<'a> Experiment<'a> {
         samples.retain(|sample| sample.wo.z > 0.0 || material.transmits());
         let eta = samples.iter().find(|sample| sample.wo.z < 0.0).map_or(1.0, |sample| sample.eta);
         let albedo = Estimate::mean_of(samples.iter().map(flux), trials);
+        let mean_weight =
+            samples.iter().map(|sample| f64::from(sample.weight.max_element())).sum::<f64>() / trials as f64;
         let delta_energy = Estimate::mean_of(samples.iter().filter(|sample| sample.is_delta()).map(flux), trials);
         samples.retain(|sample| !sample.is_delta());
         let histogram = histogram(incidence, samples.iter().copied(), trials, eta, random)?;
-        Ok(Self { incidence, trials, samples, delta_energy, albedo, eta, histogram })
+        Ok(Self { incidence, trials, samples, delta_energy, albedo, mean_weight, eta, histogram })
     }
 
     fn is_doubtful(&self) -> bool {
@@ -142,7 +146,7 @@ impl<'a> Experiment<'a> {
         let surplus = self.surplus(Standard::PROOF);
         if let Some((method, albedo)) = surplus {
             let albedo = albedo.truncate().max_element();
-            let lacks_eta = self.eta != 1.0 && albedo > 1.2 && albedo < f64::from(self.eta.powi(2)) * 1.01;
+            let lacks_eta = self.eta != 1.0 && albedo > 1.2 && self.mean_weight < 1.01;
             let cause = if lacks_eta { Cause::WrongEta } else { Cause::TooMuchEnergy };
             fail(cause, format!("by `{method}`, the albedo is {albedo:.3}"));
         }
@@ -178,10 +182,18 @@ impl<'a> Experiment<'a> {
 
 /// Whether a delta lobe that crosses the surface breaks Snell's law.
 fn refraction_fault(wi: Vec3, sample: &Sample) -> Option<(Cause, String)> {
-    let miss = (wi.truncate().length() - sample.wo.truncate().length() * sample.eta).abs();
-    (sample.is_delta() && sample.wo.z < 0.0 && miss > 1e-3).then(|| {
-        (Cause::WrongEta, format!("wo = {} does not follow Snell's law for eta = {}", describe(sample.wo), sample.eta))
-    })
+    if !sample.is_delta() || sample.wo.z >= 0.0 {
+        return None;
+    }
+    let along = sample.wo.truncate() * sample.eta;
+    let cause = if (wi.truncate().length() - along.length()).abs() > 1e-3 {
+        Cause::WrongEta
+    } else if (wi.truncate() + along).length() > 2e-3 {
+        Cause::MirroredAzimuth
+    } else {
+        return None;
+    };
+    Some((cause, format!("wo = {} does not follow Snell's law for eta = {}", describe(sample.wo), sample.eta)))
 }
 
 fn histogram(

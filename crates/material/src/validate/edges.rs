@@ -2,7 +2,7 @@
 
 use glam::{Vec2, Vec3};
 
-use super::{Cause, Failure, describe};
+use super::{Cause, Failure, describe, describe_point};
 use crate::{Material, Point, Random, Sample};
 
 const COSINES: [f32; 6] = [1.0, 0.999_999, 0.6, 1e-2, 1e-4, 1e-6];
@@ -17,22 +17,19 @@ pub(super) fn check(material: &dyn Material, at: &Point, random: &mut Random) ->
         let (cause, finding) = directions.find_map(|wo| pair_fault(material, at, wi, wo, random)).or_else(|| {
             (0..256).find_map(|_| material.sample(at, wi, random).and_then(|sample| sample_fault(material, &sample)))
         })?;
-        let side = if at.front { "" } else { " from behind" };
+        let side = describe_point(at);
         Some(Failure { place: format!("wi = {} with cosine {}{side}", describe(wi), wi.z), finding, cause })
     })
 }
 
 fn pair_fault(material: &dyn Material, at: &Point, wi: Vec3, wo: Vec3, random: &mut Random) -> Option<(Cause, String)> {
     let (value, pdf) = (material.eval(at, wi, wo, &mut random.clone()), material.pdf(at, wi, wo));
-    let elsewhere = Point::new(Vec2::new(0.13, 0.82), at.front);
     let (cause, finding) = if !is_valid(value) {
         (Cause::InvalidValue, format!("`eval` is {value}"))
     } else if !is_valid(Vec3::splat(pdf)) {
         (Cause::InvalidValue, format!("`pdf` is {pdf}"))
     } else if material.is_specular() && value != Vec3::ZERO {
         (Cause::WrongFlag, format!("`is_specular` is true, but `eval` is {value}"))
-    } else if !material.is_textured() && material.eval(&elsewhere, wi, wo, &mut random.clone()) != value {
-        (Cause::WrongFlag, "`is_textured` is false, but `eval` changes with uv".to_owned())
     } else if material.eval(at, wi, wo, &mut Random::new(random.uniform().to_bits())) != value
         && !material.is_stochastic()
     {

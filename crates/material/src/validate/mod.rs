@@ -19,7 +19,12 @@
 //! the integrals of `eval` and `pdf`, and 1% for reciprocity. In a stochastic material, noise may hide an asymmetry of
 //! a few percent, and more in the faint tails of a narrow lobe.
 //!
-//! Textures are read at [`Point::default`].
+//! The checks run at [`Point::default`], and on its back if that differs or the material transmits. A quick look at 100
+//! more texture coordinates of the unit square, on both sides, picks up to five more places: the least consistent, the
+//! brightest, the sharpest, the bluntest and an arbitrary one. A fault in a smaller patch than that may be missed.
+//!
+//! A material that does not say that it [`transmits`](Material::transmits) fails if `sample` aims light below the
+//! surface, or `eval` has a branch for it. A formula that merely runs on below the horizon gets at most a note.
 //!
 //! A pdf that [stands in](Material::is_stochastic) for an unknown one may have any shape and scale. It only has to be
 //! the same in `pdf` and in `sample`.
@@ -28,41 +33,58 @@ mod agreement;
 mod edges;
 mod histogram;
 mod ndf;
+mod places;
 mod reciprocity;
 mod report;
 mod statistics;
+mod transmission;
 
 use glam::{DVec3, Vec3};
 pub use ndf::check_ndf;
 pub use report::{Cause, Failure, Report};
 pub use statistics::chi_square;
+use transmission::Finding;
 
 use crate::{Material, Point, Random};
 
 /// Polar angles and azimuths in degrees. The azimuths lie off the axes, where a mirrored one would not show.
 const INCIDENCES: [(f32, f32); 5] = [(0.0, 0.0), (30.0, 25.0), (60.0, 115.0), (80.0, 230.0), (89.0, 325.0)];
 
-/// Runs every check, on both sides if the material transmits.
+/// Runs every check, on both sides and at several texture coordinates where those make a difference.
 pub fn check(material: &dyn Material) -> Report {
     let mut report = Report::new(&["incidence", "values", "albedo (r g b)", "reciprocity", "pdf", "weights"]);
-    let sides: &[bool] = if material.transmits() { &[true, false] } else { &[true] };
     let mut random = Random::new(1);
-    for &front in sides {
-        let at = Point { front, ..Point::default() };
-        report.record(edges::check(material, &at, &mut random));
-        for (theta, phi) in INCIDENCES {
-            let name = format!("{theta}°{}", if front { "" } else { " from behind" });
-            let incidence = Incidence { material, at, wi: direction(theta, phi), name };
-            // Once there is a failure, doubts are not worth more time.
-            let agreement = agreement::check(&incidence, report.passed(), &mut random);
-            let asymmetry = reciprocity::check(&incidence, agreement.eta, report.passed(), &mut random);
-            let [values, albedo, pdf, weights] = agreement.cells;
-            let reciprocity = if asymmetry.is_some() { "FAIL" } else { "ok" }.to_owned();
-            report.add_row(vec![incidence.name, values, albedo, reciprocity, pdf, weights]);
-            report.record(agreement.failures.into_iter().chain(asymmetry));
+    let survey = places::survey(material);
+    report.record(survey.failure);
+    report.note(survey.note);
+    for at in survey.points {
+        if report.passed() || at.uv == Point::default().uv {
+            check_point(material, at, &mut report, &mut random);
         }
     }
     report
+}
+
+fn check_point(material: &dyn Material, at: Point, report: &mut Report, random: &mut Random) {
+    report.record(edges::check(material, &at, random));
+    match transmission::check(material, &at) {
+        Some(Finding::Failure(failure)) => report.record([failure]),
+        Some(Finding::Note(note)) if at == Point::default() => report.note([note]),
+        _ => {}
+    }
+    // Reciprocity depends on the index, and a wrong one would be blamed on something else.
+    let has_index = report.failures().iter().all(|failure| failure.cause != Cause::WrongEta);
+    for (theta, phi) in INCIDENCES {
+        let name = format!("{theta}°{}", describe_point(&at));
+        let incidence = Incidence { material, at, wi: direction(theta, phi), name };
+        // Once there is a failure, doubts are not worth more time.
+        let agreement = agreement::check(&incidence, report.passed(), random);
+        let asymmetry = has_index.then(|| reciprocity::check(&incidence, agreement.eta, report.passed(), random));
+        let [values, albedo, pdf, weights] = agreement.cells;
+        let reciprocity = asymmetry.as_ref().map_or("-", |failure| if failure.is_some() { "FAIL" } else { "ok" });
+        report.add_row(vec![incidence.name, values, albedo, reciprocity.to_owned(), pdf, weights]);
+        report.record(agreement.failures.into_iter().chain(asymmetry.flatten()));
+    }
 }
 
 /// [`check`] for a `#[test]`.
@@ -107,6 +129,12 @@ impl Incidence<'_> {
 fn direction(theta: f32, phi: f32) -> Vec3 {
     let (theta, phi) = (theta.to_radians(), phi.to_radians());
     Vec3::new(theta.sin() * phi.cos(), theta.sin() * phi.sin(), theta.cos())
+}
+
+/// How a point differs from the default one, to follow an angle in a message.
+fn describe_point(at: &Point) -> String {
+    let side = if at.front { "" } else { " from behind" };
+    if at.uv == Point::default().uv { side.to_owned() } else { format!("{side}, uv {:.2}", at.uv) }
 }
 
 /// A direction's angles, for a message.

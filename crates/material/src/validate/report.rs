@@ -6,13 +6,15 @@ use std::fmt;
 pub struct Report {
     table: Vec<Vec<String>>,
     failures: Vec<Failure>,
+    /// What may be a fault, but need not be.
+    notes: Vec<String>,
 }
 
 /// One check that failed.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Failure {
-    /// The angle at which it failed.
+    /// The angle at which it failed, with the side and the texture coordinates unless they are the default.
     pub place: String,
     /// What was measured there.
     pub finding: String,
@@ -67,11 +69,19 @@ impl Report {
     }
 
     pub(super) fn new(headings: &[&str]) -> Self {
-        Self { table: vec![headings.iter().map(|&heading| heading.to_owned()).collect()], failures: Vec::new() }
+        Self {
+            table: vec![headings.iter().map(|&heading| heading.to_owned()).collect()],
+            failures: Vec::new(),
+            notes: Vec::new(),
+        }
     }
 
     pub(super) fn add_row(&mut self, cells: Vec<String>) {
         self.table.push(cells);
+    }
+
+    pub(super) fn note(&mut self, notes: impl IntoIterator<Item = String>) {
+        self.notes.extend(notes);
     }
 
     pub(super) fn record(&mut self, failures: impl IntoIterator<Item = Failure>) {
@@ -92,6 +102,9 @@ impl fmt::Display for Report {
             writeln!(f, "{}", line.trim_end())?;
         }
         writeln!(f)?;
+        for note in &self.notes {
+            writeln!(f, "Note: {note}.")?;
+        }
         for failure in &self.failures {
             writeln!(f, "At {}: {}.", failure.place, failure.finding)?;
         }
@@ -109,7 +122,7 @@ impl fmt::Display for Cause {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         f.write_str(match self {
             Self::InvalidValue => "an invalid value. Look for 0/0, cancellation, or the root of a negative number",
-            Self::WrongFlag => "a wrong flag. Override the `is_` method that is named above",
+            Self::WrongFlag => "a wrong flag. Override the method that is named above",
             Self::MissingCosine => "a missing cosine. `eval` is f |wo.z|, and a weight is f |wo.z| / pdf",
             Self::ExtraCosine => "a cosine counted twice. `eval` is f |wo.z|, and a weight is `eval` / pdf",
             Self::MirroredAzimuth => "a mirrored azimuth. Check the signs of x and y: both directions point outwards",

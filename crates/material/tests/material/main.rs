@@ -2,7 +2,9 @@
 
 mod common;
 mod lanes;
+mod mistakes;
 mod models;
+mod ranges;
 mod reference;
 mod solved;
 mod theory;

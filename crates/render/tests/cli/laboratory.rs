@@ -92,6 +92,12 @@ fn check_covers_the_ndf_and_explains_a_bad_argument() {
 }
 
 #[test]
+fn check_visits_both_colours_of_a_texture() {
+    let report = Folder::new().run(0, &["check", r#"{ type = "lambertian", albedo = { checker = [0.25, 0.75] } }"#]);
+    assert_mentions(&report, &["0.250 0.250 0.250", "0.750 0.750 0.750", ", uv [", "Passed"]);
+}
+
+#[test]
 fn plot_measures_smooth_and_delta_lobes() {
     let folder = Folder::new();
     folder.run(0, &["plot", "lambertian", "glass", "--angles", "0"]);

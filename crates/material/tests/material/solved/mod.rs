@@ -177,3 +177,19 @@ fn it_refuses_what_it_cannot_solve() {
     assert!(matches!(refusal(Shape { density: |_| f64::NAN, ..QUARTIC }, 1.0), Unsolvable::Furnace { .. }));
     refusal(Shape { scale: 0.0, ..QUARTIC }, 1.0);
 }
+
+#[test]
+fn it_knows_its_own_error() {
+    for (name, alpha) in CASES {
+        let error = solution(name, alpha).estimated_error();
+        assert!(error < 5e-3, "{error} for {name} at alpha {alpha}");
+    }
+    // The walk measures the true error, where the sheen's highlight is darkest.
+    let case = Case::new("sheen", 0.05);
+    let [difference, noise] = case.against_walk(pair(PAIRS[0]), 1 << 20).map(|colour| colour.x.abs());
+    let estimate = f64::from(case.solution.estimated_error());
+    assert!(
+        difference > 4.0 * noise && (0.5..2.0).contains(&(estimate / difference)),
+        "{estimate} for {difference} +- {noise}"
+    );
+}

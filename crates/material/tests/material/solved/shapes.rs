@@ -47,6 +47,13 @@ pub const QUARTIC: Shape = Shape { density: |z| z.powi(4), sigma: sigma_of_z4, s
 /// No flake is level, so there is a hole where the highlight would be.
 const RING: Shape = Shape { density: |z| z * z - z.powi(4), sigma: |z| sigma_of_z2(z) - sigma_of_z4(z), scale: 1.0 };
 
+/// Most flakes stand upright, like the fibres of velvet.
+const SHEEN: Shape = Shape {
+    density: |z| (1.0 - z * z).powi(2),
+    sigma: |z| PI / 2.0 * (1.0 - z) - 2.0 * sigma_of_z2(z) + sigma_of_z4(z),
+    scale: 1.0,
+};
+
 const BECKMANN: Shape = Shape {
     density: |z| (1.0 - z.powi(-2)).exp() / (2.0 * z.powi(4)),
     sigma: |z| {
@@ -56,7 +63,7 @@ const BECKMANN: Shape = Shape {
     scale: 1e-6,
 };
 
-pub const NAMES: [&str; 5] = ["GGX", "quadratic", "z^4", "Beckmann", "z^2 - z^4"];
+pub const NAMES: [&str; 6] = ["GGX", "quadratic", "z^4", "Beckmann", "z^2 - z^4", "sheen"];
 
 pub fn named(name: &str) -> Arc<dyn Ndf> {
     match name {
@@ -65,6 +72,7 @@ pub fn named(name: &str) -> Arc<dyn Ndf> {
         "z^4" => Arc::new(QUARTIC),
         "Beckmann" => Arc::new(BECKMANN),
         "z^2 - z^4" => Arc::new(RING),
+        "sheen" => Arc::new(SHEEN),
         _ => panic!("no NDF is called {name}"),
     }
 }

@@ -24,9 +24,11 @@ fn by_quadrature() {
             let grazing = worst(scattered_pairs(100, 89.9).map(|pair| case.residual(pair)));
             let furnace = worst(THETAS.map(|theta| case.directional_albedo(theta).x - 1.0));
             let variance = worst(THETAS.map(|theta| case.weight_variance(theta)));
+            let estimate = case.solution.estimated_error();
             println!(
                 "{name:9} alpha {alpha:4}: furnace {furnace:.1e}, weight variance {variance:.2}, {seconds:.2} s, {} kB, \
-                 residual {grazing:.1e} to 89.9 degrees, {residual:.1e} to 85 degrees at {place:.1?}",
+                 residual {grazing:.1e} to 89.9 degrees, {residual:.1e} to 85 degrees at {place:.1?}, \
+                 its own estimate {estimate:.1e}",
                 bytes / 1000
             );
         }
@@ -38,7 +40,7 @@ fn by_quadrature() {
 #[test]
 #[ignore = "takes three minutes"]
 fn against_the_walk() {
-    for (name, walks) in shapes::NAMES.into_iter().zip([1 << 24, 1 << 24, 1 << 21, 1 << 21, 1 << 21]) {
+    for (name, walks) in shapes::NAMES.into_iter().zip([1 << 24, 1 << 24, 1 << 21, 1 << 21, 1 << 21, 1 << 21]) {
         for alpha in [0.05, 0.25, 1.0, 2.0] {
             let case = Case::new(name, alpha);
             let pairs = PAIRS.map(pair).into_iter().filter(|&[wi, wo]| brdf(&case.material, wi, wo).x > 0.01);

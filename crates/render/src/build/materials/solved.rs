@@ -7,6 +7,9 @@ use serde::Deserialize;
 use super::quadratic_ndf;
 use crate::{Albedo, Alpha, Error, Registry};
 
+/// A larger estimated error gets a warning.
+const TOLERANCE: f32 = 0.005;
+
 #[derive(Deserialize)]
 struct Keys {
     #[serde(default = "quadratic_ndf")]
@@ -39,6 +42,14 @@ pub(super) fn register(registry: &mut Registry) {
                 slot.insert(Arc::new(solution)).clone()
             }
         };
+        if solution.estimated_error() > TOLERANCE {
+            context.warn(format!(
+                "`solved` is about {:.1}% off in some directions for the NDF `{}` at alpha {alpha}; \
+                 `random-walk` is exact",
+                100.0 * solution.estimated_error(),
+                keys.ndf
+            ));
+        }
         Ok(Arc::new(Solved::new(solution, albedo)))
     });
 }

@@ -1,0 +1,48 @@
+//! Keeps what constructors are given within the ranges that the formulas can take.
+
+use std::sync::Arc;
+
+use glam::Vec3;
+
+use crate::lanes::Column3;
+use crate::{BATCH, Parameter, Point, Sites, Texture};
+
+/// The least and the greatest value.
+#[derive(Clone, Copy)]
+pub(crate) struct Range(pub f32, pub f32);
+
+impl Range {
+    pub const ALBEDO: Self = Self(0.0, 1.0);
+    /// For a colour that only multiplies the result.
+    pub const GAIN: Self = Self(0.0, 1e12);
+    pub const ALPHA: Self = Self(Parameter::LEAST_ALPHA, 100.0);
+
+    /// NaN becomes the least value.
+    #[inline(always)]
+    pub fn clamp(self, value: f32) -> f32 {
+        if value >= self.0 { value.min(self.1) } else { self.0 }
+    }
+
+    #[inline(always)]
+    pub fn clamp_each(self, values: Vec3) -> Vec3 {
+        values.map(|value| self.clamp(value))
+    }
+}
+
+pub(crate) struct Clamped {
+    pub texture: Arc<dyn Texture>,
+    pub range: Range,
+}
+
+impl Texture for Clamped {
+    fn at(&self, at: &Point) -> Vec3 {
+        self.range.clamp_each(self.texture.at(at))
+    }
+
+    fn fill(&self, sites: &Sites, out: &mut Column3<BATCH>) {
+        self.texture.fill(sites, out);
+        for column in [&mut out.x, &mut out.y, &mut out.z] {
+            column.iter_mut().take(sites.len).for_each(|value| *value = self.range.clamp(*value));
+        }
+    }
+}
