@@ -2,11 +2,11 @@ use std::array::from_fn;
 use std::f32::consts::PI;
 use std::sync::LazyLock;
 
-use crate::range::Range;
 use crate::Parameter;
 use crate::lanes::{Lanes, Real, V3, cos_sin_turns, polynomial};
 use crate::model::{Bounce, Model, material_from_model};
 use crate::random::Stream;
+use crate::range::Range;
 use crate::theory::isotropic;
 
 /// Every scattering order of isotropic flakes: `f = albedo H(z_i) H(z_o) / (4 pi (z_i + z_o))`.

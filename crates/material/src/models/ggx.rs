@@ -1,10 +1,10 @@
-use crate::range::Range;
 use crate::fresnel::collision;
 use crate::lanes::{Lanes, V3};
 use crate::model::{Bounce, Model, material_from_model};
 use crate::ndf::Medium;
 use crate::parameter::roughness;
 use crate::random::Stream;
+use crate::range::Range;
 use crate::{Conductor, GgxNdf, Parameter};
 
 /// GGX with single scattering and height-correlated Smith shadowing. It loses the energy of the higher orders.

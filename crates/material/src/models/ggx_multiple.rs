@@ -1,10 +1,10 @@
 use smallvec::SmallVec;
 
 use super::ggx::{Facets, Ggx};
-use crate::range::Range;
 use crate::lanes::{Lanes, Mask, V3};
 use crate::model::{Bounce, Model, material_from_model};
 use crate::random::Stream;
+use crate::range::Range;
 use crate::{Conductor, Orders, Parameter};
 
 /// GGX with every scattering order, by an unbiased estimate with no limit on the number of collisions.

@@ -1,5 +1,6 @@
 use glam::Vec3;
 
+use crate::range::Range;
 use crate::{Interior, Material, Parameter, Point, Random, Sample, fresnel};
 
 /// The smooth boundary of a clear solid, which lies behind the surface's front.
@@ -10,14 +11,14 @@ pub struct Glass {
 }
 
 impl Glass {
-    /// `ior` is the refractive index inside. That outside is [`Point::outer_ior`].
+    /// `ior` is the refractive index inside. That outside is [`Point::outer_ior`]. It is clamped to between 0.01 and 100.
     pub fn new(ior: f32) -> Self {
-        Self { ior, tint: 1.0.into() }
+        Self { ior: Range(0.01, 100.0).clamp(ior), tint: 1.0.into() }
     }
 
-    /// Multiplies the light at each crossing of the surface. Reflections keep their colour.
+    /// Multiplies the light at each crossing of the surface, by 0 to 1. Reflections keep their colour.
     pub fn with_tint(self, tint: impl Into<Parameter>) -> Self {
-        Self { tint: tint.into(), ..self }
+        Self { tint: tint.into().within(Range::GAIN), ..self }
     }
 }
 

@@ -1,9 +1,9 @@
 use std::f32::consts::FRAC_1_PI;
 
-use crate::range::Range;
 use crate::lanes::{Lanes, V3};
 use crate::model::{Bounce, Model, material_from_model};
 use crate::random::Stream;
+use crate::range::Range;
 use crate::{Parameter, warp};
 
 /// The ideal diffuse reflector: `f = albedo / pi`.

@@ -2,10 +2,10 @@ use std::f32::consts::FRAC_2_PI;
 
 use glam::Vec3;
 
-use crate::range::Range;
 use crate::lanes::{Lanes, V3, cos_sin_turns, polynomial};
 use crate::model::{Bounce, Model, material_from_model};
 use crate::random::Stream;
+use crate::range::Range;
 use crate::{Orders, Parameter, amplitude, warp};
 
 /// The paper's BRDF, `f = (z_i + z_o) / (pi (1 + wi.wo))`: every scattering order of the quadratic NDF in closed form.

@@ -2,12 +2,12 @@ use std::sync::Arc;
 
 use glam::Vec3;
 
-use crate::range::Range;
 use crate::lanes::{Lanes, Mask, V3, exp, ln};
 use crate::model::{Bounce, Model, lifted, material_from_model};
 use crate::ndf::{Flakes, Medium};
 use crate::parameter::roughness;
 use crate::random::Stream;
+use crate::range::Range;
 use crate::{Ndf, Orders, Parameter, Point, Random};
 
 /// The paper's Algorithm 1 over any [`Ndf`]: the reference that the closed forms are checked against.
@@ -53,7 +53,12 @@ pub(crate) struct Local<R> {
 impl RandomWalk {
     /// `albedo` is the reflectance of one collision, clamped to between 0 and 1.
     pub fn new(ndf: Arc<dyn Ndf>, albedo: impl Into<Parameter>) -> Self {
-        Self { flakes: Flakes::new(ndf), albedo: albedo.into().within(Range::ALBEDO), alpha: 1.0.into(), orders: Orders::ALL }
+        Self {
+            flakes: Flakes::new(ndf),
+            albedo: albedo.into().within(Range::ALBEDO),
+            alpha: 1.0.into(),
+            orders: Orders::ALL,
+        }
     }
 
     /// Scales the slopes of the flakes, as [`Stretched`](crate::Stretched) does. `alpha` is clamped to between 0.001 and 100.

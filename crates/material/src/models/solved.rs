@@ -1,9 +1,9 @@
 use std::sync::Arc;
 
-use crate::range::Range;
 use crate::lanes::{Lanes, V3};
 use crate::model::{Bounce, Model, lifted, material_from_model};
 use crate::random::Stream;
+use crate::range::Range;
 use crate::solver::Tint;
 use crate::{Parameter, Solution};
 

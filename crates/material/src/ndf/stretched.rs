@@ -7,8 +7,8 @@ use glam::{Vec2, Vec3};
 use super::{Distribution, Flakes, Ndf};
 use crate::Random;
 use crate::lanes::{Lanes, V3};
-use crate::range::Range;
 use crate::random::Stream;
+use crate::range::Range;
 
 /// An NDF whose slopes are scaled by `alpha`, along the tangent and across it. This goes beyond the paper.
 #[derive(Clone)]

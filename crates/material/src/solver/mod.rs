@@ -25,8 +25,8 @@ use table::Table;
 
 use crate::Ndf;
 use crate::lanes::{Lanes, V3};
-use crate::range::Range;
 use crate::random::Stream;
+use crate::range::Range;
 
 const ALPHAS: RangeInclusive<f32> = 0.05..=2.0;
 /// The same limits for the slopes themselves, with room for NDFs that are narrower or wider than GGX.

@@ -99,7 +99,10 @@ impl<'a> Experiment<'a> {
     /// The method by which the albedo is above 1, and that albedo.
     fn surplus(&self, standard: Standard) -> Option<(&'static str, DVec4)> {
         let excess = |albedo: Estimate| albedo.excess(Estimate::exact(DVec4::ONE), TOLERANCE, standard).truncate();
-        let albedos = [("eval", self.histogram.integral + self.delta_energy), ("sample", self.albedo)];
+        let &Incidence { material, ref at, wi, .. } = self.incidence;
+        let straight = Estimate::exact(material.transmittance(at, wi).as_dvec3().extend(0.0));
+        let albedos =
+            [("eval", self.histogram.integral + self.delta_energy + straight), ("sample", self.albedo + straight)];
         let (method, albedo) = albedos.into_iter().find(|&(_, albedo)| excess(albedo).max_element() > 0.0)?;
         Some((method, albedo.mean))
     }

@@ -24,10 +24,15 @@ pub(super) fn check(material: &dyn Material, at: &Point, random: &mut Random) ->
 
 fn pair_fault(material: &dyn Material, at: &Point, wi: Vec3, wo: Vec3, random: &mut Random) -> Option<(Cause, String)> {
     let (value, pdf) = (material.eval(at, wi, wo, &mut random.clone()), material.pdf(at, wi, wo));
+    let straight = material.transmittance(at, wi);
     let (cause, finding) = if !is_valid(value) {
         (Cause::InvalidValue, format!("`eval` is {value}"))
     } else if !is_valid(Vec3::splat(pdf)) {
         (Cause::InvalidValue, format!("`pdf` is {pdf}"))
+    } else if !is_valid(straight) {
+        (Cause::InvalidValue, format!("`transmittance` is {straight}"))
+    } else if !material.is_see_through() && straight != Vec3::ZERO {
+        (Cause::WrongFlag, format!("`is_see_through` is false, but `transmittance` is {straight}"))
     } else if material.is_specular() && value != Vec3::ZERO {
         (Cause::WrongFlag, format!("`is_specular` is true, but `eval` is {value}"))
     } else if material.eval(at, wi, wo, &mut Random::new(random.uniform().to_bits())) != value

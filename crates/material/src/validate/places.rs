@@ -80,6 +80,9 @@ impl Look {
         let mut look = Self { at, answers: Vec::new(), discord: 0.0, brightness: 0.0, sharpness: 0.0 };
         let mut light = Vec3::ZERO;
         for wi in Self::INCIDENCES.map(|(theta, phi)| direction(theta, phi)) {
+            let straight = material.transmittance(&at, wi);
+            look.answers.extend(straight.to_array().map(f32::to_bits));
+            light += straight * DRAWS as f32;
             for seed in 0..DRAWS {
                 let below = material.transmits() && seed % 2 == 1;
                 let angles = Random::new(!seed).pair() * Vec2::new(88.0, 360.0);

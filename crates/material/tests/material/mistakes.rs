@@ -27,6 +27,8 @@ enum Mistake {
     NegativeOnTheBack,
     ClaimsNoTexture,
     ClaimsToBeSpecular,
+    NoSeeThrough,
+    SeeThroughOnTopOfTheRest,
     NoTransmits,
     SameIndexFromBehind,
     NoTotalReflection,
@@ -102,6 +104,14 @@ impl Material for Coated {
 
     fn is_textured(&self) -> bool {
         self.0 != M::ClaimsNoTexture
+    }
+
+    fn transmittance(&self, _: &Point, _: Vec3) -> Vec3 {
+        Vec3::splat(self.unless(M::SeeThroughOnTopOfTheRest, 0.02, 0.6))
+    }
+
+    fn is_see_through(&self) -> bool {
+        self.0 != M::NoSeeThrough
     }
 
     fn is_specular(&self) -> bool {
@@ -200,6 +210,8 @@ fn every_mistake_is_caught_and_explained() {
         (M::NegativeOnTheBack, Cause::InvalidValue),
         (M::ClaimsNoTexture, Cause::WrongFlag),
         (M::ClaimsToBeSpecular, Cause::WrongFlag),
+        (M::NoSeeThrough, Cause::WrongFlag),
+        (M::SeeThroughOnTopOfTheRest, Cause::TooMuchEnergy),
     ];
     let clear = [
         (M::NoTransmits, Cause::WrongFlag),
