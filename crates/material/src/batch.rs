@@ -20,6 +20,8 @@ pub struct Batch {
 
     /// Whether to answer `light` with `light_value` and `light_pdf`.
     pub evaluates: bool,
+    /// Whether `light_pdf` is the only answer wanted.
+    pub pdf_only: bool,
     pub light: Column3<BATCH>,
     pub light_value: Column3<BATCH>,
     pub light_pdf: Column<f32, BATCH>,
@@ -51,22 +53,24 @@ impl Batch {
             let at = self.sites.point(i);
             let random = Random::from_parts(Some([self.first_pair[0][i], self.first_pair[1][i]]), self.state[i]);
             let wi = self.wi.get(i);
-            if self.evaluates {
-                let wo = self.light.get(i);
-                let (value, pdf) = if wo.z > 0.0 || (transmits && wo.z < 0.0) {
-                    (material.eval(&at, wi, wo, &mut random.clone()), material.pdf(&at, wi, wo))
-                } else {
-                    (Vec3::ZERO, 0.0)
-                };
-                self.light_value.set(i, value);
-                self.light_pdf[i] = pdf;
+            let wo = self.light.get(i);
+            let lit = self.evaluates && (wo.z > 0.0 || (transmits && wo.z < 0.0));
+            self.light_pdf[i] = if lit { material.pdf(&at, wi, wo) } else { 0.0 };
+            if self.pdf_only {
+                continue;
             }
-            let sample = material.sample(&at, wi, &mut random.clone()).filter(|sample| sample.wo.z > 0.0 || transmits);
-            let sample = sample.unwrap_or(Sample::new(Vec3::Z, Vec3::ZERO, 0.0));
-            self.wo.set(i, sample.wo);
-            self.weight.set(i, sample.weight);
-            self.pdf[i] = sample.pdf;
-            self.eta[i] = sample.eta;
+            self.light_value.set(i, if lit { material.eval(&at, wi, wo, &mut random.clone()) } else { Vec3::ZERO });
+            let sample = material.sample(&at, wi, &mut random.clone());
+            self.set_sample(i, sample.filter(|sample| sample.wo.z > 0.0 || transmits));
         }
+    }
+
+    #[inline]
+    pub(crate) fn set_sample(&mut self, i: usize, sample: Option<Sample>) {
+        let sample = sample.unwrap_or(Sample::new(Vec3::Z, Vec3::ZERO, 0.0));
+        self.wo.set(i, sample.wo);
+        self.weight.set(i, sample.weight);
+        self.pdf[i] = sample.pdf;
+        self.eta[i] = sample.eta;
     }
 }

@@ -70,15 +70,21 @@ pub(crate) fn collision<R: Real>(albedo: V3<R>, metal: &Option<Conductor>, cosin
 }
 
 /// Fresnel's reflectance on entering a dielectric of relative index `eta`, and the cosine of the refracted ray.
-pub(crate) fn dielectric(cos_i: f32, eta: f32) -> (f32, f32) {
-    let cos2_t = 1.0 - (1.0 - cos_i * cos_i) / (eta * eta);
-    if cos2_t <= 0.0 {
-        return (1.0, 0.0);
-    }
-    let cos_t = cos2_t.sqrt();
-    let across = (cos_i - eta * cos_t) / (cos_i + eta * cos_t);
-    let along = (eta * cos_i - cos_t) / (eta * cos_i + cos_t);
-    ((across * across + along * along) / 2.0, cos_t)
+#[inline(always)]
+pub(crate) fn dielectric<R: Real>(cos_i: R, eta: R) -> (R, R) {
+    // In this form equal indices give back the cosine exactly, however small it is.
+    let cos_i = cos_i.at_least(1e-10);
+    let eta_cos_t = ((eta - 1.0) * (eta + 1.0) + cos_i * cos_i).at_least(0.0).sqrt();
+    let across = (cos_i - eta_cos_t) / (cos_i + eta_cos_t);
+    let along = (eta * eta * cos_i - eta_cos_t) / (eta * eta * cos_i + eta_cos_t);
+    ((across * across + along * along) * 0.5, eta_cos_t / eta)
+}
+
+/// Schlick's curve between the reflectances head on and at the horizon.
+#[inline(always)]
+pub(crate) fn schlick<R: Real>(head_on: V3<R>, grazing: V3<R>, cosine: R) -> V3<R> {
+    let slant = cosine.complement().at_least(0.0);
+    (grazing - head_on).fma(slant.square().square() * slant, head_on)
 }
 
 #[cfg(test)]

@@ -15,6 +15,8 @@
 mod amplitude;
 mod batch;
 mod bitmap;
+mod combine;
+mod derived;
 mod fresnel;
 #[doc(hidden)]
 #[allow(missing_docs)]
@@ -42,7 +44,7 @@ pub use glam;
 pub use lanes::Simd;
 pub use material::{Interior, Material, Sample};
 pub use models::*;
-pub use ndf::{GgxNdf, IsotropicNdf, Ndf, QuadraticNdf, Stretched};
+pub use ndf::{BeckmannNdf, GgxNdf, IsotropicNdf, Ndf, QuadraticNdf, Shadowing, Slopes, Stretched};
 pub use orders::Orders;
 pub use parameter::Parameter;
 pub use point::Point;

@@ -2,43 +2,69 @@
 
 use glam::Vec3;
 
-use crate::lanes::{Lanes, Real, V3, steps};
+use crate::lanes::{Column3, Lanes, Real, V3, steps};
 use crate::random::Stream;
-use crate::{Batch, Parameter, Point, Random, Sample};
+use crate::{BATCH, Batch, Parameter, Point, Random, Sample};
 
 /// Cosines are kept above this, so that their squares and products stay normal numbers.
 const LEAST_COSINE: f32 = 1e-7;
 
-/// A sampled direction. Where it is not above the surface, the weight is ignored.
+/// What a model knows of its [`Point`] beside its parameters, and the direction that it is seen from.
+#[derive(Clone, Copy)]
+pub(crate) struct View<R: Real> {
+    pub wi: V3<R>,
+    pub front: R::Mask,
+    pub outer_ior: R,
+}
+
+/// A sampled direction. It is dropped if it lies in the horizon, or below that of an opaque model.
 #[derive(Clone, Copy)]
 pub(crate) struct Bounce<R> {
     pub wo: V3<R>,
     pub weight: V3<R>,
-    /// The density of `wo`, if the weight needed it and it is dear to compute again.
+    /// The density of `wo`, if it is at hand. Infinite for a delta lobe.
     pub pdf: Option<R>,
 }
 
-impl<R> Bounce<R> {
+impl<R: Real> Bounce<R> {
     #[inline(always)]
     pub fn new(wo: V3<R>, weight: V3<R>) -> Self {
         Self { wo, weight, pdf: None }
     }
+
+    #[inline(always)]
+    pub fn delta(wo: V3<R>, weight: V3<R>) -> Self {
+        Self { wo, weight, pdf: Some(wo.z.lit(f32::INFINITY)) }
+    }
 }
 
-/// An opaque material of `N` parameters on lanes, with the conventions of `Material`. `wi.z` and `wo.z` are positive.
+/// A material of `N` parameters on lanes, with the conventions of `Material`. `wi.z` is positive, and so is `wo.z`
+/// unless the model transmits.
+///
+/// Implement `density`, and either `value` and `bounce` or `value_and_bounce`. A specular model needs only `bounce`.
 pub(crate) trait Model<const N: usize> {
-    /// The model's parameters at one site, textures looked up.
+    /// What is known at one point before `wo` is: the parameters, and what follows from them and the view.
     type Local<R: Lanes>;
     const STOCHASTIC: bool = false;
+    const TRANSMITS: bool = false;
+    const SPECULAR: bool = false;
 
     fn parameters(&self) -> [&Parameter; N];
-    fn local<R: Lanes>(&self, values: [V3<R>; N]) -> Self::Local<R>;
-    fn value<R: Lanes>(&self, local: &Self::Local<R>, wi: V3<R>, wo: V3<R>, random: &mut Stream<R>) -> V3<R>;
-    fn density<R: Lanes>(&self, local: &Self::Local<R>, wi: V3<R>, wo: V3<R>) -> R;
-    fn bounce<R: Lanes>(&self, local: &Self::Local<R>, wi: V3<R>, random: &mut Stream<R>) -> Bounce<R>;
+    fn local<R: Lanes>(&self, values: [V3<R>; N], view: View<R>) -> Self::Local<R>;
 
-    fn local_at(&self, at: &Point) -> Self::Local<f32> {
-        self.local(self.parameters().map(|parameter| parameter.at(at).into()))
+    #[inline(always)]
+    fn density<R: Lanes>(&self, _local: &Self::Local<R>, wi: V3<R>, _wo: V3<R>) -> R {
+        const { assert!(Self::SPECULAR) };
+        wi.z.lit(0.0)
+    }
+
+    #[inline(always)]
+    fn value<R: Lanes>(&self, local: &Self::Local<R>, wi: V3<R>, wo: V3<R>, random: &mut Stream<R>) -> V3<R> {
+        if Self::SPECULAR { V3::splat(wi.z.lit(0.0)) } else { self.value_and_bounce(local, wi, wo, random).0 }
+    }
+
+    fn bounce<R: Lanes>(&self, local: &Self::Local<R>, wi: V3<R>, random: &mut Stream<R>) -> Bounce<R> {
+        self.value_and_bounce(local, wi, wi, random).1
     }
 
     /// Both from the same random numbers, so that one walk can serve for the two.
@@ -48,9 +74,30 @@ pub(crate) trait Model<const N: usize> {
         local: &Self::Local<R>,
         wi: V3<R>,
         wo: V3<R>,
-        random: Stream<R>,
+        random: &mut Stream<R>,
     ) -> (V3<R>, Bounce<R>) {
-        (self.value(local, wi, wo, &mut { random }), self.bounce(local, wi, &mut { random }))
+        (self.value(local, wi, wo, &mut { *random }), self.bounce(local, wi, random))
+    }
+
+    /// The index below the surface over that above.
+    #[inline(always)]
+    fn eta<R: Lanes>(&self, view: View<R>) -> R {
+        view.outer_ior.lit(1.0)
+    }
+
+    fn local_at(&self, at: &Point, wi: V3<f32>) -> Self::Local<f32> {
+        self.local(self.parameters().map(|parameter| parameter.at(at).into()), View::at(at, wi))
+    }
+}
+
+/// A model that may let light straight through.
+pub(crate) trait SeeThrough<const N: usize>: Model<N> {
+    fn passing<R: Lanes>(&self, local: &Self::Local<R>) -> V3<R>;
+}
+
+impl View<f32> {
+    fn at(at: &Point, wi: V3<f32>) -> Self {
+        Self { wi, front: at.front, outer_ior: at.outer_ior }
     }
 }
 
@@ -59,58 +106,125 @@ pub(crate) fn lifted<R: Real>(w: V3<R>) -> V3<R> {
     V3::new(w.x, w.y, w.z.at_least(LEAST_COSINE))
 }
 
-pub(crate) fn eval<const N: usize>(model: &impl Model<N>, at: &Point, wi: Vec3, wo: Vec3, random: &mut Random) -> Vec3 {
-    if wo.z <= 0.0 {
-        return Vec3::ZERO;
-    }
-    model.value(&model.local_at(at), lifted(wi.into()), lifted(wo.into()), random.stream()).into()
+/// The direction mirrored to above the surface, if it is below.
+#[inline(always)]
+pub(crate) fn folded<R: Real>(w: V3<R>) -> V3<R> {
+    lifted(V3::new(w.x, w.y, w.z.abs()))
 }
 
-pub(crate) fn pdf<const N: usize>(model: &impl Model<N>, at: &Point, wi: Vec3, wo: Vec3) -> f32 {
-    if wo.z <= 0.0 { 0.0 } else { model.density(&model.local_at(at), lifted(wi.into()), lifted(wo.into())) }
+#[inline(always)]
+pub(crate) fn mirrored<R: Real>(w: V3<R>) -> V3<R> {
+    V3::new(-w.x, -w.y, w.z)
 }
 
-pub(crate) fn sample<const N: usize>(
-    model: &impl Model<N>,
+/// Whether the model can scatter into `wo`, and a direction that is safe to ask it about.
+#[inline(always)]
+fn admitted<R: Lanes>(transmits: bool, wo: V3<R>) -> (R::Mask, V3<R>) {
+    let reached = if transmits { wo.z.abs() } else { wo.z }.above(0.0);
+    let wo = V3::select(reached, wo, V3::lit(wo.z, Vec3::Z));
+    (reached, if transmits { V3::new(wo.x, wo.y, folded(wo).z.copysign(wo.z)) } else { lifted(wo) })
+}
+
+fn admit(transmits: bool, wo: V3<f32>) -> Option<V3<f32>> {
+    (wo.z > 0.0 || (transmits && wo.z < 0.0)).then(|| admitted(transmits, wo).1)
+}
+
+pub(crate) fn eval<M: Model<N>, const N: usize>(
+    model: &M,
+    at: &Point,
+    wi: Vec3,
+    wo: Vec3,
+    random: &mut Random,
+) -> Vec3 {
+    let Some(wo) = admit(M::TRANSMITS, wo.into()) else { return Vec3::ZERO };
+    let wi = lifted(wi.into());
+    model.value(&model.local_at(at, wi), wi, wo, random.stream()).into()
+}
+
+pub(crate) fn pdf<M: Model<N>, const N: usize>(model: &M, at: &Point, wi: Vec3, wo: Vec3) -> f32 {
+    let wi = lifted(wi.into());
+    admit(M::TRANSMITS, wo.into()).map_or(0.0, |wo| model.density(&model.local_at(at, wi), wi, wo))
+}
+
+pub(crate) fn sample<M: Model<N>, const N: usize>(
+    model: &M,
     at: &Point,
     wi: Vec3,
     random: &mut Random,
 ) -> Option<Sample> {
-    let (local, wi) = (model.local_at(at), lifted(wi.into()));
-    let Bounce { wo, weight, .. } = model.bounce(&local, wi, random.stream());
-    (wo.z > 0.0).then(|| Sample::new(wo.into(), weight.into(), model.density(&local, wi, lifted(wo))))
+    let wi = lifted(wi.into());
+    let local = model.local_at(at, wi);
+    let Bounce { wo, weight, pdf } = model.bounce(&local, wi, random.stream());
+    let safe = admit(M::TRANSMITS, wo)?;
+    let sample = Sample::new(wo.into(), weight.into(), pdf.unwrap_or_else(|| model.density(&local, wi, safe)));
+    Some(if wo.z < 0.0 { sample.with_eta(model.eta(View::at(at, wi))) } else { sample })
 }
 
-/// Answers a batch. Both questions are always answered, which keeps one copy of each model in the binary.
+/// The model at the entries of a batch from `i` on, given the columns that its textures were looked up into.
 #[inline(always)]
-pub(crate) fn shade<R: Lanes, const N: usize>(lanes: R, model: &impl Model<N>, batch: &mut Batch) {
-    for i in steps(lanes, batch.sites.len.min(crate::BATCH)) {
-        let mut values = [V3::splat(lanes); N];
-        for (k, parameter) in model.parameters().into_iter().enumerate() {
-            values[k] = parameter.load(lanes, &batch.looked_up[k], i);
-        }
-        let local = model.local(values);
-        let [first, second] = &batch.first_pair;
-        let random = Stream::new(Some([first.load(lanes, i), second.load(lanes, i)]), batch.state.load(lanes, i));
-        // Lanes past the end may hold anything, and a walk must never start from that.
-        let (used, up) = (lanes.first(batch.sites.len - i), V3::lit(lanes, Vec3::Z));
-        let wi = lifted(V3::select(used, batch.wi.load(lanes, i), up));
-        let light = batch.light.load(lanes, i);
-        let lit = light.z.above(0.0);
-        let light = lifted(V3::select(lit, light, up));
+fn load<R: Lanes, M: Model<N>, const N: usize>(
+    lanes: R,
+    model: &M,
+    batch: &Batch,
+    looked_up: &[Column3<BATCH>],
+    i: usize,
+) -> (M::Local<R>, View<R>) {
+    let mut values = [V3::splat(lanes); N];
+    for (k, parameter) in model.parameters().into_iter().enumerate() {
+        values[k] = parameter.load(lanes, &looked_up[k], i);
+    }
+    // Lanes past the end may hold anything, and a walk must never start from that.
+    let used = lanes.first(batch.sites.len - i);
+    let view = View {
+        wi: lifted(V3::select(used, batch.wi.load(lanes, i), V3::lit(lanes, Vec3::Z))),
+        front: batch.sites.side.load(lanes, i).above(0.0),
+        outer_ior: R::select(used, batch.sites.outer_ior.load(lanes, i), lanes.lit(1.0)),
+    };
+    (model.local(values, view), view)
+}
 
-        let (value, Bounce { wo, weight, pdf }) = model.value_and_bounce(&local, wi, light, random);
+/// Answers a batch. The light is evaluated whether asked for or not, which keeps one copy of each model in the binary.
+#[inline(always)]
+pub(crate) fn shade<R: Lanes, M: Model<N>, const N: usize>(lanes: R, model: &M, batch: &mut Batch) {
+    for i in steps(lanes, batch.sites.len.min(BATCH)) {
+        let (local, view) = load(lanes, model, batch, &batch.looked_up, i);
+        let (lit, light) = admitted(M::TRANSMITS, batch.light.load(lanes, i));
+        batch.light_pdf.store(i, model.density(&local, view.wi, light).only(lit));
+        if batch.pdf_only {
+            continue;
+        }
+
+        let [first, second] = &batch.first_pair;
+        let mut random = Stream::new(Some([first.load(lanes, i), second.load(lanes, i)]), batch.state.load(lanes, i));
+        let (value, Bounce { wo, weight, pdf }) = model.value_and_bounce(&local, view.wi, light, &mut random);
+        let (kept, safe) = admitted(M::TRANSMITS, wo);
         batch.light_value.store(i, value.only(lit));
-        batch.light_pdf.store(i, model.density(&local, wi, light).only(lit));
         batch.wo.store(i, wo);
-        batch.weight.store(i, weight.only(wo.z.above(0.0)));
-        batch.pdf.store(i, if let Some(pdf) = pdf { pdf } else { model.density(&local, wi, lifted(wo)) });
+        batch.weight.store(i, weight.only(kept));
+        batch.pdf.store(i, if let Some(pdf) = pdf { pdf } else { model.density(&local, view.wi, safe) });
+        if M::TRANSMITS {
+            batch.eta.store(i, R::select(wo.z.below(0.0), model.eta(view), lanes.lit(1.0)));
+        }
     }
 }
 
-/// Implements `Material` for a [`Model`].
+pub(crate) fn transmittance<const N: usize>(model: &impl SeeThrough<N>, at: &Point, wi: Vec3) -> Vec3 {
+    model.passing(&model.local_at(at, lifted(wi.into()))).into()
+}
+
+pub(crate) fn transmittances<const N: usize>(model: &impl SeeThrough<N>, batch: &Batch, out: &mut Column3<BATCH>) {
+    let mut looked_up: [Column3<BATCH>; N] = std::array::from_fn(|_| Column3::default());
+    for (parameter, column) in model.parameters().into_iter().zip(&mut looked_up) {
+        parameter.look_up(&batch.sites, column);
+    }
+    crate::on_lanes!(batch.sites.simd, lanes => for i in steps(lanes, batch.sites.len.min(BATCH)) {
+        out.store(i, model.passing(&load(lanes, model, batch, &looked_up, i).0));
+    });
+}
+
+/// Implements `Material` for a [`Model`]. For a [`SeeThrough`] one, say when it is: `see_through if |this| ...`.
 macro_rules! material_from_model {
-    ($type:ty) => {
+    ($type:ty $(, see_through if $see_through:expr)?) => {
         const _: () = {
             use glam::Vec3;
             use $crate::{Batch, Material, Point, Random, Sample, model};
@@ -132,6 +246,14 @@ macro_rules! material_from_model {
                     <Self as model::Model<_>>::STOCHASTIC
                 }
 
+                fn transmits(&self) -> bool {
+                    <Self as model::Model<_>>::TRANSMITS
+                }
+
+                fn is_specular(&self) -> bool {
+                    <Self as model::Model<_>>::SPECULAR
+                }
+
                 fn is_textured(&self) -> bool {
                     model::Model::parameters(self).iter().any(|parameter| parameter.varies())
                 }
@@ -140,6 +262,20 @@ macro_rules! material_from_model {
                     batch.look_up(&model::Model::parameters(self));
                     $crate::on_lanes!(batch.sites.simd, lanes => model::shade(lanes, self, batch))
                 }
+
+                $(
+                    fn is_see_through(&self) -> bool {
+                        ($see_through as fn(&Self) -> bool)(self)
+                    }
+
+                    fn transmittance(&self, at: &Point, wi: Vec3) -> Vec3 {
+                        model::transmittance(self, at, wi)
+                    }
+
+                    fn transmittances(&self, batch: &Batch, out: &mut $crate::lanes::Column3<{ $crate::BATCH }>) {
+                        model::transmittances(self, batch, out)
+                    }
+                )?
             }
         };
     };

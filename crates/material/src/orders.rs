@@ -9,6 +9,9 @@ impl Orders {
     /// Every order.
     pub const ALL: Self = Self { first: 1, last: u32::MAX };
 
+    /// Single scattering.
+    pub const FIRST: Self = Self { first: 1, last: 1 };
+
     /// From `first` to `last`, both included. `None` unless `1 <= first <= last`.
     pub fn new(first: u32, last: u32) -> Option<Self> {
         (1 <= first && first <= last).then_some(Self { first, last })

@@ -30,6 +30,12 @@ impl Random {
         Self(Stream::new(first_pair, 0.0.word(state)))
     }
 
+    /// The state of another stream.
+    #[inline]
+    pub(crate) fn next_state(&mut self) -> u32 {
+        self.0.word().lane(0)
+    }
+
     pub(crate) fn with_first_pair(self, pair: [f32; 2]) -> Self {
         Self(Stream { first_pair: Some(pair), ..self.0 })
     }
@@ -46,7 +52,7 @@ impl TryRng for Random {
 
     #[inline]
     fn try_next_u32(&mut self) -> Result<u32, Infallible> {
-        Ok(self.0.word().lane(0))
+        Ok(self.next_state())
     }
 
     #[inline]
@@ -89,6 +95,16 @@ impl<R: Lanes> Stream<R> {
             Some(pair) => pair,
             None => [self.uniform(), self.uniform()],
         }
+    }
+
+    /// Makes a choice that has this chance with the first number of a pair, and stretches that back to [0, 1), so that
+    /// the pair is still stratified for either outcome.
+    #[inline(always)]
+    pub fn choose(&mut self, chance: R) -> (R::Mask, [R; 2]) {
+        let [u, v] = self.pair();
+        let chosen = u.lt(chance);
+        let u = R::select(chosen, u, u - chance) / R::select(chosen, chance, chance.complement());
+        (chosen, [u.at_most(1f32.next_down()), v])
     }
 
     /// Makes this the next pair.

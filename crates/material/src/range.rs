@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use glam::Vec3;
+use glam::{Vec2, Vec3};
 
 use crate::lanes::Column3;
 use crate::{BATCH, Parameter, Point, Sites, Texture};
@@ -16,6 +16,9 @@ impl Range {
     /// For a colour that only multiplies the result.
     pub const GAIN: Self = Self(0.0, 1e12);
     pub const ALPHA: Self = Self(Parameter::LEAST_ALPHA, 100.0);
+    /// For an `alpha` that may be zero, which is smooth.
+    pub const ALPHA_OR_SMOOTH: Self = Self(0.0, 100.0);
+    pub const INDEX: Self = Self(0.01, 100.0);
 
     /// NaN becomes the least value.
     #[inline(always)]
@@ -39,10 +42,14 @@ impl Texture for Clamped {
         self.range.clamp_each(self.texture.at(at))
     }
 
+    fn resolution(&self) -> Option<Vec2> {
+        self.texture.resolution()
+    }
+
     fn fill(&self, sites: &Sites, out: &mut Column3<BATCH>) {
         self.texture.fill(sites, out);
         for column in [&mut out.x, &mut out.y, &mut out.z] {
-            column.iter_mut().take(sites.len).for_each(|value| *value = self.range.clamp(*value));
+            column[..sites.len.min(BATCH)].iter_mut().for_each(|value| *value = self.range.clamp(*value));
         }
     }
 }

@@ -48,6 +48,27 @@ pub fn ln<R: Lanes>(x: R) -> R {
     s.fma(polynomial(s * s, &[2., 2. / 3., 2. / 5., 2. / 7.]), exponent * LN_2)
 }
 
+/// `ln(1 + x)` for `x` above -1, which stays accurate for a small `x`.
+#[inline(always)]
+pub fn ln_1p<R: Lanes>(x: R) -> R {
+    R::select(x.abs().below(0.05), x * polynomial(x, &[1., -1. / 2., 1. / 3., -1. / 4., 1. / 5.]), ln(x + 1.0))
+}
+
+/// Euler's beta function for arguments from 1 up, to a relative 1e-4, from Stirling's formula.
+#[inline(always)]
+pub fn beta<R: Lanes>(a: R, b: R) -> R {
+    let powers = (a - 0.5) * ln_1p(b / a) + (b - 0.5) * ln_1p(a / b);
+    let rest = stirling_rest(a) + stirling_rest(b) - stirling_rest(a + b);
+    exp(rest - powers) * (a.lit(2.0 * PI) / (a + b)).sqrt()
+}
+
+/// What Stirling's formula lacks of `ln Gamma(x)`: Stieltjes's continued fraction, ended so that it is exact at 1.
+#[inline(always)]
+fn stirling_rest<R: Real>(x: R) -> R {
+    let y = x.square().recip();
+    polynomial(y, &[210.0, 123.0]) / (polynomial(y, &[2520.0, 1560.0, 28.0]) * x)
+}
+
 /// `e^x` for `x` up to 80, to a relative 1e-5. Below -60 it stays at `e^-60`, clear of slow subnormal numbers.
 #[inline(always)]
 pub fn exp<R: Lanes>(x: R) -> R {
@@ -88,6 +109,17 @@ mod tests {
             assert!((f64::from(atan2_turns(sin, cos)) - f64::from(sin).atan2(cos.into()) / TAU).abs() < 1e-7);
             assert!((ln(u.powi(5)) / u.powi(5).ln() - 1.0).abs() < 1e-6);
             assert!((exp(-50.0 * u) / (-50.0 * u).exp() - 1.0).abs() < 1e-5);
+            assert!((ln_1p(u.powi(5)) / u.powi(5).ln_1p() - 1.0).abs() < 5e-6);
+        }
+    }
+
+    #[test]
+    fn the_beta_function_matches_that_of_statrs() {
+        for a in [1.0, 1.2, 2.0, 3.7] {
+            for b in [1.0, 1.01, 1.5, 9.0, 300.0, 1e6] {
+                let expected = statrs::function::beta::beta(a, b);
+                assert!((f64::from(beta(a as f32, b as f32)) / expected - 1.0).abs() < 1e-4, "B({a}, {b})");
+            }
         }
     }
 }

@@ -16,7 +16,7 @@ mod wide;
 use std::ops::{Add, BitAnd, BitOr, BitXor, Div, Mul, Neg, Not, Shl, Shr, Sub};
 
 pub use column::{Column, Column3, steps};
-pub use functions::{atan2_turns, cos_sin_turns, exp, hash, ln, polynomial, unit_interval};
+pub use functions::{atan2_turns, beta, cos_sin_turns, exp, hash, ln, ln_1p, polynomial, unit_interval};
 pub use scalar::Double;
 pub use simd::{Simd, Token};
 pub use vector::V3;

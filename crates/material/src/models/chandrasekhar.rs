@@ -4,7 +4,7 @@ use std::sync::LazyLock;
 
 use crate::Parameter;
 use crate::lanes::{Lanes, Real, V3, cos_sin_turns, polynomial};
-use crate::model::{Bounce, Model, material_from_model};
+use crate::model::{Bounce, Model, View, material_from_model};
 use crate::random::Stream;
 use crate::range::Range;
 use crate::theory::isotropic;
@@ -103,7 +103,7 @@ impl Model<1> for Chandrasekhar {
     }
 
     #[inline(always)]
-    fn local<R: Lanes>(&self, [albedo]: [V3<R>; 1]) -> Local<R> {
+    fn local<R: Lanes>(&self, [albedo]: [V3<R>; 1], _: View<R>) -> Local<R> {
         let v = V3::new(albedo_variable(albedo.x), albedo_variable(albedo.y), albedo_variable(albedo.z));
         let mut terms = [v; COSINE_TERMS];
         for (term, row) in terms.iter_mut().zip(self.fit) {
@@ -147,7 +147,7 @@ mod tests {
         let mut worst = 0f64;
         for (i, j) in (0..=60u8).flat_map(|i| (0..=30u8).map(move |j| (i, j))) {
             let (z, albedo) = ((f32::from(i) / 60.0).powi(4), 1.0 - (f32::from(j) / 30.0).powi(2));
-            let fit = Chandrasekhar::new(albedo).local_at(&Point::default()).reciprocal_h(z).x;
+            let fit = Chandrasekhar::new(albedo).local_at(&Point::default(), V3::new(0.0, 0.0, 1.0)).reciprocal_h(z).x;
             worst = worst.max((f64::from(fit) * isotropic::h(z.into(), albedo.into()) - 1.0).abs());
         }
         assert!(worst < 2e-5, "{worst}");

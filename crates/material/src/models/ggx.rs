@@ -1,6 +1,6 @@
 use crate::fresnel::collision;
 use crate::lanes::{Lanes, V3};
-use crate::model::{Bounce, Model, material_from_model};
+use crate::model::{Bounce, Model, View, material_from_model};
 use crate::ndf::Medium;
 use crate::parameter::roughness;
 use crate::random::Stream;
@@ -17,8 +17,8 @@ pub struct Ggx {
 
 /// The parameters of a GGX surface at one site.
 pub(crate) struct Facets<R> {
-    pub albedo: V3<R>,
-    pub medium: Medium<'static, GgxNdf, R>,
+    albedo: V3<R>,
+    medium: Medium<'static, GgxNdf, R>,
 }
 
 impl Ggx {
@@ -35,7 +35,7 @@ impl Ggx {
 
     /// What a facet reflects of a ray that it turns by `deflection`, the new direction less the old.
     #[inline(always)]
-    pub(crate) fn reflectance<R: Lanes>(&self, facets: &Facets<R>, deflection: V3<R>) -> V3<R> {
+    fn reflectance<R: Lanes>(&self, facets: &Facets<R>, deflection: V3<R>) -> V3<R> {
         collision(facets.albedo, &self.metal, deflection.length_squared().sqrt() * 0.5)
     }
 }
@@ -56,7 +56,7 @@ impl Model<2> for Ggx {
     }
 
     #[inline(always)]
-    fn local<R: Lanes>(&self, [albedo, alpha]: [V3<R>; 2]) -> Facets<R> {
+    fn local<R: Lanes>(&self, [albedo, alpha]: [V3<R>; 2], _: View<R>) -> Facets<R> {
         Facets { albedo, medium: Medium { unit: &GgxNdf, alpha: roughness(alpha) } }
     }
 

@@ -1,7 +1,7 @@
 use std::f32::consts::FRAC_1_PI;
 
 use crate::lanes::{Lanes, V3};
-use crate::model::{Bounce, Model, material_from_model};
+use crate::model::{Bounce, Model, View, material_from_model};
 use crate::random::Stream;
 use crate::range::Range;
 use crate::{Parameter, warp};
@@ -28,7 +28,7 @@ impl Model<1> for Lambertian {
     }
 
     #[inline(always)]
-    fn local<R: Lanes>(&self, [albedo]: [V3<R>; 1]) -> V3<R> {
+    fn local<R: Lanes>(&self, [albedo]: [V3<R>; 1], _: View<R>) -> V3<R> {
         albedo
     }
 

@@ -1,8 +1,9 @@
-use glam::Vec3;
-
 use crate::fresnel::collision;
+use crate::lanes::{Lanes, V3};
+use crate::model::{Bounce, Model, View, material_from_model, mirrored};
+use crate::random::Stream;
 use crate::range::Range;
-use crate::{Conductor, Material, Parameter, Point, Random, Sample};
+use crate::{Conductor, Parameter};
 
 /// A perfectly smooth reflector.
 #[derive(Clone)]
@@ -23,25 +24,24 @@ impl Mirror {
     }
 }
 
-impl Material for Mirror {
-    fn eval(&self, _: &Point, _: Vec3, _: Vec3, _: &mut Random) -> Vec3 {
-        Vec3::ZERO
+impl Model<1> for Mirror {
+    type Local<R: Lanes> = V3<R>;
+    const SPECULAR: bool = true;
+
+    #[inline(always)]
+    fn parameters(&self) -> [&Parameter; 1] {
+        [&self.albedo]
     }
 
-    fn sample(&self, at: &Point, wi: Vec3, _: &mut Random) -> Option<Sample> {
-        let weight = collision(self.albedo.at(at).into(), &self.metal, wi.z);
-        Some(Sample::delta(Vec3::new(-wi.x, -wi.y, wi.z), weight.into()))
+    #[inline(always)]
+    fn local<R: Lanes>(&self, [albedo]: [V3<R>; 1], _: View<R>) -> V3<R> {
+        albedo
     }
 
-    fn pdf(&self, _: &Point, _: Vec3, _: Vec3) -> f32 {
-        0.0
-    }
-
-    fn is_specular(&self) -> bool {
-        true
-    }
-
-    fn is_textured(&self) -> bool {
-        self.albedo.varies()
+    #[inline(always)]
+    fn bounce<R: Lanes>(&self, albedo: &V3<R>, wi: V3<R>, _: &mut Stream<R>) -> Bounce<R> {
+        Bounce::delta(mirrored(wi), collision(*albedo, &self.metal, wi.z))
     }
 }
+
+material_from_model!(Mirror);

@@ -3,7 +3,7 @@ use std::f32::consts::FRAC_2_PI;
 use glam::Vec3;
 
 use crate::lanes::{Lanes, V3, cos_sin_turns, polynomial};
-use crate::model::{Bounce, Model, material_from_model};
+use crate::model::{Bounce, Model, View, material_from_model};
 use crate::random::Stream;
 use crate::range::Range;
 use crate::{Orders, Parameter, amplitude, warp};
@@ -73,7 +73,7 @@ impl Model<1> for Quadratic {
     }
 
     #[inline(always)]
-    fn local<R: Lanes>(&self, [albedo]: [V3<R>; 1]) -> V3<R> {
+    fn local<R: Lanes>(&self, [albedo]: [V3<R>; 1], _: View<R>) -> V3<R> {
         albedo
     }
 

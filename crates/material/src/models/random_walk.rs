@@ -3,7 +3,7 @@ use std::sync::Arc;
 use glam::Vec3;
 
 use crate::lanes::{Lanes, Mask, V3, exp, ln};
-use crate::model::{Bounce, Model, lifted, material_from_model};
+use crate::model::{Bounce, Model, View, lifted, material_from_model};
 use crate::ndf::{Flakes, Medium};
 use crate::parameter::roughness;
 use crate::random::Stream;
@@ -78,7 +78,7 @@ impl RandomWalk {
     /// with [`with_orders`](Self::with_orders), which takes the floor away.
     pub fn trace(&self, at: &Point, wi: Vec3, random: &mut Random) -> Option<Exit> {
         let wi = lifted(wi.into());
-        let Walk { bounce, collisions, .. } = self.walk(&self.local_at(at), wi, wi, random.stream());
+        let Walk { bounce, collisions, .. } = self.walk(&self.local_at(at, wi), wi, wi, random.stream());
         (collisions > 0.0).then(|| Exit {
             wo: bounce.wo.into(),
             collisions: collisions as u32,
@@ -101,7 +101,7 @@ impl RandomWalk {
         let (mut sigma, kappa_o) = (medium.sigma(w), medium.sigma(wo) / wo.z);
         let mut z = w.z * distance_to_next_collision(sigma, random);
         for order in 1..=self.orders.last() {
-            let kept = order >= self.orders.first();
+            let kept = self.orders.contains(order);
             throughput = throughput * local.albedo;
             if kept {
                 let connection = medium.d(wo - w) / (sigma * 4.0) * exp(kappa_o * z);
@@ -166,21 +166,13 @@ impl Model<2> for RandomWalk {
     }
 
     #[inline(always)]
-    fn local<R: Lanes>(&self, [albedo, alpha]: [V3<R>; 2]) -> Local<R> {
+    fn local<R: Lanes>(&self, [albedo, alpha]: [V3<R>; 2], _: View<R>) -> Local<R> {
         Local { albedo, alpha: roughness(alpha) }
-    }
-
-    fn value<R: Lanes>(&self, local: &Local<R>, wi: V3<R>, wo: V3<R>, random: &mut Stream<R>) -> V3<R> {
-        self.walk(local, wi, wo, random).value
     }
 
     #[inline(always)]
     fn density<R: Lanes>(&self, local: &Local<R>, wi: V3<R>, wo: V3<R>) -> R {
         self.medium(local).walk_density(wi, wo)
-    }
-
-    fn bounce<R: Lanes>(&self, local: &Local<R>, wi: V3<R>, random: &mut Stream<R>) -> Bounce<R> {
-        self.walk(local, wi, wi, random).bounce
     }
 
     #[inline(always)]
@@ -189,9 +181,9 @@ impl Model<2> for RandomWalk {
         local: &Local<R>,
         wi: V3<R>,
         wo: V3<R>,
-        mut random: Stream<R>,
+        random: &mut Stream<R>,
     ) -> (V3<R>, Bounce<R>) {
-        let Walk { value, bounce, .. } = self.walk(local, wi, wo, &mut random);
+        let Walk { value, bounce, .. } = self.walk(local, wi, wo, random);
         (value, bounce)
     }
 }

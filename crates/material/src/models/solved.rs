@@ -1,7 +1,7 @@
 use std::sync::Arc;
 
 use crate::lanes::{Lanes, V3};
-use crate::model::{Bounce, Model, lifted, material_from_model};
+use crate::model::{Bounce, Model, View, lifted, material_from_model};
 use crate::random::Stream;
 use crate::range::Range;
 use crate::solver::Tint;
@@ -34,7 +34,7 @@ impl Model<1> for Solved {
     }
 
     #[inline(always)]
-    fn local<R: Lanes>(&self, [albedo]: [V3<R>; 1]) -> Tint<R> {
+    fn local<R: Lanes>(&self, [albedo]: [V3<R>; 1], _: View<R>) -> Tint<R> {
         let Some(tint) = &self.tint else { return self.solution.tint(albedo) };
         let mut mix = [albedo; 4];
         for (lanes, weight) in mix.iter_mut().zip(tint.mix) {

@@ -1,7 +1,7 @@
 use std::any::Any;
 use std::sync::Arc;
 
-use super::{Distribution, GgxNdf, IsotropicNdf, Ndf, QuadraticNdf};
+use super::{BeckmannNdf, Distribution, GgxNdf, IsotropicNdf, Ndf, QuadraticNdf};
 use crate::lanes::{Lanes, V3};
 use crate::random::Stream;
 
@@ -9,6 +9,7 @@ use crate::random::Stream;
 #[derive(Clone)]
 pub(crate) enum Flakes {
     Ggx,
+    Beckmann,
     Quadratic,
     Isotropic,
     Other(Arc<dyn Ndf>),
@@ -18,6 +19,7 @@ impl Flakes {
     pub fn new(ndf: Arc<dyn Ndf>) -> Self {
         match &*ndf as &dyn Any {
             any if any.is::<GgxNdf>() => Self::Ggx,
+            any if any.is::<BeckmannNdf>() => Self::Beckmann,
             any if any.is::<QuadraticNdf>() => Self::Quadratic,
             any if any.is::<IsotropicNdf>() => Self::Isotropic,
             _ => Self::Other(ndf),
@@ -27,6 +29,7 @@ impl Flakes {
     pub fn ndf(&self) -> &dyn Ndf {
         match self {
             Self::Ggx => &GgxNdf,
+            Self::Beckmann => &BeckmannNdf,
             Self::Quadratic => &QuadraticNdf,
             Self::Isotropic => &IsotropicNdf,
             Self::Other(ndf) => &**ndf,
@@ -39,6 +42,7 @@ impl Distribution for Flakes {
     fn d<R: Lanes>(&self, m: V3<R>) -> R {
         match self {
             Self::Ggx => GgxNdf.d(m),
+            Self::Beckmann => BeckmannNdf.d(m),
             Self::Quadratic => QuadraticNdf.d(m),
             Self::Isotropic => IsotropicNdf.d(m),
             Self::Other(ndf) => m.z.each(|lane| ndf.density(m.lane(lane))),
@@ -49,6 +53,7 @@ impl Distribution for Flakes {
     fn area<R: Lanes>(&self, w: V3<R>) -> R {
         match self {
             Self::Ggx => GgxNdf.area(w),
+            Self::Beckmann => BeckmannNdf.area(w),
             Self::Quadratic => QuadraticNdf.area(w),
             Self::Isotropic => IsotropicNdf.area(w),
             Self::Other(ndf) => w.z.each(|lane| ndf.sigma(w.lane(lane))),
@@ -59,6 +64,7 @@ impl Distribution for Flakes {
     fn visible_normal<R: Lanes>(&self, w: V3<R>, random: &mut Stream<R>) -> V3<R> {
         match self {
             Self::Ggx => GgxNdf.visible_normal(w, random),
+            Self::Beckmann => BeckmannNdf.visible_normal(w, random),
             Self::Quadratic => QuadraticNdf.visible_normal(w, random),
             Self::Isotropic => IsotropicNdf.visible_normal(w, random),
             Self::Other(ndf) => {

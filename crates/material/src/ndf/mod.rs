@@ -1,19 +1,24 @@
 //! Distributions of flake normals.
 
+mod beckmann;
 mod flakes;
 mod ggx;
 mod isotropic;
 mod quadratic;
+mod slopes;
 mod stretched;
 
 use std::any::Any;
 
 use glam::Vec3;
 
+pub use beckmann::BeckmannNdf;
 pub(crate) use flakes::Flakes;
 pub use ggx::GgxNdf;
 pub use isotropic::IsotropicNdf;
 pub use quadratic::QuadraticNdf;
+pub(crate) use slopes::Microsurface;
+pub use slopes::{Shadowing, Slopes};
 pub(crate) use stretched::Medium;
 pub use stretched::Stretched;
 

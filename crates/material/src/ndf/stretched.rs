@@ -51,6 +51,7 @@ impl Ndf for Stretched {
 }
 
 /// A distribution with a roughness in each lane.
+#[derive(Clone, Copy)]
 pub(crate) struct Medium<'a, D, R> {
     pub unit: &'a D,
     pub alpha: [R; 2],

@@ -1,0 +1,142 @@
+mod rough;
+mod smooth;
+mod thin;
+mod walk;
+
+use std::sync::Arc;
+
+use glam::Vec3;
+
+pub(super) use rough::Interface;
+
+use crate::combine::{Combined, material_by_delegation};
+use crate::lanes::{Lanes, V3};
+use crate::model::View;
+use crate::range::Range;
+use crate::{Material, Orders, Parameter, Shadowing, Slopes};
+
+/// The boundary of a clear solid, which lies behind the surface's front, or else a thin pane. It is smooth until it is
+/// given a roughness, and then has every scattering order on Smith's microsurface, as in Heitz et al. (2016).
+#[derive(Clone)]
+pub struct Glass {
+    keys: Keys,
+    model: Arc<dyn Material>,
+}
+
+#[derive(Clone)]
+struct Keys {
+    ior: f32,
+    tint: Parameter,
+    reflectance: Parameter,
+    alpha: Parameter,
+    slopes: Slopes,
+    shadowing: Shadowing,
+    orders: Orders,
+    thin: bool,
+    absorption: Vec3,
+}
+
+impl Glass {
+    /// `ior` is the refractive index inside, from 0.01 to 100. That outside is
+    /// [`Point::outer_ior`](crate::Point::outer_ior).
+    pub fn new(ior: f32) -> Self {
+        Keys {
+            ior: Range::INDEX.clamp(ior),
+            tint: 1.0.into(),
+            reflectance: 1.0.into(),
+            alpha: 0.0.into(),
+            slopes: Slopes::Ggx,
+            shadowing: Shadowing::Correlated,
+            orders: Orders::ALL,
+            thin: false,
+            absorption: Vec3::ZERO,
+        }
+        .build()
+    }
+
+    /// Multiplies the light at each crossing of the surface. Reflections keep their colour.
+    pub fn with_tint(self, tint: impl Into<Parameter>) -> Self {
+        Keys { tint: tint.into().within(Range::GAIN), ..self.keys }.build()
+    }
+
+    /// Multiplies the light that is reflected, on either side.
+    pub fn with_reflectance(self, reflectance: impl Into<Parameter>) -> Self {
+        Keys { reflectance: reflectance.into().within(Range::GAIN), ..self.keys }.build()
+    }
+
+    /// Makes the surface rough. A constant 0 is smooth.
+    pub fn with_alpha(self, alpha: impl Into<Parameter>) -> Self {
+        Keys { alpha: alpha.into().within(Range::ALPHA_OR_SMOOTH), ..self.keys }.build()
+    }
+
+    /// Chooses the facets of a rough surface.
+    pub fn with_slopes(self, slopes: Slopes) -> Self {
+        Keys { slopes, ..self.keys }.build()
+    }
+
+    /// Keeps only these scattering orders of a rough surface.
+    pub fn with_orders(self, orders: Orders) -> Self {
+        Keys { orders, ..self.keys }.build()
+    }
+
+    /// Only takes effect if the first order alone is kept.
+    pub fn with_shadowing(self, shadowing: Shadowing) -> Self {
+        Keys { shadowing, ..self.keys }.build()
+    }
+
+    /// Sets Beer's coefficient inside the solid, per unit of length.
+    pub fn with_absorption(self, absorption: Vec3) -> Self {
+        Keys { absorption: Range::GAIN.clamp_each(absorption), ..self.keys }.build()
+    }
+
+    /// Whether it is a pane with two faces and no inside, which does not bend light. A smooth one is see-through.
+    pub fn thin(self, thin: bool) -> Self {
+        Keys { thin, ..self.keys }.build()
+    }
+}
+
+material_by_delegation!(
+    Glass,
+    |this| &*this.model,
+    interior = (!this.keys.thin).then(|| Interior::new(this.keys.ior, this.keys.absorption))
+);
+
+impl Keys {
+    fn build(self) -> Glass {
+        let keys = self.clone();
+        let model: Arc<dyn Material> = match (self.thin, self.alpha.is_smooth()) {
+            (true, true) => Arc::new(thin::Pane(keys)),
+            (true, false) => Arc::new(Combined(thin::Frosted::new(keys))),
+            (false, true) => Arc::new(smooth::Smooth(keys)),
+            (false, false) if self.orders == Orders::FIRST => Arc::new(rough::Single(keys)),
+            (false, false) => Arc::new(walk::Multiple(keys)),
+        };
+        Glass { keys: self, model }
+    }
+
+    /// The index beyond a solid's surface over that on the viewer's side.
+    #[inline(always)]
+    fn eta<R: Lanes>(&self, view: View<R>) -> R {
+        let ior = view.outer_ior.lit(self.ior);
+        R::select(view.front, ior, view.outer_ior) / R::select(view.front, view.outer_ior, ior)
+    }
+}
+
+/// What multiplies the flux that stays on the viewer's side, and that which crosses over.
+struct Tints<R> {
+    reflected: V3<R>,
+    transmitted: V3<R>,
+}
+
+impl<R: Lanes> Tints<R> {
+    /// Radiance that crosses the surface changes by `1 / eta^2`.
+    #[inline(always)]
+    fn new(tint: V3<R>, reflectance: V3<R>, eta: R) -> Self {
+        Self { reflected: reflectance, transmitted: tint * eta.square().recip() }
+    }
+
+    #[inline(always)]
+    fn towards(&self, wo: V3<R>) -> V3<R> {
+        V3::select(wo.z.below(0.0), self.transmitted, self.reflected)
+    }
+}

@@ -1,0 +1,244 @@
+//! A glossy lobe, and a diffuse one that gets the rest of the light.
+
+use std::f32::consts::FRAC_1_PI;
+use std::sync::{LazyLock, OnceLock};
+
+use glam::{Vec2, Vec2Swizzles};
+
+use super::table::{Coat, Row, Shares, Table, row};
+use super::{Internal, constant_roughness};
+use crate::fresnel::{dielectric, schlick};
+use crate::lanes::{Lanes, V3};
+use crate::model::{Bounce, Model, SeeThrough, View, lifted, material_from_model, mirrored};
+use crate::ndf::Microsurface;
+use crate::random::Stream;
+use crate::{Parameter, Shadowing, Simd, Slopes, warp};
+
+#[derive(Clone, Copy)]
+pub(super) enum Fresnel {
+    /// Of a dielectric with this relative index.
+    Exact(f32),
+    /// From `reflectance` head on to `grazing`. Only for GGX with correlated shadowing, and coupled.
+    Schlick,
+}
+
+#[derive(Clone)]
+pub(super) struct Lobes {
+    pub albedo: Parameter,
+    pub alpha: Parameter,
+    pub reflectance: Parameter,
+    pub grazing: Parameter,
+    pub fresnel: Fresnel,
+    pub slopes: Slopes,
+    pub shadowing: Shadowing,
+    pub internal: Internal,
+    pub smooth: bool,
+    /// Whether the light that passes the coat goes straight on. The albedo is then black.
+    pub clear: bool,
+    /// The share that passes an exact coat. Its summary is the mean of that if the lobes are coupled, and else the
+    /// share of diffuse light that the coat reflects from inside.
+    pub table: OnceLock<Table>,
+}
+
+/// What Schlick's curve reflects is linear in its two ends, so one table for each serves every material.
+static SCHLICK: LazyLock<[Table; 2]> = LazyLock::new(|| {
+    let coat = Coat { slopes: Slopes::Ggx, shadowing: Shadowing::Correlated, eta: 1.5, simd: Simd::default() };
+    let ends: [fn(Shares) -> f32; 2] = [|shares| shares.white - shares.grazing, |shares| shares.grazing];
+    ends.map(|end| Table::new(None, |alpha, cosine| end(coat.shares(alpha, cosine))))
+});
+
+/// The share of diffuse light that a smooth coat reflects from inside, by reciprocity from what it lets in.
+pub(super) fn smooth_internal_reflectance(ior: f32) -> f32 {
+    const STEPS: usize = 1024;
+    let cosines = (0..STEPS).map(|step| (step as f32 + 0.5) / STEPS as f32);
+    let entering: f32 = cosines.map(|z| 2.0 * z * (1.0 - dielectric(z, ior).0) / STEPS as f32).sum();
+    1.0 - entering / (ior * ior)
+}
+
+pub(super) struct Local<R> {
+    /// The diffuse lobe is this times the cosine lobe, and what passes the coat towards the light.
+    diffuse: V3<R>,
+    reflectance: V3<R>,
+    grazing: R,
+    surface: Microsurface<R>,
+    row: Row<R>,
+    lambda_i: R,
+    passing_i: R,
+    /// How often the coat is sampled.
+    chance: R,
+}
+
+impl Lobes {
+    pub fn new(albedo: Parameter, alpha: Parameter, fresnel: Fresnel) -> Self {
+        Self {
+            smooth: alpha.is_smooth(),
+            albedo,
+            alpha,
+            reflectance: 1.0.into(),
+            grazing: 1.0.into(),
+            fresnel,
+            slopes: Slopes::Ggx,
+            shadowing: Shadowing::Correlated,
+            internal: Internal::Coupled,
+            clear: false,
+            table: OnceLock::new(),
+        }
+    }
+
+    #[inline(always)]
+    fn table(&self, ior: f32) -> &Table {
+        self.table.get_or_init(|| self.tabulate(ior))
+    }
+
+    #[inline(never)]
+    fn tabulate(&self, ior: f32) -> Table {
+        let coat = Coat { slopes: self.slopes, shadowing: self.shadowing, eta: ior, simd: Simd::default() };
+        let roughness = constant_roughness(&self.alpha);
+        let along_tangent = |alpha: Vec2, cosine: f32| match self.internal {
+            _ if self.smooth => 1.0 - dielectric(cosine, ior).0,
+            Internal::Coupled => 1.0 - coat.shares(alpha, cosine).reflected,
+            _ => coat.shares(alpha, cosine).transmitted,
+        };
+        // An anisotropic coat goes by the azimuth at which it passes the least, so that no energy is gained.
+        let table = Table::new(roughness, |alpha, cosine| match alpha.x == alpha.y {
+            true => along_tangent(alpha, cosine),
+            false => along_tangent(alpha, cosine).min(along_tangent(alpha.yx(), cosine)),
+        });
+        match self.internal {
+            Internal::Coupled => table,
+            _ if self.smooth => table.summarised(roughness, |_| smooth_internal_reflectance(ior)),
+            _ => table.summarised(roughness, |alpha| {
+                // Mitsuba's rule, a plain mean over 64 cosines with both ends. It is 1.5% below the integral.
+                let inside = Coat { eta: ior.recip(), ..coat };
+                let cosines = (0..64u8).map(|step| f32::from(step) / 63.0);
+                cosines.map(|cosine| inside.shares(alpha, cosine).reflected * cosine / 32.0).sum()
+            }),
+        }
+    }
+
+    #[inline(always)]
+    fn fresnel<R: Lanes>(&self, local: &Local<R>, cosine: R) -> V3<R> {
+        match self.fresnel {
+            Fresnel::Exact(ior) => local.reflectance * dielectric(cosine, cosine.lit(ior)).0,
+            Fresnel::Schlick => schlick(local.reflectance, V3::splat(local.grazing), cosine),
+        }
+    }
+
+    /// The share of the light that gets past the coat at this cosine.
+    #[inline(always)]
+    fn passing_at<R: Lanes>(&self, local: &Local<R>, cosine: R) -> R {
+        let reflected = match self.fresnel {
+            Fresnel::Exact(ior) if self.smooth => dielectric(cosine, cosine.lit(ior)).0,
+            Fresnel::Exact(ior) => return self.table(ior).at(local.row, cosine),
+            Fresnel::Schlick if self.smooth => self.fresnel(local, cosine).max_element(),
+            Fresnel::Schlick => {
+                let [head_on, grazing] = &*SCHLICK;
+                head_on.at(local.row, cosine) * local.reflectance.max_element()
+                    + grazing.at(local.row, cosine) * local.grazing
+            }
+        };
+        reflected.complement().at_least(0.0)
+    }
+
+    /// What the base sends back through the coat, for each unit that passes it both ways.
+    #[inline(always)]
+    fn returned<R: Lanes>(&self, local: &Local<R>, albedo: V3<R>) -> V3<R> {
+        let Fresnel::Exact(ior) = self.fresnel else {
+            let [head_on, grazing] = &*SCHLICK;
+            let reflected = head_on.summary(local.row) * local.reflectance.max_element()
+                + grazing.summary(local.row) * local.grazing;
+            return albedo * reflected.complement().at_least(1e-3).recip();
+        };
+        let summary = self.table(ior).summary(local.row);
+        let kept = match self.internal {
+            Internal::Coupled => return albedo * summary.at_least(1e-6).recip(),
+            Internal::Linear => V3::splat(summary),
+            Internal::Nonlinear => albedo * summary,
+        };
+        let leaving = (V3::splat(summary.lit(1.0)) - kept) * summary.lit(ior * ior);
+        V3::new(albedo.x / leaving.x, albedo.y / leaving.y, albedo.z / leaving.z)
+    }
+
+    #[inline(always)]
+    fn glossy_density<R: Lanes>(&self, local: &Local<R>, wi: V3<R>, wo: V3<R>) -> R {
+        if self.smooth { wi.z.lit(0.0) } else { local.surface.reflection_density(local.lambda_i, wi, wo) }
+    }
+
+    /// The value and the density, which share the coat's `D`.
+    #[inline(always)]
+    fn both<R: Lanes>(&self, local: &Local<R>, wi: V3<R>, wo: V3<R>) -> (V3<R>, R) {
+        let (glossy, cosine) = (self.glossy_density(local, wi, wo), wo.z * FRAC_1_PI);
+        let escape = self.shadowing.escape(local.lambda_i, local.surface.lambda(wo));
+        let coat = self.fresnel(local, (wi + wo).length_squared().sqrt() * 0.5) * (glossy * escape);
+        let value = local.diffuse.fma(self.passing_at(local, wo.z) * cosine, coat);
+        (value, glossy * local.chance + cosine * local.chance.complement())
+    }
+}
+
+impl Model<4> for Lobes {
+    type Local<R: Lanes> = Local<R>;
+
+    #[inline(always)]
+    fn parameters(&self) -> [&Parameter; 4] {
+        [&self.albedo, &self.alpha, &self.reflectance, &self.grazing]
+    }
+
+    #[inline(always)]
+    fn local<R: Lanes>(&self, [albedo, alpha, reflectance, grazing]: [V3<R>; 4], View { wi, .. }: View<R>) -> Local<R> {
+        let surface = self.slopes.with_alpha(alpha);
+        let mut local = Local {
+            diffuse: albedo,
+            reflectance,
+            grazing: grazing.x,
+            surface,
+            // The smoother direction reflects the more.
+            row: row(if self.smooth { wi.z.lit(0.0) } else { surface.alpha[0].min(surface.alpha[1]) }),
+            lambda_i: surface.lambda(wi),
+            passing_i: wi.z,
+            chance: wi.z,
+        };
+        local.passing_i = self.passing_at(&local, wi.z);
+        local.diffuse = self.returned(&local, albedo) * local.passing_i;
+        // The coat is sampled more than its share of the energy, since its lobe is the sharper.
+        let coat = local.passing_i.complement().fma(wi.z.lit(0.85), grazing.x * 0.15).at_least(1e-6);
+        local.chance = coat / local.passing_i.fma(albedo.max_element(), coat);
+        local
+    }
+
+    #[inline(always)]
+    fn value<R: Lanes>(&self, local: &Local<R>, wi: V3<R>, wo: V3<R>, _: &mut Stream<R>) -> V3<R> {
+        self.both(local, wi, wo).0
+    }
+
+    #[inline(always)]
+    fn density<R: Lanes>(&self, local: &Local<R>, wi: V3<R>, wo: V3<R>) -> R {
+        self.glossy_density(local, wi, wo) * local.chance + wo.z * FRAC_1_PI * local.chance.complement()
+    }
+
+    #[inline(always)]
+    fn bounce<R: Lanes>(&self, local: &Local<R>, wi: V3<R>, random: &mut Stream<R>) -> Bounce<R> {
+        let (glossy, pair) = random.choose(local.chance);
+        let mut reflected = mirrored(wi);
+        if !self.smooth {
+            random.put_back(pair);
+            reflected = (-wi).reflect(local.surface.sample_normal(-wi, random));
+        }
+        let wo = V3::select(glossy, reflected, warp::cosine_hemisphere(pair));
+        let (mut value, mut pdf) = self.both(local, wi, lifted(wo));
+        value = value * pdf.at_least(1e-30).recip();
+        if self.smooth {
+            value = V3::select(glossy, self.fresnel(local, wi.z) * local.chance.recip(), value);
+            pdf = R::select(glossy, pdf.lit(f32::INFINITY), pdf);
+        }
+        Bounce { wo, weight: value, pdf: Some(pdf) }
+    }
+}
+
+impl SeeThrough<4> for Lobes {
+    #[inline(always)]
+    fn passing<R: Lanes>(&self, local: &Local<R>) -> V3<R> {
+        V3::splat(if self.clear { local.passing_i } else { local.passing_i.lit(0.0) })
+    }
+}
+
+material_from_model!(Lobes, see_through if |this| this.clear);
