@@ -109,7 +109,7 @@ pub fn directional_albedo(material: &dyn Material, at: &Point, wi: Vec3, samples
             sum += (sample.weight * sample.eta.powi(2)).as_dvec3();
         }
     }
-    (sum / f64::from(samples.max(1))).as_vec3()
+    (sum / f64::from(samples.max(1))).as_vec3() + material.transmittance(at, wi)
 }
 
 /// A material, seen from one direction.

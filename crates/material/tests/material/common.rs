@@ -41,8 +41,12 @@ pub fn reseed(batch: &mut Batch, rng: &mut StdRng) {
 
 /// The BRDF without its cosine, and its standard error, which is brought below `precision` of the red channel.
 pub fn measure(material: &dyn Material, wi: DVec3, wo: DVec3, precision: f64) -> (DVec3, DVec3) {
+    measure_at(material, &Point::default(), wi, wo, precision)
+}
+
+pub fn measure_at(material: &dyn Material, at: &Point, wi: DVec3, wo: DVec3, precision: f64) -> (DVec3, DVec3) {
     let mut rng = StdRng::seed_from_u64((wi.x + 2.0 * wo.x).to_bits());
-    let mut batch = Batch { sites: Sites::repeat(&Point::default(), BATCH), evaluates: true, ..Batch::default() };
+    let mut batch = Batch { sites: Sites::repeat(at, BATCH), evaluates: true, ..Batch::default() };
     for i in 0..BATCH {
         batch.wi.set(i, wi.as_vec3());
         batch.light.set(i, wo.as_vec3());
@@ -52,7 +56,7 @@ pub fn measure(material: &dyn Material, wi: DVec3, wo: DVec3, precision: f64) ->
         for _ in 0..if material.is_stochastic() { 256 } else { 1 } {
             reseed(&mut batch, &mut rng);
             material.shade(&mut batch);
-            for value in (0..BATCH).map(|i| batch.light_value.get(i).as_dvec3() / wo.z) {
+            for value in (0..BATCH).map(|i| batch.light_value.get(i).as_dvec3() / wo.z.abs()) {
                 (sum, squares, count) = (sum + value, squares + value * value, count + 1.0);
             }
         }
@@ -64,3 +68,14 @@ pub fn measure(material: &dyn Material, wi: DVec3, wo: DVec3, precision: f64) ->
         assert!(count < 2e7, "the estimate {mean} +- {error} does not settle");
     }
 }
+
+/// One test each for edges, energy, reciprocity, and chi-square or weighted histograms.
+macro_rules! valid {
+    ($($name:ident: $material:expr;)*) => {
+        mod valid {
+            use super::*;
+            $(#[test] fn $name() { assert_valid(&$material) })*
+        }
+    };
+}
+pub(crate) use valid;

@@ -10,10 +10,13 @@ use rand::{RngExt, SeedableRng};
 
 use crate::common::{COLOUR, direction, orders, reseed, walk};
 use crate::solved;
+use crate::surfaces::shared;
 
 fn materials(albedo: &Parameter, alpha: &Parameter) -> Vec<(&'static str, Box<dyn Material>)> {
     let (c, a, gold) = (|| albedo.clone(), || alpha.clone(), Conductor::named("gold").unwrap());
     let foreign = Stretched::new(Arc::new(QuadraticNdf), Vec2::new(0.7, 1.2));
+    let glass = || Glass::new(1.5).with_tint(c());
+    let principled = Principled::new(c(), 0.3, 0.5).with_transmission(0.5);
     vec![
         ("lambertian", Box::new(Lambertian::new(c()))),
         ("quadratic", Box::new(Quadratic::new(c()))),
@@ -28,6 +31,24 @@ fn materials(albedo: &Parameter, alpha: &Parameter) -> Vec<(&'static str, Box<dy
         ("solved", Box::new(Solved::new(solved::solution("GGX", 0.5), c()))),
         ("solved for another ndf", Box::new(Solved::new(solved::solution("z^4", 2.0), c()))),
         ("walk of another ndf", Box::new(walk(foreign, c()))),
+        ("mirror", Box::new(Mirror::new(c()).with_metal(gold))),
+        ("beckmann", Box::new(Microfacet::new(c(), a()).with_slopes(Slopes::Beckmann).with_orders(Orders::FIRST))),
+        ("beckmann multiple", Box::new(Microfacet::new(c(), a()).with_slopes(Slopes::Beckmann))),
+        ("glass", Box::new(glass())),
+        ("rough glass", Box::new(glass().with_alpha(a()))),
+        ("single glass", Box::new(glass().with_alpha(a()).with_orders(Orders::FIRST))),
+        ("pane", Box::new(glass().thin(true))),
+        ("rough pane", Box::new(glass().thin(true).with_alpha(a()))),
+        ("plastic", Box::new(Plastic::new(c(), a(), 1.5).with_internal(Internal::Nonlinear))),
+        ("translucent", Box::new(Translucent::new(c()))),
+        ("mix", Box::new(Mix::new(shared(Ggx::new(c(), a())), shared(glass().thin(true)), c()))),
+        ("sides", Box::new(Sides::new(shared(Lambertian::new(c())), shared(glass())))),
+        ("coated", Box::new(Coated::new(shared(Quadratic::new(c())), 1.5).with_alpha(a()))),
+        ("coated glass", Box::new(Coated::new(shared(glass().with_alpha(a())), 1.3))),
+        (
+            "principled",
+            Box::new(principled.with_anisotropy(0.5, Vec2::ONE).with_sheen(c(), 0.5).with_clearcoat(c(), 0.2)),
+        ),
     ]
 }
 
@@ -42,15 +63,15 @@ fn questions(simd: Simd, len: usize, rng: &mut StdRng) -> Batch {
     for i in 0..BATCH {
         let mut within = |theta| direction(rng.random_range(0.0..theta), rng.random_range(0.0..360.0)).as_vec3();
         batch.wi.set(i, if i < len { within(90.0) } else { Vec3::NAN });
-        batch.light.set(i, if i < len { within(100.0) } else { Vec3::NAN });
+        batch.light.set(i, if i < len { within(140.0) } else { Vec3::NAN });
         (batch.sites.uv[0][i], batch.sites.uv[1][i]) = if i < len { rng.random() } else { (f32::NAN, f32::NAN) };
-        batch.sites.side[i] = 1.0;
+        batch.sites.side[i] = if i % 3 == 0 { -1.0 } else { 1.0 };
     }
     batch
 }
 
 fn agrees(a: &Batch, b: &Batch, i: usize) -> bool {
-    let close = |a: Vec3, b: Vec3| a.abs_diff_eq(b, 2e-3 * b.abs().max_element() + 1e-6);
+    let close = |a: Vec3, b: Vec3| a == b || a.abs_diff_eq(b, 2e-3 * b.abs().max_element() + 1e-6);
     close(a.light_value.get(i), b.light_value.get(i))
         && close(Vec3::splat(a.light_pdf[i]), Vec3::splat(b.light_pdf[i]))
         && close(a.weight.get(i), b.weight.get(i))
@@ -72,6 +93,12 @@ fn every_instruction_set_matches_the_scalar_methods() {
                     let mut scalar = lanes.clone();
                     material.shade(&mut lanes);
                     scalar.shade_one_by_one(&*material);
+                    let mut passing = Default::default();
+                    material.transmittances(&lanes, &mut passing);
+                    for i in 0..len {
+                        let expected = material.transmittance(&lanes.sites.point(i), lanes.wi.get(i));
+                        assert!(passing.get(i).abs_diff_eq(expected, 1e-4), "{name} on {}", simd.name());
+                    }
                     differing += (0..len).filter(|&i| !agrees(&lanes, &scalar, i)).count();
                 }
                 // Of these 2837 walks, rounding may send one or two another way.
@@ -100,7 +127,11 @@ fn every_instruction_set_is_finite_at_the_edges() {
                 for i in 0..BATCH {
                     let (value, weight) = (batch.light_value.get(i), batch.weight.get(i));
                     let (wo, pdf) = if weight == Vec3::ZERO { (Vec3::Z, 1.0) } else { (batch.wo.get(i), batch.pdf[i]) };
-                    let answers = [value, weight, Vec3::new(batch.light_pdf[i], pdf, 0.0)];
+                    let answers = [
+                        value,
+                        weight,
+                        Vec3::new(batch.light_pdf[i], if pdf == f32::INFINITY { 1.0 } else { pdf }, 0.0),
+                    ];
                     let valid = answers.iter().all(|v| v.is_finite() && v.min_element() >= 0.0);
                     let place = format!("{name} at alpha {alpha} on {}, entry {i}", simd.name());
                     assert!(valid && pdf > 0.0 && (wo.length() - 1.0).abs() < 1e-4, "{place}: {answers:?}, {wo}");

@@ -7,5 +7,6 @@ mod models;
 mod ranges;
 mod reference;
 mod solved;
+mod surfaces;
 mod theory;
 mod validator;

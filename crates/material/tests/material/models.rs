@@ -7,20 +7,10 @@ use microflake_material::theory::{isotropic, quadratic, unit_ggx};
 use microflake_material::validate::{assert_valid, directional_albedo};
 use microflake_material::*;
 
-use crate::common::{COLOUR, assert_close, direction, measure, orders, walk};
+use crate::common::{COLOUR, assert_close, direction, measure, orders, valid, walk};
 
 fn gold() -> Conductor {
     Conductor::named("gold").unwrap()
-}
-
-/// One test each for edges, energy, reciprocity, and chi-square or weighted histograms.
-macro_rules! valid {
-    ($($name:ident: $material:expr;)*) => {
-        mod valid {
-            use super::*;
-            $(#[test] fn $name() { assert_valid(&$material) })*
-        }
-    };
 }
 
 valid! {

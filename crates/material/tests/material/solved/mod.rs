@@ -1,7 +1,7 @@
 //! The solver and its material, against closed forms, the walk and quadrature.
 
 mod measure;
-mod shapes;
+pub mod shapes;
 mod survey;
 
 use std::collections::BTreeMap;

@@ -1,0 +1,90 @@
+//! glTF's material, against the formulas of its specification.
+
+use std::f64::consts::PI;
+
+use microflake_material::glam::{DVec3, Vec2, Vec3};
+use microflake_material::validate::assert_valid;
+use microflake_material::*;
+
+use super::{assert_lossless, uniform};
+use crate::common::{COLOUR, assert_close, direction, measure, valid};
+
+valid! {
+    half_metal: Principled::new(Vec3::new(1.0, 0.5, 0.0), 0.5, 0.6);
+    brushed: Principled::new(1.0, 0.2, 0.3).with_anisotropy(0.7, Vec2::new(1.0, 2.0)).with_specular(0.8, COLOUR * 9.0);
+    velvet: Principled::new(COLOUR, 0.0, 0.8).with_sheen(Vec3::new(1.0, 0.2, 0.6), 0.4);
+    lacquered: Principled::new(COLOUR, 1.0, 0.5).with_clearcoat(0.8, 0.3);
+    cloudy: Principled::new(COLOUR, 0.0, 0.6).with_transmission(0.6).with_volume(Vec3::ZERO);
+}
+
+#[test]
+fn white_loses_nothing() {
+    for roughness in [0.0, 0.2, 0.6, 1.0] {
+        let plain = Principled::new(1.0, 0.5, roughness).with_ior(1.7).with_specular(uniform(0.7), 1.0);
+        assert_lossless(&plain, 4e-3);
+        assert_lossless(&plain.clone().with_transmission(0.5), 4e-3);
+        assert_lossless(&plain.clone().with_transmission(0.5).with_volume(Vec3::ZERO), 4e-3);
+        assert_lossless(&plain.clone().with_clearcoat(1.0, roughness), 0.01);
+        assert_lossless(&plain.with_sheen(1.0, roughness), 0.025);
+    }
+}
+
+/// GGX with correlated shadowing, and Schlick's weight for the half vector.
+fn highlight(wi: DVec3, wo: DVec3, along: f64, across: f64) -> (f64, f64) {
+    let h = (wi + wo).normalize();
+    let d = 1.0 / (PI * along * across * ((h.x / along).powi(2) + (h.y / across).powi(2) + h.z * h.z).powi(2));
+    let reach = |w: DVec3| (w * DVec3::new(along, across, 1.0)).length();
+    (d * 0.5 / (wo.z * reach(wi) + wi.z * reach(wo)), (1.0 - wi.dot(h)).powi(5))
+}
+
+#[test]
+fn highlights_follow_the_specification() {
+    let (wi, wo) = (direction(70.0, 20.0), direction(60.0, 190.0));
+    let value = |material: Principled| measure(&material, wi, wo, 2e-3).0.x;
+    let black = || Principled::new(0.0, 0.0, 0.5);
+
+    let (lobe, slant) = highlight(wi, wo, 0.25, 0.25);
+    assert_close(value(black()) / lobe, 0.04 + 0.96 * slant, 1e-5);
+    let head_on = 0.5 * 3.0 / 9.0;
+    assert_close(value(black().with_ior(2.0).with_specular(0.5, 3.0)) / lobe, head_on + (0.5 - head_on) * slant, 1e-5);
+    let clearcoat = black().with_specular(0.0, 1.0).with_clearcoat(0.5, 0.5);
+    assert_close(value(clearcoat) / lobe, 0.5 * (0.04 + 0.96 * slant), 1e-5);
+
+    // Turned a quarter of the way round, the stretch lies across the tangent.
+    let (lobe, slant) = highlight(wi, wo, 0.25, 0.25 + 0.75 * 0.64);
+    assert_close(value(black().with_anisotropy(0.8, Vec2::Y)) / lobe, 0.04 + 0.96 * slant, 1e-5);
+
+    // A smooth metal has hardly any higher orders.
+    let wo = direction(70.0, 200.0);
+    let (lobe, slant) = highlight(wi, wo, 0.01, 0.01);
+    assert_close(measure(&Principled::new(0.5, 1.0, 0.1), wi, wo, 2e-3).0.x / lobe, 0.5 + 0.5 * slant, 1e-3);
+}
+
+/// The specification's shadowing is a fit, to a few percent.
+#[test]
+fn sheen_follows_the_specification() {
+    for (roughness, theta_i, theta_o) in [(1.0f64, 30.0, 60.0), (0.7, 60.0, 45.0), (0.5, 70.0, 65.0)] {
+        let (wi, wo, alpha) = (direction(theta_i, 0.0), direction(theta_o, 60.0), roughness * roughness);
+        let between = |rough: f64, smooth: f64| rough + (smooth - rough) * (1.0 - alpha).powi(2);
+        let fit = |x: f64| {
+            between(21.5473, 25.3245) / (1.0 + between(3.82987, 3.32435) * x.powf(between(0.19823, 0.16801)))
+                + between(-1.97760, -1.27393) * x
+                + between(-4.32054, -4.85967)
+        };
+        let lambda = |z: f64| if z < 0.5 { fit(z) } else { 2.0 * fit(0.5) - fit(1.0 - z) }.exp();
+        let d = (2.0 + 1.0 / alpha) * (wi + wo).normalize().truncate().length().powf(1.0 / alpha) / (2.0 * PI);
+        let expected = d / (4.0 * wi.z * wo.z * (1.0 + lambda(wi.z) + lambda(wo.z)));
+        let sheen = Principled::new(0.0, 0.0, 1.0).with_specular(0.0, 1.0).with_sheen(1.0, roughness as f32);
+        println!("sheen {}", measure(&sheen, wi, wo, 1e-3).0.x / expected);
+        assert_close(measure(&sheen, wi, wo, 1e-3).0.x / expected, 1.0, 0.08);
+    }
+}
+
+#[test]
+fn only_the_parts_in_use_are_there() {
+    let plain = Principled::new(COLOUR, 0.0, 0.5);
+    assert!(!plain.is_stochastic() && !plain.transmits() && !plain.is_textured() && plain.interior().is_none());
+    let window = Principled::new(1.0, 0.0, 0.0).with_transmission(1.0);
+    assert!(window.is_see_through() && window.is_specular() && window.interior().is_none());
+    assert_eq!(window.with_volume(COLOUR).interior(), Some(Interior::new(1.5, COLOUR)));
+}
