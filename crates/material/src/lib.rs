@@ -16,7 +16,6 @@ mod amplitude;
 mod batch;
 mod bitmap;
 mod combine;
-mod derived;
 mod fresnel;
 #[doc(hidden)]
 #[allow(missing_docs)]
@@ -52,4 +51,4 @@ pub use point::Point;
 pub use point::Sites;
 pub use random::Random;
 pub use solver::{Solution, Unsolvable};
-pub use texture::{Checker, Picture, Texture};
+pub use texture::{Channel, Checker, Filter, Picture, Placement, Samples, Texels, Texture, Tiles, VertexColour, Wrap};

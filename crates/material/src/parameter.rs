@@ -53,11 +53,24 @@ impl Parameter {
         }
     }
 
+    /// The texture's [resolution](Texture::resolution), if there is a texture and it has one.
+    pub fn resolution(&self) -> Option<Vec2> {
+        match &self.0 {
+            Source::Constant(_) => None,
+            Source::Texture(texture) => texture.resolution(),
+        }
+    }
+
     pub(crate) fn within(self, range: Range) -> Self {
         match self.0 {
             Source::Constant(value) => range.clamp_each(value).into(),
             Source::Texture(texture) => Self::texture(Clamped { texture, range }),
         }
+    }
+
+    /// Whether, as an `alpha`, it stands for a perfectly smooth surface.
+    pub(crate) fn is_smooth(&self) -> bool {
+        self.constant().is_some_and(|alpha| alpha.x <= 0.0 && alpha.y <= 0.0)
     }
 
     pub(crate) fn varies(&self) -> bool {

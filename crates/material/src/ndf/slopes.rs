@@ -6,7 +6,7 @@ use crate::parameter::roughness;
 use crate::random::Stream;
 
 /// How the slopes of a rough surface's facets are distributed.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Slopes {
     /// As in [`GgxNdf`], whose highlights have a long tail.
@@ -17,7 +17,7 @@ pub enum Slopes {
 }
 
 /// How single scattering finds the facets that are both lit and seen.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Shadowing {
     /// A high facet is likely to be both. This is exact on Smith's microsurface.

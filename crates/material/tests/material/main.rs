@@ -8,5 +8,6 @@ mod ranges;
 mod reference;
 mod solved;
 mod surfaces;
+mod textures;
 mod theory;
 mod validator;

@@ -11,7 +11,7 @@ use super::edits::Edits;
 use super::watch::{self, Plan};
 use crate::Registry;
 use crate::build::Scene;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::memory;
 use crate::output::{self, Format, Part};
 use crate::run::Ending;

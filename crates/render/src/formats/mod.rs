@@ -13,14 +13,16 @@ mod source;
 mod tests;
 mod text;
 mod toml;
+mod udim;
 
 pub use error::Log;
 pub use model::{Assembly, Finish, ModelOptions, is_model, read_model};
 pub use obj::Normals;
 pub use paths::find;
-pub use picture::{Encoding, read_picture};
+pub use picture::{Encoding, read_picture, read_texels};
 pub use probe::{Layout, read_probe};
 pub(crate) use scene::path_text;
 use text::read_text;
+pub use udim::list_tiles;
 
 pub(crate) use self::toml::{parse_assignment, quoted};

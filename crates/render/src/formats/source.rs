@@ -7,11 +7,11 @@ use std::path::Path;
 use super::error::Fault;
 
 /// How much of a file tells what it is.
-const HEAD_BYTES: u64 = 1024;
+pub(super) const HEAD_BYTES: u64 = 1024;
 
 /// An ordinary file, open at its start.
-pub(super) struct Source {
-    pub file: File,
+pub(super) struct Source<F = File> {
+    pub file: F,
     pub length: u64,
     pub head: Vec<u8>,
 }

@@ -1,88 +1,58 @@
-//! Builds a binary tree with the `bvh` crate, and merges its nodes into wide ones at the least surface area cost, by
-//! the dynamic programme of Ylitie, Karras and Laine (2017).
+//! Builds a binary tree, and merges its nodes into wide ones at the least surface area cost, by the dynamic programme
+//! of Ylitie, Karras and Laine (2017).
 
-use bvh::aabb::{Aabb, Bounded};
-use bvh::bounding_hierarchy::BHShape;
-use bvh::bvh::{Bvh, BvhNode};
-
+use super::split::split;
 use super::{Bounds, Child, Item, Leaf, NO_ITEM, Node, Tree, WIDTH};
 
 /// The time to test a leaf, over that for a node.
 const LEAF_COST: f32 = 1.5;
 
-struct Boxed(Aabb<f32, 3>);
-
-impl Bounded<f32, 3> for Boxed {
-    fn aabb(&self) -> Aabb<f32, 3> {
-        self.0
-    }
-}
-
-/// The index only serves to update a tree, which is never done here.
-impl BHShape<f32, 3> for Boxed {
-    fn set_bh_node_index(&mut self, _: usize) {}
-
-    fn bh_node_index(&self) -> usize {
-        0
-    }
-}
-
 /// A node of the binary tree.
-#[derive(Clone, Copy)]
 struct Plan {
     bounds: Bounds,
-    count: usize,
-    /// `None` where the whole subtree fits in a leaf.
-    children: Option<[usize; 2]>,
+    content: Content,
     /// The least cost of the subtree when it may fill `i + 1` slots of a wide node.
     cost: [f32; WIDTH - 1],
 }
 
-struct Collapse<'a> {
-    items: &'a [Item],
-    binary: &'a [BvhNode<f32, 3>],
+#[derive(Clone, Copy)]
+enum Content {
+    Items(Leaf),
+    Children([usize; 2]),
+}
+
+#[derive(Default)]
+struct Collapse {
     plans: Vec<Plan>,
     nodes: Vec<Node>,
     leaves: Vec<Leaf>,
 }
 
-pub(super) fn build(items: &[Item], leaf_size: usize) -> Tree {
-    // The crate compares sizes with an absolute epsilon, so it gets the boxes in a unit cube.
-    let bounds = items.iter().fold(Bounds::EMPTY, |all, item| all.union(item.bounds()));
-    let scale = (bounds.max - bounds.min).max_element().max(1e-30).recip();
-    let unit = |point: glam::Vec3A| ((point - bounds.min) * scale).to_array().into();
-    let boxed = |item: &Item| Boxed(Aabb::with_bounds(unit(item.bounds().min), unit(item.bounds().max)));
-    let binary = Bvh::build(&mut items.iter().map(boxed).collect::<Vec<_>>()).nodes;
-
-    let mut collapse = Collapse { items, binary: &binary, plans: Vec::new(), nodes: Vec::new(), leaves: Vec::new() };
-    collapse.plan(leaf_size);
-    let (root, depth) = collapse.emit(0);
-    Tree { nodes: collapse.nodes, leaves: collapse.leaves, root, depth, bounds }
+pub(super) fn build(items: &mut [Item], leaf_size: usize) -> Tree {
+    let mut collapse = Collapse::default();
+    let top = collapse.plan(items, leaf_size);
+    let (root, depth) = collapse.emit(top);
+    Tree { bounds: collapse.plans[top].bounds, nodes: collapse.nodes, leaves: collapse.leaves, root, depth }
 }
 
-impl Collapse<'_> {
-    fn plan(&mut self, leaf_size: usize) {
-        let leaf = |bounds: Bounds, count| Plan { bounds, count, children: None, cost: [bounds.area() * LEAF_COST; _] };
-        self.plans = vec![leaf(Bounds::EMPTY, 0); self.binary.len()];
-        // Children come after their parents.
-        for (index, node) in self.binary.iter().enumerate().rev() {
-            self.plans[index] = match *node {
-                BvhNode::Leaf { shape_index, .. } => leaf(self.items[shape_index].bounds(), 1),
-                BvhNode::Node { child_l_index, child_r_index, .. } => {
-                    let children = [child_l_index, child_r_index];
-                    let [left, right] = children.map(|child| &self.plans[child]);
-                    let mut plan = leaf(left.bounds.union(right.bounds), left.count + right.count);
-                    if plan.count > leaf_size {
-                        plan.children = Some(children);
-                        plan.cost[0] = plan.bounds.area() + self.share(children, WIDTH).0;
-                        for i in 1..WIDTH - 1 {
-                            plan.cost[i] = plan.cost[i - 1].min(self.share(children, i + 1).0);
-                        }
-                    }
-                    plan
-                }
-            };
-        }
+impl Collapse {
+    /// Returns the index of the binary node over the items.
+    fn plan(&mut self, items: &mut [Item], leaf_size: usize) -> usize {
+        let plan = if items.len() <= leaf_size {
+            let bounds = items.iter().fold(Bounds::EMPTY, |all, item| all.union(item.bounds()));
+            let ids = std::array::from_fn(|slot| items.get(slot).map_or(NO_ITEM, |item| item.id));
+            Plan { bounds, content: Content::Items(ids), cost: [bounds.area() * LEAF_COST; _] }
+        } else {
+            let children = split(items, leaf_size).map(|half| self.plan(half.items, leaf_size));
+            let bounds = self.plans[children[0]].bounds.union(self.plans[children[1]].bounds);
+            let mut cost = [bounds.area() + self.share(children, WIDTH).0; WIDTH - 1];
+            for i in 1..WIDTH - 1 {
+                cost[i] = cost[i - 1].min(self.share(children, i + 1).0);
+            }
+            Plan { bounds, content: Content::Children(children), cost }
+        };
+        self.plans.push(plan);
+        self.plans.len() - 1
     }
 
     /// The least cost of two subtrees that share `slots`, and how many the left one gets.
@@ -96,8 +66,8 @@ impl Collapse<'_> {
     fn fill(&self, children: [usize; 2], slots: usize, filled: &mut Vec<usize>) {
         let taken = self.share(children, slots).1;
         for (child, slots) in children.into_iter().zip([taken, slots - taken]) {
-            match self.plans[child].children {
-                Some(below) if slots > 1 => self.fill(below, slots, filled),
+            match self.plans[child].content {
+                Content::Children(below) if slots > 1 => self.fill(below, slots, filled),
                 _ => filled.push(child),
             }
         }
@@ -105,15 +75,12 @@ impl Collapse<'_> {
 
     /// Returns the wide child that stands for a binary node, and its depth.
     fn emit(&mut self, index: usize) -> (Child, usize) {
-        let Some(children) = self.plans[index].children else {
-            // A subtree of n items is a run of 2n - 1 nodes.
-            let run = &self.binary[index..index + 2 * self.plans[index].count - 1];
-            let mut ids = run.iter().filter_map(|node| match node {
-                BvhNode::Leaf { shape_index, .. } => Some(self.items[*shape_index].id),
-                BvhNode::Node { .. } => None,
-            });
-            self.leaves.push(std::array::from_fn(|_| ids.next().unwrap_or(NO_ITEM)));
-            return (Child::leaf(self.leaves.len() - 1), 0);
+        let children = match self.plans[index].content {
+            Content::Children(children) => children,
+            Content::Items(ids) => {
+                self.leaves.push(ids);
+                return (Child::leaf(self.leaves.len() - 1), 0);
+            }
         };
         let (mut filled, mut depth) = (Vec::with_capacity(WIDTH), 0);
         self.fill(children, WIDTH, &mut filled);

@@ -3,6 +3,7 @@
 mod build;
 mod collapse;
 mod slabs;
+mod split;
 
 use glam::Vec3A;
 

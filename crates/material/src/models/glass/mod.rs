@@ -26,6 +26,7 @@ pub struct Glass {
 #[derive(Clone)]
 struct Keys {
     ior: f32,
+    outer_ior: Option<f32>,
     tint: Parameter,
     reflectance: Parameter,
     alpha: Parameter,
@@ -42,6 +43,7 @@ impl Glass {
     pub fn new(ior: f32) -> Self {
         Keys {
             ior: Range::INDEX.clamp(ior),
+            outer_ior: None,
             tint: 1.0.into(),
             reflectance: 1.0.into(),
             alpha: 0.0.into(),
@@ -52,6 +54,11 @@ impl Glass {
             absorption: Vec3::ZERO,
         }
         .build()
+    }
+
+    /// Fixes the index outside, whatever the glass lies in.
+    pub fn with_outer_ior(self, ior: f32) -> Self {
+        Keys { outer_ior: Some(Range::INDEX.clamp(ior)), ..self.keys }.build()
     }
 
     /// Multiplies the light at each crossing of the surface. Reflections keep their colour.
@@ -117,8 +124,13 @@ impl Keys {
     /// The index beyond a solid's surface over that on the viewer's side.
     #[inline(always)]
     fn eta<R: Lanes>(&self, view: View<R>) -> R {
-        let ior = view.outer_ior.lit(self.ior);
-        R::select(view.front, ior, view.outer_ior) / R::select(view.front, view.outer_ior, ior)
+        let (inner, outer) = (view.outer_ior.lit(self.ior), self.outer(view.outer_ior));
+        R::select(view.front, inner, outer) / R::select(view.front, outer, inner)
+    }
+
+    #[inline(always)]
+    fn outer<R: Lanes>(&self, surrounding: R) -> R {
+        if let Some(fixed) = self.outer_ior { surrounding.lit(fixed) } else { surrounding }
     }
 }
 

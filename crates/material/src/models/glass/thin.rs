@@ -35,7 +35,7 @@ impl Model<2> for Pane {
 
     #[inline(always)]
     fn local<R: Lanes>(&self, [tint, reflectance]: [V3<R>; 2], view: View<R>) -> Local<R> {
-        let share = pane_reflectance(view.wi.z, view.outer_ior.lit(self.0.ior) / view.outer_ior);
+        let share = pane_reflectance(view.wi.z, view.outer_ior.lit(self.0.ior) / self.0.outer(view.outer_ior));
         Local { reflected: reflectance * share, transmitted: tint * share.complement() }
     }
 
@@ -68,7 +68,7 @@ impl Frosted {
     }
 
     fn reflectance(&self, question: &Question, wo: Vec3) -> f32 {
-        pane_reflectance((question.wi + above(wo)).length() / 2.0, self.keys.ior / question.outer_ior)
+        pane_reflectance((question.wi + above(wo)).length() / 2.0, self.keys.ior / self.keys.outer(question.outer_ior))
     }
 }
 

@@ -1,7 +1,8 @@
 //! A glossy lobe, and a diffuse one that gets the rest of the light.
 
+use std::collections::HashMap;
 use std::f32::consts::FRAC_1_PI;
-use std::sync::{LazyLock, OnceLock};
+use std::sync::{Arc, LazyLock, Mutex, OnceLock, PoisonError, Weak};
 
 use glam::{Vec2, Vec2Swizzles};
 
@@ -37,8 +38,20 @@ pub(super) struct Lobes {
     pub clear: bool,
     /// The share that passes an exact coat. Its summary is the mean of that if the lobes are coupled, and else the
     /// share of diffuse light that the coat reflects from inside.
-    pub table: OnceLock<Table>,
+    pub table: OnceLock<Arc<Table>>,
 }
+
+/// All that the table of an exact coat depends on, with numbers as their bits.
+#[derive(PartialEq, Eq, Hash)]
+struct Recipe {
+    ior: u32,
+    roughness: Option<[u32; 2]>,
+    slopes: Slopes,
+    shadowing: Shadowing,
+    internal: Internal,
+}
+
+static TABLES: LazyLock<Mutex<HashMap<Recipe, Weak<Table>>>> = LazyLock::new(Mutex::default);
 
 /// What Schlick's curve reflects is linear in its two ends, so one table for each serves every material.
 static SCHLICK: LazyLock<[Table; 2]> = LazyLock::new(|| {
@@ -87,10 +100,22 @@ impl Lobes {
 
     #[inline(always)]
     fn table(&self, ior: f32) -> &Table {
-        self.table.get_or_init(|| self.tabulate(ior))
+        self.table.get_or_init(|| self.shared_table(ior))
     }
 
     #[inline(never)]
+    fn shared_table(&self, ior: f32) -> Arc<Table> {
+        let roughness = constant_roughness(&self.alpha).map(|alpha| alpha.to_array().map(f32::to_bits));
+        let Self { slopes, shadowing, internal, .. } = *self;
+        let mut tables = TABLES.lock().unwrap_or_else(PoisonError::into_inner);
+        let shared = tables.entry(Recipe { ior: ior.to_bits(), roughness, slopes, shadowing, internal }).or_default();
+        shared.upgrade().unwrap_or_else(|| {
+            let table = Arc::new(self.tabulate(ior));
+            *shared = Arc::downgrade(&table);
+            table
+        })
+    }
+
     fn tabulate(&self, ior: f32) -> Table {
         let coat = Coat { slopes: self.slopes, shadowing: self.shadowing, eta: ior, simd: Simd::default() };
         let roughness = constant_roughness(&self.alpha);

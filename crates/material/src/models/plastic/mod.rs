@@ -20,7 +20,7 @@ use crate::{Coated, Lambertian, Material, Parameter, Shadowing, Slopes};
 pub struct Plastic(Lobes);
 
 /// What becomes of the light that a [`Plastic`]'s coat reflects back onto its base.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Internal {
     /// All that the coat does not reflect is shared out by the albedo, as in Kelemen and Szirmay-Kalos (2001). White

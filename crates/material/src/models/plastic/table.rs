@@ -72,8 +72,8 @@ impl Table {
 
     #[inline(always)]
     fn in_cell<R: Lanes>(&self, cell: R, fraction: R) -> R {
-        let [start, change] = cell.gather_rows(&self.cells, cell.to_integer());
-        change.fma(fraction, start)
+        let (numbers, index) = (self.cells.as_flattened(), cell.to_integer() * 2);
+        cell.gather(numbers, index + 1).fma(fraction, cell.gather(numbers, index))
     }
 
     #[inline(always)]

@@ -1,6 +1,6 @@
 //! Joins the pieces that `tobj` returns into one triangle mesh.
 
-use glam::{DVec3, Vec2, Vec3};
+use glam::{DVec3, Vec2, Vec3, Vec4};
 use indexmap::IndexSet;
 use microflake_tracer::Mesh;
 
@@ -8,16 +8,19 @@ use super::polygon::{Triangulator, normal};
 use super::smooth::Group;
 
 /// Polygons with one material, whose vertices all have the same attributes.
+#[derive(Default)]
 pub struct Piece {
     pub mesh: tobj::Mesh,
     pub slot: Option<u32>,
     /// By face, as far as the last one whose group is stated.
     pub groups: Vec<Group>,
+    /// Which of the file's positions each corner has, if there are colours to look up.
+    pub sources: Vec<u32>,
 }
 
 /// Triangulates the pieces, without the triangles that have no area. With `merges`, equal vertices become one.
-/// Also gives each triangle's smoothing group, if any piece has groups.
-pub fn weld(pieces: Vec<Piece>, merges: bool) -> (Mesh, Vec<Group>) {
+/// Also gives each triangle's smoothing group, if any piece has groups. `colours` go by the file's positions.
+pub fn weld(pieces: Vec<Piece>, colours: &[Vec4], merges: bool) -> (Mesh, Vec<Group>) {
     let has_uvs = pieces.iter().any(|piece| !piece.mesh.texcoords.is_empty());
     let has_normals = pieces.iter().any(|piece| !piece.mesh.normals.is_empty());
     let has_groups = pieces.iter().any(|piece| !piece.groups.is_empty());
@@ -26,19 +29,30 @@ pub fn weld(pieces: Vec<Piece>, merges: bool) -> (Mesh, Vec<Group>) {
     let triangles = |mesh: &tobj::Mesh| arities(mesh).map(|corners| corners - 2).sum::<usize>();
     mesh.triangles.reserve_exact(pieces.iter().map(|piece| triangles(&piece.mesh)).sum());
     let mut known = IndexSet::with_hasher(ahash::RandomState::new());
+    let mut palette = IndexSet::with_hasher(ahash::RandomState::new());
     let mut triangulator = Triangulator::default();
 
-    for Piece { mesh: piece, slot, groups } in pieces {
+    for Piece { mesh: piece, slot, groups, sources } in pieces {
+        let mut vertex_colours = vec![Vec4::ONE; if colours.is_empty() { 0 } else { piece.positions.len() / 3 }];
+        for (&vertex, &source) in piece.indices.iter().zip(&sources) {
+            if let Some(&colour) = colours.get(source as usize) {
+                vertex_colours[vertex as usize] = colour;
+            }
+        }
         let add_vertex = |(i, &position): (usize, &[f32; 3])| {
             let position = Vec3::from_array(position);
             let uv = piece.texcoords.as_chunks().0.get(i).map_or(Vec2::ZERO, |&uv| Vec2::from_array(uv));
             let normal = piece.normals.as_chunks().0.get(i).map_or(Vec3::ZERO, |&normal| unit(normal.into()));
             let key = [position.x, position.y, position.z, uv.x, uv.y, normal.x, normal.y, normal.z].map(f32::to_bits);
-            let (vertex, is_new) = if merges { known.insert_full(key) } else { (mesh.positions.len(), true) };
+            let colour = vertex_colours.get(i);
+            // A number for the colour keeps the key short for the many meshes that have none.
+            let shade = colour.map_or(0, |colour| palette.insert_full(colour.to_array().map(f32::to_bits)).0 as u32);
+            let (vertex, is_new) = if merges { known.insert_full((key, shade)) } else { (mesh.positions.len(), true) };
             if is_new {
                 mesh.positions.push(position);
                 mesh.uvs.extend(has_uvs.then_some(uv));
                 mesh.normals.extend(has_normals.then_some(normal));
+                mesh.colours.extend(colour);
             }
             vertex as u32
         };
@@ -70,7 +84,7 @@ fn unit(normal: Vec3) -> Vec3 {
     normal.as_dvec3().normalize_or_zero().as_vec3()
 }
 
-/// Adds `other` to `mesh`. An attribute that only one of them has is zero in the other.
+/// Adds `other` to `mesh`. Normals or coordinates that only one of them has are zero in the other.
 pub fn append(mesh: &mut Mesh, other: Mesh) {
     fn join<T: Copy + Default>(values: &mut Vec<T>, others: Vec<T>, start: usize, end: usize) {
         if !values.is_empty() || !others.is_empty() {
@@ -87,6 +101,7 @@ pub fn append(mesh: &mut Mesh, other: Mesh) {
     mesh.positions.extend(other.positions);
     join(&mut mesh.normals, other.normals, start, mesh.positions.len());
     join(&mut mesh.uvs, other.uvs, start, mesh.positions.len());
+    mesh.colours.extend(other.colours);
     mesh.triangles.extend(other.triangles.iter().map(|triangle| triangle.map(|index| index + start as u32)));
     mesh.slots.extend(other.slots);
 }

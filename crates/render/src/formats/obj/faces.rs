@@ -31,6 +31,7 @@ struct Form {
     slot: Option<u32>,
     has_uvs: bool,
     has_normals: bool,
+    has_colours: bool,
 }
 
 #[derive(Default)]
@@ -41,6 +42,8 @@ pub struct Faces {
     pub pieces: Vec<Piece>,
     /// The smoothing group of the faces to come.
     pub group: Group,
+    /// Whether any position so far has a colour.
+    pub has_colours: bool,
     form: Form,
     room_in_piece: usize,
     triangles: usize,
@@ -141,10 +144,10 @@ impl Faces {
 
     fn write(&mut self, slot: Option<u32>, output: &mut Vec<u8>) {
         let all_have = |kind: usize| self.corners.iter().all(|corner| corner[kind] != 0);
-        let form = Form { slot, has_uvs: all_have(1), has_normals: all_have(2) };
+        let form = Form { slot, has_uvs: all_have(1), has_normals: all_have(2), has_colours: self.has_colours };
         if form != self.form || self.room_in_piece == 0 {
             output.extend_from_slice(b"o\n");
-            self.pieces.push(Piece { mesh: tobj::Mesh::default(), slot, groups: Vec::new() });
+            self.pieces.push(Piece { slot, ..Piece::default() });
             (self.form, self.room_in_piece) = (form, FACES_PER_PIECE);
         }
         if self.group != Group::UNSTATED
@@ -153,6 +156,9 @@ impl Faces {
         {
             piece.groups.resize(FACES_PER_PIECE - self.room_in_piece, Group::UNSTATED);
             piece.groups.push(self.group);
+        }
+        if let Some(piece) = self.pieces.last_mut().filter(|_| form.has_colours) {
+            piece.sources.extend(self.corners.iter().map(|corner| corner[0] - 1));
         }
         self.room_in_piece -= 1;
         output.push(b'f');

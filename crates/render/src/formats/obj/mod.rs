@@ -1,6 +1,7 @@
 //! Wavefront OBJ meshes: text is normalised, parsed by `tobj` in pieces, triangulated, welded and given normals.
 
 mod assemble;
+mod colours;
 mod faces;
 mod finish;
 mod mtl;
@@ -65,18 +66,22 @@ fn read(path: &Path, normals: Normals, with_materials: bool, log: &mut Log) -> R
         drop(parsed);
         parsed = parse(origin)?;
     }
-    let Parsed { pieces, summary } = parsed;
+    let Parsed { pieces, colours, summary } = parsed;
+    let colours = colours.finish().unwrap_or_else(|| {
+        log.warn(path, None, "some of its vertex colours are negative, so all are left out");
+        Vec::new()
+    });
     for (line, warning) in &summary.warnings {
         log.warn(path, Some(*line), warning);
     }
 
     let (given, bare) = pieces.into_iter().partition(|piece| !piece.mesh.normals.is_empty());
     // Flat triangles need not know their neighbours.
-    let (mut mesh, groups) = assemble::weld(bare, normals != Normals::Flat);
+    let (mut mesh, groups) = assemble::weld(bare, &colours, normals != Normals::Flat);
     if normals != Normals::Flat {
         smooth::add_normals(&mut mesh, &groups);
     }
-    assemble::append(&mut mesh, assemble::weld(given, true).0);
+    assemble::append(&mut mesh, assemble::weld(given, &colours, true).0);
     if mesh.triangles.is_empty() {
         log.warn(path, None, "none of its faces has any area, so it is left out; export it with more decimal places");
         return Ok(Model { mesh: Mesh::default(), origin: DVec3::ZERO, materials: Vec::new() });

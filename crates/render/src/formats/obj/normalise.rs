@@ -7,6 +7,7 @@ use std::path::Path;
 use glam::DVec3;
 
 use super::assemble::Piece;
+use super::colours::Colours;
 use super::faces::Faces;
 use super::smooth::Group;
 use super::statements::{Statement, Statements, number};
@@ -33,6 +34,7 @@ pub struct Summary {
 
 pub struct Parsed {
     pub pieces: Vec<Piece>,
+    pub colours: Colours,
     pub summary: Summary,
 }
 
@@ -53,6 +55,7 @@ struct State {
     origin: Option<DVec3>,
     output: Vec<u8>,
     faces: Faces,
+    colours: Colours,
     summary: Summary,
     /// The latest `usemtl`, until a face uses it.
     next_material: Option<Mention>,
@@ -77,7 +80,7 @@ impl Normaliser {
         if self.statements.lines_read() == 0 {
             return Err(empty());
         }
-        let State { faces, mut summary, first_free_form_line, .. } = self.state;
+        let State { faces, colours, mut summary, first_free_form_line, .. } = self.state;
         let (models, _) = parsed.map_err(Fault::damaged)?;
         if faces.pieces.is_empty() {
             return Err(match (first_free_form_line, faces.counts[0]) {
@@ -89,7 +92,7 @@ impl Normaliser {
         summary.warnings.extend(first_free_form_line.map(|line| (line, "free-form surfaces are left out".to_owned())));
         summary.warnings.extend(faces.warnings());
         let pieces = models.into_iter().zip(faces.pieces).map(|(model, piece)| Piece { mesh: model.mesh, ..piece });
-        Ok(Parsed { pieces: pieces.collect(), summary })
+        Ok(Parsed { pieces: pieces.collect(), colours, summary })
     }
 
     fn refill(&mut self) -> Result<(), Fault> {
@@ -99,7 +102,10 @@ impl Normaliser {
             if !self.is_finished {
                 match self.statements.read()? {
                     Some(statement) => self.state.add(&statement).map_err(|fault| fault.at(statement.line))?,
-                    None => self.is_finished = true,
+                    None => {
+                        self.is_finished = true;
+                        self.state.faces.has_colours = !self.state.colours.is_empty();
+                    }
                 }
             } else if !self.state.faces.write_postponed(&mut self.state.output)? {
                 break;
@@ -123,18 +129,20 @@ impl State {
                         materials.len() as u32 - 1
                     }));
                 }
+                self.faces.has_colours = !self.colours.is_empty();
                 self.faces.add(statement, self.slot, self.keeps_normals, &mut self.output)?;
             }
             b"s" if self.keeps_normals => self.faces.group = smoothing_group(statement),
             b"usemtl" if self.keeps_materials => self.next_material = Some((statement.line, statement.name())),
             b"mtllib" if self.keeps_materials => self.summary.libraries.push((statement.line, statement.name())),
+            b"#mrgb" => self.colours.add_polypaint(statement),
             b"surf" => _ = self.first_free_form_line.get_or_insert(statement.line),
             _ => {}
         }
         Ok(())
     }
 
-    /// Copies a position, texture coordinate or normal (`kind` 0, 1 or 2), without any weight or colour.
+    /// Copies a position, texture coordinate or normal (`kind` 0, 1 or 2), and sets any colour aside.
     fn add_vertex(&mut self, statement: &Statement, kind: usize) -> Result<(), Fault> {
         let (needed, kept) = [(3, 3), (1, 2), (3, 3)][kind];
         let mut words = statement.words();
@@ -164,6 +172,9 @@ impl State {
             }
         }
         self.output.push(b'\n');
+        if kind == 0 {
+            self.colours.add(self.faces.counts[0] as usize, words);
+        }
         self.faces.counts[kind] += 1;
         if self.faces.counts[kind] > MAX_VERTICES {
             return Err(Fault::new(format!("the limit is {MAX_VERTICES} vertices"), "split or simplify the mesh"));

@@ -118,7 +118,7 @@ fn unite(parents: &mut [u32], a: u32, b: u32) {
 
 /// A vertex takes the normal of its first corner, and is copied for each other normal.
 fn assign(mesh: &mut Mesh, corner_normal: impl Fn(usize) -> Vec3) {
-    let Mesh { positions, triangles, normals, uvs, .. } = mesh;
+    let Mesh { positions, triangles, normals, uvs, colours, .. } = mesh;
     *normals = vec![Vec3::ZERO; positions.len()];
     let mut copies = AHashMap::new();
     for (corner, vertex) in triangles.as_flattened_mut().iter_mut().enumerate() {
@@ -129,6 +129,7 @@ fn assign(mesh: &mut Mesh, corner_normal: impl Fn(usize) -> Vec3) {
             *vertex = *copies.entry((*vertex, normal.to_array().map(f32::to_bits))).or_insert_with(|| {
                 positions.push(positions[original]);
                 uvs.extend(uvs.get(original).copied());
+                colours.extend(colours.get(original).copied());
                 normals.push(normal);
                 normals.len() as u32 - 1
             });

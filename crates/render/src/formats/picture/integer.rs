@@ -1,91 +1,81 @@
-//! PNG, JPEG, TGA and BMP, through the `image` crate.
+//! PNG, JPEG, WebP, TGA and BMP, through the `image` crate.
 
 use std::io::{BufRead, BufReader, ErrorKind, Read, Seek};
 
 use image::{ImageDecoder, ImageError, ImageFormat, ImageReader};
+use microflake_material::{Samples, Texels};
 
-use super::Encoding;
-use super::raster::{Raster, check_size};
+use super::Input;
+use super::compact::Interleaved;
+use super::raster::{check_memory, check_size};
 use crate::formats::error::Fault;
-use crate::formats::source::Source;
 
-pub fn read(source: Source, format: ImageFormat, encoding: Encoding) -> Result<Raster, Fault> {
+pub fn read(source: Input, format: ImageFormat) -> Result<Texels, Fault> {
     let mut reader = BufReader::new(source.file);
     if format == ImageFormat::Jpeg {
         check_jpeg(&mut reader)?;
         reader.rewind()?;
     }
-    let mut curve = if encoding == Encoding::Srgb { Curve::Srgb } else { Curve::Power(1.0) };
-    if format == ImageFormat::Png && encoding == Encoding::Srgb {
+    let mut power = None;
+    if format == ImageFormat::Png {
         // The decoder has better words for a damaged file.
-        curve = png_curve(&mut reader).unwrap_or(curve);
+        power = png_power(&mut reader).unwrap_or(None);
         reader.rewind()?;
+    }
+    if format == ImageFormat::WebP && u64::from(u32::from_le_bytes(source.head.as_chunks().0[1])) + 8 > source.length {
+        return Err(Fault::cut_short());
     }
     let decoder = ImageReader::with_format(reader, format).into_decoder()?;
     let (width, height) = (decoder.dimensions().0 as usize, decoder.dimensions().1 as usize);
     check_size(width, height)?;
     let most_texels_per_byte = match format {
-        ImageFormat::Png => 8 * 1032, // One bit each, at deflate's best.
-        ImageFormat::Jpeg => 8 * 128, // One bit for a block of 64, with a margin.
-        _ => 128,                     // Runs of 255 in two bytes.
+        ImageFormat::Png => 8 * 1032,  // One bit each, at deflate's best.
+        ImageFormat::Jpeg => 8 * 128,  // One bit for a block of 64, with a margin.
+        ImageFormat::WebP => u64::MAX, // One colour takes no bits at all.
+        _ => 128,                      // Runs of 255 in two bytes.
     };
     if (width * height) as u64 / most_texels_per_byte > source.length {
         return Err(Fault::cut_short());
     }
 
-    let mut raster = Raster::black(width, height)?;
-    let colour = decoder.color_type();
-    let mut bytes = vec![0; decoder.total_bytes() as usize];
-    decoder.read_image(&mut bytes)?;
-
-    let is_wide = colour.bytes_per_pixel() > colour.channel_count();
-    let white = if is_wide { u16::MAX } else { u8::MAX.into() };
-    let levels: Vec<f32> = (0..=white).map(|level| curve.linear(f64::from(level) / f64::from(white))).collect();
-    let channels = if colour.has_color() { [0, 1, 2] } else { [0; 3] };
-    for (texel, stored) in raster.texels.iter_mut().zip(bytes.chunks_exact(colour.bytes_per_pixel().into())) {
-        let level = |c: usize| if is_wide { u16::from_ne_bytes(stored.as_chunks().0[c]) } else { stored[c].into() };
-        *texel = channels.map(|channel| levels[usize::from(level(channel))]);
-    }
-    Ok(raster)
-}
-
-/// How stored values become linear ones.
-#[derive(Clone, Copy)]
-enum Curve {
-    Srgb,
-    Power(f64),
-}
-
-impl Curve {
-    fn linear(self, value: f64) -> f32 {
-        (match self {
-            Self::Power(exponent) => value.powf(exponent),
-            Self::Srgb if value <= 0.04045 => value / 12.92,
-            Self::Srgb => ((value + 0.055) / 1.055).powf(2.4),
-        }) as f32
-    }
+    let channels = usize::from(decoder.color_type().channel_count());
+    let bytes_per_texel = usize::from(decoder.color_type().bytes_per_pixel());
+    check_memory(width, height, bytes_per_texel)?;
+    let texels = if bytes_per_texel > channels {
+        let mut samples = vec![0; width * height * channels];
+        decoder.read_image(bytemuck::cast_slice_mut(&mut samples))?;
+        Interleaved { width, height, channels, samples }.into_texels(u16::MAX, Samples::Words)
+    } else {
+        let mut samples = vec![0; width * height * channels];
+        decoder.read_image(&mut samples)?;
+        Interleaved { width, height, channels, samples }.into_texels(u8::MAX, Samples::Bytes)
+    };
+    Ok(match power {
+        Some(power) => texels.with_power(power),
+        None => texels,
+    })
 }
 
 /// The power in a PNG's `gAMA` chunk, unless a chunk that outranks it is there too.
-fn png_curve(reader: &mut BufReader<impl Read + Seek>) -> std::io::Result<Curve> {
+fn png_power(reader: &mut BufReader<impl Read + Seek>) -> std::io::Result<Option<f64>> {
     fn word(reader: &mut impl Read) -> std::io::Result<[u8; 4]> {
         let mut word = [0; 4];
         reader.read_exact(&mut word).map(|()| word)
     }
     const SIGNATURE_BYTES: i64 = 8;
     const CHECKSUM_BYTES: i64 = 4;
-    let mut curve = Curve::Srgb;
+    let mut power = None;
     reader.seek_relative(SIGNATURE_BYTES)?;
     loop {
         let mut length = i64::from(u32::from_be_bytes(word(reader)?));
         match &word(reader)? {
-            b"IDAT" => return Ok(curve),
-            b"sRGB" | b"iCCP" | b"cICP" => return Ok(Curve::Srgb),
+            b"IDAT" => return Ok(power),
+            b"sRGB" | b"iCCP" | b"cICP" => return Ok(None),
             b"gAMA" if length == 4 => {
                 let gamma = f64::from(u32::from_be_bytes(word(reader)?)) / 1e5;
                 // Tools write 1/2.2, rounded in various ways, when they mean sRGB.
                 if gamma > 0.0 && !(0.449..0.46).contains(&gamma) {
-                    curve = Curve::Power(1.0 / gamma);
+                    power = Some(1.0 / gamma);
                 }
                 length = 0;
             }

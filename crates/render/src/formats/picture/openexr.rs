@@ -14,18 +14,18 @@ use exr::prelude::{Vec2, f16};
 use glam::{Vec3, dvec2};
 use rayon::prelude::*;
 
+use super::Input;
 use super::colour::{REC_709, luminance_weights, to_rec709};
 use super::raster::{Raster, check_size};
 use super::subsampled::Planes;
 use crate::formats::error::{Fault, quoted};
-use crate::formats::source::Source;
 
 const MAX_BLOCK_BYTES: usize = 1 << 30;
 /// How much is decompressed in parallel before it is copied into place.
 const BATCH_BYTES: usize = 32 << 20;
 pub const CONVERT: &str = "save it again as RGB with ZIP compression: `oiiotool in.exr --compression zip -o out.exr`";
 
-pub fn read(source: Source) -> Result<Raster, Fault> {
+pub fn read(source: Input, needs_alpha: bool) -> Result<Raster, Fault> {
     let mut reader = BufReader::with_capacity(1 << 16, source.file);
     let meta_data = read_meta_data(&mut reader)?;
     let (layer, warning) = choose_layer(&meta_data.headers)?;
@@ -43,6 +43,14 @@ pub fn read(source: Source) -> Result<Raster, Fault> {
         space = REC_709;
     }
 
+    // Alpha is decoded as a grey picture of its own.
+    let mut alpha = match layer.alpha.filter(|_| needs_alpha) {
+        Some(channel) => Some(([channel; 3], Raster::black(raster.width, raster.height)?)),
+        None => None,
+    };
+    let mut targets = vec![(layer.channels, &mut raster)];
+    targets.extend(alpha.as_mut().map(|(channels, raster)| (*channels, raster)));
+
     let offsets = block_offsets(&mut reader, &meta_data, layer.part)?;
     let mut read_chunk = |&offset: &u64| {
         let position = reader.stream_position()?;
@@ -51,18 +59,22 @@ pub fn read(source: Source) -> Result<Raster, Fault> {
         if chunk.layer_index == layer.part { Ok(chunk) } else { Err(Fault::damaged("a block is in the wrong part")) }
     };
     if header.channels.list.iter().any(|channel| channel.sampling != Vec2(1, 1)) {
-        let mut planes = Planes::new(header, layer.channels);
-        offsets.iter().try_for_each(|offset| planes.add(read_chunk(offset)?))?;
-        planes.copy_to(&mut raster);
+        for (channels, raster) in targets {
+            let mut planes = Planes::new(header, channels);
+            offsets.iter().try_for_each(|offset| planes.add(read_chunk(offset)?))?;
+            planes.copy_to(raster);
+        }
     } else {
         let decompress = |chunk| UncompressedBlock::decompress_chunk(chunk, &meta_data, false);
         for batch in offsets.chunks((BATCH_BYTES / block_bytes(header)).clamp(2, 1024)) {
             let chunks = batch.iter().map(&mut read_chunk).collect::<Result<Vec<_>, _>>()?;
             for block in chunks.into_par_iter().map(decompress).collect::<Vec<_>>() {
-                copy_block(&block?, header, layer.channels, &mut raster);
+                let block = block?;
+                targets.iter_mut().for_each(|(channels, raster)| copy_block(&block, header, *channels, raster));
             }
         }
     }
+    raster.alpha.extend(alpha.iter().flat_map(|(_, alpha)| &alpha.texels).map(|texel| texel[0]));
     if layer.is_luminance_chroma {
         let weights = luminance_weights(space);
         raster.texels.par_iter_mut().for_each(|texel| *texel = from_luminance_chroma(*texel, weights));
@@ -133,6 +145,7 @@ struct Layer {
     part: usize,
     name: String,
     channels: [usize; 3],
+    alpha: Option<usize>,
     /// Whether the channels are RY, Y and BY.
     is_luminance_chroma: bool,
 }
@@ -167,6 +180,7 @@ fn layers(part: usize, header: &Header) -> Vec<Layer> {
     }
     let part_name = header.own_attributes.layer_name.as_ref().map(ToString::to_string).unwrap_or_default();
     let layer = |(prefix, mut group): (String, HashMap<String, usize>)| {
+        let alpha = group.get("a").or(group.get("alpha")).copied();
         group.retain(|suffix, _| !["a", "alpha", "z", "depth"].contains(&suffix.as_str()));
         let find = |[r, g, b]: [&str; 3]| Some([*group.get(r)?, *group.get(g)?, *group.get(b)?]);
         let grey = || ["y", "l", "luminance", "r"].into_iter().find_map(|name| find([name; 3]));
@@ -174,7 +188,7 @@ fn layers(part: usize, header: &Header) -> Vec<Layer> {
         let luminance_chroma = find(["ry", "y", "by"]).filter(|_| colour.is_none());
         let channels = colour.or(luminance_chroma).or_else(|| grey().filter(|_| group.len() == 1))?;
         let name = if prefix.is_empty() { part_name.clone() } else { prefix };
-        Some(Layer { part, name, channels, is_luminance_chroma: luminance_chroma.is_some() })
+        Some(Layer { part, name, channels, alpha, is_luminance_chroma: luminance_chroma.is_some() })
     };
     let mut layers: Vec<Layer> = groups.into_iter().filter_map(layer).collect();
     layers.sort_by_key(|layer| layer.channels);

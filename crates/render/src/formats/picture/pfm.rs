@@ -2,11 +2,11 @@
 
 use std::io::{BufReader, Read, Seek, SeekFrom};
 
+use super::Input;
 use super::raster::{Raster, check_size};
 use crate::formats::error::Fault;
-use crate::formats::source::Source;
 
-pub fn read(source: Source) -> Result<Raster, Fault> {
+pub fn read(source: Input) -> Result<Raster, Fault> {
     let channels = if source.head[1] == b'F' { 3 } else { 1 };
     let (width, height, scale, mut start) =
         parse_header(&source.head).ok_or_else(|| Fault::damaged("its header lacks a width, height or scale"))?;

@@ -2,10 +2,10 @@
 
 use std::io::{BufRead, BufReader, Read, Seek, SeekFrom};
 
+use super::Input;
 use super::colour::xyze_to_rgb;
 use super::raster::{Raster, check_size};
 use crate::formats::error::{Fault, quoted};
-use crate::formats::source::Source;
 
 const MAX_HEADER_BYTES: u64 = 1 << 20;
 
@@ -14,7 +14,7 @@ pub fn has_format_line(head: &[u8]) -> bool {
     head.split(|&byte| byte == b'\n').any(|line| line.starts_with(b"FORMAT=32-bit_rle_"))
 }
 
-pub fn read(source: Source) -> Result<Raster, Fault> {
+pub fn read(source: Input) -> Result<Raster, Fault> {
     let mut reader = BufReader::with_capacity(1 << 16, source.file);
     let Header { is_xyz, lines, along } = read_header(&mut reader)?;
     let (width, height) = if along.is_x { (along.count, lines.count) } else { (lines.count, along.count) };

@@ -15,6 +15,8 @@ pub struct Raster {
     pub width: usize,
     pub height: usize,
     pub texels: Vec<[f32; 3]>,
+    /// One for each texel, or none.
+    pub alpha: Vec<f32>,
     /// For a file with other primaries.
     pub to_rec709: Option<Mat3>,
     pub warnings: Vec<String>,
@@ -33,32 +35,40 @@ pub fn check_size(width: usize, height: usize) -> Result<(), Fault> {
     Ok(())
 }
 
+/// Refuses a picture that the system has no room for, which allocating would end the program for.
+pub fn check_memory(width: usize, height: usize, bytes_per_texel: usize) -> Result<(), Fault> {
+    Vec::<u8>::new()
+        .try_reserve_exact((width * height).saturating_mul(bytes_per_texel))
+        .map_err(|_| Fault::new(format!("there is not enough memory for {width} x {height} texels"), "scale it down"))
+}
+
 impl Raster {
     /// Zeroed arrays take up memory only once they are written to, so a header alone costs nothing.
     pub fn black(width: usize, height: usize) -> Result<Self, Fault> {
         check_size(width, height)?;
-        if Vec::<[f32; 3]>::new().try_reserve_exact(width * height).is_err() {
-            return Err(Fault::new(
-                format!("there is not enough memory for {width} x {height} texels"),
-                "scale it down",
-            ));
-        }
-        Ok(Self { width, height, texels: vec![[0.0; 3]; width * height], to_rec709: None, warnings: Vec::new() })
+        check_memory(width, height, size_of::<[f32; 3]>())?;
+        let texels = vec![[0.0; 3]; width * height];
+        Ok(Self { width, height, texels, alpha: Vec::new(), to_rec709: None, warnings: Vec::new() })
     }
 
     pub fn row_mut(&mut self, y: usize) -> &mut [[f32; 3]] {
         &mut self.texels[y * self.width..][..self.width]
     }
 
-    /// The repaired picture, and what to warn of.
-    pub fn finish(mut self) -> (Bitmap, Vec<String>) {
+    /// Repairs the picture, and says what to warn of.
+    pub fn finish(&mut self) -> Vec<String> {
         let is_sound = |row: &[[f32; 3]]| row.as_flattened().iter().fold(true, |sound, &value| sound & is_light(value));
         if self.to_rec709.is_some() || !self.texels.par_chunks(self.width).all(is_sound) {
             self.repair();
         }
+        self.alpha.iter_mut().for_each(|alpha| *alpha = if *alpha > 0.0 { alpha.min(1.0) } else { 0.0 });
+        std::mem::take(&mut self.warnings)
+    }
+
+    pub fn into_bitmap(self) -> Bitmap {
         // Collects in place: there is no second copy.
         let pixels = self.texels.into_iter().map(Vec3::from_array).collect();
-        (Bitmap::new(self.width, self.height, pixels), self.warnings)
+        Bitmap::new(self.width, self.height, pixels)
     }
 
     fn repair(&mut self) {

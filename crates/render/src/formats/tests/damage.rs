@@ -7,7 +7,8 @@ use proptest::test_runner::RngSeed;
 
 use super::samples::manifest;
 use super::*;
-use crate::formats::{read_probe, read_text, resolve};
+use crate::formats::paths::resolve;
+use crate::formats::{read_probe, read_text};
 
 const WORDS: &[&str] = &[
     "\nv 0 1 0",
@@ -87,6 +88,7 @@ fn check_model(result: Result<Model, FileError>) {
     let count = mesh.positions.len();
     assert!(mesh.triangles.as_flattened().iter().all(|&index| (index as usize) < count));
     assert!([0, count].contains(&mesh.normals.len()) && [0, count].contains(&mesh.uvs.len()));
+    assert!([0, count].contains(&mesh.colours.len()) && mesh.colours.iter().all(|colour| colour.is_finite()));
     assert!(mesh.positions.iter().all(|position| position.is_finite()) && mesh.uvs.iter().all(|uv| uv.is_finite()));
     assert!(mesh.normals.iter().all(|&normal| normal == Vec3::ZERO || normal.is_normalized()));
     assert!(mesh.slots.len() == mesh.triangles.len() && mesh.slots.iter().all(|&slot| materials.len() > slot as usize));

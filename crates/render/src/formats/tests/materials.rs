@@ -1,9 +1,10 @@
 //! MTL libraries.
 
 use glam::{vec2, vec3};
+use microflake_material::Channel;
 
 use super::*;
-use crate::formats::{Map, Mtl};
+use crate::formats::obj::{Map, Mtl};
 
 /// A model with one triangle for each name, after the lines in `start`.
 fn read(folder: &Folder, start: &str, names: &[&str], with_materials: bool) -> (Model, Log) {
@@ -24,7 +25,7 @@ fn every_statement_is_read() {
          map_Ks old wood.png -bm 1\nmap_Pr -imfchan r textures/old wood.png\nnewmtl b\nTr 0.25\n",
     );
     let (model, log) = read(&folder, "mtllib my lib.mtl", &["a", "b"], true);
-    let plain = Map { path, scale: vec2(1.0, 1.0), offset: vec2(0.0, 0.0), clamp: false };
+    let plain = Map::plain(path);
     let a = Mtl {
         name: "a".to_owned(),
         diffuse: Some(vec3(0.1, 0.2, 0.3)),
@@ -39,7 +40,8 @@ fn every_statement_is_read() {
         metallic: Some(1.0),
         diffuse_map: Some(Map { scale: vec2(2.0, 3.0), offset: vec2(-0.5, 0.0), clamp: true, ..plain.clone() }),
         specular_map: Some(plain.clone()),
-        roughness_map: Some(plain),
+        roughness_map: Some(Map { channel: Some(Channel::Red), ..plain }),
+        ..Mtl::default()
     };
     assert_eq!(model.materials, [a, Mtl { name: "b".to_owned(), opacity: Some(0.75), ..Mtl::default() }]);
     assert_eq!(log.read, ["model.obj", "my lib.mtl"].map(|name| folder.0.path().join(name)));
@@ -67,7 +69,10 @@ fn what_cannot_be_used_is_a_warning() {
     folder.write("page.mtl", "<html>");
     folder.write("lib.mtl", "newmtl a\nKd 0,5\nKs nan\nmap_Kd gone.png\nNs 5\nnewmtl unused\nmap_Kd gone.png\n");
     let (model, log) = read(&folder, "mtllib gone.mtl page.mtl lib.mtl", &["a"], true);
-    assert_eq!(model.materials, [Mtl { name: "a".to_owned(), shininess: Some(5.0), ..Mtl::default() }]);
+    assert_eq!(
+        model.materials,
+        [Mtl { name: "a".to_owned(), shininess: Some(5.0), lacks_diffuse_map: true, ..Mtl::default() }]
+    );
     let causes = ["obj:1: the material library `gone.mtl`", "web page", "mtl:2: `0,5`", "mtl:3:", "mtl:4: the texture"];
     assert_eq!(log.warnings.len(), causes.len(), "{:?}", log.warnings);
     assert!(log.warnings.iter().zip(causes).all(|(warning, cause)| warning.contains(cause)), "{:?}", log.warnings);
@@ -80,4 +85,14 @@ fn a_renamed_model_finds_its_renamed_library() {
     let (model, log) = read(&folder, "mtllib untitled.mtl", &["a"], true);
     assert_eq!(model.materials[0].shininess, Some(5.0));
     assert!(log.warnings[0].contains("model.mtl is read instead"));
+}
+
+#[test]
+fn maps_keep_their_options_before_or_after_the_name() {
+    let folder = Folder::new();
+    let path = folder.write("a -1.png", "");
+    folder.write("model.mtl", "newmtl a\nbump a -1.png -bm 0.2\nmap_d -imfchan m -mm 0.1 0.5 a -1.png\n");
+    let mtl = read(&folder, "mtllib model.mtl", &["a"], true).0.materials.remove(0);
+    assert_eq!(mtl.bump_map, Some(Map { strength: 0.2, ..Map::plain(path.clone()) }));
+    assert_eq!(mtl.opacity_map, Some(Map { channel: Some(Channel::Alpha), base: 0.1, gain: 0.5, ..Map::plain(path) }));
 }

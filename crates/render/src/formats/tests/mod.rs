@@ -7,6 +7,7 @@ mod pictures;
 mod probes;
 mod samples;
 mod text;
+mod textures;
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -16,7 +17,9 @@ use microflake_material::Bitmap;
 use microflake_tracer::Mesh;
 use tempfile::TempDir;
 
-use super::{Encoding, FileError, Log, Model, Normals, read_obj, read_picture};
+use super::error::FileError;
+use super::obj::{Model, read_obj};
+use super::{Encoding, Log, Normals, read_picture};
 
 fn sample(name: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/data/inputs").join(name)

@@ -55,7 +55,7 @@ fn unusable_values_are_repaired_with_one_warning() {
     assert!(matches!(&log.warnings[..], [warning] if warning.contains("4 of its texels")), "{:?}", log.warnings);
 }
 
-fn encode(image: impl Into<DynamicImage>, format: ImageFormat) -> Vec<u8> {
+pub fn encode(image: impl Into<DynamicImage>, format: ImageFormat) -> Vec<u8> {
     let mut bytes = Cursor::new(Vec::new());
     image.into().write_to(&mut bytes, format).unwrap();
     bytes.into_inner()
@@ -96,11 +96,11 @@ fn a_header_cannot_claim_more_than_the_limits_or_the_file() {
 
 #[test]
 fn other_formats_are_named() {
-    assert_refused(picture("II*\0 and so on"), "TIFF pictures are not supported");
+    assert_refused(picture("GIF89a and so on"), "GIF pictures are not supported");
 }
 
 /// Parts of 2 x 1 texels at the origin, each with a name and constant channels.
-fn exr(attributes: ImageAttributes, parts: &[(&str, &[(&str, f32)])]) -> Vec<u8> {
+pub fn exr(attributes: ImageAttributes, parts: &[(&str, &[(&str, f32)])]) -> Vec<u8> {
     let layer = |&(name, channels): &(&str, &[(&str, f32)])| {
         let channels = channels.iter().map(|&(name, value)| AnyChannel::new(name, FlatSamples::F32(vec![value; 2])));
         let attributes = if name.is_empty() { LayerAttributes::default() } else { LayerAttributes::named(name) };

@@ -1,7 +1,8 @@
 //! Encodings and paths.
 
 use super::*;
-use crate::formats::{read_text, resolve};
+use crate::formats::paths::resolve;
+use crate::formats::read_text;
 
 #[test]
 fn encodings_and_line_ends_give_the_same_text() {

@@ -1,65 +1,24 @@
 //! MTL material libraries. Nothing in one stops a render: what cannot be used is a warning.
 
+mod map;
+mod material;
+mod writer;
+
 use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 
-use glam::{Vec2, Vec3};
-
 use super::normalise::Mention;
-use super::statements::{Statement, Statements, number};
+use super::statements::Statements;
 use crate::formats::error::{Fault, Log, quoted};
 use crate::formats::paths::resolve;
-use crate::formats::text::decode;
+use crate::formats::udim::{is_tiled, resolve_tiles};
+pub use map::Map;
+pub use material::Mtl;
+pub use writer::Writer;
 
 const MAX_BYTES: u64 = 256 << 20;
 /// For one model. A large one can lack hundreds of textures.
 const MAX_WARNINGS: usize = 20;
-
-/// What an MTL file says of a material. Every value is finite.
-#[derive(Clone, Debug, Default, PartialEq)]
-pub struct Mtl {
-    /// Empty for the default material.
-    pub name: String,
-    /// `Kd`
-    pub diffuse: Option<Vec3>,
-    /// `Ks`
-    pub specular: Option<Vec3>,
-    /// `Ke`
-    pub emission: Option<Vec3>,
-    /// `Ns`
-    pub shininess: Option<f32>,
-    /// `Ni`
-    pub ior: Option<f32>,
-    /// `d`, or else 1 - `Tr`
-    pub opacity: Option<f32>,
-    /// `Tf`
-    pub transmission: Option<Vec3>,
-    /// `illum`
-    pub illum: Option<u8>,
-    /// `Pr`
-    pub roughness: Option<f32>,
-    /// `Pm`
-    pub metallic: Option<f32>,
-    /// `map_Kd`
-    pub diffuse_map: Option<Map>,
-    /// `map_Ks`
-    pub specular_map: Option<Map>,
-    /// `map_Pr`
-    pub roughness_map: Option<Map>,
-}
-
-/// A picture, looked up at `uv * scale + offset`.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Map {
-    /// A file that exists.
-    pub path: PathBuf,
-    /// `-s`
-    pub scale: Vec2,
-    /// `-o`
-    pub offset: Vec2,
-    /// `-clamp on`: the picture does not repeat.
-    pub clamp: bool,
-}
 
 /// One material for each name in `used`, from the `libraries` that the OBJ file at `obj` names.
 pub fn find(obj: &Path, libraries: &[Mention], used: &[Mention], log: &mut Log) -> Vec<Mtl> {
@@ -69,7 +28,7 @@ pub fn find(obj: &Path, libraries: &[Mention], used: &[Mention], log: &mut Log) 
     let mut is_complete = log.warnings.len() == first_warning;
     let mut defined = Vec::new();
     for path in paths {
-        if let Err(fault) = read_library(&path, folder(obj), &wanted, &mut defined, log) {
+        if let Err(fault) = read_library(&path, obj, &wanted, &mut defined, log) {
             log.warnings.push(format!("{}; its materials are left out", fault.in_file(&path)));
             is_complete = false;
         }
@@ -111,9 +70,13 @@ fn folder(file: &Path) -> &Path {
 /// Models are often shipped with their files moved beside them, or into a `textures` folder.
 fn locate(folders: &[&Path], written: &str) -> Option<PathBuf> {
     let name = written.trim_matches('"').rsplit(['/', '\\']).next()?;
+    let find = |folder: &Path, path: &str| {
+        let file = resolve(folder, path).filter(|path| path.is_file());
+        file.or_else(|| is_tiled(name).then(|| resolve_tiles(folder, path))?)
+    };
     [written, name, &format!("textures/{name}"), &format!("../textures/{name}")]
         .into_iter()
-        .find_map(|path| folders.iter().find_map(|folder| resolve(folder, path).filter(|path| path.is_file())))
+        .find_map(|path| folders.iter().find_map(|folder| find(folder, path)))
 }
 
 fn locate_libraries(obj: &Path, libraries: &[Mention], is_needed: bool, log: &mut Log) -> Vec<PathBuf> {
@@ -161,101 +124,26 @@ fn split_names(written: &str) -> Vec<&str> {
 /// Adds the `wanted` materials to `defined`. The others may lack their textures without a warning.
 fn read_library(
     path: &Path,
-    obj_folder: &Path,
+    obj: &Path,
     wanted: &HashSet<String>,
     defined: &mut Vec<Mtl>,
     log: &mut Log,
 ) -> Result<(), Fault> {
     let mut statements = Statements::open(path, MAX_BYTES)?;
     log.read.push(path.to_owned());
+    let writer = Writer::of(path, obj);
     let mut current = None;
     while let Some(statement) = statements.read()? {
         if statement.keyword == b"newmtl" {
             defined.extend(current.take());
             let name = statement.name();
-            current = wanted.contains(&loose(&name)).then(|| Mtl { name, ..Mtl::default() });
+            current = wanted.contains(&loose(&name)).then(|| Mtl { name, writer, ..Mtl::default() });
         } else if let Some(mtl) = &mut current
-            && let Err(fault) = mtl.set(&statement, &[folder(path), obj_folder])
+            && let Err(fault) = mtl.set(&statement, &[folder(path), folder(obj)])
         {
             log.warnings.push(format!("{}, so the line is left out", fault.at(statement.line).in_file(path)));
         }
     }
     defined.extend(current);
     Ok(())
-}
-
-impl Mtl {
-    fn set(&mut self, statement: &Statement, folders: &[&Path]) -> Result<(), Fault> {
-        let scalar = || colour(statement).map(|values| values.x);
-        match statement.keyword {
-            b"kd" => self.diffuse = Some(colour(statement)?),
-            b"ks" => self.specular = Some(colour(statement)?),
-            b"ke" => self.emission = Some(colour(statement)?),
-            b"tf" => self.transmission = Some(colour(statement)?),
-            b"ns" => self.shininess = Some(scalar()?),
-            b"ni" => self.ior = Some(scalar()?),
-            b"d" => self.opacity = Some(scalar()?),
-            // Exporters disagree on which way `Tr` runs, so `d` wins.
-            b"tr" => self.opacity = self.opacity.or(Some(1.0 - scalar()?)),
-            b"illum" => self.illum = Some(scalar()? as u8),
-            b"pr" => self.roughness = Some(scalar()?),
-            b"pm" => self.metallic = Some(scalar()?),
-            b"map_kd" => self.diffuse_map = map(&statement.name(), folders)?,
-            b"map_ks" => self.specular_map = map(&statement.name(), folders)?,
-            b"map_pr" => self.roughness_map = map(&statement.name(), folders)?,
-            _ => {}
-        }
-        Ok(())
-    }
-}
-
-/// Three numbers, or one for all three.
-fn colour(statement: &Statement) -> Result<Vec3, Fault> {
-    let values: Vec<f32> =
-        statement.words().filter(|&word| word != b"-halo").take(3).map(number).collect::<Result<_, _>>()?;
-    match values[..] {
-        [grey] => Some(Vec3::splat(grey)),
-        [red, green, blue] => Some(Vec3::new(red, green, blue)),
-        _ => None,
-    }
-    .filter(|colour| colour.is_finite())
-    .ok_or_else(|| {
-        Fault::new(format!("`{}` needs one finite number or three", decode(statement.keyword)), "correct the line")
-    })
-}
-
-/// Options, and then a file name that may have spaces.
-fn map(mut text: &str, folders: &[&Path]) -> Result<Option<Map>, Fault> {
-    fn first_word(text: &str) -> (&str, &str) {
-        text.split_once([' ', '\t']).map_or((text, ""), |(word, rest)| (word, rest.trim_start()))
-    }
-    let (mut scale, mut offset, mut clamp) = (Vec2::ONE, Vec2::ZERO, false);
-    loop {
-        let (option, mut rest) = first_word(text);
-        match option.to_ascii_lowercase().as_str() {
-            option @ ("-s" | "-o" | "-t" | "-mm") => {
-                for axis in 0..3 {
-                    let (word, after) = first_word(rest);
-                    let Some(value) = word.parse().ok().filter(|value: &f32| value.is_finite()) else { break };
-                    match (option, axis) {
-                        ("-s", 0 | 1) => scale[axis] = value,
-                        ("-o", 0 | 1) => offset[axis] = value,
-                        _ => {}
-                    }
-                    rest = after;
-                }
-                text = rest;
-            }
-            "-clamp" => (clamp, text) = (first_word(rest).0.eq_ignore_ascii_case("on"), first_word(rest).1),
-            "-blendu" | "-blendv" | "-bm" | "-boost" | "-cc" | "-colorspace" | "-imfchan" | "-texres" | "-type" => {
-                text = first_word(rest).1;
-            }
-            "" => return Ok(None),
-            _ => break,
-        }
-    }
-    // Some exporters put options after the name.
-    let path = locate(folders, text).or_else(|| locate(folders, text.split_once(" -")?.0));
-    let missing = || Fault::new(format!("the texture {} is missing", quoted(text)), "put it beside the MTL file");
-    Ok(Some(Map { path: path.ok_or_else(missing)?, scale, offset, clamp }))
 }

@@ -1,0 +1,57 @@
+//! Keeps a picture in no more memory than its values need. Nothing here changes a value.
+
+use exr::prelude::f16;
+use microflake_material::{Samples, Texels};
+use rayon::prelude::*;
+
+use super::raster::Raster;
+
+/// Each texel's channels together, row by row from the top left.
+pub struct Interleaved<T> {
+    pub width: usize,
+    pub height: usize,
+    /// Grey, grey and alpha, RGB or RGBA.
+    pub channels: usize,
+    pub samples: Vec<T>,
+}
+
+impl<T: Copy + PartialEq> Interleaved<T> {
+    /// Leaves out an alpha that is `opaque` throughout, and the colour of a picture that is all grey.
+    pub fn into_texels(self, opaque: T, store: impl FnOnce(Vec<T>) -> Samples) -> Texels {
+        let Self { width, height, channels, mut samples } = self;
+        let texels = || samples.chunks_exact(channels);
+        let has_colour = channels >= 3 && texels().any(|texel| texel[0] != texel[1] || texel[0] != texel[2]);
+        let has_alpha = channels.is_multiple_of(2) && texels().any(|texel| texel[channels - 1] != opaque);
+        let kept: Vec<usize> = (0..if has_colour { 3 } else { 1 }).chain(has_alpha.then_some(channels - 1)).collect();
+        if kept.len() < channels {
+            for texel in 0..width * height {
+                for (to, from) in kept.iter().enumerate() {
+                    samples[texel * kept.len() + to] = samples[texel * channels + from];
+                }
+            }
+            samples.truncate(width * height * kept.len());
+            samples.shrink_to_fit();
+        }
+        Texels::new(width, height, kept.len(), store(samples))
+    }
+}
+
+/// In half precision, if that holds every value.
+pub fn floats(raster: Raster) -> Texels {
+    let Raster { width, height, texels, alpha, .. } = raster;
+    let channels = if alpha.is_empty() { 3 } else { 4 };
+    let with_alpha = |(&[red, green, blue], alpha): (&[f32; 3], f32)| [red, green, blue, alpha];
+    let samples = if alpha.is_empty() {
+        texels.into_flattened()
+    } else {
+        texels.iter().zip(alpha).flat_map(with_alpha).collect()
+    };
+    Interleaved { width, height, channels, samples }.into_texels(1.0, |samples| {
+        if samples.par_iter().all(|&value| f16::from_f32_const(value).to_f32_const() == value) {
+            // Without the sign of a negative zero.
+            Samples::Halves(samples.par_iter().map(|value| f16::from_f32_const(value.abs()).to_bits()).collect())
+        } else {
+            Samples::Floats(samples)
+        }
+    })
+}

@@ -1,0 +1,136 @@
+//! TIFF's first picture, through the `tiff` crate, whose samples come as the file lays them out.
+
+use std::io::{BufReader, ErrorKind};
+
+use glam::Vec3;
+use microflake_material::Samples;
+use tiff::decoder::{BufferLayoutPreference, Decoder, DecodingResult, Limits};
+use tiff::{ColorType, TiffError};
+
+use super::compact::Interleaved;
+use super::raster::{Raster, check_memory, check_size};
+use super::{Decoded, Input};
+use crate::formats::error::Fault;
+
+/// One bit each, at LZW's best.
+const MOST_TEXELS_PER_BYTE: u64 = 8 * 1400;
+
+pub fn read(source: Input) -> Result<Decoded, Fault> {
+    let mut limits = Limits::default();
+    limits.intermediate_buffer_size = usize::try_from(source.length).unwrap_or(usize::MAX);
+    let mut decoder = Decoder::new(BufReader::with_capacity(1 << 16, source.file))?;
+    let width = decoder.dimensions()?.0 as usize;
+    let height = decoder.dimensions()?.1 as usize;
+    check_size(width, height)?;
+    if (width * height) as u64 / MOST_TEXELS_PER_BYTE > source.length {
+        return Err(Fault::cut_short());
+    }
+    let colour = decoder.colortype()?;
+    let bits = usize::from(colour.bit_depth());
+    let channels = match colour {
+        ColorType::Gray(1 | 2 | 4) => 1,
+        _ if !matches!(bits, 8 | 16 | 32 | 64) => return Err(unsupported(format!("it has {bits} bits a sample"))),
+        ColorType::Gray(_) => 1,
+        ColorType::GrayA(_) | ColorType::Multiband { num_samples: 2, .. } => 2,
+        ColorType::RGB(_) | ColorType::YCbCr(8) => 3,
+        ColorType::RGBA(_) | ColorType::CMYK(8) => 4,
+        _ => return Err(unsupported(format!("its colours are {colour:?}"))),
+    };
+    let bytes_per_texel = channels * bits.div_ceil(8);
+    check_memory(width, height, bytes_per_texel)?;
+    limits.decoding_buffer_size = limits.decoding_buffer_size.max(width * height * bytes_per_texel);
+    let mut result = DecodingResult::U8(Vec::new());
+    let layout = decoder.with_limits(limits).read_image_to_buffer(&mut result)?;
+
+    let shape = Shape { width, height, channels, layout };
+    match result {
+        DecodingResult::U8(samples) => {
+            let mut picture = shape.arrange(if bits < 8 { unpack(&samples, width, bits) } else { samples })?;
+            to_rgb(&mut picture.samples, colour);
+            Ok(Decoded::Integers(picture.into_texels(u8::MAX, Samples::Bytes)))
+        }
+        DecodingResult::U16(samples) => {
+            Ok(Decoded::Integers(shape.arrange(samples)?.into_texels(u16::MAX, Samples::Words)))
+        }
+        DecodingResult::F16(samples) => floats(shape.arrange(samples.iter().map(|value| value.to_f32()).collect())?),
+        DecodingResult::F32(samples) => floats(shape.arrange(samples)?),
+        DecodingResult::F64(samples) => floats(shape.arrange(samples.iter().map(|&value| value as f32).collect())?),
+        _ => Err(unsupported("its integers are signed, or have more than 16 bits")),
+    }
+}
+
+struct Shape {
+    width: usize,
+    height: usize,
+    channels: usize,
+    layout: BufferLayoutPreference,
+}
+
+impl Shape {
+    /// Brings each texel's channels together, if the file has them in planes.
+    fn arrange<T: Copy>(self, mut samples: Vec<T>) -> Result<Interleaved<T>, Fault> {
+        let Self { width, height, channels, layout } = self;
+        let count = width * height;
+        if samples.len() < count * channels || layout.planes == 1 && samples.len() > count * channels {
+            return Err(unsupported("its samples are laid out in an unusual way"));
+        }
+        if layout.planes > 1 {
+            samples = (0..count * channels).map(|i| samples[i % channels * count + i / channels]).collect();
+        }
+        Ok(Interleaved { width, height, channels, samples })
+    }
+}
+
+/// Widens samples of fewer than 8 bits. Each row starts with a new byte.
+fn unpack(bytes: &[u8], width: usize, bits: usize) -> Vec<u8> {
+    let white = (1 << bits) - 1;
+    let sample = move |row: &[u8], x: usize| (row[x * bits / 8] >> (8 - bits - x * bits % 8) & white) * (255 / white);
+    bytes.chunks_exact((width * bits).div_ceil(8)).flat_map(|row| (0..width).map(move |x| sample(row, x))).collect()
+}
+
+/// Inks are taken as ideal, and chroma as JPEG has it.
+fn to_rgb(samples: &mut [u8], colour: ColorType) {
+    let bytes = |colour: Vec3| colour.to_array().map(|value| (value + 0.5) as u8);
+    match colour {
+        ColorType::CMYK(_) => {
+            for texel in samples.as_chunks_mut().0 {
+                let [cyan, magenta, yellow, black] = texel.map(|ink| f32::from(255 - ink));
+                let [red, green, blue] = bytes(Vec3::new(cyan, magenta, yellow) * black / 255.0);
+                *texel = [red, green, blue, u8::MAX];
+            }
+        }
+        ColorType::YCbCr(_) => {
+            for texel in samples.as_chunks_mut().0 {
+                let [luma, blue, red] = texel.map(f32::from);
+                let chroma = Vec3::new(0.0, -0.344_136, 1.772) * (blue - 128.0)
+                    + Vec3::new(1.402, -0.714_136, 0.0) * (red - 128.0);
+                *texel = bytes(chroma + luma);
+            }
+        }
+        _ => {}
+    }
+}
+
+fn floats(picture: Interleaved<f32>) -> Result<Decoded, Fault> {
+    let Interleaved { width, height, channels, samples } = picture;
+    let mut raster = Raster::black(width, height)?;
+    for (texel, stored) in raster.texels.iter_mut().zip(samples.chunks_exact(channels)) {
+        *texel = if channels >= 3 { [stored[0], stored[1], stored[2]] } else { [stored[0]; 3] };
+        raster.alpha.extend(channels.is_multiple_of(2).then_some(stored[channels - 1]));
+    }
+    Ok(Decoded::Floats(raster))
+}
+
+fn unsupported(what: impl std::fmt::Display) -> Fault {
+    Fault::new(format!("this kind of TIFF cannot be decoded: {what}"), "save it as an RGB or grey TIFF, or as a PNG")
+}
+
+impl From<TiffError> for Fault {
+    fn from(error: TiffError) -> Self {
+        match error {
+            TiffError::IoError(error) if error.kind() == ErrorKind::UnexpectedEof => Self::cut_short(),
+            TiffError::UnsupportedError(what) => unsupported(what),
+            _ => Self::damaged(error),
+        }
+    }
+}

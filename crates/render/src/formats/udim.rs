@@ -1,0 +1,53 @@
+//! Finds the tiles of a texture whose name has `<UDIM>` or `<UVTILE>` in place of a tile's number.
+
+use std::collections::BTreeMap;
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use super::paths::resolve;
+
+const TOKENS: [&str; 2] = ["<udim>", "<uvtile>"];
+
+/// Whether a path stands for a set of tiles.
+pub fn is_tiled(written: &str) -> bool {
+    let lower = written.to_lowercase();
+    TOKENS.iter().any(|token| lower.contains(token))
+}
+
+/// As [`resolve`], for a set of at least one tile. The path that it gives still has the token.
+pub fn resolve_tiles(folder: &Path, written: &str) -> Option<PathBuf> {
+    let written = written.trim().trim_matches(['"', '\'']);
+    let pattern = match written.rsplit_once(['/', '\\']) {
+        Some((parent, name)) => resolve(folder, &format!("{parent}/"))?.join(name),
+        None => folder.join(written),
+    };
+    (!list_tiles(&pattern).is_empty()).then_some(pattern)
+}
+
+/// The files that a path with a token stands for, by their UDIM numbers.
+pub fn list_tiles(pattern: &Path) -> BTreeMap<u32, PathBuf> {
+    let name = pattern.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
+    let Some((before, after)) = TOKENS.iter().find_map(|token| name.split_once(token)) else { return BTreeMap::new() };
+    let folder = pattern.parent().unwrap_or(Path::new(""));
+    let mut names: Vec<_> =
+        fs::read_dir(folder.join(".")).into_iter().flatten().flatten().map(|entry| entry.file_name()).collect();
+    // So that the choice between two spellings does not depend on the order of the listing.
+    names.sort();
+    let tile = |name: std::ffi::OsString| {
+        let lower = name.to_string_lossy().to_lowercase();
+        Some((number(lower.strip_prefix(before)?.strip_suffix(after)?)?, folder.join(name)))
+    };
+    names.into_iter().filter_map(tile).collect()
+}
+
+/// Of `1012`, or of `u2_v2`, which is the same tile.
+fn number(text: &str) -> Option<u32> {
+    let number = match text.strip_prefix('u').and_then(|text| text.split_once("_v")) {
+        Some((u, v)) => {
+            let column: u32 = u.parse().ok().filter(|u| (1..=10).contains(u))?;
+            990 + 10 * u32::from(v.parse::<u16>().ok()?) + column
+        }
+        None => text.parse().ok().filter(|_| text.len() == 4)?,
+    };
+    (1001..=9999).contains(&number).then_some(number)
+}
