@@ -51,4 +51,6 @@ pub use point::Point;
 pub use point::Sites;
 pub use random::Random;
 pub use solver::{Solution, Unsolvable};
-pub use texture::{Channel, Checker, Filter, Picture, Placement, Samples, Texels, Texture, Tiles, VertexColour, Wrap};
+pub use texture::{
+    Channel, Checker, Interpolation, Picture, Placement, Samples, Texels, Texture, Tiles, VertexColour, Wrap,
+};

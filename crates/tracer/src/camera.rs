@@ -7,7 +7,7 @@ use crate::sampler::{Sampler, Use};
 /// Where a camera stands and how it is turned.
 #[derive(Clone, Copy, Debug)]
 pub struct Pose {
-    position: Vec3,
+    pub(crate) position: Vec3,
     right: Vec3,
     up: Vec3,
     forward: Vec3,

@@ -5,6 +5,7 @@ use std::sync::Mutex;
 
 use microflake_material::{Simd, on_lanes};
 
+use crate::geometry::Group;
 use crate::sampler::seed_key;
 use crate::wave::{Span, WAVE, Wave};
 use crate::{Camera, Film, Filter, Layer, Scene};
@@ -57,8 +58,9 @@ pub fn render(
     let tile_pixels = (8 * WAVE / samples.len().max(1)).max(1);
     let (layers, tiles) = (&film.layers, Mutex::new(film.sums.chunks_mut(tile_pixels * job.stride).enumerate()));
     let next_tile = || tiles.lock().ok()?.next();
+    let round_camera = scene.media_round(camera.pose().position);
     rayon::broadcast(|_| {
-        let mut wave = Wave::new(scene, settings.simd, layers);
+        let mut wave = Wave::new(scene, settings.simd, layers, round_camera);
         while let Some((index, sums)) = next_tile() {
             job.render_tile(&mut wave, index * tile_pixels, samples.clone(), layers, sums);
             progress((sums.len() / job.stride * samples.len()) as u64);
@@ -107,55 +109,130 @@ impl Job<'_> {
         for bounce in 0..=max_bounces {
             wave.begin_bounce(bounce);
 
-            // Find what the paths hit. Those that leave the scene see the environment, and end.
-            stage!(wave.find_hits(scene));
-            wave.settle_ties(scene);
-            stage!(wave.add_escapes(scene));
-
-            // Take the rest in batches of one material.
-            stage!(wave.collect_hits());
-            while let Some(group) = stage!(wave.next_batch()) {
-                let surface = &scene.surfaces[group.surface()];
-                // Past the last bounce only emission counts, but the film's layers always need the first hit.
-                let is_wanted = bounce < max_bounces || bounce == 0;
-                if !is_wanted && !surface.emits() {
-                    continue;
+            // Follow the paths, through any veils, to where they scatter or leave the scene.
+            loop {
+                self.find_hits(wave);
+                if scene.media.absorb {
+                    wave.absorb_paths(scene);
                 }
-
-                // Find the points and their frames, and add what they emit.
-                stage!(wave.find_spots(scene, group));
-                if surface.emits() {
-                    stage!(wave.add_emission(scene, group));
+                stage!(wave.add_escapes(scene));
+                self.for_each_batch(wave, &|wave, group| self.shade(wave, group, bounce));
+                if !wave.next_leg() {
+                    break;
                 }
-                stage!(wave.build_frames(surface, group.kind()));
-                if bounce == max_bounces {
-                    continue;
-                }
-
-                // Pick a direction towards a light.
-                wave.batch.evaluates = scene.lights.any() && !surface.material.is_specular();
-                if wave.batch.evaluates {
-                    stage!(wave.sample_lights(scene));
-                }
-
-                // Have the material evaluate that direction and draw one of its own.
-                surface.material.shade(&mut wave.batch);
-
-                // Queue a shadow ray along the first, and the path along the second if it survives roulette.
-                if wave.batch.evaluates {
-                    stage!(wave.queue_shadows(scene, group));
-                }
-                stage!(wave.queue_paths(scene, group));
             }
 
-            // Add the light that nothing blocks.
-            stage!(wave.find_blockers(scene));
-            stage!(wave.add_unshadowed());
-
-            // Go on with the survivors.
-            std::mem::swap(&mut wave.paths, &mut wave.next_paths);
-            if wave.paths.len == 0 {
+            // Add the light that gets to those points, and go on with the survivors.
+            self.trace_shadows(wave);
+            if !wave.end_bounce() {
                 break;
+            }
+        }
+    }
+
+    /// Takes a batch of hits on one surface.
+    fn shade(&self, wave: &mut Wave, group: Group, bounce: u32) {
+        let (scene, shader) = (self.scene, self.scene.shader(group));
+        // Past the last bounce only emission counts, but the film's layers always need the first hit.
+        let scatters = bounce < self.settings.max_bounces;
+        if !scatters && bounce > 0 && !shader.emits && !shader.is_veil {
+            return;
+        }
+
+        // Find the points and their frames, add what they emit, and let go of the paths that pass.
+        self.find_spots(wave, group);
+        if shader.emits {
+            stage!(wave.add_emission(scene, group));
+        }
+        self.meet_surface(wave, group);
+        if bounce == 0 {
+            wave.add_first_hits();
+        }
+        if !scatters || (shader.is_veil && !wave.any_stayed()) {
+            return;
+        }
+
+        // Pick a direction towards a light.
+        wave.batch.evaluates = scene.lights.any() && !shader.is_specular;
+        if wave.batch.evaluates {
+            stage!(wave.sample_lights(scene));
+        }
+
+        // Have the material evaluate that direction and draw one of its own.
+        shader.material.shade(&mut wave.batch);
+
+        // Queue a shadow ray along the first, and the path along the second if it survives roulette.
+        if wave.batch.evaluates {
+            stage!(wave.queue_shadows(scene, group));
+        }
+        stage!(wave.queue_paths(scene, group));
+        if shader.medium.is_some() || scene.media.absorb {
+            wave.scatter_into_solids(scene, shader);
+        }
+    }
+
+    fn trace_shadows(&self, wave: &mut Wave) {
+        let scene = self.scene;
+        wave.begin_shadows();
+        stage!(wave.find_blockers(scene));
+        if scene.media.absorb {
+            wave.absorb_shadows(scene);
+        }
+        stage!(wave.add_unshadowed());
+
+        // A shadow ray that has met a veil is followed from surface to surface.
+        if scene.has_veils {
+            wave.collect_veiled(scene);
+            while wave.next_leg() {
+                self.find_hits(wave);
+                wave.end_shadow_legs(scene);
+                self.for_each_batch(wave, &|wave, group| {
+                    self.find_spots(wave, group);
+                    self.meet_surface(wave, group);
+                });
+            }
+        }
+    }
+
+    #[inline(never)]
+    fn find_hits(&self, wave: &mut Wave) {
+        stage!(wave.find_hits(self.scene));
+        wave.settle_ties(self.scene);
+    }
+
+    #[inline(never)]
+    fn for_each_batch(&self, wave: &mut Wave, take: &dyn Fn(&mut Wave, Group)) {
+        stage!(wave.collect_hits());
+        while let Some(group) = stage!(wave.next_batch()) {
+            take(wave, group);
+        }
+    }
+
+    #[inline(never)]
+    fn find_spots(&self, wave: &mut Wave, group: Group) {
+        stage!(wave.find_spots(self.scene, group));
+        wave.clear_ties();
+        if self.scene.shader(group).is_textured {
+            wave.paint(self.scene, group);
+        }
+    }
+
+    /// Builds the frames, and queues the rays that pass straight on.
+    #[inline(never)]
+    fn meet_surface(&self, wave: &mut Wave, group: Group) {
+        let (scene, shader) = (self.scene, self.scene.shader(group));
+        if shader.has_relief() {
+            wave.add_relief(scene, shader);
+        }
+        stage!(wave.build_frames(shader, group.kind()));
+        if scene.media.any() {
+            wave.meet_solids(scene, shader);
+        }
+        if shader.is_veil {
+            wave.look_through(shader);
+            stage!(wave.let_through(scene, group));
+            if shader.medium.is_some() {
+                wave.pass_into_solids(shader);
             }
         }
     }

@@ -12,6 +12,11 @@ pub struct Mesh {
     pub normals: Vec<Vec3>,
     /// One texture coordinate per vertex, or none.
     pub uvs: Vec<Vec2>,
+    /// A second set of those, or none.
+    pub second_uvs: Vec<Vec2>,
+    /// For each triangle, the tangents at its corners with the sign of the bitangent in w, as in glTF. If there are
+    /// none, each triangle's own follow from its coordinates.
+    pub tangents: Vec<[Vec4; 3]>,
     /// One linear colour with its alpha per vertex, or none.
     pub colours: Vec<Vec4>,
     /// For each triangle, an index into the surfaces that the mesh is placed with; or none, and all use the first.

@@ -5,7 +5,7 @@
 
 use microflake_material::lanes::{Lanes, Word, hash, unit_interval};
 
-/// What a pair of dimensions is spent on. The last four recur at each bounce.
+/// What a pair of dimensions is spent on. All but the first two recur at each bounce.
 #[derive(Clone, Copy)]
 pub(crate) enum Use {
     Pixel,
@@ -14,6 +14,7 @@ pub(crate) enum Use {
     Light,
     Material,
     Roulette,
+    Veil,
 }
 
 /// The sample sequence of one path in each lane.

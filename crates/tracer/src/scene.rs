@@ -2,40 +2,22 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use glam::Vec3;
-use microflake_material::Material;
 use microflake_material::lanes::Mask;
 
 use crate::geometry::Group;
 use crate::lights::Lights;
-use crate::{Environment, Error, Geometry, Light};
-
-/// What a shape is made of, and the radiance that leaves its front.
-#[derive(Clone)]
-pub struct Surface {
-    pub(crate) material: Arc<dyn Material>,
-    pub(crate) emission: Vec3,
-}
-
-impl Surface {
-    /// A surface that emits nothing.
-    pub fn new(material: Arc<dyn Material>) -> Self {
-        Self { material, emission: Vec3::ZERO }
-    }
-
-    /// Makes the front emit this radiance, which is finite and not negative.
-    pub fn with_emission(self, emission: Vec3) -> Self {
-        Self { emission, ..self }
-    }
-
-    pub(crate) fn emits(&self) -> bool {
-        self.emission.max_element() > 0.0
-    }
-}
+use crate::media::Media;
+use crate::surface::Shader;
+use crate::{Environment, Error, Geometry, Light, Surface};
 
 /// Everything that light meets. Scenes that differ only in materials or lights can share their [`Geometry`].
 pub struct Scene {
     pub(crate) geometry: Arc<Geometry>,
-    pub(crate) surfaces: Vec<Surface>,
+    shaders: Vec<Shader>,
+    pub(crate) media: Media,
+    pub(crate) has_veils: bool,
+    /// Whether any material transmits.
+    pub(crate) refracts: bool,
     pub(crate) lights: Lights,
     pub(crate) backdrop: Option<Vec3>,
     /// For each surface.
@@ -53,9 +35,28 @@ impl Scene {
         if let Some(missing) = geometry.last_surface().filter(|&last| last >= surfaces.len()) {
             return Err(Error::MissingSurface(missing));
         }
-        let lights = Lights::new(&geometry, &surfaces, lights, environment);
-        let faults = surfaces.iter().map(|_| AtomicU64::new(0)).collect();
-        Ok(Self { geometry, surfaces, lights, backdrop: None, faults })
+        let mut media = Media::default();
+        let shader = |surface: Surface| {
+            let medium = surface.material.interior().and_then(|interior| media.add(interior));
+            Shader::new(surface, medium)
+        };
+        let shaders: Vec<_> = surfaces.into_iter().map(shader).collect();
+        media.find_closed(&geometry, &shaders);
+        Ok(Self {
+            lights: Lights::new(&geometry, &shaders, lights, environment),
+            has_veils: shaders.iter().any(|shader| shader.is_veil),
+            refracts: shaders.iter().any(|shader| shader.transmits),
+            faults: shaders.iter().map(|_| AtomicU64::new(0)).collect(),
+            backdrop: None,
+            geometry,
+            shaders,
+            media,
+        })
+    }
+
+    #[inline(always)]
+    pub(crate) fn shader(&self, group: Group) -> &Shader {
+        &self.shaders[group.surface()]
     }
 
     /// Shows the camera this colour in place of the environment, which still lights the scene.

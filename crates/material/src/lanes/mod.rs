@@ -194,6 +194,29 @@ pub trait Lanes: Real {
             |lane| table[index.lane(lane) as usize],
         )
     }
+
+    /// The columns of `table[index]` in each lane.
+    #[inline(always)]
+    fn gather_rows<const N: usize>(self, table: &[[f32; N]], index: Self::Word) -> [Self; N] {
+        let mut rows = [&table[index.lane(0) as usize]; MAX_WIDTH];
+        let mut columns = [self; N];
+        if !(!Self::equal(index, self.word(index.lane(0)))).any() {
+            for (column, &value) in columns.iter_mut().zip(rows[0]) {
+                *column = self.lit(value);
+            }
+            return columns;
+        }
+        for (lane, row) in rows.iter_mut().enumerate().take(Self::WIDTH) {
+            *row = &table[index.lane(lane) as usize];
+        }
+        for (at, column) in columns.iter_mut().enumerate() {
+            *column = self.each(
+                #[inline(always)]
+                |lane| rows[lane][at],
+            );
+        }
+        columns
+    }
 }
 
 /// Implements operators for a type from one expression each.

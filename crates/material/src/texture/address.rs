@@ -8,7 +8,7 @@ use crate::{BATCH, on_lanes};
 
 /// How a picture is read between the centres of its texels.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Filter {
+pub enum Interpolation {
     /// A blend of the four texels round the point.
     #[default]
     Bilinear,
@@ -59,7 +59,7 @@ struct Neighbours<R: Lanes> {
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Addressing {
     pub wrap: [Wrap; 2],
-    pub filter: Filter,
+    pub interpolation: Interpolation,
 }
 
 impl Addressing {
@@ -136,7 +136,7 @@ impl Addressing {
         // NaN reads as 0.
         let position = inside.at_most(1.0).only(inside.above(0.0)) * size as f32;
         let last = (size - 1) as f32;
-        if self.filter == Filter::Nearest {
+        if self.interpolation == Interpolation::Nearest {
             return Neighbours { texels: [position.at_most(last).to_integer(); 2], share: position.lit(0.0) };
         }
         let after = (position + 0.5).floor();

@@ -11,7 +11,7 @@ use glam::{Affine2, Vec2, Vec3};
 
 use crate::lanes::{Column, Column3};
 use crate::{BATCH, Point, Sites};
-pub use address::{Filter, Wrap};
+pub use address::{Interpolation, Wrap};
 pub use checker::Checker;
 pub use picture::Picture;
 pub use texels::{Samples, Texels};

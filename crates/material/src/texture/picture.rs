@@ -4,7 +4,7 @@ use glam::{Affine2, Vec2, Vec3};
 
 use super::address::{Addressing, Footprint};
 use super::texels::Reading;
-use super::{Channel, Coordinates, Filter, Placement, Texels, Texture, Wrap, luminance};
+use super::{Channel, Coordinates, Interpolation, Placement, Texels, Texture, Wrap, luminance};
 use crate::lanes::Column3;
 use crate::{BATCH, Bitmap, Point, Simd, Sites};
 
@@ -68,8 +68,8 @@ impl Picture {
     }
 
     /// How it is read between texel centres.
-    pub fn with_filter(mut self, filter: Filter) -> Self {
-        self.addressing.filter = filter;
+    pub fn with_interpolation(mut self, interpolation: Interpolation) -> Self {
+        self.addressing.interpolation = interpolation;
         self
     }
 

@@ -48,7 +48,7 @@ fn each_axis_wraps_in_its_own_way() {
         let up = grey(1, &[4., 3., 2., 1.]).with_wrap([Wrap::Clamp, wrap]);
         assert_eq!(places.map(|u| read(&across, u, 0.5)), bilinear, "{wrap:?}");
         assert_eq!(places.map(|v| read(&up, 0.5, v)), bilinear, "{wrap:?}");
-        let blocks = across.with_filter(Filter::Nearest);
+        let blocks = across.with_interpolation(Interpolation::Nearest);
         assert_eq!([-1.01, -0.01, 0.26, 1.01, 1.99].map(|u| read(&blocks, u, 0.5)), nearest, "{wrap:?}");
     }
 }
@@ -134,7 +134,7 @@ fn batches_equal_single_points_on_every_instruction_set() {
     let textures = [
         Parameter::texture(noise.clone()),
         Parameter::texture(noise.clone().with_wrap([Wrap::Mirror, Wrap::Clamp]).with_placement(turned)),
-        Parameter::texture(noise.clone().with_filter(Filter::Nearest).with_channel(Channel::Alpha)),
+        Parameter::texture(noise.clone().with_interpolation(Interpolation::Nearest).with_channel(Channel::Alpha)),
         Parameter::texture(tiles().with_placement(turned)).times(Parameter::texture(noise)).map(|value| value * value),
     ];
     let mut sites = Sites::repeat(&Point::default(), BATCH - 3);

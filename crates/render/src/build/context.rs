@@ -6,14 +6,15 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use indexmap::IndexSet;
-use microflake_material::{Bitmap, Material, Solution};
+use microflake_material::{Material, Solution};
 use serde::Deserialize;
 
 use super::Registry;
 use super::fingerprint::Reads;
+use super::pictures::Loaded;
 use crate::description::{Place, Table, Value};
 use crate::error::{Error, Result};
-use crate::formats::{Encoding, Log};
+use crate::formats::Log;
 
 /// The most materials that may lie one within another.
 const MAX_NESTING: usize = 16;
@@ -27,13 +28,13 @@ pub struct MaterialKey(pub(super) Value);
 pub struct Context<'a> {
     pub(super) registry: &'a Registry,
     /// The scene's `[materials]`, and those of them that have been built.
-    definitions: &'a Table,
+    pub(super) definitions: &'a Table,
     materials: HashMap<String, Arc<dyn Material>>,
     /// Of the materials that are being built, one within another.
     open_places: Vec<Place>,
     /// False while a material that nothing uses is only checked. Costly work is then left out.
     pub(super) is_needed: bool,
-    pub(super) pictures: HashMap<(PathBuf, Encoding), Arc<Bitmap>>,
+    pub(super) pictures: HashMap<PathBuf, Loaded>,
     /// By the NDF's name and the bits of alpha.
     pub(super) solutions: HashMap<(String, u32), Arc<Solution>>,
     pub(super) reads: Reads,

@@ -31,14 +31,15 @@ const IGNORED: [(&str, &[&str]); 5] = [
 /// The files that were read for a scene. Their contents stand in for the paths that led to them.
 #[derive(Default)]
 pub(super) struct Reads {
-    pictures: BTreeSet<PathBuf>,
+    /// By the path that a key gives, which may stand for many tiles.
+    pictures: BTreeMap<PathBuf, Vec<PathBuf>>,
     /// By a model's path, and whether its materials were read.
     models: BTreeMap<(PathBuf, bool), Vec<PathBuf>>,
 }
 
 impl Reads {
-    pub fn add_picture(&mut self, path: &Path) {
-        self.pictures.insert(path.to_owned());
+    pub fn add_picture(&mut self, path: &Path, files: Vec<PathBuf>) {
+        self.pictures.insert(path.to_owned(), files);
     }
 
     pub fn add_model(&mut self, path: &Path, with_materials: bool, files: Vec<PathBuf>) {
@@ -46,7 +47,7 @@ impl Reads {
     }
 
     pub fn files(&self) -> impl Iterator<Item = &PathBuf> {
-        self.pictures.iter().chain(self.models.values().flatten())
+        self.pictures.values().chain(self.models.values()).flatten()
     }
 
     /// Those behind the `file` of the table under `key`. `None` if that is only text.
@@ -56,7 +57,7 @@ impl Reads {
             "objects" => self.models.get(&(path?, table.get("material").is_none())).map(Vec::as_slice),
             // Its fallback is in use.
             "environment" if path.is_none() => Some(&[]),
-            _ => self.pictures.get(&path?).map(std::slice::from_ref),
+            _ => self.pictures.get(&path?).map(Vec::as_slice),
         }
     }
 }
@@ -182,11 +183,15 @@ pub(crate) struct Digests {
 }
 
 impl Digests {
+    /// A file may be renamed freely, so a name that one side lacks tells nothing.
+    pub fn changed_files<'a>(&'a self, other: &'a Self) -> impl Iterator<Item = &'a String> {
+        self.files.keys().filter(|name| other.files.get(*name).is_some_and(|its| *its != self.files[*name]))
+    }
+
     /// Names what differs, as far as both know.
     pub fn differences(&self, other: &Self) -> Vec<String> {
-        // A file may be renamed freely, so a name that one side lacks tells nothing.
-        let files = self.files.iter().filter(|(name, own)| other.files.get(*name).is_some_and(|its| its != *own));
-        let mut names: Vec<_> = files.map(|(name, _)| format!("the contents of {}", name.escape_debug())).collect();
+        let contents = |name: &String| format!("the contents of {}", name.escape_debug());
+        let mut names: Vec<_> = self.changed_files(other).map(contents).collect();
 
         let keys: BTreeSet<_> = self.keys.keys().chain(other.keys.keys()).collect();
         let changed: Vec<_> = keys.into_iter().filter(|key| self.keys.get(*key) != other.keys.get(*key)).collect();

@@ -3,33 +3,42 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use glam::Vec3;
-use microflake_material::{Material, Quadratic};
+use glam::{Vec2, Vec3};
+use microflake_material::{Material, Parameter, Point, Quadratic, VertexColour};
 use microflake_tracer::Surface;
 use serde::Deserialize;
 
-use super::values::Colour;
+use super::parameters::Usage;
+use super::values::{Any, Fraction, NotNegative, Number};
 use super::{Context, MaterialKey};
-use crate::description::Value;
+use crate::description::{Table, Value, field_names};
 use crate::error::Result;
 
 const DEFAULT_ALBEDO: f32 = 0.8;
+/// How high the white of a bump map is without a `bump_height`, in widths of a texel.
+const BUMP_TEXELS: f32 = 4.0;
 
-#[derive(Clone, Default, Deserialize)]
-pub(super) struct FinishKeys {
-    pub material: Option<MaterialKey>,
-    emission: Option<Colour>,
+#[derive(Deserialize)]
+struct Keys {
+    material: Option<MaterialKey>,
+    emission: Option<Value>,
+    #[serde(default)]
+    emits_behind: bool,
+    opacity: Option<Value>,
+    normal_map: Option<Value>,
+    normal_strength: Option<Number<Any>>,
+    bump: Option<Value>,
+    bump_strength: Option<Number<Any>>,
+    bump_height: Option<Number<Any>>,
 }
 
-impl FinishKeys {
-    pub fn is_empty(&self) -> bool {
-        self.material.is_none() && self.emission.is_none()
-    }
+pub(super) fn key_names() -> &'static [&'static str] {
+    field_names::<Keys>().unwrap_or_default()
+}
 
-    /// An object's keys, and where it has none, those of a material in its file.
-    pub fn or(&self, own: Self) -> Self {
-        Self { material: self.material.clone().or(own.material), emission: self.emission.or(own.emission) }
-    }
+/// Those of an object's keys that are about its surface.
+pub(super) fn keys_of(object: &Value) -> Table {
+    key_names().iter().fold(Table::default(), |keys, &key| keys.with_some(key, object.get(key).cloned()))
 }
 
 /// A material, and what messages call it.
@@ -44,6 +53,10 @@ impl NamedMaterial {
         let name = key.get("type").unwrap_or(key).as_text().unwrap_or_default().to_owned();
         Ok(Self { name, material: context.material_of(key)? })
     }
+
+    fn default(albedo: impl Into<Parameter>) -> Self {
+        Self { name: "quadratic".to_owned(), material: Arc::new(Quadratic::new(albedo)) }
+    }
 }
 
 /// What a cell of a sheet puts in place of a material.
@@ -55,7 +68,16 @@ pub(super) struct Swap {
 
 struct Finish {
     material: NamedMaterial,
-    emission: Vec3,
+    surface: Surface,
+    emits: bool,
+    has_normal_map: bool,
+}
+
+/// What an object without a material gets.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Fallback {
+    Grey,
+    VertexColours,
 }
 
 #[derive(Deserialize)]
@@ -65,57 +87,121 @@ struct OverrideKeys {
 
 /// Numbers the distinct finishes. The fewer there are, the fuller the tracer's batches.
 pub(super) struct Finishes {
-    default: NamedMaterial,
     /// Takes the place of the material of everything that does not emit.
     replacement: Option<NamedMaterial>,
     all: Vec<Finish>,
-    indices: HashMap<(*const (), [u32; 3]), usize>,
+    indices: HashMap<(String, Fallback), usize>,
 }
 
 impl Finishes {
     /// `table` is the scene's `[override]`.
     pub fn new(table: &Value, context: &mut Context) -> Result<Self> {
         let keys: OverrideKeys = table.keys()?;
-        Ok(Self {
-            default: NamedMaterial { name: "quadratic".to_owned(), material: Arc::new(Quadratic::new(DEFAULT_ALBEDO)) },
-            replacement: keys.material.map(|key| NamedMaterial::build(&key.0, context)).transpose()?,
-            all: Vec::new(),
-            indices: HashMap::new(),
-        })
+        let replacement = keys.material.map(|key| NamedMaterial::build(&key.0, context)).transpose()?;
+        Ok(Self { replacement, all: Vec::new(), indices: HashMap::new() })
+    }
+
+    /// Reads the pictures of many finishes at once.
+    pub fn preload<'a>(&self, finishes: impl Iterator<Item = &'a Table>, context: &mut Context) {
+        let keys = finishes.flat_map(Table::iter).filter(|(key, _)| *key != "material" || self.replacement.is_none());
+        context.preload(keys.map(|(_, value)| value));
     }
 
     /// The number of the surface that the keys describe. A model's file gives its material a `name`.
-    pub fn add(&mut self, keys: &FinishKeys, name: Option<&str>, context: &mut Context) -> Result<usize> {
-        let emission = keys.emission.map_or(Vec3::ZERO, |colour| colour.get());
-        let material = match (&keys.material, self.replacement.as_ref().filter(|_| emission == Vec3::ZERO)) {
-            (own, Some(replacement)) => {
-                own.iter().try_for_each(|own| context.check(|context| context.material(own)))?;
-                replacement.clone()
-            }
-            (Some(own), None) => {
+    pub fn add(
+        &mut self,
+        keys: &Table,
+        name: Option<&str>,
+        fallback: Fallback,
+        context: &mut Context,
+    ) -> Result<usize> {
+        let mut table = Value::from(keys.clone());
+        let keys: Keys = table.keys()?;
+        let emission = context.parameter_or::<NotNegative, 3>(&keys.emission, 0.0, Usage::Light)?;
+        let emits = emission.constant() != Some(Vec3::ZERO);
+        let replacement = self.replacement.as_ref().filter(|_| !emits);
+        if let (Some(own), Some(_)) = (&keys.material, replacement) {
+            context.check(|context| context.material(own))?;
+            table.as_table_mut().map(|table| table.remove("material"));
+        }
+        let has_material = keys.material.is_some() || replacement.is_some();
+        let identity = (table.identity(), if has_material { Fallback::Grey } else { fallback });
+        if let Some(&index) = self.indices.get(&identity) {
+            return Ok(index);
+        }
+
+        let material = match (replacement, &keys.material, fallback) {
+            (Some(replacement), ..) => replacement.clone(),
+            (_, Some(own), _) => {
                 let built = NamedMaterial::build(&own.0, context)?;
                 NamedMaterial { name: name.map_or(built.name, str::to_owned), ..built }
             }
-            (None, None) => self.default.clone(),
+            (_, _, Fallback::Grey) => NamedMaterial::default(DEFAULT_ALBEDO),
+            (_, _, Fallback::VertexColours) => NamedMaterial::default(Parameter::texture(VertexColour::default())),
         };
-        let identity = (Arc::as_ptr(&material.material).cast(), emission.to_array().map(f32::to_bits));
-        Ok(*self.indices.entry(identity).or_insert_with(|| {
-            self.all.push(Finish { material, emission });
-            self.all.len() - 1
-        }))
+        let surface = Surface::new(material.material.clone())
+            .with_emission(Vec3::ONE)
+            .with_emission_texture(emission)
+            .with_back_emission(keys.emits_behind)
+            .with_opacity(context.parameter_or::<Fraction, 1>(&keys.opacity, 1.0, Usage::Opacity)?);
+        let mut finish = Finish { material, surface, emits, has_normal_map: false };
+        finish.add_relief(&keys, context)?;
+        self.all.push(finish);
+        Ok(*self.indices.entry(identity).or_insert(self.all.len() - 1))
     }
 
     pub fn emit(&self) -> bool {
-        self.all.iter().any(|finish| finish.emission != Vec3::ZERO)
+        self.all.iter().any(|finish| finish.emits)
+    }
+
+    pub fn has_normal_map(&self, surface: usize) -> bool {
+        self.all[surface].has_normal_map
     }
 
     /// The surfaces, and the names of their materials.
     pub fn surfaces(&self, swap: Option<&Swap>) -> (Vec<Surface>, Vec<String>) {
-        let surface = |Finish { material, emission }: &Finish| {
+        let surface = |Finish { material, surface, .. }: &Finish| {
             let swap = swap.filter(|swap| Arc::ptr_eq(&swap.old.material, &material.material));
             let NamedMaterial { name, material } = swap.map_or(material, |swap| &swap.new).clone();
-            (Surface::new(material).with_emission(*emission), name)
+            (surface.clone().with_material(material), name)
         };
         self.all.iter().map(surface).unzip()
     }
+}
+
+impl Finish {
+    fn add_relief(&mut self, keys: &Keys, context: &mut Context) -> Result<()> {
+        let strength = |key: Option<Number<Any>>| key.map_or(1.0, |strength| strength.get());
+        let mut normal_map = None;
+        if let Some(bump) = &keys.bump {
+            let stored = context.parameter::<Any, 3>(bump, Usage::Unbounded)?;
+            let heights = context.parameter::<Any, 1>(bump, Usage::Height)?.times(strength(keys.bump_strength));
+            match keys.bump_height {
+                _ if heights.constant().is_some() => {}
+                Some(height) => self.surface = self.surface.clone().with_bump(heights.times(height.get())),
+                None if holds_normals(&stored) => normal_map = Some((stored, strength(keys.bump_strength))),
+                None => self.surface = self.surface.clone().with_bump_in_texels(heights.times(BUMP_TEXELS)),
+            }
+        }
+        if let Some(map) = &keys.normal_map {
+            normal_map = Some((context.parameter::<Fraction, 3>(map, Usage::Data)?, strength(keys.normal_strength)));
+        }
+        if let Some((normals, strength)) = normal_map {
+            self.surface = self.surface.clone().with_normal_map(normals, strength);
+            self.has_normal_map = true;
+        }
+        Ok(())
+    }
+}
+
+/// Exporters put normal maps where heights belong. Theirs are unit vectors that mostly point up.
+fn holds_normals(texture: &Parameter) -> bool {
+    const PLACES: usize = 256;
+    let is_normal = |&i: &usize| {
+        let uv = (i as f32 * Vec2::new(0.754_877_7, 0.569_840_3)).fract();
+        let stored = texture.at(&Point::new(uv, true));
+        let vector = stored * 2.0 - 1.0;
+        (vector.length() - 1.0).abs() < 0.25 && vector.z > 0.0 && stored.max_element() - stored.min_element() > 0.1
+    };
+    (0..PLACES).filter(is_normal).count() > PLACES / 2
 }

@@ -148,7 +148,7 @@ fn read_map(file: &Value, keys: &SkyKeys, context: &mut Context) -> Result<micro
     let mut log = Log::default();
     let map = formats::read_probe(&path, keys.layout.map(|layout| layout.0), &mut log);
     context.absorb(&log);
-    context.reads.add_picture(&path);
+    context.reads.add_picture(&path, vec![path.clone()]);
     context.remarks.push(format!("Lit by {}", path.display()));
     map.map_err(|error| Error::from(error).at(&file.place))
 }

@@ -11,10 +11,12 @@ mod look;
 mod materials;
 mod objects;
 mod parameters;
+mod pictures;
 mod registry;
 mod settings;
 mod shapes;
 mod sheet;
+mod tangents;
 mod values;
 
 use std::collections::BTreeMap;

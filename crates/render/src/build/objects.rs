@@ -2,19 +2,20 @@
 
 use std::collections::HashMap;
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use glam::{DAffine3, DQuat, DVec3, EulerRot};
 use indexmap::IndexMap;
 use rayon::prelude::*;
 use serde::Deserialize;
 
-use super::Context;
-use super::finish::{FinishKeys, Finishes};
+use super::finish::{self, Fallback, Finishes};
 use super::shapes::{Region, Shape, World};
 use super::values::{Named, NotZero, Number, Numbers, Positive, Vector};
-use crate::description::{Place, Value, field_names};
+use super::{Context, tangents};
+use crate::description::{Place, Table, Value};
 use crate::error::Result;
-use crate::formats::{self, Assembly, Log, ModelOptions, Normals};
+use crate::formats::{self, Assembly, Log, ModelOptions, Normals, Part};
 
 #[derive(Deserialize)]
 struct SphereKeys {
@@ -65,9 +66,8 @@ struct Request {
 struct Instance {
     request: usize,
     to_world: DAffine3,
-    keys: FinishKeys,
-    /// Its surface, if it names a material.
-    surface: Option<usize>,
+    /// They take the place of those of the file's materials.
+    keys: Table,
 }
 
 enum Object {
@@ -84,11 +84,12 @@ pub(super) struct Objects {
 }
 
 pub(super) fn read(tables: &[Value], finishes: &mut Finishes, context: &mut Context) -> Result<Objects> {
-    let (mut objects, common) = (Objects::default(), field_names::<FinishKeys>().unwrap_or_default());
-    for table in tables {
+    let (mut objects, common) = (Objects::default(), finish::key_names());
+    let finish_keys: Vec<_> = tables.iter().map(finish::keys_of).collect();
+    finishes.preload(finish_keys.iter(), context);
+    for (table, finish) in tables.iter().zip(finish_keys) {
         let (kind, table) = table.typed("object", &["sphere", "quad", "mesh"], None)?;
-        let finish: FinishKeys = table.read()?;
-        let mut surface = || finishes.add(&finish, None, context);
+        let mut surface = || finishes.add(&finish, None, Fallback::Grey, context);
         let object = match kind {
             "sphere" => {
                 let SphereKeys { center, radius } = table.keys_beside(common)?;
@@ -102,13 +103,14 @@ pub(super) fn read(tables: &[Value], finishes: &mut Finishes, context: &mut Cont
             }
             _ => {
                 let keys: MeshKeys = table.keys_beside(common)?;
-                let surface = finish.material.is_some().then(surface).transpose()?;
+                // So that a mistake is reported before any mesh is read.
+                let surface = finish.get("material").map(|_| surface()).transpose()?;
                 let normals = keys.normals.map_or(Normals::Auto, |normals| normals.0);
                 let options = ModelOptions { normals, with_materials: surface.is_none() };
                 let entry = objects.requests.entry(Request { path: formats::find(&keys.file)?, options });
                 let request = entry.index();
                 entry.or_insert(keys.file.place.clone());
-                Object::Instance(Instance { request, to_world: keys.transform(), keys: finish, surface })
+                Object::Instance(Instance { request, to_world: keys.transform(), keys: finish })
             }
         };
         objects.all.push((object, table.place));
@@ -131,6 +133,8 @@ impl Objects {
             context.reads.add_model(&request.path, request.options.with_materials, log.read);
         }
 
+        finishes.preload(models.iter().flat_map(|model| &model.assembly.finishes).map(|own| &own.keys), context);
+
         let mut shapes = Vec::new();
         for (object, place) in self.all {
             match object {
@@ -148,31 +152,56 @@ impl Objects {
 
 struct Model {
     assembly: Assembly,
-    /// The surfaces of its finishes, which all instances share that have no keys for them.
-    surfaces: HashMap<Option<usize>, usize>,
+    /// The surfaces of its parts, for each set of keys that an instance has given.
+    surfaces: HashMap<String, Vec<Vec<usize>>>,
 }
 
 impl Model {
     fn place(&mut self, instance: &Instance, finishes: &mut Finishes, context: &mut Context) -> Result<Vec<Shape>> {
-        let mut own_surfaces = HashMap::new();
-        let known = if instance.keys.is_empty() { &mut self.surfaces } else { &mut own_surfaces };
-        let mut surface = |index: Option<usize>| -> Result<usize> {
-            if let Some(surface) = instance.surface.or(known.get(&index).copied()) {
-                return Ok(surface);
-            }
-            let own = index.map(|index| &self.assembly.finishes[index]);
-            let keys = instance.keys.or(own.map(|own| own.keys.keys()).transpose()?.unwrap_or_default());
-            let surface = finishes.add(&keys, own.map(|own| &*own.name), context)?;
-            Ok(*known.entry(index).or_insert(surface))
+        let identity = Value::from(instance.keys.clone()).identity();
+        if !self.surfaces.contains_key(&identity) {
+            let surfaces = self.find_surfaces(&instance.keys, finishes, context)?;
+            self.surfaces.insert(identity.clone(), surfaces);
+        }
+        let shape = |(part, surfaces): (&Part, &Vec<usize>)| Shape::Mesh {
+            mesh: part.mesh.clone(),
+            to_world: instance.to_world * part.to_model,
+            surfaces: surfaces.clone(),
         };
-        let mut shapes = Vec::new();
-        for part in &self.assembly.parts {
+        Ok(self.assembly.parts.iter().zip(&self.surfaces[&identity]).map(shape).collect())
+    }
+
+    /// Also adds the tangents that the surfaces need.
+    fn find_surfaces(
+        &mut self,
+        keys: &Table,
+        finishes: &mut Finishes,
+        context: &mut Context,
+    ) -> Result<Vec<Vec<usize>>> {
+        let (mut all, mut known, mut with_tangents) = (Vec::new(), HashMap::new(), HashMap::new());
+        for part in &mut self.assembly.parts {
+            let fallback = if part.mesh.colours.is_empty() { Fallback::Grey } else { Fallback::VertexColours };
+            let mut surface = |index: Option<usize>| -> Result<usize> {
+                if let Some(&surface) = known.get(&(index, fallback)) {
+                    return Ok(surface);
+                }
+                let own = index.map(|index| &self.assembly.finishes[index]);
+                let mut merged = own.map(|own| own.keys.clone()).unwrap_or_default();
+                keys.iter().for_each(|(key, value)| merged.insert(key, value.clone()));
+                let surface = finishes.add(&merged, own.map(|own| &*own.name), fallback, context)?;
+                Ok(*known.entry((index, fallback)).or_insert(surface))
+            };
             let surfaces = match &part.finishes[..] {
                 [] => vec![surface(None)?],
                 own => own.iter().map(|&index| surface(Some(index))).collect::<Result<_>>()?,
             };
-            shapes.push(Shape::Mesh { mesh: part.mesh.clone(), to_world: instance.to_world * part.to_model, surfaces });
+            if tangents::are_missing(&part.mesh) && surfaces.iter().any(|&surface| finishes.has_normal_map(surface)) {
+                // The entry keeps the old mesh, so that its address stays taken.
+                let entry = with_tangents.entry(Arc::as_ptr(&part.mesh));
+                part.mesh = entry.or_insert_with(|| [part.mesh.clone(), tangents::added(&part.mesh)])[1].clone();
+            }
+            all.push(surfaces);
         }
-        Ok(shapes)
+        Ok(all)
     }
 }

@@ -1,17 +1,14 @@
 //! Keys that take a constant or a texture.
 
-use std::path::Path;
-use std::sync::Arc;
-
-use glam::{Vec2, Vec3};
-use microflake_material::{Bitmap, Checker, Parameter, Picture, Point, Texture};
+use glam::{Affine2, Vec2, Vec3};
+use microflake_material::{Channel, Checker, Parameter, Placement, VertexColour};
 use serde::Deserialize;
 
 use super::Context;
-use super::values::{Any, Bounds, Fraction, Named, NotZero, Numbers, Roughness};
-use crate::description::Value;
+use super::pictures::PictureKeys;
+use super::values::{Any, Bounds, Count, Fraction, Named, NotZero, Number, Numbers, Roughness};
+use crate::description::{Value, field_names};
 use crate::error::{Error, Result};
-use crate::formats::{self, Encoding, Log};
 
 /// A colour from 0 to 1, or a texture. It is white by default, and [`Context::albedo`] loads it.
 #[derive(Clone, Default, Deserialize)]
@@ -23,110 +20,129 @@ pub struct Albedo(Option<Value>);
 #[serde(transparent)]
 pub struct Alpha(Option<Value>);
 
-#[derive(Deserialize)]
-#[serde(bound = "B: Bounds")]
-struct PictureKeys<B, const N: usize> {
-    file: Value,
-    encoding: Option<Named<Encoding>>,
-    /// Multiplies the picture.
-    gain: Option<Numbers<B, N, true>>,
-    offset: Option<Numbers<Any, 2, true>>,
-    scale: Option<Numbers<NotZero, 2, true>>,
-    wrap: Option<Named<Wrap>>,
-    #[serde(default)]
-    squared: bool,
-    /// Stands in, with a warning, if the file cannot be read.
-    fallback: Option<Numbers<B, N, true>>,
+/// What a key makes of a picture, unless the scene says otherwise.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Usage {
+    Colour,
+    /// A colour that may be above 1.
+    Light,
+    /// Linear, channel by channel.
+    Data,
+    /// The same, but it may be above 1.
+    Unbounded,
+    /// Linear, and by its luminance.
+    Share,
+    /// The same, but it may be above 1.
+    Height,
+    /// Its alpha if it has one, and else a share.
+    Opacity,
 }
 
-#[derive(Deserialize, PartialEq)]
-#[serde(rename_all = "lowercase")]
-enum Wrap {
-    Repeat,
-    Clamp,
+#[derive(Clone, Copy, Deserialize)]
+#[serde(remote = "Channel", rename_all = "lowercase")]
+enum ChannelName {
+    #[serde(alias = "color")]
+    Colour,
+    Red,
+    Green,
+    Blue,
+    Alpha,
+    Luminance,
+}
+
+#[derive(Clone, Copy, Deserialize)]
+pub(super) struct ChannelKey(#[serde(with = "ChannelName")] pub Channel);
+
+/// Where a picture or a checker is read.
+#[derive(Deserialize)]
+struct PlacementKeys {
+    scale: Option<Numbers<NotZero, 2, true>>,
+    rotate: Option<Number<Any>>,
+    offset: Option<Numbers<Any, 2, true>>,
+    /// The rows of an affine map, which comes first.
+    transform: Option<[Numbers<Any, 3, false>; 2]>,
+    uv_set: Option<Count<1, 2>>,
+}
+
+impl PlacementKeys {
+    fn placement(&self, default_scale: f32) -> Placement {
+        let rows = self.transform.map_or([Vec3::X, Vec3::Y], |rows| rows.map(|row| row.get()));
+        let first = Affine2::from_cols_array_2d(&[0, 1, 2].map(|column| rows.map(|row| row[column])));
+        let then = Affine2::from_scale_angle_translation(
+            self.scale.map_or(Vec2::splat(default_scale), |scale| scale.get()),
+            self.rotate.map_or(0.0, |degrees| degrees.get().to_radians()),
+            self.offset.map_or(Vec2::ZERO, |offset| offset.get()),
+        );
+        Placement { transform: then * first, uses_second_uv: self.uv_set.is_some_and(|set| set.0 == 2) }
+    }
 }
 
 #[derive(Deserialize)]
 #[serde(bound = "B: Bounds")]
 struct CheckerKeys<B, const N: usize> {
     checker: Vec<Numbers<B, N, true>>,
-    scale: Option<Numbers<NotZero, 2, true>>,
+}
+
+#[derive(Deserialize)]
+struct VertexKeys {
+    vertex: Named<ChannelKey>,
+}
+
+#[derive(Deserialize)]
+struct ProductKeys {
+    product: Vec<Value>,
 }
 
 impl Context<'_> {
     /// Loads the texture, if it has one. 8-bit and 16-bit pictures are sRGB unless the scene says otherwise.
     pub fn albedo(&mut self, albedo: &Albedo) -> Result<Parameter, Error> {
-        albedo.0.as_ref().map_or(Ok(1.0.into()), |value| self.parameter::<Fraction, 3>(value, Encoding::Srgb))
+        self.parameter_or::<Fraction, 3>(&albedo.0, 1.0, Usage::Colour)
     }
 
     /// Loads the texture, if it has one. Pictures are linear unless the scene says otherwise.
     pub fn alpha(&mut self, alpha: &Alpha) -> Result<Parameter, Error> {
-        alpha.0.as_ref().map_or(Ok(1.0.into()), |value| self.parameter::<Roughness, 2>(value, Encoding::Linear))
+        self.parameter_or::<Roughness, 2>(&alpha.0, 1.0, Usage::Data)
     }
 
-    /// One or `N` numbers within the bounds `B`, or a texture whose pictures have this encoding by default.
-    pub(super) fn parameter<B: Bounds, const N: usize>(
+    /// One number from 0 to 1, or a texture.
+    pub(super) fn share(&mut self, key: &Option<Value>, default: f32) -> Result<Parameter> {
+        self.parameter_or::<Fraction, 1>(key, default, Usage::Share)
+    }
+
+    pub(super) fn parameter_or<B: Bounds, const N: usize>(
         &mut self,
-        value: &Value,
-        encoding: Encoding,
+        key: &Option<Value>,
+        default: f32,
+        usage: Usage,
     ) -> Result<Parameter> {
+        key.as_ref().map_or(Ok(default.into()), |value| self.parameter::<B, N>(value, usage))
+    }
+
+    /// One or `N` numbers within the bounds `B`, or a texture.
+    pub(super) fn parameter<B: Bounds, const N: usize>(&mut self, value: &Value, usage: Usage) -> Result<Parameter> {
         let value = self.placed(value);
+        let (has, placing) = (|key| value.get(key).is_some(), field_names::<PlacementKeys>().unwrap_or_default());
         if value.as_table().is_none() {
-            return Ok(value.read::<Numbers<B, N, true>>()?.widened().into());
-        } else if value.get("type").is_some() {
+            Ok(value.read::<Numbers<B, N, true>>()?.widened().into())
+        } else if has("type") {
             let types = &self.registry.textures;
             let (name, keys) = value.typed("texture", &types.keys().map(String::as_str).collect::<Vec<_>>(), None)?;
-            return Ok((types[name].build)(&keys, self)?.into());
-        } else if value.get("checker").is_none() {
-            return self.picture(value.keys::<PictureKeys<B, N>>()?, encoding);
+            Ok((types[name].build)(&keys, self)?.into())
+        } else if has("vertex") {
+            Ok(Parameter::texture(VertexColour(value.keys::<VertexKeys>()?.vertex.0.0)))
+        } else if has("product") {
+            let times = |product: Parameter, factor| Ok(product.times(self.parameter::<B, N>(factor, usage)?));
+            value.keys::<ProductKeys>()?.product.iter().try_fold(1.0.into(), times)
+        } else if has("checker") {
+            let [first, second] = &value.keys_beside::<CheckerKeys<B, N>>(placing)?.checker[..] else {
+                return Err(Error::new("a checker has two values", "write { checker = [0.2, 0.8] }").at(&value.place));
+            };
+            let checker = Checker::new([first.widened(), second.widened()], Vec2::ONE);
+            Ok(Parameter::texture(checker.with_placement(value.read::<PlacementKeys>()?.placement(8.0))))
+        } else {
+            let keys: PictureKeys = value.keys_beside(placing)?;
+            let read = |value: &Value| value.read::<Numbers<B, N, true>>().map(|numbers| numbers.widened());
+            self.picture(&keys, value.read::<PlacementKeys>()?.placement(1.0), usage, read)
         }
-        let keys: CheckerKeys<B, N> = value.keys()?;
-        let [first, second] = &keys.checker[..] else {
-            return Err(Error::new("a checker has two values", "write { checker = [0.2, 0.8] }").at(&value.place));
-        };
-        let squares = keys.scale.map_or(Vec2::splat(8.0), |scale| scale.get());
-        Ok(Parameter::texture(Checker::new([first.widened(), second.widened()], squares)))
-    }
-
-    fn picture<B, const N: usize>(&mut self, keys: PictureKeys<B, N>, encoding: Encoding) -> Result<Parameter> {
-        let path = formats::find(&keys.file)?;
-        let bitmap = match (self.bitmap(&path, keys.encoding.map_or(encoding, |named| named.0)), keys.fallback) {
-            (Err(error), Some(fallback)) => {
-                self.warn(error);
-                return Ok(fallback.widened().into());
-            }
-            (bitmap, _) => bitmap.map_err(|error| error.at(&keys.file.place))?,
-        };
-        let picture = Picture::new(bitmap)
-            .placed(keys.scale.map_or(Vec2::ONE, |scale| scale.get()), keys.offset.map_or(Vec2::ZERO, |by| by.get()))
-            .clamped(keys.wrap.is_some_and(|wrap| wrap.0 == Wrap::Clamp))
-            .with_gain(keys.gain.map_or(Vec3::ONE, |gain| gain.widened()));
-        Ok(if keys.squared { Parameter::texture(Squared(picture)) } else { Parameter::texture(picture) })
-    }
-
-    /// A picture with values from 0 to 1.
-    fn bitmap(&mut self, path: &Path, encoding: Encoding) -> Result<Arc<Bitmap>> {
-        self.reads.add_picture(path);
-        if !self.is_needed {
-            return Ok(Arc::new(Bitmap::new(1, 1, vec![Vec3::ONE])));
-        } else if let Some(bitmap) = self.pictures.get(&(path.to_owned(), encoding)) {
-            return Ok(bitmap.clone());
-        }
-        let mut log = Log::default();
-        let mut bitmap = formats::read_picture(path, encoding, &mut log)?;
-        self.absorb(&log);
-        if bitmap.pixels().iter().any(|texel| texel.max_element() > 1.001) {
-            self.warn(format!("{}: a texture's values above 1 count as 1", path.display()));
-        }
-        bitmap.pixels_mut().iter_mut().for_each(|texel| *texel = texel.min(Vec3::ONE));
-        Ok(self.pictures.entry((path.to_owned(), encoding)).or_insert(Arc::new(bitmap)).clone())
-    }
-}
-
-struct Squared(Picture);
-
-impl Texture for Squared {
-    fn at(&self, at: &Point) -> Vec3 {
-        Vec3::splat(self.0.at(at).y.powi(2))
     }
 }

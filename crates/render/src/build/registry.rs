@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use microflake_material::{GgxNdf, IsotropicNdf, Material, Ndf, QuadraticNdf, Texture};
+use microflake_material::{BeckmannNdf, GgxNdf, IsotropicNdf, Material, Ndf, QuadraticNdf, Texture};
 use serde::de::DeserializeOwned;
 
 use super::Context;
@@ -43,6 +43,7 @@ impl Default for Registry {
     fn default() -> Self {
         let mut registry = Self { materials: BTreeMap::new(), textures: BTreeMap::new(), ndfs: BTreeMap::new() };
         registry.add_ndf("quadratic", QuadraticNdf).add_ndf("ggx", GgxNdf).add_ndf("isotropic", IsotropicNdf);
+        registry.add_ndf("beckmann", BeckmannNdf);
         super::materials::register(&mut registry);
         registry
     }

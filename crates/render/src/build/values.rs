@@ -158,7 +158,7 @@ impl<const LEAST: u32, const MOST: u32> Visitor<'_> for Count<LEAST, MOST> {
 }
 
 /// A variant of an enum, written in any letter case.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub(crate) struct Named<T>(pub T);
 
 impl<'de, T: DeserializeOwned> Deserialize<'de> for Named<T> {

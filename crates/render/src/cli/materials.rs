@@ -31,8 +31,11 @@ Keys of the built-in types
   alpha   1          Roughness: a number, [along the tangent, across it] or a texture
   ior     1.5        The refractive index
   metal   none       Fresnel at each collision: {metals}, or {{ eta = [r, g, b], k = [r, g, b] }}
-  ndf     quadratic  The flakes: {ndfs}
+  ndf     quadratic  The flakes of `solved` and `random-walk`: {ndfs}. Other types have ggx, or beckmann
   orders  all        [first, last]: the scattering orders to keep
+
+`glass` and `coated` are smooth without an `alpha`. `base`, `first`, `second`, `front` and `back` are materials, by name
+or as tables. The manual's page on scenes has the rest.
 "
     );
     super::print(&text)?;

@@ -69,6 +69,21 @@ impl Value {
         self.as_table()?.get(key)
     }
 
+    /// Text that two values share only if they mean the same, wherever they were written.
+    pub(crate) fn identity(&self) -> String {
+        match &self.data {
+            Data::List(list) => format!("[{}]", list.iter().map(Self::identity).collect::<String>()),
+            Data::Table(table) => {
+                let entry = |(key, value): (&str, &Self)| match key {
+                    "file" => format!("{key:?}{}{:?}", value.identity(), value.place.folders()),
+                    _ => format!("{key:?}{}", value.identity()),
+                };
+                format!("{{{}}}", table.iter().map(entry).collect::<String>())
+            }
+            plain => format!("{plain:?}"),
+        }
+    }
+
     /// For a message.
     pub(super) fn kind(&self) -> &'static str {
         match self.data {

@@ -16,7 +16,7 @@ mod toml;
 mod udim;
 
 pub use error::Log;
-pub use model::{Assembly, Finish, ModelOptions, is_model, read_model};
+pub use model::{Assembly, Finish, ModelOptions, Part, is_model, read_model};
 pub use obj::Normals;
 pub use paths::find;
 pub use picture::{Encoding, read_picture, read_texels};

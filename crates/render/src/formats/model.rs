@@ -9,7 +9,7 @@ use microflake_tracer::Mesh;
 use super::error::Log;
 use super::obj::{self, Normals};
 use super::scene::extension;
-use crate::description::Value;
+use crate::description::Table;
 use crate::error::Result;
 
 /// Meshes in their places, and what their surfaces are like.
@@ -30,8 +30,8 @@ pub struct Part {
 /// A material of a model's file.
 pub struct Finish {
     pub name: String,
-    /// A table of the keys that any object has, such as `material` and `emission`.
-    pub keys: Value,
+    /// The keys that any object has, such as `material` and `emission`.
+    pub keys: Table,
 }
 
 /// How to read a model.
@@ -48,7 +48,7 @@ pub fn is_model(path: &Path) -> bool {
 /// `log.read` gets the files whose contents stand for the model in a fingerprint.
 pub fn read_model(path: &Path, options: ModelOptions, log: &mut Log) -> Result<Assembly> {
     let obj::Model { mesh, origin, materials } = obj::read_obj(path, options.normals, options.with_materials, log)?;
-    let finishes = materials.iter().map(|mtl| obj::finish(mtl, log)).collect::<Result<Vec<_>>>()?;
+    let finishes = materials.iter().map(|mtl| obj::finish(mtl, path, log)).collect::<Vec<_>>();
     let part = Part {
         mesh: Arc::new(mesh),
         to_model: DAffine3::from_translation(origin),

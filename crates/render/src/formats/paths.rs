@@ -3,10 +3,11 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
+use super::udim::{is_tiled, resolve_tiles};
 use crate::description::Value;
 use crate::error::{Error, Result};
 
-/// The file that a scene's path means.
+/// The file, or the set of tiles, that a scene's path means.
 pub fn find(written: &Value) -> Result<PathBuf> {
     let (folders, text) = (written.place.folders(), written.read::<String>()?);
     let missing = || match text.contains(char::is_control) {
@@ -19,7 +20,9 @@ pub fn find(written: &Value) -> Result<PathBuf> {
             "check its spelling; a path in a scene file is relative to that file",
         ),
     };
-    folders.iter().find_map(|folder| resolve(folder, &text)).ok_or_else(|| missing().at(&written.place))
+    let found =
+        |folder: &PathBuf| resolve(folder, &text).or_else(|| is_tiled(&text).then(|| resolve_tiles(folder, &text))?);
+    folders.iter().find_map(found).ok_or_else(|| missing().at(&written.place))
 }
 
 /// Longer than any path that a system accepts.

@@ -116,7 +116,10 @@ impl Record {
     /// Why this render's samples cannot be added to those of `other`, if they cannot.
     pub fn mismatch(&self, other: &Self) -> Option<Mismatch> {
         let layout = |record: &Self| (record.size, record.sheet.columns, record.sheet.rows);
-        if self.fingerprint != other.fingerprint || layout(self) != layout(other) {
+        // Some of an MTL file's maps are not in the fingerprint.
+        let digests = self.digests.as_ref().zip(other.digests.as_ref());
+        let is_changed = digests.is_some_and(|(own, its)| own.changed_files(its).next().is_some());
+        if self.fingerprint != other.fingerprint || is_changed || layout(self) != layout(other) {
             Some(Mismatch::Scene)
         } else if self.seed != other.seed {
             Some(Mismatch::Seed)

@@ -7,8 +7,8 @@ use super::{Geometry, Hit, Placement, ROUNDING, Spot};
 use crate::bvh::WIDTH;
 
 pub(crate) struct Face<'a> {
-    placement: &'a Placement,
-    triangle: u32,
+    pub(super) placement: &'a Placement,
+    pub(super) triangle: u32,
     /// In the world.
     pub corners: [DVec3; 3],
     /// Of unit length, on the front.
@@ -40,6 +40,11 @@ impl<'a> Face<'a> {
         Self { placement, triangle, corners, normal: across * per_area, per_area }
     }
 
+    #[inline(always)]
+    pub(super) fn vertices(&self) -> [usize; 3] {
+        self.placement.mesh.triangles[self.triangle as usize].map(|vertex| vertex as usize)
+    }
+
     pub(super) fn plane(&self) -> Plane {
         Plane { normal: self.normal, point: self.corners[0] }
     }
@@ -67,19 +72,23 @@ impl<'a> Face<'a> {
         let position = (near.as_dvec3() - self.normal * self.normal.dot(from_a)).as_vec3();
         let normal = self.normal.as_vec3();
         let mut spot = Spot::new(position.into(), normal.into(), self.clearance(position.into()));
-        if mesh.normals.is_empty() && mesh.uvs.is_empty() {
+        if mesh.normals.is_empty() && mesh.uvs.is_empty() && mesh.colours.is_empty() && mesh.second_uvs.is_empty() {
             return spot;
         }
 
         let share = |across: DVec3| ((across.dot(self.normal) * self.per_area) as f32).clamp(0.0, 1.0);
         let (second, third) = (share(from_a.cross(c - a)), share((b - a).cross(from_a)));
-        let vertices = mesh.triangles[self.triangle as usize].map(|vertex| vertex as usize);
+        let vertices = self.vertices();
+        spot.shares = [second, third];
         if !mesh.uvs.is_empty() {
             let [at_a, at_b, at_c] = vertices.map(|vertex| mesh.uvs[vertex]);
             let (to_b, to_c) = (at_b - at_a, at_c - at_a);
             let tangent = (b - a).as_vec3a() * to_c.y - (c - a).as_vec3a() * to_b.y;
             spot.tangent = Vec3::from((tangent * to_b.perp_dot(to_c).signum()).normalize_or_zero()).into();
             spot.uv = (at_a + to_b * second + to_c * third).into();
+        }
+        if !mesh.tangents.is_empty() {
+            spot.tangent = self.tangent(spot.shares).map_or(spot.tangent, |(tangent, _)| tangent.into());
         }
         if !mesh.normals.is_empty() {
             let (normal, mut sum, mut least_cosine) = (Vec3A::from(normal), Vec3A::ZERO, 1f32);

@@ -52,6 +52,14 @@ impl Hits {
         self.placement[ray] = hit.placement;
     }
 
+    /// Notes the triangle that blocks a shadow ray, without the cost of finding its surface.
+    #[inline(always)]
+    pub(super) fn block(&mut self, ray: usize, primitive: u32, instance: Option<u32>) {
+        self.group[ray] = Group::TRIANGLE.0;
+        self.primitive[ray] = primitive;
+        self.placement[ray] = instance.unwrap_or(u32::MAX);
+    }
+
     /// Marks the rays from `first` on whose bits are set. They must lie in one register.
     #[inline(always)]
     pub(super) fn mark_tied(&mut self, first: usize, bits: u32) {

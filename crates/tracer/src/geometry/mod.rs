@@ -1,10 +1,12 @@
 //! Shapes, and where rays meet them.
 
 mod beam;
+mod chart;
 mod contacts;
 mod face;
 mod forest;
 mod hits;
+mod pieces;
 mod placement;
 mod plane;
 mod quad;
@@ -18,6 +20,7 @@ mod walk;
 
 use glam::{Vec3, Vec3A};
 
+pub(crate) use chart::{Chart, Piece};
 pub(crate) use contacts::Contact;
 pub(crate) use face::Face;
 pub(crate) use hits::{Hit, Hits, each_lane};
@@ -45,6 +48,8 @@ pub struct Geometry {
     pub(crate) spheres: Vec<SphereShape>,
     pub(crate) quads: Vec<QuadShape>,
     pub(crate) placements: Vec<Placement>,
+    /// Whether any mesh has vertex colours or second coordinates.
+    pub(crate) is_painted: bool,
     /// Whether spheres and quads are few enough to test one by one, against a register full of rays.
     few_shapes: bool,
     /// Those of the few quads that may lie on another.
@@ -98,8 +103,8 @@ impl Group {
     /// The group of rays that hit nothing.
     pub const NONE: Self = Self(u32::MAX);
 
-    /// Stands for whatever blocks a shadow ray.
-    const ANY: Self = Self(0);
+    /// Stands for that of a triangle which blocks a shadow ray. [`Geometry::blocker`] finds it, if it is wanted.
+    const TRIANGLE: Self = Self(u32::MAX - 1);
 
     fn new(surface: usize, kind: Kind) -> Self {
         Self((surface.min(1 << 29) as u32) << 2 | kind as u32)
@@ -111,6 +116,10 @@ impl Group {
 
     pub fn kind(self) -> Kind {
         [Kind::Sphere, Kind::Quad, Kind::FlatMesh, Kind::SmoothMesh][self.0 as usize & 3]
+    }
+
+    pub fn is_flat(self) -> bool {
+        self.kind() != Kind::Sphere
     }
 
     pub fn is_mesh(self) -> bool {

@@ -91,6 +91,7 @@ impl Builder {
                     return Err("the mesh has more slots than surfaces");
                 }
                 checked_bounds(bounds.corners().map(|corner| to_world.transform_point3a(corner)))?;
+                geometry.is_painted |= !mesh.colours.is_empty() || !mesh.second_uvs.is_empty();
                 placements.push(geometry.placements.len() as u32);
                 geometry
                     .placements
@@ -124,14 +125,15 @@ fn checked_bounds(points: impl IntoIterator<Item = Vec3A> + Clone) -> Result<Bou
 
 fn mesh_bounds(mesh: &Mesh) -> Result<Bounds, &'static str> {
     let vertices = mesh.positions.len();
-    let lengths =
-        [(mesh.normals.len(), vertices), (mesh.uvs.len(), vertices), (mesh.slots.len(), mesh.triangles.len())];
+    let for_vertices = [mesh.normals.len(), mesh.uvs.len(), mesh.second_uvs.len(), mesh.colours.len()];
+    let for_triangles = [mesh.slots.len(), mesh.tangents.len()];
+    let is_partial = |lengths: &[usize], full: usize| lengths.iter().any(|&length| length != 0 && length != full);
     if mesh.triangles.is_empty() {
         Err("the mesh has no triangles")
     } else if mesh.triangles.as_flattened().iter().any(|&vertex| vertex as usize >= vertices) {
         Err("a triangle refers to a vertex that the mesh lacks")
-    } else if lengths.iter().any(|&(length, full)| length != 0 && length != full) {
-        Err("the mesh's normals, texture coordinates or slots are incomplete")
+    } else if is_partial(&for_vertices, vertices) || is_partial(&for_triangles, mesh.triangles.len()) {
+        Err("the mesh's normals, texture coordinates, colours, tangents or slots are incomplete")
     } else {
         checked_bounds(mesh.positions.iter().map(|&position| position.into()))
     }

@@ -14,6 +14,8 @@ pub(crate) struct Spot<R> {
     /// The direction in which u grows: of any length, or zero if there is none.
     pub tangent: V3<R>,
     pub uv: [R; 2],
+    /// The barycentric weights of a triangle's second and third corner.
+    pub shares: [R; 2],
 }
 
 impl<R: Real> Spot<R> {
@@ -21,7 +23,8 @@ impl<R: Real> Spot<R> {
     #[inline(always)]
     pub fn new(position: V3<R>, normal: V3<R>, clearance: R) -> Self {
         let zero = clearance.lit(0.0);
-        Self { position, normal, clearance, smooth_normal: normal, tilt: zero, tangent: V3::splat(zero), uv: [zero; 2] }
+        let (tangent, pair) = (V3::splat(zero), [zero; 2]);
+        Self { position, normal, clearance, smooth_normal: normal, tilt: zero, tangent, uv: pair, shares: pair }
     }
 }
 

@@ -23,8 +23,8 @@ impl Geometry {
         self.world_starts[self.world_starts.partition_point(|&(start, _)| start <= id) - 1].1
     }
 
-    /// Finds what each ray hits first. With `ANY`, rays end at their reach, and `hits.group` only says whether
-    /// there is a hit.
+    /// Finds what each ray hits first. With `ANY`, rays end at their reach, and a hit is any one, of which only the
+    /// [`blocker`](Self::blocker) is known.
     #[inline(always)]
     pub(crate) fn trace<const ANY: bool, R: Lanes>(&self, lanes: R, rays: &Rays, hits: &mut Hits, stacks: &mut Stacks) {
         for i in steps(lanes, rays.len) {
@@ -111,6 +111,15 @@ impl Geometry {
         let placement = &self.placements[index as usize];
         let group = placement.group(id - placement.first_id);
         Hit { distance, group, primitive: (packet * WIDTH + slot) as u32, placement: index }
+    }
+
+    /// The group of what a shadow ray has hit.
+    pub(crate) fn blocker(&self, hit: Hit) -> Group {
+        let (primitive, instance) = (hit.primitive as usize, Some(hit.placement).filter(|&own| own != u32::MAX));
+        match hit.group {
+            Group::TRIANGLE => self.triangle_hit(primitive / WIDTH, primitive % WIDTH, instance, 0.0).group,
+            known => known,
+        }
     }
 
     /// Where one ray hits a sphere or a quad before `limit`.

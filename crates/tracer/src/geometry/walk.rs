@@ -11,7 +11,7 @@ use microflake_material::lanes::{Lanes, Mask, Word};
 use super::hits::tie_margin;
 use super::plane::Plane;
 use super::triangles::{Packet, Shear};
-use super::{Geometry, Group, Hit, Hits, Object, Ray, each_lane};
+use super::{Geometry, Hit, Hits, Object, Ray, each_lane};
 use crate::bvh::{Child, Node, SLACK, Slabs, WIDTH};
 use crate::wave::Rays;
 
@@ -206,7 +206,8 @@ impl<'a, R: Lanes, const ANY: bool> Walk<'a, R, ANY> {
             let distance = plane.distance(own_ray.origin.into(), own_ray.direction.into()) as f32;
             if distance > 0.0 && distance < self.flights[index].limit {
                 if ANY {
-                    return self.block(index);
+                    self.hits.block(self.flights[index].ray as usize, (next.index() * WIDTH + slot) as u32, instance);
+                    return self.send(index, FINISH);
                 }
                 self.offer(index, self.geometry.triangle_hit(next.index(), slot % WIDTH, instance, distance));
             }
@@ -232,18 +233,14 @@ impl<'a, R: Lanes, const ANY: bool> Walk<'a, R, ANY> {
             return self.send(index, root);
         }
         match geometry.simple_hit(object, world_ray, limit) {
-            Some(_) if ANY => return self.block(index),
+            Some(hit) if ANY => {
+                self.hits.group[ray as usize] = hit.group.0;
+                return self.send(index, FINISH);
+            }
             Some(hit) => self.offer(index, hit),
             None => {}
         }
         self.go_on(index, limit);
-    }
-
-    /// Ends the flight of a shadow ray that has hit something.
-    #[inline(always)]
-    fn block(&mut self, index: usize) {
-        self.hits.group[self.flights[index].ray as usize] = Group::ANY.0;
-        self.send(index, FINISH);
     }
 
     /// Notes a hit within the flight's limit.

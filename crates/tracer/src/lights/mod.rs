@@ -5,11 +5,13 @@ mod distant;
 mod distribution;
 mod environment;
 mod patch;
+mod pattern;
 mod point;
 mod sphere;
 mod texels;
 
 use std::f32::consts::PI;
+use std::sync::Arc;
 
 use glam::Vec3;
 use microflake_material::lanes::{Lanes, V3};
@@ -18,13 +20,15 @@ use choice::Choice;
 use distant::Distant;
 pub use environment::{Environment, Probe};
 use patch::Patch;
+use pattern::Patterns;
 use point::PointLight;
 use sphere::Globe;
 pub(crate) use texels::Fetch;
 
+use crate::Geometry;
 use crate::geometry::Sphere;
 use crate::sampler::{Sampler, Use};
-use crate::{Geometry, Surface};
+use crate::surface::Shader;
 
 /// A light that is not a shape.
 #[derive(Clone, Copy, Debug)]
@@ -101,6 +105,7 @@ enum Family {
     Points,
     Spheres,
     Patches,
+    Patterns,
 }
 
 pub(crate) struct Lights {
@@ -109,6 +114,7 @@ pub(crate) struct Lights {
     points: Choice<PointLight>,
     spheres: Choice<Globe>,
     patches: Choice<Patch>,
+    patterns: Patterns,
     /// The families that have any power, with their probabilities.
     families: Vec<(Family, f32)>,
 }
@@ -119,7 +125,7 @@ fn brightness(colour: Vec3) -> f32 {
 }
 
 impl Lights {
-    pub fn new(geometry: &Geometry, surfaces: &[Surface], lights: &[Light], environment: Environment) -> Self {
+    pub fn new(geometry: &Arc<Geometry>, shaders: &[Shader], lights: &[Light], environment: Environment) -> Self {
         let (mut distant, mut points) = (Vec::new(), Vec::new());
         for light in lights {
             match light.0 {
@@ -131,12 +137,18 @@ impl Lights {
         }
         let distant = Choice::new(distant, Distant::irradiance);
         let points = Choice::new(points, |light| (4.0 * PI * brightness(light.intensity)).into());
-        let spheres = Choice::new(sphere::all(geometry, surfaces), Globe::power);
-        let patches = Choice::new(patch::all(geometry, surfaces), Patch::power);
+        let spheres = Choice::new(sphere::all(geometry, shaders), Globe::power);
+        let patches = Choice::new(patch::all(geometry, shaders), Patch::power);
+        let patterns = Patterns::new(geometry, shaders);
 
         // Lights at infinity have no power to compare with the others', so each side gets half of the samples.
         let far = [(Family::Environment, environment.sampled_irradiance().into()), (Family::Distant, distant.power)];
-        let near = [(Family::Points, points.power), (Family::Spheres, spheres.power), (Family::Patches, patches.power)];
+        let near = [
+            (Family::Points, points.power),
+            (Family::Spheres, spheres.power),
+            (Family::Patches, patches.power),
+            (Family::Patterns, patterns.choice.power),
+        ];
         let mut families = Vec::new();
         for side in [&far[..], &near] {
             let total: f64 = side.iter().map(|(_, power)| power).sum();
@@ -147,7 +159,7 @@ impl Lights {
         }
         let total: f32 = families.iter().map(|(_, share)| share).sum();
         families.iter_mut().for_each(|(_, share)| *share /= total);
-        Self { environment, distant, points, spheres, patches, families }
+        Self { environment, distant, points, spheres, patches, patterns, families }
     }
 
     /// Whether there is any light worth sampling.
@@ -169,16 +181,17 @@ impl Lights {
         }
         let pairs = &pairs[..points.len()];
         let (mut own_pairs, mut own, mut start) = ([[lanes; 2]; BUNCH], [Arrival::none(lanes); BUNCH], 0.0);
+        let mut wanted = [lanes.first(0); BUNCH];
         for &(family, probability) in &self.families {
             // Each family stretches its part of u back over [0, 1), which keeps the pair stratified.
-            for (own, &[u, v]) in own_pairs.iter_mut().zip(pairs) {
+            for ((own, wanted), &[u, v]) in own_pairs.iter_mut().zip(&mut wanted).zip(pairs) {
+                *wanted = !u.below(start);
                 *own = [((u - start) * probability.recip()).at_least(0.0).at_most(1f32.next_down()), v];
             }
             let into = if self.families.len() == 1 { &mut *arrivals } else { &mut own };
-            self.sample_family(family, points, &own_pairs[..points.len()], into);
+            self.sample_family(family, points, &own_pairs[..points.len()], &wanted, into);
             if self.families.len() > 1 {
-                for ((arrival, own), [u, _]) in arrivals.iter_mut().zip(&own).zip(pairs) {
-                    let chosen = !u.below(start);
+                for ((arrival, own), &chosen) in arrivals.iter_mut().zip(&own).zip(&wanted[..points.len()]) {
                     *arrival = own.chosen_with(lanes.lit(probability)).or(chosen, arrival);
                 }
             }
@@ -192,12 +205,13 @@ impl Lights {
         family: Family,
         points: &[(V3<R>, Sampler<R>)],
         pairs: &[[R; 2]],
+        wanted: &[R::Mask],
         arrivals: &mut [Arrival<R>; BUNCH],
     ) {
         if family == Family::Environment {
             return self.environment.sample(pairs, arrivals);
         }
-        for (((from, sampler), &pair), arrival) in points.iter().zip(pairs).zip(arrivals) {
+        for ((((from, sampler), &pair), &wanted), arrival) in points.iter().zip(pairs).zip(wanted).zip(arrivals) {
             *arrival = match family {
                 Family::Distant => {
                     let (lights, share) = self.distant.pick(from.x, sampler);
@@ -211,6 +225,7 @@ impl Lights {
                     let (lights, share) = self.spheres.pick(from.x, sampler);
                     sphere::sample(&lights, *from, pair).chosen_with(share)
                 }
+                Family::Patterns => self.patterns.sample(*from, sampler.word(Use::LightChoice), pair, wanted),
                 _ => {
                     let (lights, share) = self.patches.pick(from.x, sampler);
                     patch::sample(&lights, *from, pair).chosen_with(share)
@@ -240,20 +255,24 @@ impl Lights {
 
     /// The density with which [`sample`](Self::sample) finds a direction from `from` to a glowing sphere.
     #[inline(always)]
-    pub fn sphere_pdf<R: Lanes>(&self, emission: Vec3, sphere: Sphere<R>, from: V3<R>) -> R {
-        let per_area = self.chance_per_area(Family::Spheres, self.spheres.power, emission);
-        sphere.radius.square() * (4.0 * PI * per_area) * sphere::pdf(sphere, from)
+    pub fn sphere_pdf<R: Lanes>(&self, radiance: V3<R>, sphere: Sphere<R>, from: V3<R>) -> R {
+        let per_area = self.chance_per_area(Family::Spheres, self.spheres.power, radiance);
+        sphere.radius.square() * per_area * (4.0 * PI) * sphere::pdf(sphere, from)
     }
 
-    /// The same for a point of a glowing quad or triangle.
+    /// The same for a point of any other glowing shape.
     #[inline(always)]
-    pub fn patch_pdf<R: Lanes>(&self, emission: Vec3, distance: R, cosine: R) -> R {
-        distance.square() * self.chance_per_area(Family::Patches, self.patches.power, emission) / cosine
+    pub fn patch_pdf<R: Lanes>(&self, shader: &Shader, radiance: V3<R>, distance: R, cosine: R) -> R {
+        let per_area = match shader.radiance.constant() {
+            Some(_) => self.chance_per_area(Family::Patches, self.patches.power, radiance),
+            None => self.chance_per_area(Family::Patterns, self.patterns.choice.power, radiance),
+        };
+        distance.square() * per_area / cosine
     }
 
     #[inline(always)]
-    fn chance_per_area(&self, family: Family, power: f64, emission: Vec3) -> f32 {
-        (f64::from(self.probability(family) * PI * brightness(emission)) / power) as f32
+    fn chance_per_area<R: Lanes>(&self, family: Family, power: f64, radiance: V3<R>) -> R {
+        radiance.sum() * (f64::from(self.probability(family) * PI / 3.0) / power) as f32
     }
 }
 

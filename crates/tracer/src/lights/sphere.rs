@@ -7,9 +7,10 @@ use glam::Vec3;
 use microflake_material::lanes::{Lanes, V3};
 
 use super::{Arrival, brightness, cone};
+use crate::Geometry;
 use crate::geometry::{ROUNDING, Sphere, SphereShape};
 use crate::picked::Picked;
-use crate::{Geometry, Surface};
+use crate::surface::Shader;
 
 pub(super) struct Globe {
     centre: Vec3,
@@ -23,11 +24,11 @@ impl Globe {
     }
 }
 
-pub(super) fn all(geometry: &Geometry, surfaces: &[Surface]) -> Vec<Globe> {
+pub(super) fn all(geometry: &Geometry, shaders: &[Shader]) -> Vec<Globe> {
     let globe = |SphereShape { sphere, group }: &SphereShape| Globe {
         centre: sphere.centre.into(),
         radius: sphere.radius,
-        radiance: surfaces[group.surface()].emission,
+        radiance: shaders[group.surface()].uniform_radiance(),
     };
     geometry.spheres.iter().map(globe).collect()
 }

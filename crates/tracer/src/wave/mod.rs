@@ -3,10 +3,13 @@
 mod generate;
 mod group;
 mod rays;
+mod relief;
 mod scatter;
-mod surface;
+mod solids;
+mod spots;
 mod tally;
 mod ties;
+mod veils;
 mod vertices;
 
 use microflake_material::Batch;
@@ -14,11 +17,14 @@ use microflake_material::lanes::{Column, Lanes, MAX_WIDTH};
 
 use group::Groups;
 pub(crate) use rays::Rays;
+use solids::Solids;
 use tally::Tally;
+use ties::Ties;
 use vertices::Vertices;
 
 use crate::Scene;
 use crate::geometry::{Contact, Hits, Stacks};
+use crate::media::Stack;
 use crate::sampler::Sampler;
 
 /// The most paths in a wave: enough to fill the batches after a few bounces, few enough for the second-level cache.
@@ -54,13 +60,19 @@ impl Span {
 pub(crate) struct Wave {
     pub span: Span,
     bounce: u32,
+    /// How many veils the rays at hand have passed in this bounce.
+    leg: u32,
+    /// Whether `paths` holds shadow rays.
+    is_shading: bool,
     pub paths: Box<Rays>,
-    pub next_paths: Box<Rays>,
+    passed: Box<Rays>,
+    next_paths: Box<Rays>,
     shadows: Box<Rays>,
     hits: Box<Hits>,
-    /// For each path, how far apart the coincident faces that it hit lie. All are zero unless `has_thickness`.
-    thickness: Box<Column<f32, ROOM>>,
-    has_thickness: bool,
+    ties: Ties,
+    solids: Solids,
+    /// For each slot, the product of the relative indices that its path has crossed.
+    eta: Box<Column<f32, ROOM>>,
     stacks: Stacks,
     contacts: Vec<Contact>,
     groups: Box<Groups>,
@@ -70,8 +82,8 @@ pub(crate) struct Wave {
 }
 
 impl Wave {
-    pub fn new(scene: &Scene, simd: microflake_material::Simd, layers: &[crate::Layer]) -> Self {
-        let mut wave = Self { tally: Tally::new(layers), ..Self::default() };
+    pub fn new(scene: &Scene, simd: microflake_material::Simd, layers: &[crate::Layer], round_camera: Stack) -> Self {
+        let mut wave = Self { tally: Tally::new(layers), solids: Solids::new(scene, round_camera), ..Self::default() };
         wave.batch.sites.simd = simd;
         wave.stacks = Stacks::new(&scene.geometry);
         wave
@@ -79,10 +91,25 @@ impl Wave {
 
     pub fn begin_bounce(&mut self, bounce: u32) {
         self.bounce = bounce;
+        self.leg = 0;
         self.next_paths.len = 0;
         self.shadows.len = 0;
         self.paths.coherent = bounce == 0;
         self.shadows.coherent = bounce == 0;
+    }
+
+    pub fn begin_shadows(&mut self) {
+        self.is_shading = true;
+        self.leg = 0;
+        std::mem::swap(&mut self.solids.paths, &mut self.solids.shadows);
+    }
+
+    /// Takes up the paths that go on, if there are any.
+    pub fn end_bounce(&mut self) -> bool {
+        self.is_shading = false;
+        std::mem::swap(&mut self.solids.paths, &mut self.solids.shadows);
+        std::mem::swap(&mut self.paths, &mut self.next_paths);
+        self.paths.len > 0
     }
 
     #[inline(always)]

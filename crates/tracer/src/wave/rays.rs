@@ -30,10 +30,26 @@ pub(super) struct Departure<R: Lanes> {
     pub slot: R::Word,
 }
 
+/// The direction and reach from `start` to where a shadow ray ends.
+#[inline(always)]
+pub(super) fn aim<R: Lanes>(origin: V3<R>, direction: V3<R>, reach: R, start: V3<R>) -> (V3<R>, R) {
+    let (is_near, to_light) = (reach.below(f32::MAX), direction.fma(reach, origin - start));
+    (V3::select(is_near, to_light.normalize(), direction), R::select(is_near, to_light.length_squared().sqrt(), reach))
+}
+
 impl Rays {
     #[inline(always)]
     pub fn get(&self, index: usize) -> Ray {
         Ray { origin: self.origin.get(index).into(), direction: self.direction.get(index).into() }
+    }
+
+    pub(super) fn copy_shadow(&mut self, from: &Self, index: usize) {
+        self.origin.set(self.len, from.origin.get(index));
+        self.direction.set(self.len, from.direction.get(index));
+        self.weight.set(self.len, from.weight.get(index));
+        self.slot[self.len] = from.slot[index];
+        self.reach[self.len] = from.reach[index];
+        self.len += 1;
     }
 
     /// Appends the lanes of `keep`, and returns where they start.

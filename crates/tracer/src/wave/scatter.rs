@@ -4,7 +4,8 @@ use microflake_material::BATCH;
 use microflake_material::lanes::{Lanes, Mask, V3, steps, unit_interval};
 
 use super::Wave;
-use super::rays::Departure;
+use super::group::Indices;
+use super::rays::{Departure, aim};
 use crate::Scene;
 use crate::geometry::{Group, Kind, each_lane};
 use crate::lights::{Arrival, BUNCH, mis_weight};
@@ -40,7 +41,7 @@ impl Wave {
     /// Queues a shadow ray for each light sample that would add anything.
     #[inline(always)]
     pub fn queue_shadows<R: Lanes>(&mut self, lanes: R, scene: &Scene, group: Group) {
-        let transmits = scene.surfaces[group.surface()].material.transmits();
+        let transmits = scene.shader(group).transmits;
         for i in steps(lanes, self.batch.sites.len.min(BATCH)) {
             let (vertices, batch) = (&*self.vertices, &*self.batch);
             let (value, pdf) = (batch.light_value.load(lanes, i), batch.light_pdf.load(lanes, i));
@@ -56,9 +57,7 @@ impl Wave {
                 // Aim at the same point of the light from the other side.
                 side = side.copysign(batch.light.z.load(lanes, i));
                 let start = vertices.clear(&batch.sites, i, side);
-                let (near, to_light) = (reach.below(f32::MAX), direction.fma(reach, origin - start));
-                direction = V3::select(near, to_light.normalize(), direction);
-                reach = R::select(near, to_light.length_squared().sqrt(), reach);
+                (direction, reach) = aim(origin, direction, reach, start);
                 origin = start;
             }
             let slot = vertices.slot.load(lanes, i);
@@ -88,9 +87,18 @@ impl Wave {
             let sound = is_sound(weight, pdf) & (length_squared - 1.0).abs().below(0.1);
             let mut keep = scattered & sound & is_positive(throughput);
             scene.count_faults(group, scattered & !sound);
-            self.tally.add_albedo(self.bounce, slot, weight, keep);
+            self.tally.add_albedo(self.bounce, slot, throughput, keep);
 
-            let survival = (throughput.max_element() * ROULETTE_THROUGHPUT.recip()).at_most(1.0);
+            // Radiance that is thinned on its way into a dense medium comes back on its way out.
+            let mut worth = throughput.max_element();
+            if scene.refracts {
+                let slots = Indices::new(lanes, slot);
+                if scene.shader(group).transmits {
+                    each_lane(keep).for_each(|lane| self.eta[slots.lane(lane)] *= batch.eta[i + lane]);
+                }
+                worth = worth * slots.numbers(&self.eta).square();
+            }
+            let survival = (worth * ROULETTE_THROUGHPUT.recip()).at_most(1.0);
             if self.bounce > 0 && (keep & survival.below(1.0)).any() {
                 let draw = self.span.sampler::<R>(slot, self.bounce).word(Use::Roulette);
                 keep = keep & unit_interval::<R>(draw).lt(survival);

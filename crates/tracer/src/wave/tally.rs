@@ -1,5 +1,6 @@
 //! What each path of a wave has gathered, and its way to the film.
 
+use glam::Vec3;
 use microflake_material::lanes::{Column, Column3, Lanes, Mask, V3, steps};
 
 use super::group::Indices;
@@ -40,19 +41,8 @@ impl Tally {
         add(&mut self.radiance, slot, light, mask);
     }
 
-    #[inline(always)]
-    pub(super) fn add_first_hit<R: Lanes>(
-        &mut self,
-        bounce: u32,
-        slot: R::Word,
-        normal: V3<R>,
-        depth: R,
-        mask: R::Mask,
-    ) {
-        if let (0, Some(hits)) = (bounce, &mut self.first_hits) {
-            add(&mut hits.normal, slot, normal, mask);
-            add(&mut hits.depth, slot, V3::new(depth, depth.lit(1.0), depth.lit(0.0)), mask);
-        }
+    pub(super) fn add_one(&mut self, slot: u32, light: Vec3) {
+        self.radiance.set(slot as usize, self.radiance.get(slot as usize) + light);
     }
 
     #[inline(always)]
@@ -76,6 +66,16 @@ fn add<R: Lanes>(sums: &mut Column3<ROOM>, slot: R::Word, value: V3<R>, mask: R:
 }
 
 impl Wave {
+    /// Notes for the film's layers what the camera's rays have stopped at.
+    pub fn add_first_hits(&mut self) {
+        let (Some(hits), vertices) = (&mut self.tally.first_hits, &*self.vertices) else { return };
+        for i in (0..self.batch.sites.len).filter(|&i| vertices.throughput.get(i) != Vec3::ZERO) {
+            let depth = vertices.distance[i] + self.paths.skipped[self.groups.ray(i)];
+            hits.normal.set(vertices.slot[i] as usize, self.batch.sites.normal.get(i));
+            hits.depth.set(vertices.slot[i] as usize, Vec3::new(depth, 1.0, 0.0));
+        }
+    }
+
     /// Adds the light from beyond the scene to the paths that hit nothing.
     #[inline(always)]
     pub fn add_escapes<R: Lanes>(&mut self, lanes: R, scene: &Scene) {

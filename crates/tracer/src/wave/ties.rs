@@ -1,28 +1,120 @@
 //! Decides between faces that lie in one another.
+//!
+//! Mostly a ray meets one of them and is taken past the rest. But a cut-out lies on what it is stuck to, and glass
+//! stands on a floor with air between. A ray that goes into such a gap starts just outside the pair, meets both faces
+//! again, and is then given the other one.
 
-use super::Wave;
+use glam::DVec3;
+
+use super::{WAVE, Wave};
 use crate::Scene;
-use crate::geometry::Contact;
+use crate::geometry::{Contact, ROUNDING, Ray};
+use crate::media::Stack;
+use crate::surface::Shader;
+
+/// What a hit on coincident faces leaves to the later stages.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Tie {
+    /// How far apart the faces lie.
+    pub thickness: f32,
+    /// Unless zero, all rays start this far from the surface: towards the viewer, or else beyond.
+    pub lift: f32,
+    /// The medium of a solid's face that is turned the other way.
+    pub twin: Option<u16>,
+}
+
+#[derive(Default)]
+pub(super) struct Ties {
+    /// For each ray, or empty if none is tied.
+    rays: Vec<Tie>,
+    /// For each slot, whether its last tie was at the solid's face of a pair.
+    after_solid: Vec<bool>,
+}
+
+impl Ties {
+    pub fn get(&self, ray: usize) -> Tie {
+        self.rays.get(ray).copied().unwrap_or_default()
+    }
+}
+
+struct Faces<'a> {
+    scene: &'a Scene,
+    ray: Ray,
+    contacts: &'a [Contact],
+}
+
+impl Faces<'_> {
+    fn is_facing(&self, contact: &Contact) -> bool {
+        contact.normal.dot(self.direction()) < 0.0
+    }
+
+    fn direction(&self) -> DVec3 {
+        self.ray.direction.as_dvec3()
+    }
+
+    /// Of those that fit, one that faces the ray, and then the later surface.
+    fn best(&self, fits: impl Fn(&Shader, bool) -> bool) -> Option<&Contact> {
+        let rank = |own: &&Contact| (self.is_facing(own), own.hit.group.0, own.hit.placement, own.hit.primitive);
+        self.contacts.iter().filter(|own| fits(self.scene.shader(own.hit.group), self.is_facing(own))).max_by_key(rank)
+    }
+
+    /// The face that a path meets, and the side from which its rays must start: 1, -1, or 0 for either.
+    fn choose(&self, is_in_gap: bool, stack: Option<&Stack>, after_solid: &mut bool) -> Option<(&Contact, f32)> {
+        if let Some(lamp) = self.best(|shader, is_facing| shader.emits && (is_facing || shader.emits_behind)) {
+            return Some((lamp, 0.0));
+        }
+        let veil = self.best(|shader, _| shader.is_veil && shader.medium.is_none());
+        let solid = self.best(|shader, _| !shader.is_veil && shader.medium.is_some());
+        let base = self.best(|shader, _| !shader.is_veil && shader.medium.is_none());
+        Some(match (veil, solid, base) {
+            (_, Some(solid), Some(base)) => {
+                let is_within = || Some(stack?.contains(self.scene.shader(solid.hit.group).medium?));
+                *after_solid = if is_in_gap { !*after_solid } else { is_within() == Some(true) };
+                (if *after_solid { solid } else { base }, if is_in_gap { -1.0 } else { 1.0 })
+            }
+            (Some(veil), ..) if !is_in_gap && solid.or(base).is_some() => (veil, 1.0),
+            _ => (solid.or(base).or(veil).or_else(|| self.best(|_, _| true))?, 0.0),
+        })
+    }
+}
 
 impl Wave {
-    /// Of coincident faces a ray sees one whose front glows, or else one that faces it, or else the later surface.
     pub fn settle_ties(&mut self, scene: &Scene) {
-        if std::mem::take(&mut self.has_thickness) {
-            self.thickness.fill(0.0);
-        }
+        self.ties.rays.clear();
         while let Some(index) = self.hits.next_tied() {
-            let ray = self.paths.get(index);
+            let (ray, slot) = (self.paths.get(index), self.paths.slot[index] as usize);
             let thickness = scene.geometry.coincident(ray, self.hits.distance[index], &mut self.contacts);
-            let rank = |&&Contact { hit, normal, .. }: &&Contact| {
-                let is_facing = normal.dot(ray.direction.as_dvec3()) < 0.0;
-                let glows = is_facing && scene.surfaces[hit.group.surface()].emits();
-                (glows, is_facing, hit.group.0, hit.placement, hit.primitive)
+            let [nearest, _, ..] = &self.contacts[..] else { continue };
+            let faces = Faces { scene, ray, contacts: &self.contacts };
+            self.ties.rays.resize(WAVE, Tie::default());
+            self.ties.after_solid.resize(WAVE, false);
+
+            let error = self.contacts.iter().map(|contact| contact.error).fold(0.0, f64::max) as f32;
+            let margin = 2.0 * error + thickness + ray.at(nearest.hit.distance).abs().element_sum() * ROUNDING + 1e-30;
+            let height = (nearest.distance * nearest.normal.dot(faces.direction())).abs() as f32;
+            let chosen = match self.is_shading {
+                true => faces.best(|shader, _| !shader.is_veil).or(faces.best(|_, _| true)).map(|face| (face, 0.0)),
+                false => {
+                    faces.choose(height < 2.0 * margin, self.solids.paths.get(slot), &mut self.ties.after_solid[slot])
+                }
             };
-            if let Some(winner) = self.contacts.iter().max_by_key(rank) {
+            if let Some((winner, side)) = chosen {
+                let twin = faces.best(|shader, facing| shader.medium.is_some() && facing != faces.is_facing(winner));
+                let twin = twin.and_then(|twin| scene.shader(twin.hit.group).medium);
                 self.hits.set(index, winner.hit);
-                self.thickness[index] = thickness;
-                self.has_thickness |= thickness > 0.0;
+                self.ties.rays[index] = Tie { thickness, lift: side * margin, twin };
             }
+        }
+    }
+
+    /// Moves the points of the batch to where their rays must start.
+    pub fn clear_ties(&mut self) {
+        let sites = &mut self.batch.sites;
+        for i in (0..sites.len).filter(|_| !self.ties.rays.is_empty()) {
+            let Tie { thickness, lift, .. } = self.ties.get(self.groups.ray(i));
+            let clearance = &mut self.vertices.clearance[i];
+            *clearance = if lift == 0.0 { *clearance + thickness } else { 0.0 };
+            sites.position.set(i, sites.position.get(i) + sites.true_normal.get(i) * lift);
         }
     }
 }

@@ -18,6 +18,14 @@ pub(crate) struct Vertices {
     pub tilt: Column<f32, BATCH>,
     pub tangent: Column3<BATCH>,
     pub bitangent: Column3<BATCH>,
+    shares: [Column<f32, BATCH>; 2],
+
+    // Of the surface, where it needs them.
+    pub radiance: Column3<BATCH>,
+    pub opacity: Column3<BATCH>,
+    pub transmittance: Column3<BATCH>,
+    /// 1 where the path has gone on beyond a veil, and else 0.
+    pub has_passed: Column<f32, BATCH>,
 
     // Of the light's sample.
     pub light_direction: Column3<BATCH>,
@@ -36,11 +44,17 @@ impl Vertices {
         sites.position.store(i, spot.position);
         sites.true_normal.store(i, spot.normal * side);
         sites.normal.store(i, spot.smooth_normal * side);
-        sites.uv[0].store(i, spot.uv[0]);
-        sites.uv[1].store(i, spot.uv[1]);
+        for axis in 0..2 {
+            sites.uv[axis].store(i, spot.uv[axis]);
+            self.shares[axis].store(i, spot.shares[axis]);
+        }
         self.clearance.store(i, spot.clearance);
         self.tilt.store(i, spot.tilt);
         self.tangent.store(i, spot.tangent);
+    }
+
+    pub fn shares(&self, i: usize) -> [f32; 2] {
+        [self.shares[0][i], self.shares[1][i]]
     }
 
     #[inline(always)]

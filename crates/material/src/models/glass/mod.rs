@@ -56,7 +56,7 @@ impl Glass {
         .build()
     }
 
-    /// Fixes the index outside, whatever the glass lies in.
+    /// Fixes the index outside, whatever the glass lies in. Its front is then always the way in.
     pub fn with_outer_ior(self, ior: f32) -> Self {
         Keys { outer_ior: Some(Range::INDEX.clamp(ior)), ..self.keys }.build()
     }
@@ -105,10 +105,15 @@ impl Glass {
 material_by_delegation!(
     Glass,
     |this| &*this.model,
-    interior = (!this.keys.thin).then(|| Interior::new(this.keys.ior, this.keys.absorption))
+    interior = this.keys.is_tracked().then(|| Interior::new(this.keys.ior, this.keys.absorption))
 );
 
 impl Keys {
+    /// Whether the tracer must know when a path is inside.
+    fn is_tracked(&self) -> bool {
+        !self.thin && (self.outer_ior.is_none() || self.absorption != Vec3::ZERO)
+    }
+
     fn build(self) -> Glass {
         let keys = self.clone();
         let model: Arc<dyn Material> = match (self.thin, self.alpha.is_smooth()) {

@@ -1,10 +1,14 @@
 //! The material types that scenes can name. Each file has a `register` function.
 
-use microflake_material::{Conductor, Orders};
+use std::sync::Arc;
+
+use microflake_material::{Conductor, Material, Orders, Parameter, Quadratic, Shadowing, Slopes};
 use serde::{Deserialize, Deserializer, de};
 
-use crate::Registry;
-use crate::build::values::{Colour, Count, Index, Ratio};
+use super::parameters::Usage;
+use super::values::{Colour, Count, Index, Named, Number, Ratio};
+use super::{Context, MaterialKey, Registry};
+use crate::description::Value;
 use crate::error::{Error, Result};
 
 macro_rules! types {
@@ -19,15 +23,77 @@ macro_rules! types {
 
 types! {
     chandrasekhar,
+    coated,
     ggx,
     ggx_multiple,
     glass,
     lambertian,
+    microfacet,
     mirror,
+    mix,
+    null,
     plastic,
+    principled,
     quadratic,
     random_walk,
+    sides,
     solved,
+    translucent,
+}
+
+impl Context<'_> {
+    /// A part of a combination. It is the paper's BRDF by default.
+    fn part(&mut self, key: &Option<MaterialKey>) -> Result<Arc<dyn Material>> {
+        key.as_ref().map_or_else(|| Ok(Arc::new(Quadratic::new(1.0)) as _), |key| self.material(key))
+    }
+
+    /// A roughness that may be 0, which is smooth.
+    fn alpha_or(&mut self, key: &Option<Value>, default: f32) -> Result<Parameter> {
+        self.parameter_or::<Ratio, 2>(key, default, Usage::Data)
+    }
+}
+
+/// The `ior` key.
+fn index(key: Option<Number<Index>>) -> f32 {
+    key.map_or(1.5, |ior| ior.get())
+}
+
+type SlopesKey = Named<SlopesName>;
+
+#[derive(Clone, Copy, Default, Deserialize)]
+#[serde(rename_all = "lowercase")]
+enum SlopesName {
+    #[default]
+    Ggx,
+    Beckmann,
+}
+
+impl SlopesKey {
+    fn get(self) -> Slopes {
+        match self.0 {
+            SlopesName::Ggx => Slopes::Ggx,
+            SlopesName::Beckmann => Slopes::Beckmann,
+        }
+    }
+}
+
+type ShadowingKey = Named<ShadowingName>;
+
+#[derive(Clone, Copy, Default, Deserialize)]
+#[serde(rename_all = "lowercase")]
+enum ShadowingName {
+    #[default]
+    Correlated,
+    Separable,
+}
+
+impl ShadowingKey {
+    fn get(self) -> Shadowing {
+        match self.0 {
+            ShadowingName::Correlated => Shadowing::Correlated,
+            ShadowingName::Separable => Shadowing::Separable,
+        }
+    }
 }
 
 /// `[first, last]`.

@@ -1,69 +1,190 @@
 //! Says in our own keys what each material of an MTL file is.
 
-use glam::Vec3;
+use std::path::Path;
 
+use glam::Vec3;
+use microflake_material::Channel;
+
+use super::mtl::Writer;
 use super::{Map, Mtl};
 use crate::description::{Table, Value};
-use crate::error::Result;
-use crate::formats::{Finish, Log, path_text};
+use crate::formats::error::quoted;
+use crate::formats::{Finish, Log};
 
 const DEFAULT_ALBEDO: f32 = 0.8;
+const DEFAULT_IOR: f32 = 1.5;
 
-pub fn finish(mtl: &Mtl, log: &mut Log) -> Result<Finish> {
-    // Fingerprints depend on which maps are listed, and on their order.
-    let mut picture = |map: &Option<Map>| -> Result<Option<Table>> {
-        let Some(map) = map else { return Ok(None) };
-        log.read.push(map.path.clone());
-        let placed = Table::default().with("file", path_text(&map.path)?).with("offset", map.offset);
-        let scale = map.scale.map(|scale| if scale.abs() < 1e-15 { 1e-14 } else { scale });
-        Ok(Some(placed.with("scale", scale).with_some("wrap", map.clamp.then_some("clamp"))))
-    };
-    let diffuse_map = picture(&mtl.diffuse_map)?;
-    let specular_map = picture(&mtl.specular_map)?;
-    let roughness_map = picture(&mtl.roughness_map)?;
+/// `obj` is the model's path, for warnings.
+pub fn finish(mtl: &Mtl, obj: &Path, log: &mut Log) -> Finish {
+    // Stored renders have these maps in their fingerprint, in this order, and no others.
+    let listed = [&mtl.diffuse_map, &mtl.specular_map, &mtl.roughness_map].into_iter().flatten();
+    log.read.extend(listed.map(|map| map.path.clone()).filter(|path| path.is_file()));
 
-    let [diffuse, specular] = [mtl.diffuse, mtl.specular].map(|colour| colour.map(Vec3::saturate));
-    let has_diffuse = diffuse_map.is_some() || diffuse.map_or(specular.is_none(), |colour| colour != Vec3::ZERO);
-    // Illumination models 0 and 1 have no highlight.
-    let shine = if mtl.illum.is_some_and(|model| model < 2) { 0.0 } else { specular.map_or(0.0, Vec3::max_element) };
-    // Phong's exponent n matches a roughness of sqrt(2 / (n + 2)), and `Pr` is the square root of alpha.
-    let from_exponent = mtl.shininess.map(|exponent| (2.0 / (exponent.max(0.0) + 2.0)).sqrt());
-    let roughness = mtl.roughness.map(|roughness| roughness.clamp(0.0, 1.0).powi(2)).or(from_exponent);
-    let roughness = roughness.unwrap_or(0.3).max(0.001);
-    let alpha: Value =
-        roughness_map.map_or(roughness.into(), |map| map.with("squared", true).with("fallback", roughness).into());
-    let ior = mtl.ior.filter(|ior| (1.001..=10.0).contains(ior)).unwrap_or(1.5);
-    let (diffuse, specular) = (coloured(diffuse, diffuse_map), coloured(specular, specular_map));
-
-    let see_through = mtl.opacity.is_some_and(|opacity| opacity < 1.0);
-    let of = |kind: &str, albedo: Value| Table::of_type(kind).with("albedo", albedo);
-    let material = match mtl.illum {
+    let mut warn = |warning: &str| log.warn(obj, None, warning);
+    let material = match mtl.writer {
         _ if mtl.name.is_empty() => None,
-        Some(model @ (4 | 6 | 7 | 9)) if see_through || model == 6 || model == 7 => {
-            let tint = mtl.transmission.filter(|tint| tint.max_element() > 0.0).unwrap_or(Vec3::ONE);
-            Some(of("glass", tint.saturate().into()).with("ior", ior))
-        }
-        _ if mtl.metallic.is_some_and(|metallic| metallic >= 0.5) => {
-            Some(of("ggx-multiple", diffuse).with("alpha", alpha))
-        }
-        Some(5 | 8) if shine > 0.0 => Some(of("mirror", specular)),
-        Some(3) if shine > 0.0 && !has_diffuse => Some(of("mirror", specular)),
-        _ if shine > 0.0 && !has_diffuse => Some(of("ggx-multiple", specular).with("alpha", alpha)),
-        _ if shine > 0.0 || mtl.roughness.is_some() || mtl.roughness_map.is_some() => {
-            Some(of("plastic", diffuse).with("alpha", alpha).with("ior", ior))
-        }
-        _ => Some(of("lambertian", diffuse)),
+        Writer::Blender { smoothest } => Some(blender(mtl, smoothest)),
+        Writer::Other if is_glass(mtl) => Some(glass(mtl)),
+        Writer::Other if is_physical(mtl) => Some(physical(mtl, alpha(mtl).sqrt(), highlight_index(mtl, &mut warn))),
+        Writer::Other => Some(classic(mtl, &mut warn)),
     };
-    let emission = mtl.emission.map(|colour| colour.clamp(Vec3::ZERO, Vec3::splat(9e11)));
-    let keys = Table::default().with_some("material", material).with_some("emission", emission);
-    Ok(Finish { name: mtl.name.clone(), keys: keys.into() })
+    let dissolve = mtl.opacity.filter(|_| !is_glass(mtl)).map(|opacity| opacity.clamp(0.0, 1.0));
+    if dissolve == Some(0.0) && mtl.opacity_map.is_none() {
+        warn(&format!("its material {} is invisible, as it has `d 0`", quoted(&mtl.name)));
+    }
+    let opacity = scaled(&mtl.opacity_map, dissolve.map(Vec3::splat), Vec3::ONE, first);
+    let glow = mtl.emission.filter(|_| !mtl.lacks_emission_map).map(|own| own.clamp(Vec3::ZERO, Vec3::splat(9e11)));
+    let flat = Vec3::new(0.5, 0.5, 1.0);
+    let keys = Table::default()
+        .with_some("material", material)
+        .with("emission", scaled(&mtl.emission_map, glow, Vec3::ZERO, Value::from))
+        .with("opacity", opacity)
+        .with_some("normal_map", mtl.normal_map.as_ref().map(|map| picture(map).with("fallback", flat)))
+        .with_some("normal_strength", mtl.normal_map.as_ref().map(|map| map.strength))
+        .with_some("bump", mtl.bump_map.as_ref().map(|map| picture(map).with("fallback", 0)))
+        .with_some("bump_strength", mtl.bump_map.as_ref().map(|map| map.strength * map.gain));
+    Finish { name: mtl.name.clone(), keys }
 }
 
-/// A map is multiplied by its colour, unless that is the black that some exporters write beside one.
-fn coloured(colour: Option<Vec3>, map: Option<Table>) -> Value {
-    let plain = colour.unwrap_or(Vec3::splat(DEFAULT_ALBEDO));
-    match map {
-        Some(map) => map.with_some("gain", colour.filter(|gain| *gain != Vec3::ZERO)).with("fallback", plain).into(),
-        None => plain.into(),
+fn is_glass(mtl: &Mtl) -> bool {
+    let is_mostly_clear = mtl.opacity.is_some_and(|opacity| opacity <= 0.5) && mtl.opacity_map.is_none();
+    mtl.writer == Writer::Other
+        && (matches!(mtl.illum, Some(6 | 7)) || (matches!(mtl.illum, Some(4 | 9)) && is_mostly_clear))
+}
+
+/// Whether it has anything that only `principled` can say.
+fn is_physical(mtl: &Mtl) -> bool {
+    let maps = [&mtl.roughness_map, &mtl.metallic_map, &mtl.sheen_map, &mtl.shininess_map];
+    mtl.roughness.is_some() || mtl.metallic.is_some() || maps.into_iter().any(Option::is_some)
+}
+
+fn glass(mtl: &Mtl) -> Table {
+    let tint = mtl.transmission.filter(|tint| tint.max_element() > 0.0).unwrap_or(Vec3::ONE);
+    let roughness = mtl.roughness.map(|roughness| roughness.clamp(0.0, 1.0).powi(2));
+    Table::of_type("glass").with("albedo", tint.saturate()).with("ior", index(mtl)).with_some("alpha", roughness)
+}
+
+/// Blender writes out its Principled BSDF, with metal as `Ka` and transmission as `Tf`.
+fn blender(mtl: &Mtl, smoothest: f32) -> Table {
+    let roughness = mtl.shininess.map_or(0.5, |exponent| 1.0 - (exponent / smoothest).clamp(0.0, 1.0).sqrt());
+    let from_ambient = mtl.ambient.filter(|_| matches!(mtl.illum, Some(3 | 6))).map(|ambient| ambient.x);
+    let meant = Mtl {
+        // A map takes the place of its value, which is only what the socket held before.
+        diffuse: mtl.diffuse.filter(|_| mtl.diffuse_map.is_none()),
+        roughness: mtl.roughness.or(Some(roughness)),
+        roughness_map: mtl.roughness_map.clone().or(mtl.shininess_map.clone()),
+        shininess_map: None,
+        metallic: mtl.metallic.or(from_ambient),
+        ..mtl.clone()
+    };
+    // A level of 0.5 leaves the highlight as the index has it.
+    let level = mtl.specular.map_or(1.0, |level| (2.0 * level.x).clamp(0.0, 2.0));
+    let highlight: Value = match &mtl.specular_map {
+        Some(map) => picture(map).with("encoding", "linear").with("gain", 2).with("fallback", level).into(),
+        None => level.into(),
+    };
+    physical(&meant, roughness, index(mtl))
+        .with("specular_colour", highlight)
+        .with("specular", if level == 0.0 && mtl.specular_map.is_none() { 0 } else { 1 })
+        .with_some("transmission", mtl.transmission.map(|share| share.max_element().clamp(0.0, 1.0)))
+}
+
+/// `roughness` stands in for a missing `Pr`.
+fn physical(mtl: &Mtl, roughness: f32, ior: f32) -> Table {
+    let share = |value: f32| value.clamp(0.0, 1.0);
+    let mapped = |map: &Option<Map>, value: f32| -> Value {
+        map.as_ref().map_or(share(value).into(), |map| ranged(map, [0.0, 1.0]).with("fallback", share(value)).into())
+    };
+    let roughness = share(mtl.roughness.unwrap_or(roughness));
+    let roughness = match (&mtl.roughness_map, &mtl.shininess_map) {
+        // A map of the exponent is glossiest where it is white.
+        (None, Some(gloss)) => ranged(gloss, [1.0, roughness]).with("fallback", roughness).into(),
+        (map, _) => mapped(map, roughness),
+    };
+    Table::of_type("principled")
+        .with("albedo", diffuse(mtl))
+        .with("roughness", roughness)
+        .with("metallic", mapped(&mtl.metallic_map, mtl.metallic.unwrap_or(0.0)))
+        .with("ior", ior)
+        .with("sheen", scaled(&mtl.sheen_map, mtl.sheen.map(Vec3::saturate), Vec3::ZERO, Value::from))
+        .with_some("clearcoat", mtl.clearcoat.map(share))
+        .with_some("clearcoat_roughness", mtl.clearcoat_roughness.map(share))
+        .with_some("anisotropy", mtl.anisotropy.map(share))
+        .with_some("anisotropy_rotation", mtl.anisotropy_rotation.map(|turns| 360.0 * turns.fract()))
+}
+
+/// Phong's model, as the format first meant it.
+fn classic(mtl: &Mtl, warn: &mut impl FnMut(&str)) -> Table {
+    let specular = mtl.specular.map(Vec3::saturate);
+    // Illumination models 0 and 1 have no highlight.
+    let shines = mtl.illum.is_none_or(|model| model >= 2)
+        && (mtl.specular_map.is_some() || specular.is_some_and(|colour| colour != Vec3::ZERO));
+    let has_map = mtl.diffuse_map.is_some() || mtl.lacks_diffuse_map;
+    let is_black = !has_map && mtl.diffuse.is_none_or(|colour| colour.max_element() <= 0.0);
+    // Only a metal colours its highlight.
+    let is_metal = mtl.diffuse.is_none() || specular.is_some_and(|own| own.max_element() - own.min_element() > 0.1);
+    let reflector =
+        |kind| Table::of_type(kind).with("albedo", scaled(&mtl.specular_map, specular, Vec3::ONE, Value::from));
+    match mtl.illum {
+        _ if !shines => Table::of_type("lambertian").with("albedo", diffuse(mtl)),
+        Some(5 | 8) => reflector("mirror"),
+        Some(3) if is_black => reflector("mirror"),
+        _ if is_black && is_metal && specular.is_some() => reflector("ggx-multiple").with("alpha", alpha(mtl)),
+        _ => Table::of_type("plastic")
+            .with("albedo", diffuse(mtl))
+            .with("alpha", alpha(mtl))
+            .with("ior", highlight_index(mtl, warn))
+            .with("reflectance", scaled(&mtl.specular_map, None, Vec3::ONE, Value::from)),
     }
+}
+
+/// Phong's exponent n matches a roughness of sqrt(2 / (n + 2)).
+fn alpha(mtl: &Mtl) -> f32 {
+    mtl.shininess.map_or(0.3, |exponent| (2.0 / (exponent.max(0.0) + 2.0)).sqrt()).max(0.001)
+}
+
+fn index(mtl: &Mtl) -> f32 {
+    mtl.ior.filter(|ior| *ior > 0.0).map_or(DEFAULT_IOR, |ior| ior.clamp(0.01, 100.0))
+}
+
+/// Many programs write `Ni 1` for everything, which would leave no highlight.
+fn highlight_index(mtl: &Mtl, warn: &mut impl FnMut(&str)) -> f32 {
+    if index(mtl) >= 1.001 {
+        return index(mtl);
+    }
+    warn("`Ni` of 1 or less would leave no highlight, so its glossy materials get an index of 1.5");
+    DEFAULT_IOR
+}
+
+fn diffuse(mtl: &Mtl) -> Value {
+    let is_placeholder = |colour: &Vec3| mtl.lacks_diffuse_map && *colour == Vec3::ZERO;
+    let colour = mtl.diffuse.map(Vec3::saturate).filter(|colour| !is_placeholder(colour));
+    scaled(&mtl.diffuse_map, colour, Vec3::splat(DEFAULT_ALBEDO), Value::from)
+}
+
+fn first(values: Vec3) -> Value {
+    values.x.into()
+}
+
+/// A map is multiplied by its value, unless that is the black that some exporters write beside one.
+fn scaled(map: &Option<Map>, value: Option<Vec3>, default: Vec3, write: fn(Vec3) -> Value) -> Value {
+    let Some(map) = map else { return write(value.unwrap_or(default)) };
+    let gain = value.filter(|gain| *gain != Vec3::ZERO);
+    ranged(map, [0.0, 1.0]).with_some("gain", gain.map(write)).with("fallback", write(gain.unwrap_or(default))).into()
+}
+
+/// With `-mm`, and then with black and white standing for the two `ends`.
+fn ranged(map: &Map, ends: [f32; 2]) -> Table {
+    let range = [map.base, map.base + map.gain].map(|level| ends[0] + (ends[1] - ends[0]) * level.clamp(0.0, 1.0));
+    picture(map).with_some("range", (range != [0.0, 1.0]).then_some(range))
+}
+
+fn picture(map: &Map) -> Table {
+    let channel = map.channel.filter(|channel| *channel != Channel::Colour);
+    Table::default()
+        .with("file", &*map.path.to_string_lossy())
+        .with("offset", map.offset)
+        .with("scale", map.scale.map(|scale| if scale.abs() < 1e-15 { 1e-14 } else { scale }))
+        .with_some("wrap", map.clamp.then_some("clamp"))
+        .with_some("channel", channel.map(|channel| format!("{channel:?}").to_lowercase()))
 }

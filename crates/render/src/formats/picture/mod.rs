@@ -10,7 +10,7 @@ mod raster;
 mod subsampled;
 mod tiff;
 
-use std::io::{Cursor, Read, Seek};
+use std::io::{Read, Seek};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::Path;
 
@@ -18,7 +18,7 @@ use image::ImageFormat;
 use microflake_material::{Bitmap, Texels};
 
 use super::error::{Fault, FileError, Log};
-use super::source::{HEAD_BYTES, Source, empty, impostor};
+use super::source::{Source, empty, impostor};
 use raster::{Raster, check_memory};
 
 /// What a picture's integers stand for. Floating-point formats are always linear.
@@ -62,9 +62,10 @@ pub fn read_texels(path: &Path, log: &mut Log) -> Result<Texels, FileError> {
 }
 
 /// As [`read_texels`], for a picture that another file holds. Messages call it `name`.
+#[cfg(test)]
 pub fn decode_texels(bytes: &[u8], name: &Path, log: &mut Log) -> Result<Texels, FileError> {
-    let head = bytes[..bytes.len().min(HEAD_BYTES as usize)].to_vec();
-    let input = Input { file: Box::new(Cursor::new(bytes)), length: bytes.len() as u64, head };
+    let head = bytes[..bytes.len().min(super::source::HEAD_BYTES as usize)].to_vec();
+    let input = Input { file: Box::new(std::io::Cursor::new(bytes)), length: bytes.len() as u64, head };
     decode(input, true, name, log).map(Decoded::into_texels)
 }
 

@@ -1,15 +1,16 @@
 //! Turns a batch of hits into points with shading frames, and adds the light that they emit.
 
-use microflake_material::BATCH;
 use microflake_material::lanes::{Lanes, V3, steps};
+use microflake_material::{BATCH, Point};
 
 use super::Wave;
 use super::vertices::Frame;
+use crate::Scene;
 use crate::geometry::{Group, Kind, Quad, Sphere, tangent_to};
 use crate::lights::mis_weight;
 use crate::picked::Picked;
 use crate::sampler::Use;
-use crate::{Scene, Surface};
+use crate::surface::Shader;
 
 /// From this bounce on, every other one inside a smooth solid uses the true normal. Interpolated normals can bend a ray
 /// into a course on which they reflect it totally for ever, which would darken the rim.
@@ -21,7 +22,7 @@ impl Wave {
     pub fn find_spots<R: Lanes>(&mut self, lanes: R, scene: &Scene, group: Group) {
         let (paths, hits, geometry) = (&*self.paths, &*self.hits, &*scene.geometry);
         let (vertices, sites) = (&mut *self.vertices, &mut self.batch.sites);
-        let textured = scene.surfaces[group.surface()].material.is_textured();
+        let textured = scene.shader(group).is_textured;
         sites.len = self.groups.batch_len().min(BATCH);
         for i in steps(lanes, sites.len) {
             let rays = self.groups.rays(lanes, i);
@@ -51,43 +52,59 @@ impl Wave {
                 vertices.record(sites, i, spot);
             }
         }
-        if self.has_thickness {
-            (0..sites.len).for_each(|i| vertices.clearance[i] += self.thickness[self.groups.ray(i)]);
+    }
+
+    /// Fills in the second coordinates and the vertex colours.
+    pub fn paint(&mut self, scene: &Scene, group: Group) {
+        let sites = &mut self.batch.sites;
+        sites.second_uv.clone_from(&sites.uv);
+        for i in (0..sites.len).filter(|_| scene.geometry.is_painted) {
+            let mut point = Point::new([sites.uv[0][i], sites.uv[1][i]].into(), true);
+            if group.is_mesh() {
+                scene.geometry.face(self.hits.get(self.groups.ray(i))).paint(self.vertices.shares(i), &mut point);
+            }
+            sites.colour.set(i, point.colour);
+            sites.alpha[i] = point.alpha;
+            (sites.second_uv[0][i], sites.second_uv[1][i]) = point.second_uv.into();
         }
     }
 
-    /// Adds what the fronts emit, weighted against sampling the light.
+    /// Adds what the points emit, weighted against sampling the light.
     #[inline(always)]
     pub fn add_emission<R: Lanes>(&mut self, lanes: R, scene: &Scene, group: Group) {
+        let shader = scene.shader(group);
+        shader.radiance.fill(&self.batch.sites, &mut self.vertices.radiance);
         let (paths, vertices, sites) = (&*self.paths, &*self.vertices, &self.batch.sites);
-        let emission = scene.surfaces[group.surface()].emission;
         for i in steps(lanes, sites.len.min(BATCH)) {
             let (rays, direction) = (self.groups.rays(lanes, i), vertices.direction.load(lanes, i));
             let skipped = rays.numbers(&paths.skipped);
-            let light_pdf = if group.kind() == Kind::Sphere {
+            let (radiance, front) = (vertices.radiance.load(lanes, i), sites.side.load(lanes, i).above(0.0));
+            let light_pdf = if group.kind() == Kind::Sphere && shader.radiance.constant().is_some() {
                 let spheres = Picked::new(lanes, &scene.geometry.spheres, rays.words(&self.hits.primitive));
                 let previous = direction.fma(-skipped, rays.vectors(&paths.origin));
-                scene.lights.sphere_pdf(emission, Sphere::of(&spheres), previous)
+                scene.lights.sphere_pdf(radiance, Sphere::of(&spheres), previous).only(front)
             } else {
                 let cosine = direction.dot(sites.true_normal.load(lanes, i)).abs();
-                scene.lights.patch_pdf(emission, vertices.distance.load(lanes, i) + skipped, cosine)
+                scene.lights.patch_pdf(shader, radiance, vertices.distance.load(lanes, i) + skipped, cosine)
             };
             let weight = mis_weight(rays.numbers(&paths.pdf), light_pdf);
-            let emitted = vertices.throughput.load(lanes, i) * V3::lit(lanes, emission) * weight;
-            let seen = lanes.first(sites.len - i) & sites.side.load(lanes, i).above(0.0);
+            let emitted = vertices.throughput.load(lanes, i) * radiance * weight;
+            let used = lanes.first(sites.len - i);
+            let seen = if shader.emits_behind { used } else { used & front };
             self.tally.add_light(vertices.slot.load(lanes, i), emitted, seen);
         }
     }
 
     /// Builds the frames, and puts the questions to the material.
     #[inline(always)]
-    pub fn build_frames<R: Lanes>(&mut self, lanes: R, surface: &Surface, kind: Kind) {
+    pub fn build_frames<R: Lanes>(&mut self, lanes: R, shader: &Shader, kind: Kind) {
         let (vertices, batch) = (&mut *self.vertices, &mut *self.batch);
-        let may_be_trapped = self.bounce >= TRAPPED && self.bounce % 2 == 0 && surface.material.transmits();
+        let may_be_trapped = self.bounce >= TRAPPED && self.bounce % 2 == 0 && shader.transmits;
+        let is_bent = (kind == Kind::SmoothMesh || shader.has_relief()) && !may_be_trapped;
         for i in steps(lanes, batch.sites.len.min(BATCH)) {
             let (direction, slot) = (vertices.direction.load(lanes, i), vertices.slot.load(lanes, i));
             let mut normal = batch.sites.true_normal.load(lanes, i);
-            if kind == Kind::SmoothMesh && !may_be_trapped {
+            if is_bent {
                 normal = visible(batch.sites.normal.load(lanes, i).normalize(), normal, direction);
             }
             let tangent = tangent_to(normal, vertices.tangent.load(lanes, i));
@@ -95,8 +112,6 @@ impl Wave {
             vertices.tangent.store(i, frame.tangent);
             vertices.bitangent.store(i, frame.bitangent);
             batch.sites.normal.store(i, normal);
-            let used = lanes.first(batch.sites.len - i);
-            self.tally.add_first_hit(self.bounce, slot, normal, vertices.distance.load(lanes, i), used);
 
             let (wi, sampler) = (frame.local(-direction), self.span.sampler::<R>(slot, self.bounce));
             let [u, v] = sampler.pair(Use::Material);

@@ -1,0 +1,92 @@
+//! Normal maps and bump maps.
+
+use glam::{Vec2, Vec3};
+use microflake_material::lanes::{Column3, MAX_WIDTH};
+use microflake_material::{BATCH, Sites};
+
+use super::Wave;
+use crate::Scene;
+use crate::geometry::{Chart, tangent_to};
+use crate::surface::{Bump, NormalMap, Shader};
+
+/// A bump map's slope is taken across one texel, or across one of this resolution if that is finer.
+const LEAST_RESOLUTION: f32 = 128.0;
+/// For a texture that has none.
+const USUAL_RESOLUTION: f32 = 1024.0;
+
+impl Wave {
+    /// Tilts the shading normals of the batch.
+    pub fn add_relief(&mut self, scene: &Scene, shader: &Shader) {
+        let (sites, mut charts) = (&mut self.batch.sites, [Chart::default(); BATCH]);
+        let charts = &mut charts[..sites.len.min(BATCH)];
+        for (i, chart) in charts.iter_mut().enumerate() {
+            let (front, shares) = (sites.true_normal.get(i) * sites.side[i], self.vertices.shares(i));
+            *chart = scene.geometry.chart(self.hits.get(self.groups.ray(i)), front, shares);
+            if chart.along[0].cross(chart.along[1]) == Vec3::ZERO {
+                let tangent = tangent_to(front.into(), Vec3::ZERO.into()).into();
+                chart.along = [tangent, front.cross(tangent)];
+            }
+        }
+        if let Some(map) = &shader.normal_map {
+            map.apply(sites, charts);
+        }
+        if let Some(bump) = &shader.bump {
+            bump.apply(sites, charts);
+        }
+        for i in sites.len..sites.len.next_multiple_of(MAX_WIDTH).min(BATCH) {
+            sites.normal.set(i, sites.normal.get(i - 1));
+        }
+    }
+}
+
+/// Changes each normal as it is on the front.
+fn tilt(sites: &mut Sites, charts: &[Chart], tilted: impl Fn(usize, Vec3, &Chart) -> Vec3) {
+    for (i, chart) in charts.iter().enumerate() {
+        let normal = (sites.normal.get(i) * sites.side[i]).normalize_or_zero();
+        sites.normal.set(i, tilted(i, normal, chart).normalize_or(normal) * sites.side[i]);
+    }
+}
+
+impl NormalMap {
+    fn apply(&self, sites: &mut Sites, charts: &[Chart]) {
+        let mut stored = Column3::default();
+        self.normals.fill(sites, &mut stored);
+        tilt(sites, charts, |i, normal, &Chart { along: [along_u, along_v], tangent }| {
+            let (tangent, sign) = tangent.unwrap_or_else(|| {
+                let tangent = tangent_to(normal.into(), along_u.normalize_or_zero().into()).into();
+                (tangent, along_u.cross(along_v).dot(normal).signum())
+            });
+            let local = stored.get(i) * 2.0 - 1.0;
+            (tangent * local.x + normal.cross(tangent) * (local.y * sign)) * self.strength + normal * local.z.max(1e-3)
+        });
+    }
+}
+
+impl Bump {
+    fn apply(&self, sites: &mut Sites, charts: &[Chart]) {
+        let resolution = self.heights.resolution().unwrap_or(Vec2::splat(USUAL_RESOLUTION));
+        let steps = resolution.max(Vec2::splat(LEAST_RESOLUTION)).recip();
+        let rises = [0, 1].map(|axis| self.rises(sites, charts, axis, steps[axis]));
+        tilt(sites, charts, |i, normal, &Chart { along: [along_u, along_v], .. }| {
+            let area = along_u.cross(along_v).dot(normal);
+            let unit = if self.is_in_texels { (area.abs() / resolution.element_product()).sqrt() } else { 1.0 };
+            let gradient = (along_v.cross(normal) * rises[0][i] + normal.cross(along_u) * rises[1][i]) / area;
+            normal - gradient * unit
+        });
+    }
+
+    /// The derivative of the height along u or v.
+    fn rises(&self, sites: &Sites, charts: &[Chart], axis: usize, step: f32) -> [f32; BATCH] {
+        let (mut moved, mut heights, mut rises) = (sites.clone(), Column3::default(), [0.0; BATCH]);
+        for half in [-0.5, 0.5] {
+            for (i, chart) in charts.iter().enumerate() {
+                moved.uv[axis][i] = sites.uv[axis][i] + half * step;
+                moved.second_uv[axis][i] = sites.second_uv[axis][i] + half * step;
+                moved.position.set(i, sites.position.get(i) + chart.along[axis] * (half * step));
+            }
+            self.heights.fill(&moved, &mut heights);
+            rises.iter_mut().zip(heights.x.iter()).for_each(|(rise, height)| *rise += height * (2.0 * half / step));
+        }
+        rises
+    }
+}

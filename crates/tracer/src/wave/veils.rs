@@ -1,0 +1,106 @@
+//! Surfaces that let light straight through: cut-outs and thin panes. A ray goes on beyond one in a new leg of the
+//! same bounce.
+
+use microflake_material::BATCH;
+use microflake_material::lanes::{Column3, Lanes, V3, steps, unit_interval};
+
+use super::Wave;
+use super::rays::{Departure, aim};
+use crate::Scene;
+use crate::geometry::{Group, ROUNDING};
+use crate::sampler::Use;
+use crate::surface::Shader;
+
+/// A ray that has passed this many veils in one bounce is dropped.
+const MOST_LEGS: u32 = 256;
+
+impl Wave {
+    pub fn look_through(&mut self, shader: &Shader) {
+        shader.opacity.fill(&self.batch.sites, &mut self.vertices.opacity);
+        match shader.is_see_through {
+            true => shader.material.transmittances(&self.batch, &mut self.vertices.transmittance),
+            false => self.vertices.transmittance = Column3::default(),
+        }
+    }
+
+    /// Queues the rays that pass. A path either passes, and is left in the batch without throughput, or stays.
+    #[inline(always)]
+    pub fn let_through<R: Lanes>(&mut self, lanes: R, scene: &Scene, group: Group) {
+        let (vertices, sites) = (&mut *self.vertices, &self.batch.sites);
+        for i in steps(lanes, sites.len.min(BATCH)) {
+            let (rays, used) = (self.groups.rays(lanes, i), lanes.first(sites.len - i));
+            let (opacity, transmittance) = (vertices.opacity.x.load(lanes, i), vertices.transmittance.load(lanes, i));
+            let sound = transmittance.abs().sum().below(f32::INFINITY);
+            scene.count_faults(group, used & !sound);
+            let share = transmittance.only(sound).fma(opacity, V3::splat(opacity.complement()));
+
+            let (throughput, slot) = (vertices.throughput.load(lanes, i), vertices.slot.load(lanes, i));
+            let (direction, distance) = (vertices.direction.load(lanes, i), vertices.distance.load(lanes, i));
+            let origin = vertices.clear(sites, i, lanes.lit(-1.0));
+            if self.is_shading {
+                // Short of the light by the rounding in that new aim.
+                let (from, reach) = (rays.vectors(&self.paths.origin), rays.numbers(&self.paths.reach));
+                let slack = ((from.abs().sum() + reach) * ROUNDING).only(reach.below(f32::MAX));
+                let (direction, reach) = aim(from, direction, reach - slack, origin);
+                let weight = throughput * share;
+                let keep = used & weight.max_element().above(0.0);
+                let at = self.passed.push(keep, Departure { origin, direction, weight, slot });
+                self.passed.reach.pack(at, keep, reach);
+                continue;
+            }
+
+            // What one colour does not pass it may reflect, so only a veil that is wholly clear is always passed.
+            let least = -(-share).max_element();
+            let chance = share.max_element().min((least + 1.0) * 0.5).at_most(1.0);
+            let sampler = self.span.sampler::<R>(slot, self.bounce + (self.leg << 20));
+            let passes = used & unit_interval::<R>(sampler.word(Use::Veil)).lt(chance);
+            let weight = throughput * share * chance.recip();
+            let at = self.passed.push(passes, Departure { origin, direction, weight, slot });
+            self.passed.pdf.pack(at, passes, rays.numbers(&self.paths.pdf));
+            self.passed.skipped.pack(at, passes, rays.numbers(&self.paths.skipped) + distance);
+            vertices.throughput.store(i, (throughput * (opacity / chance.complement())).only(used & !passes));
+            vertices.has_passed.store(i, lanes.lit(1.0).only(passes));
+        }
+    }
+
+    /// Takes up the rays that have passed, if there are any.
+    pub fn next_leg(&mut self) -> bool {
+        std::mem::swap(&mut self.paths, &mut self.passed);
+        self.paths.coherent = self.passed.coherent;
+        self.passed.len = 0;
+        self.leg += 1;
+        self.paths.len > 0 && self.leg <= MOST_LEGS
+    }
+
+    /// Queues the shadow rays that a veil has stopped, since light may get through that.
+    pub fn collect_veiled(&mut self, scene: &Scene) {
+        for index in 0..self.shadows.len {
+            let blocker = scene.geometry.blocker(self.hits.get(index));
+            if blocker != Group::NONE && scene.shader(blocker).is_veil {
+                self.passed.copy_shadow(&self.shadows, index);
+            }
+        }
+    }
+
+    /// Adds the light of the shadow rays that have arrived, and leaves a hit only to those at another veil.
+    pub fn end_shadow_legs(&mut self, scene: &Scene) {
+        for index in 0..self.paths.len {
+            let (hit, reach) = (self.hits.get(index), self.paths.reach[index]);
+            let has_arrived = hit.group == Group::NONE || hit.distance >= reach;
+            let left = self.unabsorbed(scene, self.paths.slot[index], hit.distance.min(reach));
+            let light = self.paths.weight.get(index) * left;
+            self.paths.weight.set(index, light);
+            if has_arrived {
+                self.tally.add_one(self.paths.slot[index], light);
+            }
+            if has_arrived || !scene.shader(hit.group).is_veil {
+                self.hits.group[index] = Group::NONE.0;
+            }
+        }
+    }
+
+    /// Whether any ray of the batch has stayed at its veil.
+    pub fn any_stayed(&self) -> bool {
+        self.vertices.has_passed[..self.batch.sites.len].contains(&0.0)
+    }
+}
