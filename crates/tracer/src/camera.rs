@@ -25,6 +25,11 @@ impl Pose {
         Ok(Self { position, right: right.as_vec3(), up: right.cross(forward).as_vec3(), forward: forward.as_vec3() })
     }
 
+    /// The same with left and right swapped.
+    pub fn mirrored(self) -> Self {
+        Self { right: -self.right, ..self }
+    }
+
     #[inline(always)]
     fn turn<R: Lanes>(&self, right: R, up: R, forward: R) -> V3<R> {
         V3::lit(up, self.right).fma(right, V3::lit(up, self.up).fma(up, V3::lit(up, self.forward) * forward))
@@ -36,6 +41,8 @@ impl Pose {
 pub struct Camera {
     pose: Pose,
     projection: Projection,
+    pub(crate) near: f32,
+    pub(crate) far: f32,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -54,17 +61,35 @@ impl Camera {
     /// A lens of diameter `aperture` that is sharp on the plane at distance `focus`.
     pub fn thin_lens(pose: Pose, fov: f32, aperture: f32, focus: f32) -> Self {
         let half_height = (fov.to_radians() / 2.0).tan();
-        Self { pose, projection: Projection::Perspective { half_height, lens_radius: aperture / 2.0, focus } }
+        Self::new(pose, Projection::Perspective { half_height, lens_radius: aperture / 2.0, focus })
     }
 
     /// Parallel rays from a rectangle of this height.
     pub fn orthographic(pose: Pose, height: f32) -> Self {
-        Self { pose, projection: Projection::Orthographic { half_height: height / 2.0 } }
+        Self::new(pose, Projection::Orthographic { half_height: height / 2.0 })
     }
 
     /// All directions as a lat-long map, with the view in the middle.
     pub fn panorama(pose: Pose) -> Self {
-        Self { pose, projection: Projection::Panorama }
+        Self::new(pose, Projection::Panorama)
+    }
+
+    fn new(pose: Pose, projection: Projection) -> Self {
+        Self { pose, projection, near: 0.0, far: f32::INFINITY }
+    }
+
+    /// Sees only what lies between two planes at these depths, or for a panorama between two spheres.
+    pub fn clipped(self, near: f32, far: f32) -> Self {
+        Self { near, far, ..self }
+    }
+
+    /// How much deeper a ray gets with each unit of its length.
+    #[inline(always)]
+    pub(crate) fn depth_rate<R: Lanes>(&self, direction: V3<R>) -> R {
+        match self.projection {
+            Projection::Panorama => direction.x.lit(1.0),
+            _ => direction.dot(V3::lit(direction.x, self.pose.forward)),
+        }
     }
 
     /// Where it stands and how it is turned.

@@ -112,6 +112,9 @@ impl Job<'_> {
             // Follow the paths, through any veils, to where they scatter or leave the scene.
             loop {
                 self.find_hits(wave);
+                if bounce == 0 && self.camera.far < f32::INFINITY {
+                    wave.clip(self.camera);
+                }
                 if scene.media.absorb {
                     wave.absorb_paths(scene);
                 }

@@ -5,7 +5,7 @@ use microflake_tracer::{Camera, Pose};
 use serde::Deserialize;
 
 use super::shapes::{Region, World};
-use super::values::{Angle, NotNegative, Number, Positive, Vector};
+use super::values::{Angle, Named, NotNegative, Number, Positive, Vector};
 use crate::description::Value;
 use crate::error::{Error, Result};
 
@@ -29,17 +29,49 @@ struct Keys {
     aperture: Option<Number<NotNegative>>,
     focus_distance: Option<Number<Positive>>,
     height: Option<Number<Positive>>,
+    width: Option<Number<Positive>>,
+    fov_axis: Option<Named<Axis>>,
+    near: Option<Number<NotNegative>>,
+    far: Option<Number<Positive>>,
+    #[serde(default)]
+    mirror: bool,
+}
+
+/// What a field of view is measured along.
+#[derive(Clone, Copy, Deserialize)]
+#[serde(rename_all = "lowercase")]
+enum Axis {
+    X,
+    Y,
+    Diagonal,
+    Smaller,
+    Larger,
+}
+
+impl Keys {
+    /// In degrees, from the bottom of the picture to its top.
+    fn vertical_fov(&self, aspect: f32) -> f32 {
+        let fov = self.fov.map_or(40.0, |fov| fov.get());
+        let in_heights = match self.fov_axis.map_or(Axis::Y, |axis| axis.0) {
+            Axis::Y => return fov,
+            Axis::X => aspect,
+            Axis::Diagonal => aspect.hypot(1.0),
+            Axis::Smaller => aspect.min(1.0),
+            Axis::Larger => aspect.max(1.0),
+        };
+        2.0 * ((fov.to_radians() / 2.0).tan() / in_heights).atan().to_degrees()
+    }
 }
 
 impl View {
     pub fn read(table: &Value) -> Result<Self> {
         let (kind, table) = table.typed("camera", &["perspective", "orthographic", "panorama"], Some("perspective"))?;
         let own: &[&str] = match kind {
-            "perspective" => &["fov", "aperture", "focus_distance"],
-            "orthographic" => &["height"],
+            "perspective" => &["fov", "fov_axis", "aperture", "focus_distance"],
+            "orthographic" => &["height", "width"],
             _ => &[],
         };
-        table.expect_table()?.allow_only(&[&["position", "look_at", "up"], own].concat())?;
+        table.expect_table()?.allow_only(&[&["position", "look_at", "up", "near", "far", "mirror"], own].concat())?;
         let view = Self { kind, keys: table.read()?, table };
         if let (Some(position), Some(look_at)) = (view.keys.position, view.keys.look_at) {
             view.pose(Vec3::ZERO, (look_at.exact() - position.exact()).as_vec3())?;
@@ -58,7 +90,8 @@ impl View {
     }
 
     fn pose(&self, position: Vec3, look_at: Vec3) -> Result<Pose> {
-        Pose::new(position, look_at, self.up()).map_err(|error| {
+        let pose = Pose::new(position, look_at, self.up());
+        pose.map(|pose| if self.keys.mirror { pose.mirrored() } else { pose }).map_err(|error| {
             let (key, remedy) = match error {
                 microflake_tracer::Error::UpAlongView => {
                     ("up", "give an `up` across the view, such as [0, 0, -1] to look down")
@@ -70,6 +103,15 @@ impl View {
     }
 
     pub fn camera(&self, world: &World, aspect: f32) -> Result<Camera> {
+        let near = self.keys.near.map_or(0.0, |near| near.get());
+        let far = self.keys.far.map_or(f32::INFINITY, |far| far.get());
+        if far <= near {
+            return Err(self.table.blame(Error::new("`far` is not beyond `near`", "make it larger").at_key("far")));
+        }
+        Ok(self.unclipped(world, aspect)?.clipped(near, far))
+    }
+
+    fn unclipped(&self, world: &World, aspect: f32) -> Result<Camera> {
         let (keys, [least, greatest]) = (&self.keys, world.geometry.bounds().unwrap_or([Vec3::NEG_ONE, Vec3::ONE]));
         let place = |point: Vector| (point.exact() - world.origin).as_vec3();
         let centre = least.midpoint(greatest);
@@ -79,7 +121,7 @@ impl View {
             return Ok(Camera::panorama(self.pose(position, keys.look_at.map_or(ahead, place))?));
         }
 
-        let (look_at, fov) = (keys.look_at.map_or(centre, place), keys.fov.map_or(40.0, |fov| fov.get()));
+        let (look_at, fov) = (keys.look_at.map_or(centre, place), keys.vertical_fov(aspect));
         let upright = glam::Quat::from_rotation_arc(Vec3::Y, self.up().normalize_or(Vec3::Y));
         let back = keys.position.map_or(upright * VIEWPOINT, |position| place(position) - look_at).normalize_or_zero();
         let right = self.up().cross(back).normalize_or_zero();
@@ -93,7 +135,8 @@ impl View {
         let position = keys.position.map_or(look_at + back * distance, place);
         let pose = self.pose(position, look_at)?;
         Ok(if self.kind == "orthographic" {
-            Camera::orthographic(pose, keys.height.map_or(2.0 * half_height, |height| height.get()))
+            let height = keys.height.map(|height| height.get()).or(keys.width.map(|width| width.get() / aspect));
+            Camera::orthographic(pose, height.unwrap_or(2.0 * half_height))
         } else {
             let focus = keys.focus_distance.map_or(position.distance(look_at), |distance| distance.get());
             Camera::thin_lens(pose, fov, keys.aperture.map_or(0.0, |aperture| aperture.get()), focus)

@@ -6,7 +6,7 @@ pub(crate) mod courtyard;
 mod fingerprint;
 mod finish;
 mod glance;
-mod lights;
+mod lamps;
 mod look;
 mod materials;
 mod objects;
@@ -16,6 +16,7 @@ mod registry;
 mod settings;
 mod shapes;
 mod sheet;
+mod sky;
 mod tangents;
 mod values;
 
@@ -85,14 +86,14 @@ impl Scene {
         let mut render = settings::render(&root.table("render")?)?;
         render.settings.filter = image.filter;
         let view = camera::View::read(&root.table("camera")?)?;
-        let lamps = root.list("lights")?.iter().map(lights::Lamp::read).collect::<Result<Vec<_>>>()?;
+        let lamps = root.list("lights")?.iter().map(lamps::Lamp::read).collect::<Result<Vec<_>>>()?;
         let mut finishes = Finishes::new(&root.table("override")?, &mut context)?;
         let objects = objects::read(root.list("objects")?, &mut finishes, &mut context)?;
         let variants = sheet::read(root, [image.width, image.height], &mut context)?;
         context.check_unused_materials()?;
 
         let world = objects.load(view.focus(), &mut finishes, &mut context)?;
-        let sky = lights::Sky::read(&root.table("environment")?, &mut context)?;
+        let sky = sky::Sky::read(&root.table("environment")?, &mut context)?;
         let camera = view.camera(&world, image.width as f32 / image.height as f32)?;
         let has_light = !sky.is_dark() || !lamps.is_empty() || finishes.emit();
         if !has_light {

@@ -35,6 +35,7 @@ bounds! {
     NotZero, "other than 0, up to 1e12", x => x.abs() >= 1e-15;
     Fraction, "from 0 to 1", x => (0.0..=1.0).contains(&x);
     Angle, "of degrees between 0 and 180", x => x > 0.0 && x < 179.99;
+    Opening, "of degrees from 0 to 180", x => (0.0..=180.0).contains(&x);
     Roughness, "from 0.001 to 100 (`mirror` is perfectly smooth)", x => (0.001..=100.0).contains(&x);
     Index, "from 0.01 to 100", x => (0.01..=100.0).contains(&x);
     Ratio, "from 0 to 100", x => (0.0..=100.0).contains(&x);
@@ -48,6 +49,10 @@ pub(crate) struct Numbers<B, const N: usize, const SPLAT: bool>([f64; N], Phanto
 pub(crate) type Number<B> = Numbers<B, 1, true>;
 pub(crate) type Vector = Numbers<Any, 3, false>;
 pub(crate) type Colour<B = NotNegative> = Numbers<B, 3, true>;
+
+pub(crate) fn or_white(colour: Option<Colour>) -> Vec3 {
+    colour.map_or(Vec3::ONE, |colour| colour.get())
+}
 
 impl<B> Number<B> {
     pub fn get(self) -> f32 {

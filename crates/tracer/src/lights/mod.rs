@@ -22,6 +22,7 @@ pub use environment::{Environment, Probe};
 use patch::Patch;
 use pattern::Patterns;
 use point::PointLight;
+pub use point::{Cone, Falloff};
 use sphere::Globe;
 pub(crate) use texels::Fetch;
 
@@ -38,6 +39,7 @@ pub struct Light(Source);
 enum Source {
     Distant { direction: Vec3, irradiance: Vec3, angular_diameter: f32 },
     Point { position: Vec3, intensity: Vec3 },
+    Spot { position: Vec3, direction: Vec3, intensity: Vec3, cone: Cone },
 }
 
 impl Light {
@@ -54,6 +56,11 @@ impl Light {
     /// `intensity` is the irradiance at distance 1.
     pub fn point(position: Vec3, intensity: Vec3) -> Self {
         Self(Source::Point { position, intensity })
+    }
+
+    /// A point light that shines along `direction`, within a cone.
+    pub fn spot(position: Vec3, direction: Vec3, intensity: Vec3, cone: Cone) -> Self {
+        Self(Source::Spot { position, direction, intensity, cone })
     }
 }
 
@@ -132,11 +139,14 @@ impl Lights {
                 Source::Distant { direction, irradiance, angular_diameter } => {
                     distant.push(Distant::new(direction, irradiance, angular_diameter));
                 }
-                Source::Point { position, intensity } => points.push(PointLight { position, intensity }),
+                Source::Point { position, intensity } => points.push(PointLight::new(position, intensity)),
+                Source::Spot { position, direction, intensity, cone } => {
+                    points.push(PointLight::new(position, intensity).narrowed(direction, cone));
+                }
             }
         }
         let distant = Choice::new(distant, Distant::irradiance);
-        let points = Choice::new(points, |light| (4.0 * PI * brightness(light.intensity)).into());
+        let points = Choice::new(points, PointLight::power);
         let spheres = Choice::new(sphere::all(geometry, shaders), Globe::power);
         let patches = Choice::new(patch::all(geometry, shaders), Patch::power);
         let patterns = Patterns::new(geometry, shaders);

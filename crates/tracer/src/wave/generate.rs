@@ -3,6 +3,7 @@
 use microflake_material::lanes::{Lanes, V3, steps};
 
 use super::Wave;
+use crate::geometry::Group;
 use crate::sampler::Use;
 use crate::{Camera, Filter};
 
@@ -22,17 +23,32 @@ impl Wave {
             let [right, down] = filter.sample(sampler.pair(Use::Pixel));
             let x = (along - rows * width - width / 2.0 + right) * (2.0 / width);
             let y = (rows + (first_row + 0.5 - height / 2.0) + down) * (-2.0 / height);
-            let (origin, direction) = camera.ray(x, y, width / height, &sampler);
+            let (mut origin, direction) = camera.ray(x, y, width / height, &sampler);
+            let mut skipped = lanes.lit(0.0);
+            if camera.near > 0.0 {
+                skipped = camera.depth_rate(direction).recip() * camera.near;
+                origin = direction.fma(skipped, origin);
+            }
 
             paths.origin.store(i, origin);
             paths.direction.store(i, direction);
             paths.weight.store(i, V3::splat(lanes.lit(1.0)));
             paths.pdf.store(i, lanes.lit(f32::INFINITY));
-            paths.skipped.store(i, lanes.lit(0.0));
+            paths.skipped.store(i, skipped);
             paths.slot.store(i, slot);
         }
         self.tally.clear(paths.len);
         self.eta[..paths.len].fill(1.0);
         self.solids.restart();
+    }
+
+    /// Takes away the hits beyond the camera's far plane.
+    pub fn clip(&mut self, camera: &Camera) {
+        for index in 0..self.paths.len {
+            let distance = self.hits.distance[index] + self.paths.skipped[index];
+            if distance * camera.depth_rate::<f32>(self.paths.direction.get(index).into()) > camera.far {
+                self.hits.group[index] = Group::NONE.0;
+            }
+        }
     }
 }

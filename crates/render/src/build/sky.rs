@@ -1,72 +1,16 @@
-//! The `[environment]` table and the `[[lights]]`.
+//! The `[environment]` table.
 
 use std::sync::Arc;
 
-use glam::{DQuat, DVec3, Quat, Vec3};
-use microflake_tracer::{Environment, Light, Probe};
+use glam::Vec3;
+use microflake_tracer::{Environment, Probe};
 use serde::Deserialize;
 
-use super::values::{Angle, Any, Colour, Named, Number, Vector};
+use super::values::{Any, Colour, Named, Number, or_white};
 use super::{Context, courtyard};
 use crate::description::Value;
 use crate::error::{Error, Result};
 use crate::formats::{self, Layout, Log};
-
-/// The Sun's, in degrees.
-const ANGULAR_DIAMETER: f32 = 0.53;
-
-pub(super) enum Lamp {
-    Distant { direction: Vec3, irradiance: Vec3, angular_diameter: f32 },
-    Point { position: DVec3, intensity: Vec3 },
-}
-
-#[derive(Deserialize)]
-struct DistantKeys {
-    direction: Vector,
-    irradiance: Option<Colour>,
-    angular_diameter: Option<Number<Angle>>,
-}
-
-#[derive(Deserialize)]
-struct PointKeys {
-    position: Vector,
-    intensity: Option<Colour>,
-}
-
-fn or_white(colour: Option<Colour>) -> Vec3 {
-    colour.map_or(Vec3::ONE, |colour| colour.get())
-}
-
-impl Lamp {
-    pub fn read(table: &Value) -> Result<Self> {
-        let (kind, table) = table.typed("light", &["directional", "sun", "point"], None)?;
-        if kind == "point" {
-            let keys: PointKeys = table.keys()?;
-            return Ok(Self::Point { position: keys.position.exact(), intensity: or_white(keys.intensity) });
-        }
-        let keys: DistantKeys = table.keys()?;
-        if keys.direction.get() == Vec3::ZERO {
-            let error = Error::new("the direction is zero", "give the way that the light travels, such as [0, -1, 0]");
-            return Err(table.blame(error.at_key("direction")));
-        }
-        let default = if kind == "sun" { ANGULAR_DIAMETER } else { 0.0 };
-        let angular_diameter = keys.angular_diameter.map_or(default, |angle| angle.get());
-        Ok(Self::Distant { direction: keys.direction.get(), irradiance: or_white(keys.irradiance), angular_diameter })
-    }
-
-    /// The light after a turn about +y, as seen from the tracer's `origin`.
-    pub fn placed(&self, degrees: f32, origin: DVec3) -> Light {
-        match *self {
-            Self::Distant { direction, irradiance, angular_diameter } => {
-                Light::sun(Quat::from_rotation_y(degrees.to_radians()) * direction, irradiance, angular_diameter)
-            }
-            Self::Point { position, intensity } => {
-                let turned = DQuat::from_rotation_y(f64::from(degrees).to_radians()) * position;
-                Light::point((turned - origin).as_vec3(), intensity)
-            }
-        }
-    }
-}
 
 pub(super) struct Sky {
     probe: Option<Arc<Probe>>,
