@@ -53,18 +53,18 @@ enum Projection {
 }
 
 impl Camera {
-    /// A pinhole with a vertical field of view in degrees.
+    /// A pinhole with a vertical field of view between 0 and 180 degrees.
     pub fn perspective(pose: Pose, fov: f32) -> Self {
         Self::thin_lens(pose, fov, 0.0, 1.0)
     }
 
-    /// A lens of diameter `aperture` that is sharp on the plane at distance `focus`.
+    /// A lens of diameter `aperture` that is sharp on the plane at the distance `focus`, which is above 0.
     pub fn thin_lens(pose: Pose, fov: f32, aperture: f32, focus: f32) -> Self {
         let half_height = (fov.to_radians() / 2.0).tan();
         Self::new(pose, Projection::Perspective { half_height, lens_radius: aperture / 2.0, focus })
     }
 
-    /// Parallel rays from a rectangle of this height.
+    /// Parallel rays from a rectangle of this height, which is above 0.
     pub fn orthographic(pose: Pose, height: f32) -> Self {
         Self::new(pose, Projection::Orthographic { half_height: height / 2.0 })
     }

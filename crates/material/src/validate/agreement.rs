@@ -59,7 +59,8 @@ impl<'a> Experiment<'a> {
     fn run(incidence: &'a Incidence, trials: usize, random: &mut Random) -> Result<Self, (Cause, String)> {
         let &Incidence { material, ref at, wi, .. } = incidence;
         let mut samples: Vec<_> = (0..trials).filter_map(|_| material.sample(at, wi, random)).collect();
-        let fault = |sample| sample_fault(material, sample).or_else(|| refraction_fault(wi, sample));
+        let misrefracted = |sample| refraction_fault(wi, sample).filter(|_| !material.is_stochastic());
+        let fault = |sample| sample_fault(material, sample).or_else(|| misrefracted(sample));
         if let Some(fault) = samples.iter().find_map(fault) {
             return Err(fault);
         }
@@ -183,7 +184,8 @@ impl<'a> Experiment<'a> {
     }
 }
 
-/// Whether a delta lobe that crosses the surface breaks Snell's law.
+/// Whether a delta lobe that crosses the surface breaks Snell's law. A stochastic material may mark as such any path that
+/// `eval` cannot find.
 fn refraction_fault(wi: Vec3, sample: &Sample) -> Option<(Cause, String)> {
     if !sample.is_delta() || sample.wo.z >= 0.0 {
         return None;

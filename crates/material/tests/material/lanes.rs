@@ -72,9 +72,11 @@ fn questions(simd: Simd, len: usize, rng: &mut StdRng) -> Batch {
 
 fn agrees(a: &Batch, b: &Batch, i: usize) -> bool {
     let close = |a: Vec3, b: Vec3| a == b || a.abs_diff_eq(b, 2e-3 * b.abs().max_element() + 1e-6);
+    // A weight may follow the cosine, of which only a few digits are left at the horizon.
+    let grazes = |batch: &Batch| batch.wo.z[i].abs() < 1e-4;
     close(a.light_value.get(i), b.light_value.get(i))
         && close(Vec3::splat(a.light_pdf[i]), Vec3::splat(b.light_pdf[i]))
-        && close(a.weight.get(i), b.weight.get(i))
+        && (close(a.weight.get(i), b.weight.get(i)) || grazes(a) && grazes(b))
         && (b.weight.get(i) == Vec3::ZERO
             || close(a.wo.get(i), b.wo.get(i)) && close(Vec3::splat(a.pdf[i]), Vec3::splat(b.pdf[i])))
 }

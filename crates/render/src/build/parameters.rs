@@ -51,6 +51,7 @@ enum ChannelName {
 }
 
 #[derive(Clone, Copy, Deserialize)]
+#[serde(transparent)]
 pub(super) struct ChannelKey(#[serde(with = "ChannelName")] pub Channel);
 
 /// Where a picture or a checker is read.

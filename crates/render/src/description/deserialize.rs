@@ -3,8 +3,10 @@
 use std::cell::Cell;
 use std::fmt::{self, Display};
 
-use serde::de::value::{MapAccessDeserializer, MapDeserializer, SeqDeserializer};
-use serde::de::{self, Deserialize, DeserializeOwned, Deserializer, IntoDeserializer, MapAccess, SeqAccess, Visitor};
+use serde::de::value::{MapAccessDeserializer, SeqDeserializer};
+use serde::de::{
+    self, Deserialize, DeserializeOwned, DeserializeSeed, Deserializer, IntoDeserializer, MapAccess, SeqAccess, Visitor,
+};
 
 use super::{Data, Table, Value};
 use crate::error::{Error, Result};
@@ -31,8 +33,29 @@ impl Reader<'_> {
     }
 }
 
-fn entries(table: &Table) -> MapDeserializer<'_, impl Iterator<Item = (&str, Reader<'_>)>, Misread> {
-    MapDeserializer::new(table.iter().map(|(key, value)| (key, Reader(value))))
+/// A table's entries. A type may find fault with a value after it has read it, so the place is added here.
+struct Entries<'a, I> {
+    rest: I,
+    value: Option<&'a Value>,
+}
+
+fn entries(table: &Table) -> Entries<'_, impl Iterator<Item = (&str, &Value)>> {
+    Entries { rest: table.iter(), value: None }
+}
+
+impl<'de, I: Iterator<Item = (&'de str, &'de Value)>> MapAccess<'de> for Entries<'de, I> {
+    type Error = Misread;
+
+    fn next_key_seed<K: DeserializeSeed<'de>>(&mut self, seed: K) -> Result<Option<K::Value>, Misread> {
+        let Some((key, value)) = self.rest.next() else { return Ok(None) };
+        self.value = Some(value);
+        Reader(value).located(seed.deserialize(key.into_deserializer()).map(Some))
+    }
+
+    fn next_value_seed<V: DeserializeSeed<'de>>(&mut self, seed: V) -> Result<V::Value, Misread> {
+        let value = self.value.take().ok_or_else(|| de::Error::custom("a value was read before its key"))?;
+        Reader(value).located(seed.deserialize(Reader(value)))
+    }
 }
 
 impl<'de> IntoDeserializer<'de, Misread> for Reader<'de> {

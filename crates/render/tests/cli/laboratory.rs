@@ -30,7 +30,9 @@ fn figures_are_complete_and_agree_with_the_paper() {
 
     let page = file("index.html");
     assert!(page.contains("the probe R&amp;D.pfm") && !page.contains("R&D") && !page.contains("Debevec"));
-    for name in ["histograms", "directional", "sky", "sampling", "orders", "colour", "convergence", "roughness"] {
+    for name in
+        ["histograms", "directional", "sky", "sampling", "orders", "colour", "convergence", "roughness", "energy"]
+    {
         assert_mentions(&page, &[&format!("<img src=\"{name}.png\"")]);
         assert!(image::open(folder.path(&format!("new/folder/{name}.png"))).unwrap().width() > 800);
         if !["directional", "sky"].contains(&name) {
@@ -54,6 +56,11 @@ fn figures_are_complete_and_agree_with_the_paper() {
         .map(|method| rows(&file("colour.csv"), &format!("{method},green,0.5,0,"))[0][0]);
     assert!((exact - walk).abs() < 4e-3 && exact < 0.45 && (plain - 0.5).abs() < 1e-5);
     assert!(rows(&file("roughness.csv"), "GGX,").iter().all(|row| row[2] < 0.995 && row[3].abs() < 0.2));
+    for name in ["Glass", "Metal", "Coat"] {
+        let kept = |orders: &str| rows(&file("energy.csv"), &format!("{name},{orders},"));
+        assert!(kept("All orders").iter().all(|row| (row[1] - 1.0).abs() < 0.01));
+        assert!(kept("Single scattering")[20][1] < 0.85);
+    }
     // Four times the samples leave half of the walk's noise.
     let noise = rows(&file("convergence.csv"), "Under a directional light at 45°,\"Quadratic, random walk\",");
     assert!((1.8..2.4).contains(&(noise[1][2] / noise[3][2])), "{noise:?}");

@@ -3,11 +3,14 @@
 mod diff;
 mod interrupt;
 mod laboratory;
+mod library;
 mod limits;
 mod long;
+mod mishaps;
 mod outputs;
 mod parts;
 mod scenes;
 mod stored;
 mod submit;
 mod support;
+mod surfaces;

@@ -7,7 +7,7 @@ use microflake_render::material::glam::{Vec3, vec3};
 use crate::support::{Folder, assert_mentions, read_exr};
 
 /// A floor that shows its albedo.
-const FLOOR: &str = r#"[camera]
+pub const FLOOR: &str = r#"[camera]
 type = "orthographic"
 position = [0, 0, 5]
 look_at = [0, 0, 0]
@@ -33,14 +33,14 @@ edge_v = [0, 2, 0]
 material = "paint"
 "#;
 
-const SQUARE: &str = "v -1 -1 0\nv 1 -1 0\nv 1 1 0\nv -1 1 0\nvt 0 0\nvt 1 0\nvt 1 1\nvt 0 1\nf 1/1 2/2 3/3 4/4\n";
+pub const SQUARE: &str = "v -1 -1 0\nv 1 -1 0\nv 1 1 0\nv -1 1 0\nvt 0 0\nvt 1 0\nvt 1 1\nvt 0 1\nf 1/1 2/2 3/3 4/4\n";
 
-fn with_mesh(keys: &str) -> String {
+pub fn with_mesh(keys: &str) -> String {
     format!("{}[[objects]]\ntype = \"mesh\"\n{keys}\n", FLOOR.split("[[objects]]").next().unwrap())
 }
 
 #[track_caller]
-fn assert_shows(got: Vec3, expected: impl Into<Vec3> + Copy) {
+pub fn assert_shows(got: Vec3, expected: impl Into<Vec3> + Copy) {
     assert!(got.abs_diff_eq(expected.into(), 2e-3), "got {got}, expected {}", expected.into());
 }
 

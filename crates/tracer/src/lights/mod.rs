@@ -31,7 +31,7 @@ use crate::geometry::Sphere;
 use crate::sampler::{Sampler, Use};
 use crate::surface::Shader;
 
-/// A light that is not a shape.
+/// A light that is not a shape. Its numbers are finite, its colours not negative, and a zero direction points down.
 #[derive(Clone, Copy, Debug)]
 pub struct Light(Source);
 

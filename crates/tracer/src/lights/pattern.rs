@@ -20,8 +20,8 @@ use crate::surface::Shader;
 /// The most look-ups that all grids together may take, beside the four that each piece gets.
 const BUDGET: f32 = (1 << 23) as f32;
 const MOST_CELLS_ACROSS: usize = 256;
-/// Taken for a texture without a resolution, in texels across a piece.
-const USUAL_TEXELS: f32 = 16.0;
+/// Across a piece whose texture has no resolution.
+const USUAL_LOOKS: f32 = 16.0;
 /// This share of the mean is added everywhere, since a grid may miss a small bright spot.
 const FLOOR: f32 = 0.01;
 
@@ -53,7 +53,7 @@ impl Patterns {
             },
         );
         patterns.retain(|pattern| pattern.area > 0.0);
-        let spans: Vec<f32> = patterns.iter().map(|pattern| pattern.texels_across(geometry)).collect();
+        let spans: Vec<f32> = patterns.iter().map(|pattern| pattern.looks_across(geometry)).collect();
         let shrink = (BUDGET / spans.iter().map(|span| span * span).sum::<f32>()).sqrt().min(1.0);
         patterns.par_iter_mut().zip(spans).for_each(|(pattern, span)| pattern.survey(geometry, span * shrink));
 
@@ -97,16 +97,16 @@ impl Patterns {
 }
 
 impl Pattern {
-    fn texels_across(&self, geometry: &Geometry) -> f32 {
-        let Some(resolution) = self.radiance.resolution() else { return USUAL_TEXELS };
+    fn looks_across(&self, geometry: &Geometry) -> f32 {
+        let Some(resolution) = self.radiance.resolution() else { return USUAL_LOOKS };
         let [origin, ends @ ..] = [Vec2::ZERO, Vec2::X, Vec2::Y].map(|corner| geometry.spread(self.piece, corner).0.uv);
         let spans = match self.piece {
             Piece::Sphere(_) => resolution.to_array(),
             _ => ends.map(|end| ((end - origin) * resolution).length()),
         };
-        // Even the squares of a checker need a few look-ups each.
+        // Two for each texel, and more for the squares of a checker.
         let texels = spans[0].max(spans[1]);
-        texels.max((8.0 * texels).min(64.0)).min(4096.0)
+        (2.0 * texels).max((8.0 * texels).min(128.0)).min(4096.0)
     }
 
     /// Looks at about `across` places along each side.
@@ -122,6 +122,14 @@ impl Pattern {
             f64::from((0..looks * looks).map(look).sum::<f32>()) / (looks * looks) as f64
         };
         let means: Vec<f64> = (0..cells * cells).into_par_iter().with_min_len(1024).map(cell_mean).collect();
+        // Light that a cell's looks have missed is most likely next to some that they found.
+        let blurred = |cell: usize| {
+            let near = |index: usize| index.saturating_sub(1)..(index + 2).min(cells);
+            let round = near(cell / cells).flat_map(|row| &means[row * cells..][near(cell % cells)]);
+            0.9 * means[cell] + 0.1 * round.fold(0.0, |most, &mean| mean.max(most))
+        };
+        self.mean = (means.iter().sum::<f64>() / means.len() as f64) as f32;
+        let means: Vec<f64> = (0..means.len()).map(blurred).collect();
         let mean = means.iter().sum::<f64>() / means.len() as f64;
         let floor = f64::from(FLOOR) * mean + 1e-30;
         let (total, mut sum) = ((mean + floor) * means.len() as f64, 0.0);
@@ -129,7 +137,6 @@ impl Pattern {
             sum += own + floor;
             self.sums.push((sum / total) as f32);
         }
-        self.mean = mean as f32;
     }
 
     /// A place in the unit square, and its density.

@@ -5,5 +5,7 @@ mod lights;
 mod precision;
 mod sampling;
 mod smooth;
+mod solids;
 mod support;
 mod surfaces;
+mod veils;

@@ -101,8 +101,9 @@ impl Layers {
             };
             crowd.ask(part, Need::Pdf, queries, pose, |query, heard| add(query, heard.pdf * shares[face]));
         }
+        let transmits = self.transmitting();
         for query in queries {
-            add(query, wo(query).map_or(0.0, |wo| 0.15 * FRAC_1_PI * wo.z.abs()));
+            add(query, wo(query).filter(|wo| transmits || wo.z > 0.0).map_or(0.0, |wo| 0.15 * FRAC_1_PI * wo.z.abs()));
         }
     }
 }

@@ -51,6 +51,8 @@ pub(super) struct Walk<'a> {
     order: u32,
     /// Whether it has only gone straight through.
     undeviated: bool,
+    /// Whether it began with two delta lobes.
+    began_sharply: bool,
     /// What goes straight through the face at hand.
     pub passing: Vec3,
 }
@@ -75,6 +77,7 @@ impl<'a> Walk<'a> {
             meetings: 0,
             order: 0,
             undeviated: true,
+            began_sharply: false,
             passing: Vec3::ZERO,
         }
     }
@@ -148,7 +151,7 @@ impl<'a> Walk<'a> {
             Some(beam) => beam.weight * (1.0 - share(heard.pdf, beam.pdf)),
             None => return,
         };
-        if self.stack.orders.contains(self.order.max(1)) {
+        if !self.began_sharply && self.stack.orders.contains(self.order.max(1)) {
             self.query.answer.value += self.throughput * heard.value * weight * self.tint(face);
         }
     }
@@ -165,10 +168,13 @@ impl<'a> Walk<'a> {
         self.undeviated &= passed;
         self.throughput *= weight;
         self.eta *= eta;
+        let is_sharp = pdf.min(self.pdf) == f32::INFINITY;
+        self.began_sharply |= is_sharp && self.meetings == 2;
 
         if (wo.z > 0.0) == (face == TOP) {
-            // No connection finds a path that ends in two delta lobes, so it counts as one itself.
-            let pdf = if pdf.min(self.pdf) == f32::INFINITY { pdf } else { 0.0 };
+            // No connection finds a path that ends in two delta lobes, so it counts as one itself. So does its
+            // reverse, which keeps `eval` reciprocal.
+            let pdf = if is_sharp || self.began_sharply { f32::INFINITY } else { 0.0 };
             let wo = if self.stack.crossable && !self.query.question.front { wo * TURN } else { wo };
             let sample = Sample::new(wo, self.throughput * self.tint(face), pdf);
             let kept = !self.undeviated && self.stack.orders.contains(self.order.max(1));

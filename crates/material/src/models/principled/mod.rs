@@ -90,7 +90,7 @@ impl Principled {
         Keys { anisotropy: strength.into(), anisotropy_direction: direction.into(), ..self.keys }.build()
     }
 
-    /// Adds a layer of fibres, as on velvet. A `roughness` below 0.1 is raised to that.
+    /// Adds a layer of fibres, as on velvet. A `roughness` below 1/11 is raised to that.
     pub fn with_sheen(self, colour: impl Into<Parameter>, roughness: impl Into<Parameter>) -> Self {
         Keys { sheen: colour.into(), sheen_roughness: roughness.into(), ..self.keys }.build()
     }

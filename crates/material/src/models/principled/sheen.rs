@@ -13,8 +13,8 @@ use crate::model::{Bounce, Model, SeeThrough, View, material_from_model};
 use crate::models::plastic::{Row, Table, row};
 use crate::random::Stream;
 
-/// The least `alpha`, which is a roughness of 0.1. Below it the lobe clings to the horizon.
-const LEAST_ALPHA: f32 = 0.01;
+/// The least `alpha`, which is a row of the tables. Below it the lobe clings to the horizon.
+const LEAST_ALPHA: f32 = 1.0 / 121.0;
 
 /// A layer that reflects alike on both sides, and is see-through to what its brightest channel does not reflect.
 pub(super) struct Sheen {

@@ -25,6 +25,7 @@ valid! {
     varnished_foreign: coated(Minnaert).with_weight(0.7);
     varnished_mirror: coated(Mirror::new(COLOUR)).with_alpha(0.3);
     varnished_glass: Coated::new(shared(frosted(0.4)), 1.3);
+    varnished_gloss: coated(Plastic::new(COLOUR, 0.0, 2.5));
     varnished_pane: coated(Glass::new(1.5).thin(true)).with_alpha(0.2);
 }
 

@@ -2,12 +2,12 @@
 
 use std::f64::consts::PI;
 
-use microflake_material::glam::{DVec3, Vec2, Vec3};
+use microflake_material::glam::{DVec2, DVec3, Vec2, Vec3};
 use microflake_material::validate::assert_valid;
 use microflake_material::*;
 
 use super::{assert_lossless, uniform};
-use crate::common::{COLOUR, assert_close, direction, measure, valid};
+use crate::common::{COLOUR, assert_close, direction, integral, measure, valid};
 
 valid! {
     half_metal: Principled::new(Vec3::new(1.0, 0.5, 0.0), 0.5, 0.6);
@@ -60,23 +60,23 @@ fn highlights_follow_the_specification() {
     assert_close(measure(&Principled::new(0.5, 1.0, 0.1), wi, wo, 2e-3).0.x / lobe, 0.5 + 0.5 * slant, 1e-3);
 }
 
-/// The specification's shadowing is a fit, to a few percent.
+/// The specification only fits a curve to the shadowing, so this integrates it.
 #[test]
-fn sheen_follows_the_specification() {
-    for (roughness, theta_i, theta_o) in [(1.0f64, 30.0, 60.0), (0.7, 60.0, 45.0), (0.5, 70.0, 65.0)] {
+fn sheen_is_single_scattering_off_the_specifications_fibres() {
+    for (roughness, theta_i, theta_o) in [(1.0f64, 30.0, 60.0), (0.7, 60.0, 45.0), (0.5, 70.0, 65.0), (0.3, 80.0, 70.0)]
+    {
         let (wi, wo, alpha) = (direction(theta_i, 0.0), direction(theta_o, 60.0), roughness * roughness);
-        let between = |rough: f64, smooth: f64| rough + (smooth - rough) * (1.0 - alpha).powi(2);
-        let fit = |x: f64| {
-            between(21.5473, 25.3245) / (1.0 + between(3.82987, 3.32435) * x.powf(between(0.19823, 0.16801)))
-                + between(-1.97760, -1.27393) * x
-                + between(-4.32054, -4.85967)
+        let d = |m: DVec3| (2.0 + 1.0 / alpha) * m.truncate().length().powf(1.0 / alpha) / (2.0 * PI);
+        let lambda = |w: DVec3| {
+            let facing = |z: f64, phi: f64| {
+                let m = (DVec2::from_angle(phi) * (1.0 - z * z).sqrt()).extend(z);
+                (-w.dot(m)).max(0.0) * d(m)
+            };
+            integral(0.0, 1.0, 200, |z| integral(0.0, 2.0 * PI, 200, |phi| facing(z, phi))) / w.z
         };
-        let lambda = |z: f64| if z < 0.5 { fit(z) } else { 2.0 * fit(0.5) - fit(1.0 - z) }.exp();
-        let d = (2.0 + 1.0 / alpha) * (wi + wo).normalize().truncate().length().powf(1.0 / alpha) / (2.0 * PI);
-        let expected = d / (4.0 * wi.z * wo.z * (1.0 + lambda(wi.z) + lambda(wo.z)));
+        let expected = d((wi + wo).normalize()) / (4.0 * wi.z * wo.z * (1.0 + lambda(wi) + lambda(wo)));
         let sheen = Principled::new(0.0, 0.0, 1.0).with_specular(0.0, 1.0).with_sheen(1.0, roughness as f32);
-        println!("sheen {}", measure(&sheen, wi, wo, 1e-3).0.x / expected);
-        assert_close(measure(&sheen, wi, wo, 1e-3).0.x / expected, 1.0, 0.08);
+        assert_close(measure(&sheen, wi, wo, 1e-3).0.x / expected, 1.0, 0.01);
     }
 }
 

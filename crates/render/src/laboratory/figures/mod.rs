@@ -3,6 +3,7 @@
 mod colour;
 pub(crate) mod comparison;
 mod convergence;
+mod energy;
 mod histograms;
 mod index;
 mod orders;
@@ -37,7 +38,7 @@ enum Content {
 
 type Make = fn(&Studio) -> Figure;
 
-const FIGURES: [(&str, Make); 8] = [
+const FIGURES: [(&str, Make); 9] = [
     ("histograms", histograms::figure),
     ("directional", spheres::directional),
     ("sky", spheres::sky),
@@ -46,6 +47,7 @@ const FIGURES: [(&str, Make); 8] = [
     ("colour", colour::figure),
     ("convergence", convergence::figure),
     ("roughness", roughness::figure),
+    ("energy", energy::figure),
 ];
 
 /// Writes every figure and then `index.html`. `starting` hears each figure's name.

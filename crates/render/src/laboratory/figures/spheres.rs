@@ -27,7 +27,7 @@ fn compare(studio: &Studio, columns: usize, rows: &[Lighting], side: usize, samp
     let cells: Vec<_> = rows.iter().flat_map(|&row| materials.iter().map(move |each| (each.clone(), row))).collect();
     let label = |row: &Lighting| match row {
         Lighting::Directional(degrees) => Some(format!("{degrees}°")),
-        Lighting::Probe => None,
+        Lighting::Probe | Lighting::Furnace => None,
     };
     let row_labels = rows.iter().filter_map(label).collect();
     labelled(

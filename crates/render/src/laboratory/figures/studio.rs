@@ -13,6 +13,9 @@ use crate::build::courtyard;
 use crate::error::{Error, Result};
 use crate::formats::{self, Log};
 
+/// Light grey, so that a gain would show as well as a loss.
+const FURNACE: f32 = 0.6;
+
 /// What all figures share.
 pub(crate) struct Studio {
     pub(super) quick: bool,
@@ -26,6 +29,8 @@ pub(crate) struct Studio {
 #[derive(Clone, Copy)]
 pub(super) enum Lighting {
     Probe,
+    /// The same light from everywhere, which the camera sees too.
+    Furnace,
     /// From this many degrees to the right of the camera.
     Directional(f32),
 }
@@ -62,6 +67,7 @@ impl Studio {
     pub(super) fn scene(&self, material: Arc<dyn Material>, lighting: Lighting) -> Scene {
         let (lights, environment, backdrop) = match lighting {
             Lighting::Probe => (vec![], Environment::probe(self.probe.clone(), Vec3::splat(self.gain), 0.0), 0.015),
+            Lighting::Furnace => (vec![], Environment::constant(Vec3::splat(FURNACE)), FURNACE),
             Lighting::Directional(degrees) => {
                 let direction = Quat::from_rotation_y(degrees.to_radians()) * Vec3::NEG_Z;
                 (vec![Light::sun(direction, Vec3::splat(2.2), 0.0)], Environment::constant(Vec3::ZERO), 0.0)
@@ -97,8 +103,7 @@ impl Studio {
 pub(super) fn expose(scene: &Scene, side: usize, samples: u32, seed: u64) -> Bitmap {
     let pose = Pose::new(Vec3::Z * 6.0, Vec3::ZERO, Vec3::Y).expect("the camera looks across its up direction");
     let (mut settings, mut film) = (Settings::default(), Film::new(side, side, &[]));
-    // A lone sphere cannot light itself.
-    (settings.seed, settings.max_bounces) = (seed, 1);
+    settings.seed = seed;
     microflake_tracer::render(scene, &Camera::orthographic(pose, 2.2), &settings, 0..samples, &mut film, &|_| {});
     film.picture()
 }
