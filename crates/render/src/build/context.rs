@@ -11,6 +11,7 @@ use serde::Deserialize;
 
 use super::Registry;
 use super::fingerprint::Reads;
+use super::overrides::Upgrade;
 use super::pictures::Loaded;
 use crate::description::{Place, Table, Value};
 use crate::error::{Error, Result};
@@ -37,6 +38,7 @@ pub struct Context<'a> {
     pub(super) pictures: HashMap<PathBuf, Loaded>,
     /// By the NDF's name and the bits of alpha.
     pub(super) solutions: HashMap<(String, u32), Arc<Solution>>,
+    pub(super) upgrades: Vec<Upgrade>,
     pub(super) reads: Reads,
     pub(super) warnings: IndexSet<String>,
     pub(super) remarks: Vec<String>,
@@ -52,6 +54,7 @@ impl<'a> Context<'a> {
             is_needed: true,
             pictures: HashMap::new(),
             solutions: HashMap::new(),
+            upgrades: Vec::new(),
             reads: Reads::default(),
             warnings: IndexSet::new(),
             remarks: Vec::new(),
@@ -91,7 +94,11 @@ impl<'a> Context<'a> {
             return Err(Error::new(problem, "name another material in it").at(&table.place));
         }
         let types = &self.registry.materials;
-        let (name, keys) = table.typed("material", &types.keys().map(String::as_str).collect::<Vec<_>>(), None)?;
+        let (mut name, mut keys) =
+            table.typed("material", &types.keys().map(String::as_str).collect::<Vec<_>>(), None)?;
+        if let Some(keys) = keys.as_table_mut() {
+            name = self.upgrades.iter().fold(name, |name, upgrade| upgrade.apply(name, keys));
+        }
         self.open_places.push(table.place.clone());
         let material = (types[name].build)(&keys, self);
         self.open_places.pop();

@@ -4,10 +4,12 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use glam::{Vec2, Vec3};
+use indexmap::IndexMap;
 use microflake_material::{Material, Parameter, Point, Quadratic, VertexColour};
 use microflake_tracer::Surface;
 use serde::Deserialize;
 
+use super::overrides::Overrides;
 use super::parameters::Usage;
 use super::values::{Any, Fraction, NotNegative, Number};
 use super::{Context, MaterialKey};
@@ -41,6 +43,11 @@ pub(super) fn keys_of(object: &Value) -> Table {
     key_names().iter().fold(Table::default(), |keys, &key| keys.with_some(key, object.get(key).cloned()))
 }
 
+/// A material without a name goes by its type.
+fn name_of(key: &Value) -> &str {
+    key.get("type").unwrap_or(key).as_text().unwrap_or_default()
+}
+
 /// A material, and what messages call it.
 #[derive(Clone)]
 pub(super) struct NamedMaterial {
@@ -50,8 +57,7 @@ pub(super) struct NamedMaterial {
 
 impl NamedMaterial {
     pub fn build(key: &Value, context: &mut Context) -> Result<Self> {
-        let name = key.get("type").unwrap_or(key).as_text().unwrap_or_default().to_owned();
-        Ok(Self { name, material: context.material_of(key)? })
+        Ok(Self { name: name_of(key).to_owned(), material: context.material_of(key)? })
     }
 
     fn default(albedo: impl Into<Parameter>) -> Self {
@@ -80,15 +86,19 @@ pub(super) enum Fallback {
     VertexColours,
 }
 
-#[derive(Deserialize)]
-struct OverrideKeys {
-    material: Option<MaterialKey>,
+/// How a material is used.
+pub(crate) struct MaterialUse {
+    /// Its table, or its name in `[materials]`.
+    pub material: Option<Value>,
+    pub emits: bool,
 }
 
 /// Numbers the distinct finishes. The fewer there are, the fuller the tracer's batches.
 pub(super) struct Finishes {
-    /// Takes the place of the material of everything that does not emit.
+    overrides: Overrides,
     replacement: Option<NamedMaterial>,
+    /// By name, whether replaced or not.
+    uses: IndexMap<String, MaterialUse>,
     all: Vec<Finish>,
     indices: HashMap<(String, Fallback), usize>,
 }
@@ -96,14 +106,22 @@ pub(super) struct Finishes {
 impl Finishes {
     /// `table` is the scene's `[override]`.
     pub fn new(table: &Value, context: &mut Context) -> Result<Self> {
-        let keys: OverrideKeys = table.keys()?;
-        let replacement = keys.material.map(|key| NamedMaterial::build(&key.0, context)).transpose()?;
-        Ok(Self { replacement, all: Vec::new(), indices: HashMap::new() })
+        let overrides = Overrides::read(table)?;
+        let replacement = overrides.material.as_ref().map(|key| NamedMaterial::build(&key.0, context)).transpose()?;
+        context.upgrades = overrides.upgrades();
+        Ok(Self { overrides, replacement, uses: IndexMap::new(), all: Vec::new(), indices: HashMap::new() })
+    }
+
+    /// Once all have been added, lists the materials.
+    pub fn take_uses(&mut self) -> Result<IndexMap<String, MaterialUse>> {
+        self.overrides.check_patterns(self.uses.keys().map(String::as_str))?;
+        Ok(std::mem::take(&mut self.uses))
     }
 
     /// Reads the pictures of many finishes at once.
     pub fn preload<'a>(&self, finishes: impl Iterator<Item = &'a Table>, context: &mut Context) {
-        let keys = finishes.flat_map(Table::iter).filter(|(key, _)| *key != "material" || self.replacement.is_none());
+        let keys =
+            finishes.flat_map(Table::iter).filter(|(key, _)| *key != "material" || !self.overrides.replaces_all());
         context.preload(keys.map(|(_, value)| value));
     }
 
@@ -119,7 +137,11 @@ impl Finishes {
         let keys: Keys = table.keys()?;
         let emission = context.parameter_or::<NotNegative, 3>(&keys.emission, 0.0, Usage::Light)?;
         let emits = emission.constant() != Some(Vec3::ZERO);
-        let replacement = self.replacement.as_ref().filter(|_| !emits);
+        let material = keys.material.as_ref().map(|key| key.0.clone());
+        let name =
+            name.filter(|name| !name.is_empty()).or(material.as_ref().map(name_of)).unwrap_or("default").to_owned();
+        self.uses.entry(name.clone()).or_insert(MaterialUse { material, emits }).emits |= emits;
+        let replacement = self.replacement.as_ref().filter(|_| self.overrides.replaces(&name, emits));
         if let (Some(own), Some(_)) = (&keys.material, replacement) {
             context.check(|context| context.material(own))?;
             table.as_table_mut().map(|table| table.remove("material"));
@@ -132,10 +154,7 @@ impl Finishes {
 
         let material = match (replacement, &keys.material, fallback) {
             (Some(replacement), ..) => replacement.clone(),
-            (_, Some(own), _) => {
-                let built = NamedMaterial::build(&own.0, context)?;
-                NamedMaterial { name: name.map_or(built.name, str::to_owned), ..built }
-            }
+            (_, Some(own), _) => NamedMaterial { name, material: context.material(own)? },
             (_, _, Fallback::Grey) => NamedMaterial::default(DEFAULT_ALBEDO),
             (_, _, Fallback::VertexColours) => NamedMaterial::default(Parameter::texture(VertexColour::default())),
         };

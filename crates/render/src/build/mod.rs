@@ -10,6 +10,7 @@ mod lamps;
 mod look;
 mod materials;
 mod objects;
+mod overrides;
 mod parameters;
 mod pictures;
 mod registry;
@@ -24,6 +25,8 @@ use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use glam::DVec3;
+use indexmap::IndexMap;
 use microflake_material::{Material, Simd};
 use microflake_tracer::{Camera, Layer, Settings};
 
@@ -36,7 +39,7 @@ pub(crate) use sheet::Sheet;
 
 use crate::description::{Description, Table, Value};
 use crate::error::{Error, Result};
-use finish::Finishes;
+use finish::{Finishes, MaterialUse};
 use settings::Exposure;
 
 const TABLES: [&str; 9] =
@@ -61,9 +64,19 @@ pub struct Scene {
     pub(crate) inputs: Vec<PathBuf>,
     /// Which probe lights it, where there was a choice.
     pub(crate) remarks: Vec<String>,
+    pub(crate) contents: Contents,
     warnings: Vec<String>,
     has_light: bool,
     has_glowing_objects: bool,
+}
+
+/// What is in a scene, for a listing.
+pub(crate) struct Contents {
+    pub shapes: u64,
+    /// Those of an instanced mesh count each time.
+    pub triangles: u64,
+    pub bounds: Option<[DVec3; 2]>,
+    pub materials: IndexMap<String, MaterialUse>,
 }
 
 pub(crate) struct Cell {
@@ -93,6 +106,12 @@ impl Scene {
         context.check_unused_materials()?;
 
         let world = objects.load(view.focus(), &mut finishes, &mut context)?;
+        let contents = Contents {
+            shapes: world.geometry.shape_count(),
+            triangles: world.geometry.triangle_count(),
+            bounds: world.geometry.bounds().map(|corners| corners.map(|corner| corner.as_dvec3() + world.origin)),
+            materials: finishes.take_uses()?,
+        };
         let sky = sky::Sky::read(&root.table("environment")?, &mut context)?;
         let camera = view.camera(&world, image.width as f32 / image.height as f32)?;
         let has_light = !sky.is_dark() || !lamps.is_empty() || finishes.emit();
@@ -123,6 +142,7 @@ impl Scene {
             look: Look { exposure: 0.0, tone_map: image.tone_map },
             fingerprint: Fingerprint::of(root, &context.reads),
             inputs: description.files.iter().chain(context.reads.files()).cloned().collect(),
+            contents,
             remarks: context.remarks,
             warnings: context.warnings.into_iter().collect(),
             has_light,

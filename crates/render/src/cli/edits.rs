@@ -3,14 +3,17 @@
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
+use std::time::Duration;
 
+use indicatif::{ProgressBar, ProgressStyle};
 use microflake_material::Material;
 
 use super::render::flag;
-use crate::build::{self, Registry};
+use crate::build::{self, Registry, Scene};
 use crate::description::{Description, Place, Value};
 use crate::error::{Error, Result};
 use crate::formats::{self, parse_assignment, path_text, quoted};
+use crate::memory;
 
 #[derive(clap::Args)]
 #[group(skip)]
@@ -21,6 +24,15 @@ pub(super) struct Edits {
     /// Give everything that does not emit this material: a type, or a table such as '{ type = "ggx", alpha = 0.3 }'
     #[arg(short, long)]
     material: Option<String>,
+    /// Give --material only to the materials with this name, in which * stands for any text; may be repeated
+    #[arg(long, value_name = "NAME", requires = "material")]
+    only: Vec<String>,
+    /// Give rough materials all their scattering `orders`, or put the paper's BRDF in place of `diffuse`, or both
+    #[arg(long, value_name = "WHAT", value_delimiter = ',', value_parser = ["orders", "diffuse"])]
+    upgrade: Vec<String>,
+    /// Refuse a scene that gives any warning
+    #[arg(long)]
+    strict: bool,
     /// Stand a model upright whose z axis points up
     #[arg(long)]
     z_up: bool,
@@ -66,13 +78,37 @@ impl Edits {
         if let Some(argument) = &self.material {
             description.set("override.material", material_table(argument, &folders)?)?;
         }
+        for (key, words) in [("only", &self.only), ("upgrade", &self.upgrade)] {
+            if !words.is_empty() {
+                let list = format!("[{}]", words.iter().map(|word| quoted(word)).collect::<Vec<_>>().join(", "));
+                description.set(&format!("override.{key}"), value(&format!("--{key}"), key, &list, &folders)?)?;
+            }
+        }
         Ok(description)
+    }
+
+    /// Loads a description, and prints its warnings.
+    pub fn build(&self, description: &Description, registry: &Registry, quiet: bool) -> Result<Scene> {
+        let line = if quiet { ProgressBar::hidden() } else { ProgressBar::new_spinner() };
+        line.set_style(ProgressStyle::with_template("Loading {spinner} {elapsed}").unwrap_or_else(|_| line.style()));
+        line.enable_steady_tick(Duration::from_millis(100));
+        let scene = memory::without_abort(|| Scene::build(description, registry));
+        line.finish_and_clear();
+        let scene = scene?;
+        if self.strict && !scene.warnings().is_empty() {
+            return Err(Error::new(scene.warnings().join("\nerror: "), "correct that, or leave out --strict"));
+        }
+        scene.warnings().iter().for_each(super::warn);
+        Ok(scene)
     }
 
     /// The arguments that make these edits again.
     pub fn words(&self) -> Vec<OsString> {
         let mut words = Vec::from_iter(self.environment.iter().map(|file| flag("environment", file)));
         words.extend(self.material.iter().map(|material| flag("material", material)));
+        words.extend(self.only.iter().map(|pattern| flag("only", pattern)));
+        words.extend(self.upgrade.iter().map(|upgrade| flag("upgrade", upgrade)));
+        words.extend(self.strict.then(|| "--strict".into()));
         words.extend(self.z_up.then(|| "--z-up".into()));
         words.extend(self.set.iter().map(|Setting { key, value }| flag("set", format!("{key}={value}"))));
         words

@@ -1,9 +1,11 @@
 //! The command line.
 
 mod check;
+mod convert;
 mod diff;
 mod edits;
 mod figures;
+mod info;
 mod init;
 mod materials;
 mod merge;
@@ -41,6 +43,10 @@ struct Arguments {
 enum Command {
     /// Write a commented starter scene
     Init(init::Arguments),
+    /// List a scene's size, materials, lights and camera
+    Info(info::Arguments),
+    /// Write any scene or model as a scene file of ours, to edit
+    Convert(convert::Arguments),
     /// List the material types and their keys
     Materials,
     /// Test a material for energy, reciprocity, and agreement of `sample`, `pdf` and `eval`
@@ -83,6 +89,8 @@ fn run(arguments: Arguments, registry: &Registry) -> Result<ExitCode> {
         pool.map_err(|error| Error::new(format!("cannot start threads: {error}"), "ask for fewer with --threads"))?;
     pool.install(|| match (arguments.command, arguments.render) {
         (Some(Command::Init(arguments)), _) => init::run(&arguments),
+        (Some(Command::Info(arguments)), _) => info::run(&arguments, registry),
+        (Some(Command::Convert(arguments)), _) => convert::run(&arguments, registry),
         (Some(Command::Materials), _) => materials::run(registry),
         (Some(Command::Check(arguments)), _) => check::run(&arguments, registry),
         (Some(Command::Plot(arguments)), _) => plot::run(&arguments, registry),

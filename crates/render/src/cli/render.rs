@@ -12,7 +12,6 @@ use super::watch::{self, Plan};
 use crate::Registry;
 use crate::build::Scene;
 use crate::error::Result;
-use crate::memory;
 use crate::output::{self, Format, Part};
 use crate::run::Ending;
 
@@ -93,9 +92,8 @@ impl Arguments {
         }
         // The claim is made anew after loading, so that Ctrl-C meanwhile leaves no lock file.
         drop(output::claim_pictures(outputs)?);
-        let scene = memory::without_abort(|| Scene::build(&description, registry))?;
+        let scene = self.edits.build(&description, registry, self.quiet)?;
         output::refuse_inputs(outputs, &scene.inputs)?;
-        scene.warnings().iter().for_each(super::warn);
         scene.remarks.iter().filter(|_| !self.quiet).for_each(output::say);
         Ok(scene.with_simd(self.simd.unwrap_or_default()))
     }

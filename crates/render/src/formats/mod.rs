@@ -25,4 +25,4 @@ pub(crate) use scene::path_text;
 use text::read_text;
 pub use udim::list_tiles;
 
-pub(crate) use self::toml::{parse_assignment, quoted};
+pub(crate) use self::toml::{inline, parse_assignment, quoted};

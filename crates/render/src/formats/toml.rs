@@ -102,6 +102,11 @@ pub(crate) fn quoted(text: &str) -> String {
     toml::Value::from(text).to_string()
 }
 
+/// A value on one line, with its paths from the current folder.
+pub(crate) fn inline(value: &Value) -> String {
+    Writer { folder: Path::new("") }.inline(value)
+}
+
 fn quoted_key(key: &str) -> String {
     let is_bare = !key.is_empty() && key.chars().all(|c| c.is_ascii_alphanumeric() || "-_".contains(c));
     let escaped =

@@ -14,3 +14,4 @@ mod stored;
 mod submit;
 mod support;
 mod surfaces;
+mod translate;

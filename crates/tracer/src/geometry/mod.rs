@@ -133,6 +133,16 @@ impl Geometry {
         self.bounds.map(|bounds| [bounds.min.into(), bounds.max.into()])
     }
 
+    /// The number of spheres, quads and placed meshes.
+    pub fn shape_count(&self) -> u64 {
+        (self.spheres.len() + self.quads.len() + self.placements.len()) as u64
+    }
+
+    /// The number of triangles, with those of a mesh counted each time that it is placed.
+    pub fn triangle_count(&self) -> u64 {
+        self.placements.iter().map(|placement| placement.mesh.triangles.len() as u64).sum()
+    }
+
     pub(crate) fn last_surface(&self) -> Option<usize> {
         let meshes = self.placements.iter().flat_map(|placement| &placement.groups);
         let simple = self.spheres.iter().map(|shape| &shape.group).chain(self.quads.iter().map(|shape| &shape.group));

@@ -1,0 +1,38 @@
+//! `render convert`.
+
+use std::io::Write;
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+use super::edits::Edits;
+use crate::Registry;
+use crate::error::{Error, Result};
+use crate::output::{say, write_atomically};
+
+#[derive(clap::Args)]
+pub(super) struct Arguments {
+    /// Any scene or model that can be rendered
+    file: PathBuf,
+    /// The scene file to write [default: FILE.toml, in the current folder]
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+    #[command(flatten)]
+    edits: Edits,
+}
+
+pub(super) fn run(Arguments { file, output, edits }: &Arguments, registry: &Registry) -> Result<ExitCode> {
+    let output =
+        output.clone().unwrap_or_else(|| Path::new(file.file_name().unwrap_or_default()).with_extension("toml"));
+    if output.symlink_metadata().is_ok() {
+        return Err(Error::new(
+            format!("{} already exists", output.display()),
+            "choose another --output, or remove it",
+        ));
+    }
+    let description = edits.open(file)?;
+    edits.build(&description, registry, false)?;
+    let text = description.to_toml(output.parent().unwrap_or(Path::new("")));
+    write_atomically(&output, |writer| writer.write_all(text.as_bytes()))?;
+    say(format_args!("Wrote {}, which reads its meshes and pictures from where they are", output.display()));
+    Ok(ExitCode::SUCCESS)
+}
