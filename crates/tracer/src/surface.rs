@@ -108,7 +108,7 @@ impl Shader {
     pub fn new(surface: Surface, medium: Option<u16>) -> Self {
         let Surface { material, emission, emission_texture, emits_behind, opacity, normal_map, bump } = surface;
         let opacity = opacity.map(|share| Vec3::splat(if share.x > 0.0 { share.x.min(1.0) } else { 0.0 }));
-        let radiance = match emission.max_element() > 0.0 {
+        let radiance = match emission.max_element() > 0.0 && emission_texture.constant() != Some(Vec3::ZERO) {
             true => emission_texture.times(emission).times(opacity.clone()),
             false => 0.0.into(),
         };

@@ -54,7 +54,7 @@ impl<R: Lanes> Tail<R> {
     #[inline(always)]
     fn beyond(x: R) -> Self {
         // Least-squares fits on Chebyshev points.
-        const ERFC: [f32; 7] = [0.28242503, 0.2763181, 0.28817917, 0.020182942, 0.41422748, -0.37464965, 0.093317085];
+        const ERFC: [f32; 7] = [0.28242503, 0.2763181, 0.28817917, 0.020182942, 0.4142275, -0.37464965, 0.093317085];
         const IERFC: [f32; 7] = [0.07071215, 0.13687032, 0.22222495, 0.0058460767, 0.53557056, -0.57303613, 0.1660051];
         let bell = exp(-x * x);
         let t = (x * 0.5 + 1.0).recip();
@@ -66,7 +66,7 @@ impl<R: Lanes> Tail<R> {
 #[inline(always)]
 fn gaussian<R: Lanes>(u: R) -> R {
     const FIT: [f32; 7] =
-        [0.88619065, 0.00090501673, 0.0068208396, 0.0051875057, -0.0034079255, 0.0006704575, -4.5191995e-5];
+        [0.88619065, 0.0009050167, 0.00682084, 0.005187506, -0.0034079255, 0.0006704575, -4.5191995e-5];
     let centred = u + u - 1.0;
     let tails = (u * u.complement() * 4.0).at_least(2e-7);
     // Near the median the logarithm would cancel.

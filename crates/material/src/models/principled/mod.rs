@@ -127,7 +127,9 @@ impl Keys {
         let head_on = tinted.combine(&self.specular, |tinted, strength| tinted * strength.x);
         let opaque = plastic::dielectric(self.albedo.clone(), alpha.clone(), head_on, self.specular.clone());
 
-        let glass = Glass::new(self.ior).with_tint(self.albedo.clone()).with_alpha(alpha.clone());
+        // Light crosses a solid's surface twice, and should take the albedo once.
+        let tint = if self.absorption.is_some() { self.albedo.clone().map(Vec3::sqrt) } else { self.albedo.clone() };
+        let glass = Glass::new(self.ior).with_tint(tint).with_alpha(alpha.clone());
         let glass = glass.thin(self.absorption.is_none()).with_absorption(self.absorption.unwrap_or_default());
         let dielectric = mix(Arc::new(opaque), Arc::new(glass), self.transmission.clone());
 
