@@ -158,7 +158,7 @@ impl Job<'_> {
         // Pick a direction towards a light.
         wave.batch.evaluates = scene.lights.any() && !shader.is_specular;
         if wave.batch.evaluates {
-            stage!(wave.sample_lights(scene));
+            stage!(wave.sample_lights(scene, group));
         }
 
         // Have the material evaluate that direction and draw one of its own.

@@ -3,8 +3,7 @@
 use glam::Vec3;
 use rayon::prelude::*;
 
-use super::split::{Half, split};
-use super::{Bounds, Child, Node, Tree, WIDTH, collapse};
+use super::{Bounds, Child, Node, Tree, collapse, split_wide};
 
 /// The most items in one piece.
 const PIECE: usize = 4096;
@@ -14,7 +13,7 @@ const PIECE: usize = 4096;
 pub(crate) struct Item {
     min: Vec3,
     max: Vec3,
-    pub(super) id: u32,
+    pub id: u32,
 }
 
 impl Item {
@@ -40,14 +39,7 @@ fn subtree(items: &mut [Item], leaf_size: usize) -> Tree {
     if items.len() <= PIECE {
         return collapse::build(items, leaf_size);
     }
-    let mut parts = vec![Half { cost: f32::INFINITY, items }];
-    while parts.len() < WIDTH {
-        parts.sort_by(|a, b| a.cost.total_cmp(&b.cost));
-        let Some(costliest) = parts.iter().rposition(|part| part.items.len() > 1) else { break };
-        let part = parts.swap_remove(costliest);
-        parts.extend(split(part.items, leaf_size));
-    }
-    let subtrees: Vec<_> = parts.into_par_iter().map(|part| subtree(part.items, leaf_size)).collect();
+    let subtrees = split_wide(items, leaf_size).into_par_iter().map(|part| subtree(part, leaf_size)).collect();
     join(subtrees)
 }
 

@@ -9,6 +9,7 @@ use glam::Vec3A;
 
 pub(crate) use build::Item;
 pub(crate) use slabs::{SLACK, Slabs};
+pub(crate) use split::split_wide;
 
 /// The children of a node, and the most items in a leaf.
 pub(crate) const WIDTH: usize = 8;

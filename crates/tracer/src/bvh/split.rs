@@ -2,7 +2,7 @@
 
 use glam::Vec3A;
 
-use super::{Bounds, Item};
+use super::{Bounds, Item, WIDTH};
 
 const BINS: usize = 16;
 /// More items than this are judged from a sample.
@@ -10,7 +10,7 @@ const SAMPLE: usize = 1024;
 
 pub(super) struct Half<'a> {
     /// Its area times the leaves that it needs.
-    pub cost: f32,
+    cost: f32,
     pub items: &'a mut [Item],
 }
 
@@ -38,6 +38,18 @@ struct Cut {
     /// The first bin on the right.
     bin: usize,
     costs: [f32; 2],
+}
+
+/// Cuts the costliest part until there are enough for a wide node, or each has one item.
+pub(crate) fn split_wide(items: &mut [Item], leaf_size: usize) -> Vec<&mut [Item]> {
+    let mut parts = vec![Half { cost: f32::INFINITY, items }];
+    while parts.len() < WIDTH {
+        parts.sort_by(|a, b| a.cost.total_cmp(&b.cost));
+        let Some(costliest) = parts.iter().rposition(|part| part.items.len() > 1) else { break };
+        let part = parts.swap_remove(costliest);
+        parts.extend(split(part.items, leaf_size));
+    }
+    parts.into_iter().map(|part| part.items).collect()
 }
 
 /// Neither half is empty if there are two items or more.

@@ -4,9 +4,10 @@ use std::collections::HashMap;
 use std::f32::consts::PI;
 use std::sync::Arc;
 
-use glam::DVec3;
+use glam::{DVec3, Vec3};
 
 use super::{Geometry, Group, Piece, Placement};
+use crate::bvh::Bounds;
 
 /// A mesh counts as closed if no more than this share of its area is missing.
 const OPEN_SHARE: f64 = 0.01;
@@ -35,6 +36,19 @@ impl Geometry {
             Piece::Triangle { placement, triangle } => {
                 let [a, b, c] = self.placements[placement as usize].face(triangle).corners;
                 ((b - a).cross(c - a).length() / 2.0) as f32
+            }
+        }
+    }
+
+    pub(crate) fn piece_bounds(&self, piece: Piece) -> Bounds {
+        match piece {
+            Piece::Sphere(index) => {
+                let sphere = self.spheres[index as usize].sphere;
+                Bounds::of([-sphere.radius, sphere.radius].map(|step| (Vec3::from(sphere.centre) + step).into()))
+            }
+            Piece::Quad(index) => Bounds::of(self.quads[index as usize].corners().map(Into::into)),
+            Piece::Triangle { placement, triangle } => {
+                Bounds::of(self.placements[placement as usize].face(triangle).corners.map(|corner| corner.as_vec3a()))
             }
         }
     }

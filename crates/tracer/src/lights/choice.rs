@@ -3,7 +3,7 @@ use microflake_material::lanes::{Lanes, Word};
 use crate::picked::Picked;
 use crate::sampler::{Sampler, Use};
 
-/// Lights of one family, to be picked in proportion to their power.
+/// Lights to be picked in proportion to their power.
 pub(super) struct Choice<T> {
     pub lights: Vec<T>,
     pub shares: Vec<f32>,
@@ -25,12 +25,6 @@ impl<T> Choice<T> {
         Self { lights, shares, starts, power }
     }
 
-    /// The light that a uniform word picks.
-    #[inline(always)]
-    pub fn index(&self, word: u32) -> usize {
-        self.starts.partition_point(|&start| start <= word) - 1
-    }
-
     /// A light in each lane, and the probability that it had.
     #[inline(always)]
     pub fn pick<R: Lanes>(&self, lanes: R, sampler: &Sampler<R>) -> (Picked<'_, T, R>, R) {
@@ -38,7 +32,7 @@ impl<T> Choice<T> {
             return (Picked::one(lanes, light), lanes.lit(1.0));
         }
         let word = sampler.word(Use::LightChoice);
-        let index = lanes.each_word(|lane| self.index(word.lane(lane)) as u32);
+        let index = lanes.each_word(|lane| self.starts.partition_point(|&start| start <= word.lane(lane)) as u32 - 1);
         (Picked::new(lanes, &self.lights, index), lanes.gather(&self.shares, index))
     }
 }

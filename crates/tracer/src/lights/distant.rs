@@ -5,7 +5,7 @@ use std::f32::consts::TAU;
 use glam::Vec3;
 use microflake_material::lanes::{Lanes, V3};
 
-use super::{Arrival, brightness, cone};
+use super::{Arrival, Receiver, brightness, cone};
 use crate::picked::Picked;
 
 /// A disc with a smaller `1 - cos` is too small for unit vectors to resolve, and counts as a point.
@@ -31,6 +31,13 @@ impl Distant {
 
     pub fn irradiance(&self) -> f64 {
         brightness(self.flux * (1.0 - self.cap / 2.0)).into()
+    }
+
+    /// About the irradiance that it gives, and zero only if it gives none.
+    #[inline(always)]
+    pub fn importance<R: Lanes>(&self, receiver: &Receiver<R>) -> R {
+        let cosine = receiver.height(V3::lit(receiver.normal.x, self.towards)) + (2.0 * self.cap).sqrt();
+        cosine.at_least(0.0) * brightness(self.flux)
     }
 
     pub fn has_disc(&self) -> bool {

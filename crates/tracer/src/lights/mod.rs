@@ -4,13 +4,15 @@ mod choice;
 mod distant;
 mod distribution;
 mod environment;
+mod near;
 mod patch;
 mod pattern;
 mod point;
 mod sphere;
+mod spherical;
 mod texels;
+mod tree;
 
-use std::f32::consts::PI;
 use std::sync::Arc;
 
 use glam::Vec3;
@@ -19,15 +21,14 @@ use microflake_material::lanes::{Lanes, V3};
 use choice::Choice;
 use distant::Distant;
 pub use environment::{Environment, Probe};
-use patch::Patch;
-use pattern::Patterns;
+use near::Near;
 use point::PointLight;
 pub use point::{Cone, Falloff};
-use sphere::Globe;
 pub(crate) use texels::Fetch;
+pub(crate) use tree::Receiver;
+use tree::Survey;
 
 use crate::Geometry;
-use crate::geometry::Sphere;
 use crate::sampler::{Sampler, Use};
 use crate::surface::Shader;
 
@@ -104,31 +105,39 @@ impl<R: Lanes> Arrival<R> {
 /// The registers' worth of look-ups that are started before the first is read, so that their cache misses overlap.
 pub(crate) const BUNCH: usize = 8;
 
-/// The kinds of light. Each is sampled by its own code, on all lanes at once.
-#[derive(Clone, Copy, PartialEq)]
-enum Family {
-    Environment,
-    Distant,
-    Points,
-    Spheres,
-    Patches,
-    Patterns,
+/// However dim one side looks, it gets this share of the samples, since the other may well be hidden.
+const LEAST_SHARE: f32 = 0.15;
+
+/// How a point shared out its light samples. A path takes this along, to weigh the light that it finds.
+///
+/// MIS needs only that both strategies agree on the densities. Lights are picked by about the irradiance that they give,
+/// and directions evenly within them, so the density of a direction is taken to follow its radiance.
+#[derive(Clone, Copy)]
+pub(crate) struct Shares<R> {
+    /// That of the lights at infinity.
+    pub far: R,
+    /// For the others, the density for each unit of brightness.
+    pub near: R,
 }
 
 pub(crate) struct Lights {
     pub environment: Environment,
     distant: Choice<Distant>,
-    points: Choice<PointLight>,
-    spheres: Choice<Globe>,
-    patches: Choice<Patch>,
-    patterns: Patterns,
-    /// The families that have any power, with their probabilities.
-    families: Vec<(Family, f32)>,
+    /// Of the samples for lights at infinity, the share that goes to the environment.
+    environment_share: f32,
+    has_far: bool,
+    near: Near,
 }
 
 /// One number for how bright a colour is. Unlike luminance, it does not neglect blue.
 fn brightness(colour: Vec3) -> f32 {
     colour.element_sum() / 3.0
+}
+
+/// Stretches the part of `u` from `start` on back over [0, 1), which keeps a pair stratified.
+#[inline(always)]
+fn stretched<R: Lanes>([u, v]: [R; 2], start: R, share: R) -> [R; 2] {
+    [((u - start) / share.at_least(1e-9)).at_least(0.0).at_most(1f32.next_down()), v]
 }
 
 impl Lights {
@@ -145,102 +154,94 @@ impl Lights {
                 }
             }
         }
-        let distant = Choice::new(distant, Distant::irradiance);
-        let points = Choice::new(points, PointLight::power);
-        let spheres = Choice::new(sphere::all(geometry, shaders), Globe::power);
-        let patches = Choice::new(patch::all(geometry, shaders), Patch::power);
-        let patterns = Patterns::new(geometry, shaders);
-
-        // Lights at infinity have no power to compare with the others', so each side gets half of the samples.
-        let far = [(Family::Environment, environment.sampled_irradiance().into()), (Family::Distant, distant.power)];
-        let near = [
-            (Family::Points, points.power),
-            (Family::Spheres, spheres.power),
-            (Family::Patches, patches.power),
-            (Family::Patterns, patterns.choice.power),
-        ];
-        let mut families = Vec::new();
-        for side in [&far[..], &near] {
-            let total: f64 = side.iter().map(|(_, power)| power).sum();
-            // A weak family keeps a share that single precision can resolve.
-            let share =
-                |&(family, power): &(Family, f64)| (power > 0.0).then(|| (family, (power / total).max(0.01) as f32));
-            families.extend(side.iter().filter_map(share));
-        }
-        let total: f32 = families.iter().map(|(_, share)| share).sum();
-        families.iter_mut().for_each(|(_, share)| *share /= total);
-        Self { environment, distant, points, spheres, patches, patterns, families }
+        let (distant, sky) = (Choice::new(distant, Distant::irradiance), f64::from(environment.sampled_irradiance()));
+        let environment_share = match (sky > 0.0, distant.power > 0.0) {
+            (true, true) => ((sky / (sky + distant.power)) as f32).clamp(0.01, 0.99),
+            (has_sky, _) => f32::from(has_sky),
+        };
+        let has_far = sky + distant.power > 0.0;
+        Self { environment, distant, environment_share, has_far, near: Near::new(geometry, shaders, points) }
     }
 
     /// Whether there is any light worth sampling.
     pub fn any(&self) -> bool {
-        !self.families.is_empty()
+        self.has_far || self.any_near()
     }
 
-    fn probability(&self, family: Family) -> f32 {
-        self.families.iter().find(|(own, _)| *own == family).map_or(0.0, |(_, probability)| *probability)
+    /// Without these, all [`Shares`] are the same.
+    pub fn any_near(&self) -> bool {
+        self.near.tree.any()
     }
 
-    /// For up to a [`BUNCH`] of points, picks a light in proportion to its power, and a direction towards it.
+    /// For up to a [`BUNCH`] of points, picks a light and a direction towards it.
     #[inline(always)]
-    pub fn sample<R: Lanes>(&self, points: &[(V3<R>, Sampler<R>)], arrivals: &mut [Arrival<R>; BUNCH]) {
-        let lanes = points[0].0.x;
-        let mut pairs = [[lanes; 2]; BUNCH];
-        for (pair, (_, sampler)) in pairs.iter_mut().zip(points) {
-            *pair = sampler.pair(Use::Light);
-        }
-        let pairs = &pairs[..points.len()];
-        let (mut own_pairs, mut own, mut start) = ([[lanes; 2]; BUNCH], [Arrival::none(lanes); BUNCH], 0.0);
-        let mut wanted = [lanes.first(0); BUNCH];
-        for &(family, probability) in &self.families {
-            // Each family stretches its part of u back over [0, 1), which keeps the pair stratified.
-            for ((own, wanted), &[u, v]) in own_pairs.iter_mut().zip(&mut wanted).zip(pairs) {
-                *wanted = !u.below(start);
-                *own = [((u - start) * probability.recip()).at_least(0.0).at_most(1f32.next_down()), v];
-            }
-            let into = if self.families.len() == 1 { &mut *arrivals } else { &mut own };
-            self.sample_family(family, points, &own_pairs[..points.len()], &wanted, into);
-            if self.families.len() > 1 {
-                for ((arrival, own), &chosen) in arrivals.iter_mut().zip(&own).zip(&wanted[..points.len()]) {
-                    *arrival = own.chosen_with(lanes.lit(probability)).or(chosen, arrival);
-                }
-            }
-            start += probability;
-        }
-    }
-
-    #[inline(always)]
-    fn sample_family<R: Lanes>(
+    pub fn sample<R: Lanes>(
         &self,
-        family: Family,
-        points: &[(V3<R>, Sampler<R>)],
+        points: &[(Receiver<R>, Sampler<R>)],
+        arrivals: &mut [Arrival<R>; BUNCH],
+        shares: &mut [Shares<R>; BUNCH],
+    ) {
+        let (lanes, count) = (points[0].0.normal.x, points.len());
+        let (mut far_pairs, mut near) = ([[lanes; 2]; BUNCH], [(lanes.first(0), Arrival::none(lanes)); BUNCH]);
+        for (i, (receiver, sampler)) in points.iter().enumerate() {
+            far_pairs[i] = sampler.pair(Use::Light);
+            if !self.any_near() {
+                continue;
+            }
+            let (pair, survey) = (far_pairs[i], self.near.tree.survey(receiver));
+            let far = self.far_share(receiver, &survey);
+            let (is_near, share) = (far.le(pair[0]), far.complement());
+            shares[i] = Shares { far, near: (share / survey.total).only(survey.total.above(0.0)) };
+            let word = sampler.word(Use::LightChoice);
+            let own = self.near.sample(receiver, &survey, word, stretched(pair, far, share), is_near);
+            let pdf = R::select(own.pdf.below(f32::INFINITY), own.pdf * shares[i].near, own.pdf);
+            near[i] = (is_near, Arrival { weight: own.weight * share.recip(), pdf, ..own });
+            far_pairs[i] = stretched(pair, lanes.lit(0.0), far);
+        }
+        if self.has_far {
+            self.sample_far(points, &far_pairs[..count], arrivals);
+        }
+        for i in (0..count).filter(|_| self.any_near()) {
+            let (is_near, own) = near[i];
+            arrivals[i] = if self.has_far { own.or(is_near, &arrivals[i].chosen_with(shares[i].far)) } else { own };
+        }
+    }
+
+    /// Each side's share follows the root of its irradiance, since nothing is known of shadows.
+    #[inline(always)]
+    fn far_share<R: Lanes>(&self, receiver: &Receiver<R>, near: &Survey<R>) -> R {
+        if !self.has_far {
+            return near.total.lit(0.0);
+        }
+        let mut far = near.total.lit(self.environment.sampled_irradiance());
+        for light in &self.distant.lights {
+            far = far + light.importance(receiver);
+        }
+        let share = (far.sqrt() / (far.sqrt() + near.total.sqrt())).at_least(LEAST_SHARE).at_most(1.0 - LEAST_SHARE);
+        R::select(near.total.above(0.0), share.only(far.above(0.0)), far.lit(1.0))
+    }
+
+    #[inline(always)]
+    fn sample_far<R: Lanes>(
+        &self,
+        points: &[(Receiver<R>, Sampler<R>)],
         pairs: &[[R; 2]],
-        wanted: &[R::Mask],
         arrivals: &mut [Arrival<R>; BUNCH],
     ) {
-        if family == Family::Environment {
-            return self.environment.sample(pairs, arrivals);
+        let lanes = pairs[0][0];
+        let (sky, mut sky_pairs) = (lanes.lit(self.environment_share), [[lanes; 2]; BUNCH]);
+        if self.environment_share > 0.0 {
+            for (own, &pair) in sky_pairs.iter_mut().zip(pairs) {
+                *own = if self.environment_share < 1.0 { stretched(pair, lanes.lit(0.0), sky) } else { pair };
+            }
+            self.environment.sample(&sky_pairs[..pairs.len()], arrivals);
         }
-        for ((((from, sampler), &pair), &wanted), arrival) in points.iter().zip(pairs).zip(wanted).zip(arrivals) {
-            *arrival = match family {
-                Family::Distant => {
-                    let (lights, share) = self.distant.pick(from.x, sampler);
-                    distant::sample(&lights, pair).chosen_with(share)
-                }
-                Family::Points => {
-                    let (lights, share) = self.points.pick(from.x, sampler);
-                    point::sample(&lights, *from).chosen_with(share)
-                }
-                Family::Spheres => {
-                    let (lights, share) = self.spheres.pick(from.x, sampler);
-                    sphere::sample(&lights, *from, pair).chosen_with(share)
-                }
-                Family::Patterns => self.patterns.sample(*from, sampler.word(Use::LightChoice), pair, wanted),
-                _ => {
-                    let (lights, share) = self.patches.pick(from.x, sampler);
-                    patch::sample(&lights, *from, pair).chosen_with(share)
-                }
-            };
+        for (((_, sampler), &pair), arrival) in
+            points.iter().zip(pairs).zip(arrivals).filter(|_| self.environment_share < 1.0)
+        {
+            let (lights, share) = self.distant.pick(lanes, sampler);
+            let own = distant::sample(&lights, stretched(pair, sky, sky.complement()));
+            *arrival = own.chosen_with(share * sky.complement()).or(sky.le(pair[0]), &arrival.chosen_with(sky));
         }
     }
 
@@ -249,40 +250,20 @@ impl Lights {
         !self.environment.is_black() || self.distant.lights.iter().any(Distant::has_disc)
     }
 
-    /// The light from beyond the scene in a direction, weighted against sampling it. `fetch` is the environment's request.
+    /// The light from beyond the scene in a direction, weighted against sampling it with the share `far`. `fetch` is
+    /// the environment's request.
     #[inline(always)]
-    pub fn beyond<R: Lanes>(&self, direction: V3<R>, fetch: Fetch<R>, material_pdf: R) -> V3<R> {
+    pub fn beyond<R: Lanes>(&self, direction: V3<R>, fetch: Fetch<R>, material_pdf: R, far: R) -> V3<R> {
         let (radiance, pdf) = self.environment.read(material_pdf, fetch);
-        let mut total = radiance * mis_weight(material_pdf, pdf * self.probability(Family::Environment));
+        let mut total = radiance * mis_weight(material_pdf, pdf * far * self.environment_share);
         for (light, share) in self.distant.lights.iter().zip(&self.distant.shares) {
             if light.has_disc() {
                 let (radiance, pdf) = light.look_up(direction);
-                total = total + radiance * mis_weight(material_pdf, pdf * (share * self.probability(Family::Distant)));
+                total =
+                    total + radiance * mis_weight(material_pdf, pdf * far * (share * (1.0 - self.environment_share)));
             }
         }
         total
-    }
-
-    /// The density with which [`sample`](Self::sample) finds a direction from `from` to a glowing sphere.
-    #[inline(always)]
-    pub fn sphere_pdf<R: Lanes>(&self, radiance: V3<R>, sphere: Sphere<R>, from: V3<R>) -> R {
-        let per_area = self.chance_per_area(Family::Spheres, self.spheres.power, radiance);
-        sphere.radius.square() * per_area * (4.0 * PI) * sphere::pdf(sphere, from)
-    }
-
-    /// The same for a point of any other glowing shape.
-    #[inline(always)]
-    pub fn patch_pdf<R: Lanes>(&self, shader: &Shader, radiance: V3<R>, distance: R, cosine: R) -> R {
-        let per_area = match shader.radiance.constant() {
-            Some(_) => self.chance_per_area(Family::Patches, self.patches.power, radiance),
-            None => self.chance_per_area(Family::Patterns, self.patterns.choice.power, radiance),
-        };
-        distance.square() * per_area / cosine
-    }
-
-    #[inline(always)]
-    fn chance_per_area<R: Lanes>(&self, family: Family, power: f64, radiance: V3<R>) -> R {
-        radiance.sum() * (f64::from(self.probability(family) * PI / 3.0) / power) as f32
     }
 }
 

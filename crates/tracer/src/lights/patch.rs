@@ -1,18 +1,24 @@
-//! Glowing quads and triangles, sampled by area.
-
-use std::f64::consts::PI;
+//! Glowing quads and triangles, sampled by solid angle where they are near.
 
 use glam::Vec3;
-use microflake_material::lanes::{Lanes, V3};
+use microflake_material::lanes::{Lanes, Mask, V3};
 
+use super::spherical::SphericalTriangle;
+use super::tree::{Facing, Source};
 use super::{Arrival, brightness};
 use crate::Geometry;
+use crate::bvh::Bounds;
 use crate::geometry::{Group, Piece, ROUNDING};
 use crate::picked::Picked;
 use crate::surface::Shader;
 
 /// Shadow rays stop this many rounding errors short of a patch, and so of a ceiling that it lies in.
 pub(super) const MARGIN: f32 = 4.0;
+
+/// A patch is near within this many times its size. Farther off, a point by area is as good and more precise.
+const NEAR: f32 = 1.5;
+/// So it is for one that is seen edge on, with a smaller solid angle than this.
+const LEAST_SOLID_ANGLE: f32 = 0.01;
 
 pub(super) struct Patch {
     /// Moved clear of the surface.
@@ -25,8 +31,15 @@ pub(super) struct Patch {
 }
 
 impl Patch {
-    pub fn power(&self) -> f64 {
-        PI * f64::from(self.area) * f64::from(brightness(self.radiance))
+    pub fn source(&self) -> Source {
+        let [u, v] = self.edges;
+        let corners = [Vec3::ZERO, u, v, if self.is_triangle { u } else { u + v }];
+        Source {
+            id: 0,
+            bounds: Bounds::of(corners.map(|step| (self.corner + step).into())),
+            intensity: self.area * brightness(self.radiance),
+            facing: Some(Facing { axis: self.normal, point: self.corner, cutoff: 0.0 }),
+        }
     }
 }
 
@@ -61,12 +74,37 @@ pub(super) fn all(geometry: &Geometry, shaders: &[Shader]) -> Vec<Patch> {
 
 #[inline(always)]
 pub(super) fn sample<R: Lanes>(patches: &Picked<Patch, R>, from: V3<R>, [u, v]: [R; 2]) -> Arrival<R> {
+    let (corner, normal) = (patches.vector(|patch| patch.corner), patches.vector(|patch| patch.normal));
+    let (edge_u, edge_v) = (patches.vector(|patch| patch.edges[0]), patches.vector(|patch| patch.edges[1]));
+    let is_triangle = patches.number(|patch| f32::from(patch.is_triangle)).above(0.0);
+    let (area, radiance) = (patches.number(|patch| patch.area), patches.vector(|patch| patch.radiance));
+
     // Heitz's map of the square to the triangle, which distorts little.
-    let half = u.min(v) * patches.number(|patch| if patch.is_triangle { 0.5 } else { 0.0 });
-    let point = patches.vector(|patch| patch.edges[1]).fma(v - half, patches.vector(|patch| patch.corner));
-    let point = patches.vector(|patch| patch.edges[0]).fma(u - half, point);
-    let (normal, radiance) = (patches.vector(|patch| patch.normal), patches.vector(|patch| patch.radiance));
-    arrival(from, point, normal, patches.number(|patch| patch.area), radiance)
+    let half = (u.min(v) * 0.5).only(is_triangle);
+    let by_area = arrival(from, edge_u.fma(u - half, edge_v.fma(v - half, corner)), normal, area, radiance);
+    let to_corner = corner - from;
+    let size_squared = (edge_u.length_squared() + edge_v.length_squared()) * (NEAR * NEAR / 2.0);
+    let is_near = (edge_u + edge_v).fma(u.lit(0.5), to_corner).length_squared().lt(size_squared);
+    if !is_near.any() {
+        return by_area;
+    }
+
+    // A quad is two triangles that fan out from its corner.
+    let (apex, along_u, along_v) =
+        (to_corner.normalize(), (to_corner + edge_u).normalize(), (to_corner + edge_v).normalize());
+    let opposite = V3::select(is_triangle, along_v, (to_corner + edge_u + edge_v).normalize());
+    let (first, second) =
+        (SphericalTriangle::new([along_u, apex, opposite]), SphericalTriangle::new([opposite, apex, along_v]));
+    let solid_angle = first.solid_angle + second.solid_angle.only(!is_triangle);
+    let beyond_first = u * solid_angle - first.solid_angle;
+    let is_first = is_triangle | beyond_first.below(0.0);
+    let triangle = first.or(is_first, second);
+    let direction = triangle.sample([R::select(is_first, u * solid_angle, beyond_first) / triangle.solid_angle, v]);
+
+    let height = -normal.dot(to_corner);
+    let reach = (height - (to_corner.abs().sum() + size_squared.sqrt()) * ROUNDING) / -normal.dot(direction);
+    let weight = (radiance * solid_angle).only(reach.above(0.0) & height.above(0.0));
+    Arrival { direction, reach, weight, ..by_area }.or(is_near & solid_angle.above(LEAST_SOLID_ANGLE), &by_area)
 }
 
 /// The light from a point that was drawn with the density `1 / area`.
@@ -78,5 +116,5 @@ pub(super) fn arrival<R: Lanes>(from: V3<R>, point: V3<R>, normal: V3<R>, area: 
     let inverse = distance.recip();
     let direction = to_light * inverse;
     let solid_angle = (-normal.dot(direction)).at_least(0.0) * area * inverse.square();
-    Arrival { direction, reach: distance, weight: radiance * solid_angle, pdf: solid_angle.recip() }
+    Arrival { direction, reach: distance, weight: radiance * solid_angle, pdf: radiance.sum() / 3.0 }
 }

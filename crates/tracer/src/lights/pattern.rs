@@ -1,9 +1,7 @@
 //! Shapes whose glow has a texture, sampled by its brightness.
 //!
-//! Each has a grid of cells over the square that is spread on it. MIS takes the density to follow the radiance
-//! exactly, so a ray that hits one needs no look-up in the grid.
+//! Each has a grid of cells over the square that is spread on it.
 
-use std::f64::consts::PI;
 use std::sync::Arc;
 
 use glam::{Vec2, Vec3};
@@ -11,7 +9,7 @@ use microflake_material::Parameter;
 use microflake_material::lanes::{Lanes, MAX_WIDTH, V3, Word};
 use rayon::prelude::*;
 
-use super::choice::Choice;
+use super::tree::{Facing, Source};
 use super::{Arrival, brightness, patch};
 use crate::Geometry;
 use crate::geometry::{Piece, each_lane};
@@ -27,10 +25,10 @@ const FLOOR: f32 = 0.01;
 
 pub(super) struct Patterns {
     geometry: Arc<Geometry>,
-    pub choice: Choice<Pattern>,
+    all: Vec<Pattern>,
 }
 
-pub(super) struct Pattern {
+struct Pattern {
     piece: Piece,
     radiance: Parameter,
     emits_behind: bool,
@@ -60,16 +58,32 @@ impl Patterns {
         let total = |term: fn(&Pattern) -> f32| patterns.iter().map(|pattern| f64::from(term(pattern))).sum::<f64>();
         let floor = FLOOR * (total(|pattern| pattern.mean * pattern.area) / total(|pattern| pattern.area)) as f32;
         patterns.iter_mut().for_each(|pattern| pattern.mean += floor);
-        let power = |pattern: &Pattern| PI * f64::from(pattern.area) * f64::from(pattern.mean);
-        Self { geometry: geometry.clone(), choice: Choice::new(patterns, power) }
+        Self { geometry: geometry.clone(), all: patterns }
     }
 
-    /// Only the lanes of `wanted` get a sample. `word` picks the piece.
+    pub fn sources(&self) -> impl Iterator<Item = Source> {
+        self.all.iter().map(|&Pattern { piece, emits_behind, area, mean, .. }| {
+            let (point, is_round) = (self.geometry.spread(piece, Vec2::ZERO).0, matches!(piece, Piece::Sphere(_)));
+            let facing = Facing { axis: point.true_normal, point: point.position, cutoff: 0.0 };
+            Source {
+                id: 0,
+                bounds: self.geometry.piece_bounds(piece),
+                intensity: mean * area * if is_round { 0.25 } else { 1.0 },
+                facing: (!is_round && !emits_behind).then_some(facing),
+            }
+        })
+    }
+
+    /// Only the lanes of `wanted` get a sample.
     #[inline(always)]
-    pub fn sample<R: Lanes>(&self, from: V3<R>, word: R::Word, [u, v]: [R; 2], wanted: R::Mask) -> Arrival<R> {
+    pub fn sample<R: Lanes>(&self, index: R::Word, from: V3<R>, [u, v]: [R; 2], wanted: R::Mask) -> Arrival<R> {
         let mut each = [Arrival::none(0.0); MAX_WIDTH];
         for lane in each_lane(wanted) {
-            each[lane] = self.sample_one(from.lane(lane), word.lane(lane), Vec2::new(u.lane(lane), v.lane(lane)));
+            each[lane] = self.sample_one(
+                &self.all[index.lane(lane) as usize],
+                from.lane(lane),
+                Vec2::new(u.lane(lane), v.lane(lane)),
+            );
         }
         Arrival {
             direction: V3::each(u, |lane| each[lane].direction.into()),
@@ -79,9 +93,7 @@ impl Patterns {
         }
     }
 
-    fn sample_one(&self, from: Vec3, word: u32, pair: Vec2) -> Arrival<f32> {
-        let index = self.choice.index(word);
-        let pattern = &self.choice.lights[index];
+    fn sample_one(&self, pattern: &Pattern, from: Vec3, pair: Vec2) -> Arrival<f32> {
         let (place, density) = pattern.warp(pair);
         let (mut point, error) = self.geometry.spread(pattern.piece, place);
         if pattern.emits_behind && point.true_normal.dot(from - point.position) < 0.0 {
@@ -89,10 +101,7 @@ impl Patterns {
         }
         let radiance = pattern.radiance.at(&point);
         let target = point.position + point.true_normal * (patch::MARGIN * error);
-        let area = pattern.area / (density * self.choice.shares[index]);
-        let arrival = patch::arrival(from.into(), target.into(), point.true_normal.into(), area, radiance.into());
-        let per_area = (PI * f64::from(brightness(radiance)) / self.choice.power) as f32;
-        Arrival { pdf: arrival.pdf * area * per_area, ..arrival }
+        patch::arrival(from.into(), target.into(), point.true_normal.into(), pattern.area / density, radiance.into())
     }
 }
 

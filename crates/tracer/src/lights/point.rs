@@ -5,7 +5,9 @@ use std::f64::consts::TAU;
 use glam::Vec3;
 use microflake_material::lanes::{Lanes, Mask, V3, atan2_turns};
 
+use super::tree::{Facing, Source};
 use super::{Arrival, brightness};
+use crate::bvh::Bounds;
 use crate::picked::Picked;
 
 /// How a spot fades between the two angles of its [`Cone`].
@@ -44,13 +46,13 @@ pub(super) struct PointLight {
     edge: f32,
     width: f32,
     is_smooth: bool,
-    /// About that of its beam.
-    solid_angle: f64,
+    /// The cosine at which the light ends.
+    cutoff: f32,
 }
 
 impl PointLight {
     pub fn new(position: Vec3, intensity: Vec3) -> Self {
-        Self { position, intensity, axis: Vec3::ZERO, edge: 0.0, width: 1.0, is_smooth: false, solid_angle: 2.0 * TAU }
+        Self { position, intensity, axis: Vec3::ZERO, edge: 0.0, width: 1.0, is_smooth: false, cutoff: -1.0 }
     }
 
     pub fn narrowed(self, direction: Vec3, Cone { inner, outer, falloff }: Cone) -> Self {
@@ -61,13 +63,15 @@ impl PointLight {
             edge: if is_smooth { cosine(outer) as f32 } else { outer },
             width: if is_smooth { (cosine(inner) - cosine(outer)) as f32 } else { outer - inner }.max(1e-9),
             is_smooth,
-            solid_angle: TAU * (1.0 - (cosine(inner) + cosine(outer)) / 2.0),
+            cutoff: cosine(outer) as f32,
             ..self
         }
     }
 
-    pub fn power(&self) -> f64 {
-        self.solid_angle * f64::from(brightness(self.intensity))
+    pub fn source(&self) -> Source {
+        let facing = Facing { axis: self.axis, point: self.position, cutoff: self.cutoff };
+        let bounds = Bounds::of([self.position.into()]);
+        Source { id: 0, bounds, intensity: brightness(self.intensity), facing: Some(facing) }
     }
 }
 

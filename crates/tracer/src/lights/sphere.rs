@@ -1,13 +1,14 @@
 //! Glowing spheres, sampled by the cone that they fill.
 
-use std::f32::consts::TAU;
-use std::f64::consts::PI;
+use std::f32::consts::{PI, TAU};
 
 use glam::Vec3;
 use microflake_material::lanes::{Lanes, V3};
 
+use super::tree::Source;
 use super::{Arrival, brightness, cone};
 use crate::Geometry;
+use crate::bvh::Bounds;
 use crate::geometry::{ROUNDING, Sphere, SphereShape};
 use crate::picked::Picked;
 use crate::surface::Shader;
@@ -19,8 +20,9 @@ pub(super) struct Globe {
 }
 
 impl Globe {
-    pub fn power(&self) -> f64 {
-        4.0 * PI * PI * f64::from(self.radius).powi(2) * f64::from(brightness(self.radiance))
+    pub fn source(&self) -> Source {
+        let bounds = Bounds::of([self.centre - self.radius, self.centre + self.radius].map(Into::into));
+        Source { id: 0, bounds, intensity: PI * self.radius * self.radius * brightness(self.radiance), facing: None }
     }
 }
 
@@ -30,7 +32,7 @@ pub(super) fn all(geometry: &Geometry, shaders: &[Shader]) -> Vec<Globe> {
         radius: sphere.radius,
         radiance: shaders[group.surface()].uniform_radiance(),
     };
-    geometry.spheres.iter().map(globe).collect()
+    geometry.spheres.iter().map(globe).filter(|globe| globe.radiance != Vec3::ZERO).collect()
 }
 
 /// `1 - cos` of the angular radius, in a form that does not cancel for a distant sphere.
@@ -38,11 +40,6 @@ pub(super) fn all(geometry: &Geometry, shaders: &[Shader]) -> Vec<Globe> {
 fn cap<R: Lanes>(sphere: Sphere<R>, from: V3<R>) -> R {
     let sin_squared = (sphere.radius.square() / (sphere.centre - from).length_squared()).at_most(1.0);
     sin_squared / (sin_squared.complement().sqrt() + 1.0)
-}
-
-#[inline(always)]
-pub(super) fn pdf<R: Lanes>(sphere: Sphere<R>, from: V3<R>) -> R {
-    (cap(sphere, from) * TAU).recip()
 }
 
 #[inline(always)]
@@ -56,10 +53,6 @@ pub(super) fn sample<R: Lanes>(globes: &Picked<Globe, R>, from: V3<R>, pair: [R;
     let (_, reach) = Sphere::new(sphere.centre, shell).hit(from, direction, shell.lit(0.0));
     let outside = radius.square().lt(to_centre.length_squared());
     let reach = reach.only(shell.square().lt(to_centre.length_squared()));
-    Arrival {
-        direction,
-        reach,
-        weight: (globes.vector(|globe| globe.radiance) * (cap * TAU)).only(outside),
-        pdf: (cap * TAU).recip(),
-    }
+    let radiance = globes.vector(|globe| globe.radiance);
+    Arrival { direction, reach, weight: (radiance * (cap * TAU)).only(outside), pdf: radiance.sum() / 3.0 }
 }

@@ -16,6 +16,9 @@ pub(crate) struct Rays {
     pub(super) slot: Column<u32, ROOM>,
     /// The density with which a path's direction was drawn.
     pub(super) pdf: Column<f32, ROOM>,
+    /// The [`Shares`](crate::lights::Shares) at its last vertex, if the scene has near lights.
+    pub(super) far_share: Column<f32, ROOM>,
+    pub(super) near_share: Column<f32, ROOM>,
     /// How far behind its origin a path's previous vertex lies.
     pub(super) skipped: Column<f32, ROOM>,
     /// Where a shadow ray ends.

@@ -8,7 +8,7 @@ use super::group::Indices;
 use super::rays::{Departure, aim};
 use crate::Scene;
 use crate::geometry::{Group, Kind, each_lane};
-use crate::lights::{Arrival, BUNCH, mis_weight};
+use crate::lights::{Arrival, BUNCH, Receiver, Shares, mis_weight};
 use crate::sampler::Use;
 
 /// Paths whose throughput falls below this play Russian roulette, and the survivors are raised to it.
@@ -16,19 +16,26 @@ const ROULETTE_THROUGHPUT: f32 = 0.25;
 
 impl Wave {
     #[inline(always)]
-    pub fn sample_lights<R: Lanes>(&mut self, lanes: R, scene: &Scene) {
+    pub fn sample_lights<R: Lanes>(&mut self, lanes: R, scene: &Scene, group: Group) {
         let (vertices, batch) = (&mut *self.vertices, &mut *self.batch);
         let len = batch.sites.len.min(BATCH);
-        let mut points = [(V3::splat(lanes), self.span.sampler::<R>(lanes.word(0), 0)); BUNCH];
+        let mut receiver =
+            Receiver { position: V3::splat(lanes), normal: V3::splat(lanes), transmits: scene.shader(group).transmits };
+        let mut shares = [Shares { far: lanes, near: lanes }; BUNCH];
+        let mut points = [(receiver, self.span.sampler::<R>(lanes.word(0), 0)); BUNCH];
         let mut arrivals = [Arrival::none(lanes); BUNCH];
         for first in (0..len).step_by(BUNCH * R::WIDTH) {
             let places = (first..len).step_by(R::WIDTH).take(BUNCH);
             for (point, i) in points.iter_mut().zip(places.clone()) {
                 let sampler = self.span.sampler(vertices.slot.load(lanes, i), self.bounce);
-                *point = (vertices.clear(&batch.sites, i, lanes.lit(1.0)), sampler);
+                receiver.position = vertices.clear(&batch.sites, i, lanes.lit(1.0));
+                receiver.normal = batch.sites.normal.load(lanes, i);
+                *point = (receiver, sampler);
             }
-            scene.lights.sample(&points[..places.len()], &mut arrivals);
-            for (arrival, i) in arrivals.iter().zip(places) {
+            scene.lights.sample(&points[..places.len()], &mut arrivals, &mut shares);
+            for ((arrival, shares), i) in arrivals.iter().zip(&shares).zip(places) {
+                vertices.far_share.store(i, shares.far);
+                vertices.near_share.store(i, shares.near);
                 batch.light.store(i, vertices.frame(lanes, &batch.sites, i).local(arrival.direction));
                 vertices.light_direction.store(i, arrival.direction);
                 vertices.light_reach.store(i, arrival.reach);
@@ -109,6 +116,10 @@ impl Wave {
             let origin = vertices.clear(&batch.sites, i, side);
             let at = self.next_paths.push(keep, Departure { origin, direction, weight: throughput, slot });
             self.next_paths.pdf.pack(at, keep, pdf);
+            if scene.lights.any_near() {
+                self.next_paths.far_share.pack(at, keep, vertices.far_share.load(lanes, i));
+                self.next_paths.near_share.pack(at, keep, vertices.near_share.load(lanes, i));
+            }
             self.next_paths.skipped.store(at, lanes.lit(0.0));
             if group.kind() == Kind::SmoothMesh {
                 for lane in each_lane(keep & self.may_dip(i, direction, side)) {

@@ -76,17 +76,13 @@ impl Wave {
         shader.radiance.fill(&self.batch.sites, &mut self.vertices.radiance);
         let (paths, vertices, sites) = (&*self.paths, &*self.vertices, &self.batch.sites);
         for i in steps(lanes, sites.len.min(BATCH)) {
-            let (rays, direction) = (self.groups.rays(lanes, i), vertices.direction.load(lanes, i));
-            let skipped = rays.numbers(&paths.skipped);
+            let rays = self.groups.rays(lanes, i);
             let (radiance, front) = (vertices.radiance.load(lanes, i), sites.side.load(lanes, i).above(0.0));
-            let light_pdf = if group.kind() == Kind::Sphere && shader.radiance.constant().is_some() {
-                let spheres = Picked::new(lanes, &scene.geometry.spheres, rays.words(&self.hits.primitive));
-                let previous = direction.fma(-skipped, rays.vectors(&paths.origin));
-                scene.lights.sphere_pdf(radiance, Sphere::of(&spheres), previous).only(front)
-            } else {
-                let cosine = direction.dot(sites.true_normal.load(lanes, i)).abs();
-                scene.lights.patch_pdf(shader, radiance, vertices.distance.load(lanes, i) + skipped, cosine)
-            };
+            let mut light_pdf = radiance.sum() / 3.0 * rays.numbers(&paths.near_share);
+            if group.kind() == Kind::Sphere && shader.radiance.constant().is_some() {
+                // Its inside is not sampled.
+                light_pdf = light_pdf.only(front);
+            }
             let weight = mis_weight(rays.numbers(&paths.pdf), light_pdf);
             let emitted = vertices.throughput.load(lanes, i) * radiance * weight;
             let used = lanes.first(sites.len - i);
@@ -99,7 +95,7 @@ impl Wave {
     #[inline(always)]
     pub fn build_frames<R: Lanes>(&mut self, lanes: R, shader: &Shader, kind: Kind) {
         let (vertices, batch) = (&mut *self.vertices, &mut *self.batch);
-        let may_be_trapped = self.bounce >= TRAPPED && self.bounce % 2 == 0 && shader.transmits;
+        let may_be_trapped = self.bounce >= TRAPPED && self.bounce.is_multiple_of(2) && shader.transmits;
         let is_bent = (kind == Kind::SmoothMesh || shader.has_relief()) && !may_be_trapped;
         for i in steps(lanes, batch.sites.len.min(BATCH)) {
             let (direction, slot) = (vertices.direction.load(lanes, i), vertices.slot.load(lanes, i));

@@ -97,7 +97,10 @@ impl Wave {
             for &(i, escaped, fetch) in &started[..count] {
                 let light = match backdrop {
                     Some(colour) => V3::lit(lanes, colour),
-                    None => scene.lights.beyond(paths.direction.load(lanes, i), fetch, paths.pdf.load(lanes, i)),
+                    None => {
+                        let far = if scene.lights.any_near() { paths.far_share.load(lanes, i) } else { lanes.lit(1.0) };
+                        scene.lights.beyond(paths.direction.load(lanes, i), fetch, paths.pdf.load(lanes, i), far)
+                    }
                 };
                 self.tally.add_light(paths.slot.load(lanes, i), paths.weight.load(lanes, i) * light, escaped);
             }

@@ -57,6 +57,8 @@ impl Wave {
             let weight = throughput * share * chance.recip();
             let at = self.passed.push(passes, Departure { origin, direction, weight, slot });
             self.passed.pdf.pack(at, passes, rays.numbers(&self.paths.pdf));
+            self.passed.far_share.pack(at, passes, rays.numbers(&self.paths.far_share));
+            self.passed.near_share.pack(at, passes, rays.numbers(&self.paths.near_share));
             self.passed.skipped.pack(at, passes, rays.numbers(&self.paths.skipped) + distance);
             vertices.throughput.store(i, (throughput * (opacity / chance.complement())).only(used & !passes));
             vertices.has_passed.store(i, lanes.lit(1.0).only(passes));

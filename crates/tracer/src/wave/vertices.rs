@@ -32,6 +32,8 @@ pub(crate) struct Vertices {
     pub light_reach: Column<f32, BATCH>,
     pub light_weight: Column3<BATCH>,
     pub light_pdf: Column<f32, BATCH>,
+    pub far_share: Column<f32, BATCH>,
+    pub near_share: Column<f32, BATCH>,
 }
 
 impl Vertices {

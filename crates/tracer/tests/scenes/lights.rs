@@ -124,3 +124,26 @@ fn tiny_and_black_probes_are_constant_light() {
         assert_near(irradiance(|_| {}, &[], Environment::probe(probe, Vec3::ONE, 0.0)), PI * radiance, 1e-3);
     }
 }
+
+#[test]
+fn near_quads_and_triangles_are_sampled_by_their_solid_angle() {
+    let (corner, u, v) = (vec3(-3.0, -1.0, 0.4), vec3(1.0, 4.0, 0.3), vec3(5.0, 0.0, 0.2));
+    let mesh = Arc::new(Mesh::new(vec![corner, corner + u, corner + v], vec![[0, 1, 2]]));
+    let quad = irradiance(|shapes| shapes.add_quad(corner, u, v, 0), &[], Environment::default());
+    assert_near(quad, from_polygon(&[corner, corner + u, corner + u + v, corner + v]), 3e-3);
+    let add = |shapes: &mut Shapes| shapes.add_mesh(mesh.clone(), Affine3A::IDENTITY, &[0]);
+    assert_near(irradiance(add, &[], Environment::default()), from_polygon(&mesh.positions), 3e-3);
+}
+
+#[test]
+fn of_many_lights_the_near_ones_are_picked() {
+    let grid = (0..900).map(|i| vec3((i % 30) as f32 - 14.3, (i / 30) as f32 - 14.6, 0.3 + 0.1 * (i % 3) as f32));
+    let lights: Vec<_> = grid.clone().map(|position| Light::point(position, Vec3::ONE)).collect();
+    let mut shapes = Shapes::default();
+    shapes.add_quad(vec3(-9.0, -9.0, 0.0), Vec3::X * 18.0, Vec3::Y * 18.0, 0);
+    let scene = scene(shapes, vec![surface(Lambertian::new(1.0))], &lights, Environment::default());
+    let expected: f32 = grid.map(|position| position.z / position.length().powi(3) / PI).sum();
+    // A uniform choice would miss the nearest lights altogether.
+    assert_near(look_down_at(&scene, Vec3::ZERO, 256), expected, 0.05);
+    assert_near(look_down_at(&scene, Vec3::ZERO, 1 << 16), expected, 2e-3);
+}
