@@ -54,6 +54,10 @@ impl Scene {
         })
     }
 
+    pub(crate) fn group_count(&self) -> usize {
+        self.shaders.len() * Group::KINDS
+    }
+
     #[inline(always)]
     pub(crate) fn shader(&self, group: Group) -> &Shader {
         &self.shaders[group.surface()]

@@ -39,7 +39,7 @@ impl Geometry {
             (0..self.spheres.len() as u32).for_each(|index| search.object(Object::Sphere(index)));
             (0..self.quads.len() as u32).for_each(|index| search.object(Object::Quad(index)));
         }
-        self.roots.iter().for_each(|&root| search.tree(root, ray, None));
+        self.world_root.into_iter().chain(self.objects_root).for_each(|root| search.tree(root, ray, None));
         found.sort_unstable_by(|a, b| a.distance.total_cmp(&b.distance));
     }
 

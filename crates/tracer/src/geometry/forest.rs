@@ -35,14 +35,16 @@ impl Geometry {
         let trees: Vec<_> = owners.into_par_iter().filter_map(build).collect();
 
         let mut packets = Pages::zeroed(trees.iter().map(|(_, tree)| tree.leaves.len()).sum());
-        let (mut nodes, mut roots, mut all_bounds, mut filled, mut depth) = (Vec::new(), Vec::new(), Vec::new(), 0, 0);
+        let (mut nodes, mut all_bounds) = (Vec::new(), Vec::new());
+        let (mut filled, mut depth) = (0, 0);
+        let mut world_root = None;
         for (owner, tree) in &trees {
             let fill = |(packet, &ids): (&mut Packet, _)| *packet = Packet::new(ids, |id| corners(*owner, id));
             packets.items_mut()[filled..].par_iter_mut().zip(&tree.leaves).for_each(fill);
             let root = tree.graft(&mut nodes, |leaf| Child::leaf(filled + leaf));
             (filled, depth) = (filled + tree.leaves.len(), tree.depth.max(depth));
             if owner.is_none() {
-                roots.push(root);
+                world_root = Some(root);
                 all_bounds.push(tree.bounds);
             }
             for &placement in owner.unwrap_or_default() {
@@ -54,14 +56,17 @@ impl Geometry {
 
         let items = objects.iter().zip(0..).map(|((_, bounds), id)| Item::new(padded(*bounds), id)).collect();
         if let Some(tree) = Tree::build(items, 1) {
-            roots.push(tree.graft(&mut nodes, |leaf| Child::object(tree.leaves[leaf][0] as usize)));
+            self.objects_root = Some(tree.graft(&mut nodes, |leaf| Child::object(tree.leaves[leaf][0] as usize)));
             all_bounds.push(tree.bounds);
             depth += tree.depth;
         }
 
         self.bounds = all_bounds.into_iter().chain(self.bounds).reduce(Bounds::union);
         self.objects = objects.into_iter().map(|(object, _)| object).collect();
-        (self.nodes, self.packets, self.roots, self.depth) = (Pages::copied(&nodes), packets, roots, depth);
+        self.nodes = Pages::copied(&nodes);
+        self.packets = packets;
+        self.world_root = world_root;
+        self.depth = depth;
     }
 }
 

@@ -57,8 +57,10 @@ pub struct Geometry {
     /// The nodes and the triangles of all trees.
     nodes: Pages<Node>,
     packets: Pages<Packet>,
-    /// The tree over the meshes that are placed once, and the tree over `objects`, where they exist.
-    roots: Vec<Child>,
+    /// The tree over the meshes that are placed once.
+    world_root: Option<Child>,
+    /// The tree over `objects`.
+    objects_root: Option<Child>,
     /// The most nodes on the way to a triangle.
     depth: usize,
     /// For each mesh that is placed once, the id of its first triangle in their tree, and its placement.
@@ -100,6 +102,9 @@ pub(crate) enum Kind {
 pub(crate) struct Group(pub u32);
 
 impl Group {
+    /// How many each surface has.
+    pub const KINDS: usize = 4;
+
     /// The group of rays that hit nothing.
     pub const NONE: Self = Self(u32::MAX);
 

@@ -7,7 +7,7 @@ use microflake_material::lanes::{Column, Lanes, Mask, V3, steps};
 
 use super::beam::{Beam, REGISTERS};
 use super::hits::tie_margin;
-use super::walk::Walk;
+use super::walk::{PAST_WORLD, Walk};
 use super::{Geometry, Group, Hit, Hits, Object, Quad, Ray, Sphere, Stacks};
 use crate::bvh::{Child, WIDTH};
 use crate::picked::Picked;
@@ -52,7 +52,7 @@ impl Geometry {
             hits.group.store(i, nearest.group);
             hits.primitive.store(i, nearest.primitive);
         }
-        if !self.roots.is_empty() {
+        if self.world_root.is_some() || self.objects_root.is_some() {
             let mut singles = Column::default();
             let count = self.trace_beams::<ANY, R>(lanes, rays, hits, &mut singles);
             Walk::<_, ANY>::run(lanes.eight(), self, rays, &singles[..count], hits, stacks);
@@ -83,11 +83,11 @@ impl Geometry {
         for first in (0..rays.len).step_by(REGISTERS * R::WIDTH) {
             let range = first..rays.len.min(first + REGISTERS * R::WIDTH);
             let mut traced = [lanes.first(0); REGISTERS];
-            if rays.coherent && self.objects.is_empty() && R::WIDTH > 1 && failures < MAX_FAILURES {
+            if let Some(root) = self.world_root.filter(|_| rays.coherent && R::WIDTH > 1 && failures < MAX_FAILURES) {
                 failures += 1;
                 for leader in [range.start, range.end - 1] {
                     let Some(mut beam) = Beam::gather(lanes, rays, hits, range.clone(), leader) else { continue };
-                    if beam.walk::<ANY>(self, self.roots[0]) {
+                    if beam.walk::<ANY>(self, root) {
                         beam.record::<ANY>(self, rays, hits, first);
                         (traced, failures) = (beam.members(), 0);
                     }
@@ -95,8 +95,10 @@ impl Geometry {
                 }
             }
             for (traced, i) in traced.into_iter().zip(range.step_by(R::WIDTH)) {
-                let wanted = !traced & if ANY { hits.missed(lanes, i, rays.len) } else { lanes.first(rays.len - i) };
-                singles.pack::<R>(count, wanted, lanes.counting().to_integer() + i as u32);
+                let open = if ANY { hits.missed(lanes, i, rays.len) } else { lanes.first(rays.len - i) };
+                let wanted = if self.objects_root.is_some() { open } else { open & !traced };
+                let ray = lanes.counting().to_integer() + i as u32;
+                singles.pack::<R>(count, wanted, R::select_word(traced, ray | PAST_WORLD, ray));
                 count += wanted.bits().count_ones() as usize;
             }
         }

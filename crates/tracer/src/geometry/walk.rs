@@ -18,6 +18,9 @@ use crate::wave::Rays;
 /// The rays in flight. What they prefetch must fit in the first-level cache.
 const FLIGHTS: usize = 32;
 
+/// Marks a ray that a beam has taken through the world's tree.
+pub(super) const PAST_WORLD: u32 = 1 << 30;
+
 /// The bottom of every stack.
 const FINISH: Child = Child::object(Child::MAX_INDEX);
 /// Lies below the nodes of an instance, and leads back to the world.
@@ -164,13 +167,15 @@ impl<'a, R: Lanes, const ANY: bool> Walk<'a, R, ANY> {
     /// Gives a flight the next ray, if there is one.
     #[inline(always)]
     fn launch(&mut self, index: usize) {
-        if let Some(&ray) = self.singles.next() {
+        if let Some(&single) = self.singles.next() {
+            let ray = single & !PAST_WORLD;
             let limit = self.limit(ray as usize);
             let flight = &mut self.flights[index];
             (flight.ray, flight.limit, flight.top) = (ray, limit, flight.bottom);
             self.aim(index, self.rays.get(ray as usize), None);
             self.push(index, FINISH);
-            for &root in &self.geometry.roots {
+            let world_root = self.geometry.world_root.filter(|_| single & PAST_WORLD == 0);
+            for root in [world_root, self.geometry.objects_root].into_iter().flatten() {
                 self.push(index, root);
             }
             self.pop(index);

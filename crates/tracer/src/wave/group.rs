@@ -1,13 +1,24 @@
 //! Sorts hits into batches that share a surface and a kind of shape.
 
+use std::ops::Range;
+
 use microflake_material::BATCH;
 use microflake_material::lanes::{Column, Column3, Lanes, MAX_WIDTH, Mask, V3, Word, steps};
 
 use super::{ROOM, WAVE, Wave};
 use crate::geometry::Group;
 
+/// Taking one group is a quick pass over all that wait. After this many, the rest are sorted at once.
+const PASSES: usize = 4;
+
 #[derive(Default)]
 pub(crate) struct Groups {
+    passes: usize,
+    /// By group. All are zero between sorts.
+    counts: Vec<u32>,
+    /// The groups that have been sorted, and their places in `sorted`.
+    runs: Vec<(u32, Range<usize>)>,
+    sorted: Column<u32, ROOM>,
     /// The rays that no batch has taken yet, and their groups.
     waiting: Column<u32, ROOM>,
     waiting_groups: Column<u32, ROOM>,
@@ -15,7 +26,7 @@ pub(crate) struct Groups {
     /// The rays of the current group, in rising order, and the part of them in the current batch.
     members: Column<u32, ROOM>,
     members_len: usize,
-    batch: std::ops::Range<usize>,
+    batch: Range<usize>,
     group: u32,
 }
 
@@ -31,7 +42,8 @@ impl Wave {
             groups.waiting_groups.pack::<R>(len, hit, group);
             len += hit.bits().count_ones() as usize;
         }
-        (groups.waiting_len, groups.members_len, groups.batch) = (len, 0, 0..0);
+        groups.waiting_len = len;
+        groups.passes = 0;
     }
 
     /// Moves on to the next batch, and returns its group.
@@ -42,13 +54,22 @@ impl Wave {
 }
 
 impl Groups {
+    pub fn new(count: usize) -> Self {
+        Self { counts: vec![0; count], ..Self::default() }
+    }
+
     #[inline(always)]
     fn next_batch<R: Lanes>(&mut self, lanes: R) -> Option<Group> {
         if self.batch.end == self.members_len {
-            if self.waiting_len == 0 {
-                return None;
+            if self.waiting_len > 0 && self.passes < PASSES {
+                self.take_first_group(lanes);
+            } else {
+                self.take_sorted_group()?;
             }
-            self.take_first_group(lanes);
+            // Spare lanes repeat the last ray, so that they too compute with sensible numbers.
+            let last = self.members[self.members_len - 1];
+            self.members[self.members_len..][..MAX_WIDTH].fill(last);
+            self.batch = 0..0;
         }
         self.batch = self.batch.end..self.members_len.min(self.batch.end + BATCH);
         Some(Group(self.group))
@@ -67,10 +88,43 @@ impl Groups {
             taken += (used & same).bits().count_ones() as usize;
             left += (used & !same).bits().count_ones() as usize;
         }
-        // Spare lanes repeat the last ray, so that they too compute with sensible numbers.
-        let last = self.members[taken - 1];
-        self.members[taken..taken + MAX_WIDTH].fill(last);
-        (self.waiting_len, self.members_len, self.batch) = (left, taken, 0..0);
+        self.waiting_len = left;
+        self.members_len = taken;
+        self.passes += 1;
+    }
+
+    fn take_sorted_group(&mut self) -> Option<()> {
+        if self.waiting_len > 0 {
+            self.sort();
+        }
+        let (group, run) = self.runs.pop()?;
+        self.group = group;
+        self.members_len = run.len();
+        self.members[..run.len()].copy_from_slice(&self.sorted[run]);
+        Some(())
+    }
+
+    /// A counting sort, whose time does not depend on the number of groups.
+    fn sort(&mut self) {
+        let groups = &self.waiting_groups[..std::mem::take(&mut self.waiting_len)];
+        for &group in groups {
+            let count = &mut self.counts[group as usize];
+            if *count == 0 {
+                self.runs.push((group, 0..0));
+            }
+            *count += 1;
+        }
+        let mut start = 0;
+        for (group, run) in &mut self.runs {
+            *run = start..start + std::mem::replace(&mut self.counts[*group as usize], start as u32) as usize;
+            start = run.end;
+        }
+        for (&group, &ray) in groups.iter().zip(self.waiting.iter()) {
+            let next = &mut self.counts[group as usize];
+            self.sorted[*next as usize] = ray;
+            *next += 1;
+        }
+        self.runs.iter().for_each(|(group, _)| self.counts[*group as usize] = 0);
     }
 
     pub fn batch_len(&self) -> usize {

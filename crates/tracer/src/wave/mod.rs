@@ -85,6 +85,7 @@ impl Wave {
     pub fn new(scene: &Scene, simd: microflake_material::Simd, layers: &[crate::Layer], round_camera: Stack) -> Self {
         let mut wave = Self { tally: Tally::new(layers), solids: Solids::new(scene, round_camera), ..Self::default() };
         wave.batch.sites.simd = simd;
+        *wave.groups = Groups::new(scene.group_count());
         wave.stacks = Stacks::new(&scene.geometry);
         wave
     }
