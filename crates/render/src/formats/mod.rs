@@ -1,6 +1,8 @@
 //! Readers for the files that users bring. `docs/files.md` lists what they repair and what they refuse.
 
 mod error;
+pub(crate) mod gltf;
+mod mitsuba;
 mod model;
 mod obj;
 mod origin;

@@ -42,11 +42,14 @@ pub struct ModelOptions {
 }
 
 pub fn is_model(path: &Path) -> bool {
-    extension(path) == "obj"
+    matches!(&*extension(path), "obj" | "ply" | "stl" | "serialized" | "gltf" | "glb")
 }
 
 /// `log.read` gets the files whose contents stand for the model in a fingerprint.
 pub fn read_model(path: &Path, options: ModelOptions, log: &mut Log) -> Result<Assembly> {
+    if matches!(&*extension(path), "gltf" | "glb") {
+        return super::gltf::read_model(path, options, log);
+    }
     let obj::Model { mesh, origin, materials } = obj::read_obj(path, options.normals, options.with_materials, log)?;
     let finishes = materials.iter().map(|mtl| obj::finish(mtl, path, log)).collect::<Vec<_>>();
     let part = Part {

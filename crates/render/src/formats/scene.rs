@@ -9,11 +9,22 @@ use crate::error::{Error, Result};
 impl Description {
     /// Reads a scene file, or makes up a scene that frames and lights a model.
     pub fn open(path: impl AsRef<Path>) -> Result<Self, Error> {
+        Self::open_with(path, &[])
+    }
+
+    /// The same, with a name and a value for each `$parameter` of a Mitsuba scene.
+    pub fn open_with(path: impl AsRef<Path>, parameters: &[(&str, &str)]) -> Result<Self, Error> {
         let path = path.as_ref();
         match &*extension(path) {
+            "xml" => super::mitsuba::open(path, parameters),
+            _ if !parameters.is_empty() => {
+                let problem = format!("{}: only a Mitsuba scene has parameters", path.display());
+                Err(Error::new(problem, "use --set in place of -D"))
+            }
+            "gltf" | "glb" => super::gltf::open(path),
             _ if is_model(path) => preview(path),
-            "stl" | "ply" | "gltf" | "glb" | "fbx" | "blend" | "usd" | "usdz" | "dae" | "3ds" => {
-                Err(Error::new(format!("{}: models must be OBJ files", path.display()), "export it as OBJ"))
+            "fbx" | "blend" | "usd" | "usdz" | "dae" | "3ds" => {
+                Err(Error::new(format!("{}: this format is not read", path.display()), "export it as glTF or OBJ"))
             }
             _ => super::toml::read(path),
         }
@@ -31,7 +42,7 @@ pub(crate) fn path_text(path: &Path) -> Result<&str> {
 }
 
 /// Stored renders of models resume only while these keys stay as they are, but for the exposure.
-fn preview(path: &Path) -> Result<Description> {
+pub(super) fn preview(path: &Path) -> Result<Description> {
     // The path has no place, so that the model's own errors stand alone.
     let mut model = Value::from(Table::of_type("mesh").with("file", path_text(path)?));
     model.place = Place::file(path, String::new());
