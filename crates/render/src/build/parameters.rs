@@ -90,6 +90,11 @@ struct VertexKeys {
 }
 
 #[derive(Deserialize)]
+struct ThresholdKeys {
+    threshold: Option<Number<Any>>,
+}
+
+#[derive(Deserialize)]
 struct ProductKeys {
     product: Vec<Value>,
 }
@@ -122,18 +127,29 @@ impl Context<'_> {
     /// One or `N` numbers within the bounds `B`, or a texture.
     pub(super) fn parameter<B: Bounds, const N: usize>(&mut self, value: &Value, usage: Usage) -> Result<Parameter> {
         let value = self.placed(value);
-        let (has, placing) = (|key| value.get(key).is_some(), field_names::<PlacementKeys>().unwrap_or_default());
         if value.as_table().is_none() {
             Ok(value.read::<Numbers<B, N, true>>()?.widened().into())
-        } else if has("type") {
+        } else if value.get("type").is_some() {
             let types = &self.registry.textures;
             let (name, keys) = value.typed("texture", &types.keys().map(String::as_str).collect::<Vec<_>>(), None)?;
             Ok((types[name].build)(&keys, self)?.into())
-        } else if has("vertex") {
-            Ok(Parameter::texture(VertexColour(value.keys::<VertexKeys>()?.vertex.0.0)))
+        } else {
+            let texture = self.built_in_texture::<B, N>(&value, usage)?;
+            let Some(threshold) = value.read::<ThresholdKeys>()?.threshold else { return Ok(texture) };
+            let threshold = Vec3::splat(threshold.get());
+            Ok(texture.map(move |value| Vec3::select(value.cmpge(threshold), Vec3::ONE, Vec3::ZERO)))
+        }
+    }
+
+    fn built_in_texture<B: Bounds, const N: usize>(&mut self, value: &Value, usage: Usage) -> Result<Parameter> {
+        let has = |key| value.get(key).is_some();
+        let common = field_names::<ThresholdKeys>().unwrap_or_default();
+        let placing = &[field_names::<PlacementKeys>().unwrap_or_default(), common].concat();
+        if has("vertex") {
+            Ok(Parameter::texture(VertexColour(value.keys_beside::<VertexKeys>(common)?.vertex.0.0)))
         } else if has("product") {
             let times = |product: Parameter, factor| Ok(product.times(self.parameter::<B, N>(factor, usage)?));
-            value.keys::<ProductKeys>()?.product.iter().try_fold(1.0.into(), times)
+            value.keys_beside::<ProductKeys>(common)?.product.iter().try_fold(1.0.into(), times)
         } else if has("checker") {
             let [first, second] = &value.keys_beside::<CheckerKeys<B, N>>(placing)?.checker[..] else {
                 return Err(Error::new("a checker has two values", "write { checker = [0.2, 0.8] }").at(&value.place));

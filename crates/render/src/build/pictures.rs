@@ -1,6 +1,6 @@
 //! Textures from files, each read once.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -11,14 +11,17 @@ use serde::Deserialize;
 
 use super::Context;
 use super::parameters::{ChannelKey, Usage};
-use super::values::Named;
+use super::values::{Count, Named};
 use crate::description::{Data, Value};
 use crate::error::{Error, Result};
+use crate::formats::gltf::{Album, Image};
 use crate::formats::{self, Encoding, Log};
 
 #[derive(Deserialize)]
 pub(super) struct PictureKeys {
     file: Value,
+    /// Which picture, if the file is a glTF model.
+    image: Option<Value>,
     encoding: Option<Named<Encoding>>,
     channel: Option<Named<ChannelKey>>,
     filter: Option<Named<FilterName>>,
@@ -82,17 +85,61 @@ fn is_bounded(usage: Usage) -> bool {
     !matches!(usage, Usage::Light | Usage::Unbounded | Usage::Height)
 }
 
+/// What has been read of one file.
+#[derive(Default)]
+pub(super) struct Loaded {
+    album: Option<Album>,
+    pictures: HashMap<Reading, Held>,
+}
+
+/// Which picture of a file is meant.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+enum Reading {
+    Whole,
+    /// The whole too, by the rules of the model that names it.
+    Linked,
+    Embedded(usize),
+}
+
 /// A picture in memory, and whether any of its values is above 1.
 #[derive(Clone)]
-pub(super) struct Loaded {
+struct Held {
     texels: Arc<Texels>,
     exceeds_one: bool,
 }
 
-fn load(path: &Path) -> Result<(Loaded, Log)> {
-    let mut log = Log::default();
-    let texels = formats::read_texels(path, &mut log)?;
-    Ok((Loaded { exceeds_one: texels.bound() > 1.001, texels: Arc::new(texels) }, log))
+/// A picture that can be read on any thread.
+struct Wanted {
+    path: PathBuf,
+    image: Option<Image>,
+}
+
+impl Wanted {
+    fn whole(path: PathBuf) -> Self {
+        Self { path, image: None }
+    }
+
+    fn in_model(model: &Path, image: Image) -> Self {
+        let path = if let Image::Linked(own) = &image { own } else { model };
+        Self { path: path.to_owned(), image: Some(image) }
+    }
+
+    fn reading(&self) -> Reading {
+        match self.image {
+            None => Reading::Whole,
+            Some(Image::Linked(_)) => Reading::Linked,
+            Some(Image::Embedded { index, .. }) => Reading::Embedded(index),
+        }
+    }
+
+    fn load(&self) -> Result<(Held, Log)> {
+        let mut log = Log::default();
+        let texels = match &self.image {
+            Some(image) => image.read(&mut log)?,
+            None => formats::read_texels(&self.path, &mut log)?,
+        };
+        Ok((Held { exceeds_one: texels.bound() > 1.001, texels: Arc::new(texels) }, log))
+    }
 }
 
 impl Context<'_> {
@@ -110,16 +157,22 @@ impl Context<'_> {
             keys.range.as_ref().map(|[black, white]| Ok::<_, Error>([read(black)?, read(white)?])).transpose()?;
         let path = formats::find(&keys.file)?;
         let tiles = formats::list_tiles(&path);
-        let files = if tiles.is_empty() { BTreeMap::from([(0, path.clone())]) } else { tiles.clone() };
-        self.reads.add_picture(&path, files.values().cloned().collect());
+        let wanted = match &keys.image {
+            Some(image) => vec![(0, self.image(&path, image)?)],
+            None => {
+                let files = if tiles.is_empty() { BTreeMap::from([(0, path.clone())]) } else { tiles.clone() };
+                self.reads.add_picture(&path, files.values().cloned().collect());
+                files.into_iter().map(|(number, path)| (number, Ok(Wanted::whole(path)))).collect()
+            }
+        };
         if !self.is_needed {
             // Any texture will do, so long as it is no constant.
             return Ok(Parameter::texture(microflake_material::VertexColour::default()));
         }
 
         let mut pictures = Vec::new();
-        for (number, path) in files {
-            match (self.texels(&path, usage), fallback) {
+        for (number, wanted) in wanted {
+            match (wanted.and_then(|wanted| self.texels(&wanted, usage)), fallback) {
                 (Ok(texels), _) => pictures.push((number, keys.picture(texels, usage).with_gain(gain))),
                 (Err(error), None) => return Err(error.at(&keys.file.place)),
                 (Err(error), Some(fallback)) => {
@@ -138,15 +191,35 @@ impl Context<'_> {
         })
     }
 
-    fn texels(&mut self, path: &Path, usage: Usage) -> Result<Arc<Texels>> {
-        if !self.pictures.contains_key(path) {
-            let (loaded, log) = load(path)?;
-            self.absorb(&log);
-            self.pictures.insert(path.to_owned(), loaded);
+    /// The outer error is the scene's. The inner one is a picture that the model lacks, which a fallback covers.
+    fn image(&mut self, model: &Path, key: &Value) -> Result<Result<Wanted>> {
+        let index = key.read::<Count<0, { u32::MAX }>>()?.0 as usize;
+        let album = album(&mut self.pictures, model).map_err(|error| error.at(&key.place))?;
+        if index >= album.len() {
+            let remedy = format!("it has {}, numbered from 0", album.len());
+            return Err(Error::new(format!("{} has no image {index}", model.display()), remedy).at(&key.place));
         }
-        let Loaded { texels, exceeds_one } = self.pictures[path].clone();
+        self.reads.add_picture(model, album.files.clone());
+        Ok(album.image(index).map(|image| Wanted::in_model(model, image)))
+    }
+
+    fn held(&self, wanted: &Wanted) -> Option<Held> {
+        self.pictures.get(&wanted.path)?.pictures.get(&wanted.reading()).cloned()
+    }
+
+    fn hold(&mut self, wanted: &Wanted, (held, log): (Held, Log)) -> Held {
+        self.absorb(&log);
+        self.pictures.entry(wanted.path.clone()).or_default().pictures.insert(wanted.reading(), held.clone());
+        held
+    }
+
+    fn texels(&mut self, wanted: &Wanted, usage: Usage) -> Result<Arc<Texels>> {
+        let Held { texels, exceeds_one } = match self.held(wanted) {
+            Some(held) => held,
+            None => self.hold(wanted, wanted.load()?),
+        };
         if exceeds_one && is_bounded(usage) {
-            self.warn(format!("{}: a texture's values above 1 count as 1", path.display()));
+            self.warn(format!("{}: a texture's values above 1 count as 1", wanted.path.display()));
         }
         Ok(texels)
     }
@@ -155,23 +228,40 @@ impl Context<'_> {
     pub(super) fn preload<'v>(&mut self, keys: impl Iterator<Item = &'v Value>) {
         let (mut waiting, mut names, mut paths) = (Vec::from_iter(keys), BTreeSet::new(), BTreeSet::<PathBuf>::new());
         let mut named: Vec<&Value> = Vec::new();
+        let mut images = Vec::new();
         while let Some(value) = waiting.pop().or_else(|| named.pop()) {
             match &value.data {
                 Data::Text(name) if names.insert(name) => named.extend(self.definitions.get(name)),
                 Data::List(list) => waiting.extend(list),
                 Data::Table(table) => {
-                    paths.extend(table.get("file").and_then(|file| formats::find(file).ok()));
+                    let path = table.get("file").and_then(|file| formats::find(file).ok());
+                    match table.get("image") {
+                        Some(image) => images.extend(path.map(|model| (model, image))),
+                        None => paths.extend(path),
+                    }
                     waiting.extend(table.iter().filter(|(key, _)| *key != "type").map(|(_, value)| value));
                 }
                 _ => {}
             }
         }
         let tiles: Vec<_> = paths.iter().flat_map(|path| formats::list_tiles(path).into_values()).collect();
-        let wanted: Vec<_> = paths.into_iter().chain(tiles).filter(|path| !self.pictures.contains_key(path)).collect();
-        let loaded: Vec<_> = wanted.into_par_iter().filter_map(|path| Some((load(&path).ok()?, path))).collect();
-        for ((picture, log), path) in loaded {
-            self.absorb(&log);
-            self.pictures.insert(path, picture);
+        let mut wanted: Vec<_> = paths.into_iter().chain(tiles).map(Wanted::whole).collect();
+        for (model, key) in images {
+            let Ok(Count::<0, { u32::MAX }>(index)) = key.read() else { continue };
+            let Ok(album) = album(&mut self.pictures, &model) else { break };
+            let image = ((index as usize) < album.len()).then(|| album.image(index as usize));
+            wanted.extend(image.and_then(Result::ok).map(|image| Wanted::in_model(&model, image)));
         }
+        let mut seen = BTreeSet::new();
+        wanted.retain(|own| self.held(own).is_none() && seen.insert((own.path.clone(), own.reading())));
+        let loaded: Vec<_> = wanted.par_iter().filter_map(|wanted| Some((wanted, wanted.load().ok()?))).collect();
+        loaded.into_iter().for_each(|(wanted, loaded)| _ = self.hold(wanted, loaded));
+    }
+}
+
+fn album<'a>(files: &'a mut HashMap<PathBuf, Loaded>, model: &Path) -> Result<&'a Album> {
+    match &mut files.entry(model.to_owned()).or_default().album {
+        Some(album) => Ok(album),
+        unread => Ok(unread.insert(Album::open(model)?)),
     }
 }

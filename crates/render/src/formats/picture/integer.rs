@@ -10,14 +10,14 @@ use super::compact::Interleaved;
 use super::raster::{check_memory, check_size};
 use crate::formats::error::Fault;
 
-pub fn read(source: Input, format: ImageFormat) -> Result<Texels, Fault> {
+pub fn read(source: Input, format: ImageFormat, heeds_gamma: bool) -> Result<Texels, Fault> {
     let mut reader = BufReader::new(source.file);
     if format == ImageFormat::Jpeg {
         check_jpeg(&mut reader)?;
         reader.rewind()?;
     }
     let mut power = None;
-    if format == ImageFormat::Png {
+    if format == ImageFormat::Png && heeds_gamma {
         // The decoder has better words for a damaged file.
         power = png_power(&mut reader).unwrap_or(None);
         reader.rewind()?;

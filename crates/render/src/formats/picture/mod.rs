@@ -43,9 +43,18 @@ enum Decoded {
     Floats(Raster),
 }
 
+#[derive(Clone, Copy, PartialEq)]
+enum Purpose {
+    /// It needs no alpha.
+    Colours,
+    Texture,
+    /// glTF says what the integers mean, whatever power a PNG states.
+    ModelTexture,
+}
+
 /// Reads a picture as linear Rec. 709 values, all finite and none negative. Alpha is ignored.
 pub fn read_picture(path: &Path, encoding: Encoding, log: &mut Log) -> Result<Bitmap, FileError> {
-    match decode(open(path, log)?, false, path, log)? {
+    match decode(open(path, log)?, Purpose::Colours, path, log)? {
         Decoded::Floats(raster) => Ok(raster.into_bitmap()),
         Decoded::Integers(texels) => {
             check_memory(texels.width(), texels.height(), 12).map_err(|fault| fault.in_file(path))?;
@@ -58,15 +67,14 @@ pub fn read_picture(path: &Path, encoding: Encoding, log: &mut Log) -> Result<Bi
 ///
 /// It has no alpha if that is 1 throughout, and no colour if every texel is grey.
 pub fn read_texels(path: &Path, log: &mut Log) -> Result<Texels, FileError> {
-    decode(open(path, log)?, true, path, log).map(Decoded::into_texels)
+    decode(open(path, log)?, Purpose::Texture, path, log).map(Decoded::into_texels)
 }
 
-/// As [`read_texels`], for a picture that another file holds. Messages call it `name`.
-#[cfg(test)]
+/// As [`read_texels`], for a picture of a model, whose colours are always sRGB. Messages call it `name`.
 pub fn decode_texels(bytes: &[u8], name: &Path, log: &mut Log) -> Result<Texels, FileError> {
     let head = bytes[..bytes.len().min(super::source::HEAD_BYTES as usize)].to_vec();
     let input = Input { file: Box::new(std::io::Cursor::new(bytes)), length: bytes.len() as u64, head };
-    decode(input, true, name, log).map(Decoded::into_texels)
+    decode(input, Purpose::ModelTexture, name, log).map(Decoded::into_texels)
 }
 
 impl Decoded {
@@ -84,9 +92,9 @@ fn open(path: &Path, log: &mut Log) -> Result<Input<'static>, FileError> {
     Ok(Input { file: Box::new(file), length, head })
 }
 
-fn decode(input: Input, needs_alpha: bool, path: &Path, log: &mut Log) -> Result<Decoded, FileError> {
+fn decode(input: Input, purpose: Purpose, path: &Path, log: &mut Log) -> Result<Decoded, FileError> {
     // The decoders that we depend on assert things that a damaged file can break.
-    let mut decoded = catch_unwind(AssertUnwindSafe(|| choose_decoder(input, needs_alpha)))
+    let mut decoded = catch_unwind(AssertUnwindSafe(|| choose_decoder(input, purpose)))
         .unwrap_or_else(|_| Err(Fault::damaged("its decoder gave up")))
         .map_err(|fault| fault.in_file(path))?;
     if let Decoded::Floats(raster) = &mut decoded {
@@ -95,7 +103,8 @@ fn decode(input: Input, needs_alpha: bool, path: &Path, log: &mut Log) -> Result
     Ok(decoded)
 }
 
-fn choose_decoder(source: Input, needs_alpha: bool) -> Result<Decoded, Fault> {
+fn choose_decoder(source: Input, purpose: Purpose) -> Result<Decoded, Fault> {
+    let needs_alpha = purpose != Purpose::Colours;
     let format = match source.head[..] {
         [] => return Err(empty()),
         [b'#', b'?', ..] => return radiance::read(source).map(Decoded::Floats),
@@ -113,7 +122,7 @@ fn choose_decoder(source: Input, needs_alpha: bool) -> Result<Decoded, Fault> {
         _ if radiance::has_format_line(&source.head) => return radiance::read(source).map(Decoded::Floats),
         _ => return Err(impostor(&source.head).unwrap_or_else(|| unknown_format(&source.head))),
     };
-    integer::read(source, format).map(Decoded::Integers)
+    integer::read(source, format, purpose != Purpose::ModelTexture).map(Decoded::Integers)
 }
 
 fn unknown_format(head: &[u8]) -> Fault {

@@ -1,0 +1,201 @@
+//! Typed arrays. They are read where they lie, as many primitives may each use a little of one.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use glam::Vec4;
+
+use super::buffers::{Bytes, shared_view};
+use super::json::Json;
+use crate::error::Result;
+
+#[derive(Clone, Copy, PartialEq)]
+enum Component {
+    I8,
+    U8,
+    I16,
+    U16,
+    U32,
+    F32,
+}
+
+impl Component {
+    fn of(owner: Json) -> Result<Self> {
+        Ok(match owner.need("componentType")?.whole()? {
+            5120 => Self::I8,
+            5121 => Self::U8,
+            5122 => Self::I16,
+            5123 => Self::U16,
+            5125 => Self::U32,
+            5126 => Self::F32,
+            _ => return Err(owner.get("componentType").unknown()),
+        })
+    }
+
+    fn size(self) -> usize {
+        match self {
+            Self::I8 | Self::U8 => 1,
+            Self::I16 | Self::U16 => 2,
+            Self::U32 | Self::F32 => 4,
+        }
+    }
+
+    fn largest(self) -> f64 {
+        match self {
+            Self::I8 => i8::MAX.into(),
+            Self::U8 => u8::MAX.into(),
+            Self::I16 => i16::MAX.into(),
+            Self::U16 => u16::MAX.into(),
+            Self::U32 => u32::MAX.into(),
+            Self::F32 => 1.0,
+        }
+    }
+
+    fn read(self, bytes: &[u8]) -> f64 {
+        match self {
+            Self::I8 => bytes[0].cast_signed().into(),
+            Self::U8 => bytes[0].into(),
+            Self::I16 => i16::from_le_bytes(bytes.as_chunks().0[0]).into(),
+            Self::U16 => u16::from_le_bytes(bytes.as_chunks().0[0]).into(),
+            Self::U32 => u32::from_le_bytes(bytes.as_chunks().0[0]).into(),
+            Self::F32 => f32::from_le_bytes(bytes.as_chunks().0[0]).into(),
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Layout {
+    component: Component,
+    /// The number of components in an element.
+    pub width: usize,
+    /// The stored value that stands for 1, if they are normalised.
+    pub unit: Option<f64>,
+}
+
+impl Layout {
+    pub fn of(accessor: Json) -> Result<Self> {
+        let component = Component::of(accessor)?;
+        let width = match accessor.need("type")?.text("")? {
+            "SCALAR" => 1,
+            "VEC2" => 2,
+            "VEC3" => 3,
+            "VEC4" => 4,
+            "MAT4" => 16,
+            _ => return Err(accessor.get("type").unknown()),
+        };
+        let is_normalised = accessor.get("normalized").flag(false)? && component != Component::F32;
+        Ok(Self { component, width, unit: is_normalised.then(|| component.largest()) })
+    }
+
+    /// What a stored value stands for.
+    pub fn meaning(&self, stored: f64) -> f64 {
+        self.unit.map_or(stored, |unit| (stored / unit).max(-1.0))
+    }
+}
+
+/// Elements that are known to lie within their bytes.
+struct Elements {
+    bytes: Bytes,
+    start: usize,
+    stride: usize,
+}
+
+impl Elements {
+    /// `owner` has the `bufferView` and the `byteOffset`.
+    fn read(owner: Json, count: usize, size: usize) -> Result<Self> {
+        let view = owner.need("bufferView")?.follow("bufferViews")?;
+        let stride = match view.get("byteStride").whole()? {
+            0 => size,
+            stride if stride >= size => stride,
+            _ => return Err(view.get("byteStride").invalid(format!("it is less than an element's {size} bytes"))),
+        };
+        let (bytes, start) = (shared_view(view)?, owner.get("byteOffset").whole()?);
+        if count > 0 && (count - 1).saturating_mul(stride).saturating_add(start + size) > bytes.len() {
+            let problem = format!("its {count} elements run past the end of its view, which has {} bytes", bytes.len());
+            return Err(owner.invalid(problem));
+        }
+        Ok(Self { bytes, start, stride })
+    }
+
+    fn get(&self, index: usize) -> &[u8] {
+        &self.bytes[self.start + index * self.stride..]
+    }
+}
+
+struct Sparse {
+    /// From an element's index to that of the value which replaces it.
+    replaced: HashMap<usize, usize>,
+    values: Elements,
+}
+
+impl Sparse {
+    fn read(sparse: Json, elements: usize, size: usize) -> Result<Self> {
+        let (count, indices) = (sparse.need("count")?.whole()?, sparse.need("indices")?);
+        let component = Component::of(indices)?;
+        let stored = Elements::read(indices, count, component.size())?;
+        sparse.document.spend(count, 2 * size_of::<[usize; 2]>())?;
+        let replaced: HashMap<_, _> = (0..count).map(|own| (component.read(stored.get(own)) as usize, own)).collect();
+        if let Some(index) = replaced.keys().max().filter(|last| **last >= elements) {
+            return Err(indices.invalid(format!("the index {index} is out of range, as there are {elements} elements")));
+        }
+        Ok(Self { replaced, values: Elements::read(sparse.need("values")?, count, size)? })
+    }
+}
+
+pub struct Accessor {
+    pub count: usize,
+    pub layout: Layout,
+    /// Without them, all are zero.
+    dense: Option<Elements>,
+    sparse: Option<Sparse>,
+}
+
+impl Accessor {
+    /// The accessor with this `index`, whose elements must have one of the `widths`.
+    pub fn read(index: Json, widths: &[usize]) -> Result<Self> {
+        let accessor = Self::described(index, widths)?;
+        let (layout, count) = (Layout::of(accessor)?, accessor.need("count")?.whole()?);
+        let size = layout.width * layout.component.size();
+        let dense = accessor.get("bufferView").present().map(|_| Elements::read(accessor, count, size)).transpose()?;
+        let sparse = accessor.get("sparse").present().map(|sparse| Sparse::read(sparse, count, size)).transpose()?;
+        Ok(Self { count, layout, dense, sparse })
+    }
+
+    /// Its JSON alone.
+    pub fn described<'a>(index: Json<'a>, widths: &[usize]) -> Result<Json<'a>> {
+        let accessor = index.follow("accessors")?;
+        match Layout::of(accessor)?.width {
+            width if widths.contains(&width) => Ok(accessor),
+            width => Err(index.invalid(format!("its accessor has {width} components, in place of {}", widths[0]))),
+        }
+    }
+
+    pub fn from_floats(values: &[f32], width: usize, unit: Option<f64>) -> Self {
+        let bytes = Arc::new(values.iter().flat_map(|value| value.to_le_bytes()).collect());
+        let dense = Some(Elements { bytes, start: 0, stride: width * size_of::<f32>() });
+        let layout = Layout { component: Component::F32, width, unit };
+        Self { count: values.len() / width, layout, dense, sparse: None }
+    }
+
+    pub fn normalised(mut self) -> Self {
+        self.layout.unit.get_or_insert(self.layout.component.largest());
+        self
+    }
+
+    pub fn holds_indices(&self) -> bool {
+        matches!(self.layout.component, Component::U8 | Component::U16 | Component::U32) && self.layout.unit.is_none()
+    }
+
+    /// The element at an `index` below the count, with zeros for the components that it lacks.
+    pub fn get<const N: usize>(&self, index: usize) -> [f64; N] {
+        let replacement = self.sparse.as_ref().and_then(|own| Some(own.values.get(*own.replaced.get(&index)?)));
+        let Some(bytes) = replacement.or_else(|| Some(self.dense.as_ref()?.get(index))) else { return [0.0; N] };
+        let Layout { component, width, .. } = self.layout;
+        let read = |own: usize| self.layout.meaning(component.read(&bytes[own * component.size()..]));
+        std::array::from_fn(|own| if own < width { read(own) } else { 0.0 })
+    }
+
+    pub fn vector(&self, index: usize) -> Vec4 {
+        glam::DVec4::from(self.get(index)).as_vec4()
+    }
+}

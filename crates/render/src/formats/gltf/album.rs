@@ -1,0 +1,76 @@
+//! The pictures of a model, for the texture key `image`.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use microflake_material::Texels;
+
+use super::buffers::read_view;
+use super::container::read_range;
+use super::document::Document;
+use super::json::Json;
+use super::uri;
+use crate::error::Result;
+use crate::formats::Log;
+use crate::formats::picture::decode_texels;
+use crate::formats::source::Source;
+
+/// A model that is parsed once for all its pictures.
+pub(crate) struct Album {
+    document: Arc<Document>,
+    /// Those that its pictures may lie in.
+    pub files: Vec<PathBuf>,
+}
+
+/// A picture that has been found, and not yet read.
+pub(crate) enum Image {
+    /// In a file of its own, which other models may name too.
+    Linked(PathBuf),
+    Embedded {
+        document: Arc<Document>,
+        index: usize,
+    },
+}
+
+impl Album {
+    pub fn open(path: &Path) -> Result<Self> {
+        let document = Document::open(path)?;
+        Ok(Self { files: document.files(true), document: Arc::new(document) })
+    }
+
+    pub fn len(&self) -> usize {
+        self.document.root().get("images").value.as_array().map_or(0, Vec::len)
+    }
+
+    /// `index` is below the length.
+    pub fn image(&self, index: usize) -> Result<Image> {
+        match entry(&self.document, index).get("uri").present().filter(|uri| !uri::holds_data(*uri)) {
+            Some(uri) => uri::find(uri).map(Image::Linked).ok_or_else(|| uri::missing(uri)),
+            None => Ok(Image::Embedded { document: self.document.clone(), index }),
+        }
+    }
+}
+
+fn entry(document: &Document, index: usize) -> Json<'_> {
+    Json { value: &document.root().get("images").value[index], document }
+}
+
+impl Image {
+    pub fn read(&self, log: &mut Log) -> Result<Texels> {
+        match self {
+            Self::Linked(path) => {
+                let bytes = Source::open(path).and_then(|mut source| read_range(&mut source.file, 0..source.length));
+                Ok(decode_texels(&bytes.map_err(|fault| fault.in_file(path))?, path, log)?)
+            }
+            Self::Embedded { document, index } => {
+                let image = entry(document, *index);
+                let bytes = match image.get("uri").present() {
+                    Some(uri) => uri::data(uri)?,
+                    None => read_view(image.need("bufferView")?.follow("bufferViews")?)?,
+                };
+                let name = format!("{}: images[{index}]", document.path.display());
+                Ok(decode_texels(&bytes, name.as_ref(), log)?)
+            }
+        }
+    }
+}

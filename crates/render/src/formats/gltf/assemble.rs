@@ -1,0 +1,168 @@
+//! Puts each primitive of the scene in its places, with its material.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use glam::DAffine3;
+use microflake_tracer::Mesh;
+use rayon::prelude::*;
+
+use super::document::Document;
+use super::extensions::warn_of_unsupported;
+use super::json::Json;
+use super::material::Materials;
+use super::nodes::Tree;
+use super::primitive::{Primitive, Topology, has_area};
+use super::skin::Skin;
+use crate::error::Result;
+use crate::formats::{Assembly, Log, ModelOptions, Normals, Part};
+
+/// About what a part takes by the time that the tracer has it.
+const PART_BYTES: usize = 512;
+/// The same, for a triangle that is no instance.
+const TRIANGLE_BYTES: usize = 128;
+
+/// Nodes that agree in this share their meshes.
+#[derive(PartialEq, Eq, Hash)]
+struct Pose {
+    mesh: usize,
+    skin: Option<usize>,
+    weight_bits: Vec<u64>,
+}
+
+struct Piece<'a> {
+    primitive: Primitive<'a>,
+    finish: Option<usize>,
+    places: Vec<DAffine3>,
+}
+
+struct Assembler<'a> {
+    tree: &'a Tree<'a>,
+    normals: Normals,
+    materials: Option<Materials<'a>>,
+    pieces: Vec<Piece<'a>>,
+    /// Indices of pieces.
+    poses: HashMap<Pose, std::ops::Range<usize>>,
+    has_points_or_lines: bool,
+    log: &'a mut Log,
+}
+
+pub fn assemble(document: &Document, options: ModelOptions, log: &mut Log) -> Result<Assembly> {
+    let (root, tree) = (document.root(), Tree::read(document)?);
+    warn_of_unsupported(root, log)?;
+    if options.normals == Normals::Smooth {
+        root.warn("`normals = \"smooth\"` is not supported for glTF, so it keeps its own", log);
+    }
+    let mut assembler = Assembler {
+        tree: &tree,
+        normals: options.normals,
+        materials: options.with_materials.then(|| Materials::new(root)),
+        pieces: Vec::new(),
+        poses: HashMap::new(),
+        has_points_or_lines: false,
+        log,
+    };
+    for placed in tree.shown.iter().filter(|placed| !placed.node.get("mesh").is_absent()) {
+        assembler.add(placed.node, &placed.instances()?)?;
+    }
+    assembler.finish(root)
+}
+
+impl<'a> Assembler<'a> {
+    fn add(&mut self, node: Json<'a>, places: &[DAffine3]) -> Result<()> {
+        let mesh = node.get("mesh").follow("meshes")?;
+        let weights = node.get("weights").present().unwrap_or(mesh.get("weights")).list()?;
+        node.document.spend(weights.len(), size_of::<f64>())?;
+        let weights = weights.into_iter().map(|weight| weight.number(0.0)).collect::<Result<Vec<_>>>()?;
+        let pose = Pose {
+            mesh: node.get("mesh").whole()?,
+            skin: node.get("skin").present().map(Json::whole).transpose()?,
+            weight_bits: weights.iter().map(|weight| weight.to_bits()).collect(),
+        };
+        let first = self.pieces.len();
+        if !self.poses.contains_key(&pose) {
+            for primitive in mesh.need("primitives")?.list()? {
+                self.add_piece(primitive, node, &weights)?;
+            }
+        }
+        let pieces = self.poses.entry(pose).or_insert(first..self.pieces.len()).clone();
+        node.document.spend(pieces.len().saturating_mul(places.len()), PART_BYTES)?;
+        for piece in &mut self.pieces[pieces] {
+            match &piece.primitive.skin {
+                // Its joints alone place it.
+                Some(skin) => piece.places = vec![DAffine3::from_translation(skin.origin)],
+                None => piece.places.extend(places),
+            }
+        }
+        Ok(())
+    }
+
+    fn add_piece(&mut self, json: Json<'a>, node: Json<'a>, weights: &[f64]) -> Result<()> {
+        json.document.spend(weights.len() + 1, size_of::<f64>())?;
+        let attributes = json.need("attributes")?;
+        let Some(topology) = Topology::of(json)? else {
+            self.has_points_or_lines = true;
+            json.warn("points and lines have no surface, so they are left out", self.log);
+            return Ok(());
+        };
+        let skin = node.get("skin").present().filter(|_| !attributes.get("JOINTS_0").is_absent());
+        let skin = skin.map(|index| Skin::read(index.follow("skins")?, self.tree)).transpose()?;
+        let (finish, uv_sets) = match &mut self.materials {
+            Some(materials) => materials.add(json, self.log).map(|own| (Some(own.finish), own.uv_sets))?,
+            None => (None, vec![0, 1]),
+        };
+        let is_flat = self.normals == Normals::Flat;
+        let primitive = Primitive { json, topology, weights: weights.to_vec(), skin, uv_sets, is_flat };
+        self.pieces.push(Piece { primitive, finish, places: Vec::new() });
+        Ok(())
+    }
+
+    fn finish(self, root: Json) -> Result<Assembly> {
+        if self.pieces.is_empty() {
+            return Err(match self.has_points_or_lines {
+                true => root.error("it has only points or lines, and no faces", "make a mesh of the point cloud"),
+                false => root.error("its scene shows no mesh", "export it with the objects in the scene"),
+            });
+        }
+        let meshes: Vec<_> = self.pieces.par_iter().map(|piece| piece.primitive.mesh()).collect();
+        let mut parts = Vec::new();
+        for (piece, mesh) in self.pieces.iter().zip(meshes) {
+            let mesh = Arc::new(mesh?);
+            if mesh.triangles.is_empty() {
+                piece.primitive.json.warn("none of its faces has any area, so it is left out", self.log);
+                continue;
+            }
+            for &place in &piece.places {
+                let mut part = Part { mesh: mesh.clone(), to_model: place, finishes: Vec::from_iter(piece.finish) };
+                // A scale of zero is the usual way to hide a branch.
+                if place.matrix3 == glam::DMat3::ZERO {
+                    continue;
+                } else if is_flattening(place) {
+                    root.document.spend(mesh.triangles.len(), TRIANGLE_BYTES)?;
+                    part.mesh = Arc::new(flattened(&mesh, place));
+                    part.to_model = DAffine3::from_translation(place.translation);
+                }
+                parts.extend((!part.mesh.triangles.is_empty()).then_some(part));
+            }
+        }
+        if parts.is_empty() {
+            root.warn("nothing in it has any area, so the model is left out", self.log);
+        }
+        Ok(Assembly { parts, finishes: self.materials.map_or(Vec::new(), |materials| materials.finishes) })
+    }
+}
+
+/// Whether the tracer could not undo it.
+fn is_flattening(DAffine3 { matrix3: linear, .. }: DAffine3) -> bool {
+    let most_volume = linear.x_axis.length() * linear.y_axis.length() * linear.z_axis.length();
+    linear.determinant().abs() <= 1e-6 * most_volume || !linear.inverse().as_mat3().is_finite()
+}
+
+fn flattened(mesh: &Mesh, place: DAffine3) -> Mesh {
+    let mut flat = mesh.clone();
+    flat.positions.iter_mut().for_each(|position| *position = (place.matrix3 * position.as_dvec3()).as_vec3());
+    flat.triangles.retain(|triangle| has_area(&flat.positions, triangle));
+    flat.normals = Vec::new();
+    flat.tangents = Vec::new();
+    flat
+}

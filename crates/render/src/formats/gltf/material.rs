@@ -1,0 +1,245 @@
+//! Says in our own keys what each material is.
+
+use std::collections::HashMap;
+
+use glam::{DVec3, DVec4};
+
+use super::json::Json;
+use super::texture::Textures;
+use crate::description::{Place, Table, Value};
+use crate::error::Result;
+use crate::formats::{Finish, Log};
+
+/// What an index of 1.5 reflects head on.
+const PLAIN_REFLECTANCE: f64 = 0.04;
+const BRIGHTEST: f64 = 1e12;
+
+pub struct Materials<'a> {
+    root: Json<'a>,
+    places: Vec<Place>,
+    known: HashMap<Variant, Translated>,
+    pub finishes: Vec<Finish>,
+}
+
+/// A material's keys depend on the attributes of its primitive too.
+#[derive(PartialEq, Eq, Hash)]
+struct Variant {
+    material: Option<usize>,
+    attributes: Vec<String>,
+}
+
+#[derive(Clone)]
+pub struct Translated {
+    pub finish: usize,
+    /// The primitive's coordinates that its textures take for the first and the second.
+    pub uv_sets: Vec<usize>,
+}
+
+impl<'a> Materials<'a> {
+    pub fn new(root: Json<'a>) -> Self {
+        let places = root.get("materials").present().map_or(Vec::new(), Json::places);
+        Self { root, places, known: HashMap::new(), finishes: Vec::new() }
+    }
+
+    pub fn add(&mut self, primitive: Json, log: &mut Log) -> Result<Translated> {
+        let (index, attributes) = (primitive.get("material"), primitive.get("attributes"));
+        let names = attributes.value.as_object().into_iter().flat_map(|own| own.keys());
+        let variant = Variant {
+            material: index.present().map(Json::whole).transpose()?,
+            attributes: names.filter(|name| name.starts_with("TEXCOORD") || *name == "COLOR_0").cloned().collect(),
+        };
+        if let Some(known) = self.known.get(&variant) {
+            return Ok(known.clone());
+        }
+        // The default material is one whose keys are all absent.
+        let material = if index.is_absent() { index } else { index.follow("materials")? };
+        let mut writer = Writer { material, textures: Textures { attributes, uv_sets: Vec::new(), log } };
+        let place = variant.material.map_or(&self.root.document.place, |index| &self.places[index]);
+        let mut keys = writer.keys()?;
+        keys.iter_mut().for_each(|(_, value)| *value = value.clone().at(place));
+        let name = match (material.get("name").text("")?, variant.material) {
+            ("", Some(index)) => format!("material{index}"),
+            ("", None) => "default".to_owned(),
+            (name, _) => name.to_owned(),
+        };
+
+        // The scene's own keys may ask for coordinates that the material does not.
+        let used = writer.textures.uv_sets;
+        let uv_sets = used.iter().copied().chain((0..2).filter(|set| !used.contains(set))).take(2).collect();
+        let translated = Translated { finish: self.finishes.len(), uv_sets };
+        self.finishes.push(Finish { name, keys });
+        Ok(self.known.entry(variant).or_insert(translated).clone())
+    }
+}
+
+struct Writer<'a> {
+    material: Json<'a>,
+    textures: Textures<'a>,
+}
+
+impl Writer<'_> {
+    fn keys(&mut self) -> Result<Table> {
+        let material = self.material;
+        let is_unlit = !material.extension("KHR_materials_unlit").is_absent();
+        // It comes first, since tangents follow the first coordinates.
+        let normal_map = if is_unlit { None } else { self.textures.picture(material.get("normalTexture"))? };
+
+        let (core, glossy) =
+            (material.get("pbrMetallicRoughness"), material.extension("KHR_materials_pbrSpecularGlossiness"));
+        let (factor, texture) = match glossy.present() {
+            Some(glossy) => (glossy.get("diffuseFactor"), glossy.get("diffuseTexture")),
+            None => (core.get("baseColorFactor"), core.get("baseColorTexture")),
+        };
+        let factor = DVec4::from(factor.numbers([1.0; 4])?).saturate();
+        let colour = self.textures.colour(texture, factor.truncate())?;
+        let colour = self.painted(colour, "colour");
+        let keys = Table::default().with_some("opacity", self.opacity(texture, factor.w)?);
+        if is_unlit {
+            let black = Table::of_type("lambertian").with("albedo", 0);
+            return Ok(keys.with("material", black).with("emission", colour).with("emits_behind", true));
+        }
+
+        let mut principled = Table::of_type("principled").with("albedo", colour);
+        match glossy.present() {
+            Some(glossy) => self.specular_glossiness(glossy, &mut principled)?,
+            None => self.metallic_roughness(core, &mut principled)?,
+        }
+        self.transmission(&mut principled)?;
+        self.layers(&mut principled)?;
+        self.anisotropy(&mut principled)?;
+        let mut keys = keys.with("material", principled);
+        if let Some(map) = normal_map {
+            keys.insert("normal_map", map.with("fallback", [0.5, 0.5, 1.0]));
+            keys.insert("normal_strength", material.get("normalTexture").get("scale").number(1.0)?);
+        }
+        self.emission(&mut keys)?;
+        Ok(keys)
+    }
+
+    /// Times a channel of the vertex colours, if there are any.
+    fn painted(&self, value: Value, channel: &str) -> Value {
+        if self.textures.attributes.get("COLOR_0").is_absent() {
+            return value;
+        }
+        Table::default().with("product", [value, Table::default().with("vertex", channel).into()]).into()
+    }
+
+    fn opacity(&mut self, texture: Json, factor: f64) -> Result<Option<Value>> {
+        let mode = self.material.get("alphaMode");
+        let cutoff = match mode.text("OPAQUE")? {
+            "OPAQUE" => return Ok(None),
+            "BLEND" => None,
+            "MASK" => Some(self.material.get("alphaCutoff").number(0.5)?),
+            _ => return Err(mode.unknown()),
+        };
+        let alpha = self.textures.share(texture, "alpha", factor)?;
+        let mut alpha = self.painted(alpha, "alpha");
+        match (cutoff, alpha.as_table_mut()) {
+            (Some(cutoff), Some(texture)) => texture.insert("threshold", cutoff),
+            (Some(cutoff), None) => alpha = i32::from(factor >= cutoff).into(),
+            (None, _) => {}
+        }
+        Ok(Some(alpha))
+    }
+
+    /// From `owner`'s keys `NAMEFactor` and `NAMETexture`.
+    fn share(&mut self, owner: Json, name: &str, channel: &str, default: f64) -> Result<Value> {
+        let factor = fraction(owner.get(&format!("{name}Factor")), default)?;
+        self.textures.share(owner.get(&format!("{name}Texture")), channel, factor)
+    }
+
+    fn metallic_roughness(&mut self, core: Json, keys: &mut Table) -> Result<()> {
+        let texture = core.get("metallicRoughnessTexture");
+        keys.insert("metallic", self.textures.share(texture, "blue", fraction(core.get("metallicFactor"), 1.0)?)?);
+        keys.insert("roughness", self.textures.share(texture, "green", fraction(core.get("roughnessFactor"), 1.0)?)?);
+        if let Some(ior) = self.material.extension("KHR_materials_ior").get("ior").present() {
+            // Zero stands for infinity.
+            let ior = ior.number(0.0)?;
+            keys.insert("ior", if ior == 0.0 { 100.0 } else { ior.clamp(1.0, 100.0) });
+        }
+        if let Some(specular) = self.material.extension("KHR_materials_specular").present() {
+            let tint = colour(specular.get("specularColorFactor"), 1.0, 100.0)?;
+            keys.insert("specular", self.share(specular, "specular", "alpha", 1.0)?);
+            keys.insert("specular_colour", self.textures.colour(specular.get("specularColorTexture"), tint)?);
+        }
+        Ok(())
+    }
+
+    /// A dielectric whose highlight has the specular colour head on.
+    fn specular_glossiness(&mut self, glossy: Json, keys: &mut Table) -> Result<()> {
+        let texture = glossy.get("specularGlossinessTexture");
+        let tint = colour(glossy.get("specularFactor"), 1.0, 1.0)? / PLAIN_REFLECTANCE;
+        keys.insert("specular_colour", self.textures.colour(texture, tint)?);
+        let smoothest = 1.0 - fraction(glossy.get("glossinessFactor"), 1.0)?;
+        let inverted =
+            |own: Table| own.with("channel", "alpha").with("range", [1.0, smoothest]).with("fallback", smoothest);
+        keys.insert("roughness", self.textures.picture(texture)?.map(inverted).map_or(smoothest.into(), Value::from));
+        Ok(())
+    }
+
+    fn transmission(&mut self, keys: &mut Table) -> Result<()> {
+        let Some(transmission) = self.material.extension("KHR_materials_transmission").present() else { return Ok(()) };
+        keys.insert("transmission", self.share(transmission, "transmission", "red", 0.0)?);
+        // The thickness is for rasterisers: a ray finds its own.
+        let volume = self.material.extension("KHR_materials_volume");
+        let is_thin = volume.get("thicknessFactor").number(0.0)? <= 0.0;
+        keys.insert("thin", is_thin);
+        let distance = volume.get("attenuationDistance").number(0.0)?;
+        if !is_thin && distance > 0.0 {
+            let left = colour(volume.get("attenuationColor"), 1.0, 1.0)?;
+            keys.insert("absorption", left.map(|left| (left.max(1e-30).recip().ln() / distance).min(BRIGHTEST)));
+        }
+        Ok(())
+    }
+
+    fn layers(&mut self, keys: &mut Table) -> Result<()> {
+        if let Some(sheen) = self.material.extension("KHR_materials_sheen").present() {
+            let tint = colour(sheen.get("sheenColorFactor"), 0.0, 1.0)?;
+            keys.insert("sheen", self.textures.colour(sheen.get("sheenColorTexture"), tint)?);
+            keys.insert("sheen_roughness", self.share(sheen, "sheenRoughness", "alpha", 0.0)?);
+        }
+        if let Some(coat) = self.material.extension("KHR_materials_clearcoat").present() {
+            keys.insert("clearcoat", self.share(coat, "clearcoat", "red", 0.0)?);
+            keys.insert("clearcoat_roughness", self.share(coat, "clearcoatRoughness", "green", 0.0)?);
+            let own = coat.get("clearcoatNormalTexture");
+            if !own.is_absent() && own.value != self.material.get("normalTexture").value {
+                own.warn("a coat has no normal map of its own, so it follows the surface under it", self.textures.log);
+            }
+        }
+        Ok(())
+    }
+
+    fn anisotropy(&mut self, keys: &mut Table) -> Result<()> {
+        let Some(anisotropy) = self.material.extension("KHR_materials_anisotropy").present() else { return Ok(()) };
+        let texture = anisotropy.get("anisotropyTexture");
+        let strength = fraction(anisotropy.get("anisotropyStrength"), 0.0)?;
+        keys.insert("anisotropy", self.textures.share(texture, "blue", strength)?);
+        keys.insert("anisotropy_rotation", anisotropy.get("anisotropyRotation").number(0.0)?.to_degrees());
+        if let Some(picture) = self.textures.picture(texture)? {
+            keys.insert("anisotropy_direction", picture.with("fallback", [1.0, 0.5]));
+        }
+        Ok(())
+    }
+
+    fn emission(&mut self, keys: &mut Table) -> Result<()> {
+        let strength =
+            self.material.extension("KHR_materials_emissive_strength").get("emissiveStrength").number(1.0)?;
+        let radiance = colour(self.material.get("emissiveFactor"), 0.0, BRIGHTEST)? * strength.max(0.0);
+        if radiance != DVec3::ZERO {
+            let mut emission = self.textures.colour(self.material.get("emissiveTexture"), radiance)?;
+            // Most of an emissive map is black, so the factor alone would be far too bright.
+            emission.as_table_mut().into_iter().for_each(|picture| picture.insert("fallback", 0));
+            keys.insert("emission", emission);
+            keys.insert("emits_behind", true);
+        }
+        Ok(())
+    }
+}
+
+fn fraction(number: Json, default: f64) -> Result<f64> {
+    Ok(number.number(default)?.clamp(0.0, 1.0))
+}
+
+pub fn colour(numbers: Json, default: f64, most: f64) -> Result<DVec3> {
+    Ok(DVec3::from(numbers.numbers([default; 3])?).clamp(DVec3::ZERO, DVec3::splat(most)))
+}

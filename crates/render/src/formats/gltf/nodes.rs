@@ -1,0 +1,119 @@
+//! The tree of nodes, in double precision. No walk recurses, so it may be of any depth.
+
+use glam::{DAffine3, DMat4, DQuat, DVec3};
+
+use super::accessor::Accessor;
+use super::document::Document;
+use super::json::Json;
+use crate::error::Result;
+
+/// A node of the scene that is shown.
+#[derive(Clone, Copy)]
+pub struct Placed<'a> {
+    pub node: Json<'a>,
+    pub to_model: DAffine3,
+}
+
+pub struct Tree<'a> {
+    /// Parents before their children, and siblings in order.
+    pub shown: Vec<Placed<'a>>,
+    /// Of every node, shown or not.
+    pub to_model: Vec<DAffine3>,
+}
+
+impl<'a> Tree<'a> {
+    pub fn read(document: &'a Document) -> Result<Self> {
+        let nodes = document.root().get("nodes").list()?;
+        let children = nodes.iter().map(|node| indices(node.get("children"))).collect::<Result<Vec<_>>>()?;
+        let local = nodes.iter().map(|node| transform(*node)).collect::<Result<Vec<_>>>()?;
+
+        // A node is reached once all its parents are, so those of a cycle never are.
+        let mut parents_left = vec![0usize; nodes.len()];
+        children.iter().flatten().for_each(|&child| parents_left[child] += 1);
+        let orphans: Vec<_> = (0..nodes.len()).filter(|&node| parents_left[node] == 0).collect();
+        let (mut ready, mut to_model) = (orphans.clone(), local.clone());
+        while let Some(parent) = ready.pop() {
+            for &child in &children[parent] {
+                to_model[child] = to_model[parent] * local[child];
+                parents_left[child] -= 1;
+                ready.extend((parents_left[child] == 0).then_some(child));
+            }
+        }
+        if let Some(node) = parents_left.iter().position(|&left| left > 0) {
+            let problem = "it lies in or under a cycle of nodes, each a child of the last";
+            return Err(nodes[node].error(problem, "correct their `children`"));
+        }
+
+        let roots = scene(document)?.map_or(Ok(orphans), |scene| indices(scene.get("nodes")))?;
+        let mut waiting: Vec<_> = roots.into_iter().rev().map(|root| (root, DAffine3::IDENTITY)).collect();
+        let mut shown = Vec::new();
+        while let Some((index, parent)) = waiting.pop() {
+            // Some exporters give a node several parents, and it shows under each.
+            document.spend(1, 2 * size_of::<Placed>())?;
+            let placed = Placed { node: nodes[index], to_model: parent * local[index] };
+            if placed.node.extension("KHR_node_visibility").get("visible").flag(true)? {
+                shown.push(placed);
+                waiting.extend(children[index].iter().rev().map(|&child| (child, placed.to_model)));
+            }
+        }
+        Ok(Self { shown, to_model })
+    }
+}
+
+/// The default scene, or else the first.
+fn scene(document: &Document) -> Result<Option<Json<'_>>> {
+    match document.root().get("scene").present() {
+        Some(index) => index.follow("scenes").map(Some),
+        None => Ok(document.root().get("scenes").list()?.first().copied()),
+    }
+}
+
+/// A list of nodes.
+pub fn indices(list: Json) -> Result<Vec<usize>> {
+    list.list()?.into_iter().map(|index| index.follow("nodes").and_then(|_| index.whole())).collect()
+}
+
+fn transform(node: Json) -> Result<DAffine3> {
+    if let Some(matrix) = node.get("matrix").present() {
+        return Ok(affine(matrix.numbers([0.0; 16])?));
+    }
+    Ok(compose(
+        node.get("scale").numbers([1.0; 3])?,
+        node.get("rotation").numbers([0.0; 4])?,
+        node.get("translation").numbers([0.0; 3])?,
+    ))
+}
+
+/// From a matrix, column by column.
+pub fn affine(matrix: [f64; 16]) -> DAffine3 {
+    DAffine3::from_mat4(DMat4::from_cols_array(&matrix))
+}
+
+/// A zero rotation is none.
+fn compose(scale: [f64; 3], rotation: [f64; 4], translation: [f64; 3]) -> DAffine3 {
+    let rotation = glam::DVec4::from(rotation).try_normalize().map_or(DQuat::IDENTITY, DQuat::from_vec4);
+    DAffine3::from_scale_rotation_translation(scale.into(), rotation, DVec3::from(translation))
+}
+
+impl Placed<'_> {
+    /// Where its mesh stands: in one place, unless it has instances.
+    pub fn instances(&self) -> Result<Vec<DAffine3>> {
+        let attributes = self.node.extension("EXT_mesh_gpu_instancing").get("attributes");
+        let read = |name, width| attributes.get(name).present().map(|own| Accessor::read(own, &[width])).transpose();
+        let [scale, rotation, translation] = [read("SCALE", 3)?, read("ROTATION", 4)?, read("TRANSLATION", 3)?];
+        let counts: Vec<_> = [&scale, &rotation, &translation].into_iter().flatten().map(|own| own.count).collect();
+        let count = counts.first().copied().unwrap_or(1);
+        if counts.iter().any(|other| *other != count) {
+            return Err(attributes.invalid("the counts of its accessors differ"));
+        }
+        self.node.document.spend(count, size_of::<DAffine3>())?;
+        let instance = |index| {
+            compose(
+                scale.as_ref().map_or([1.0; 3], |own| own.get(index)),
+                rotation.as_ref().map_or([0.0; 4], |own| own.get(index)),
+                translation.as_ref().map_or([0.0; 3], |own| own.get(index)),
+            )
+        };
+        Ok((0..count).map(|index| self.to_model * instance(index)).collect())
+    }
+}
