@@ -201,9 +201,13 @@ impl Writer<'_> {
         if let Some(coat) = self.material.extension("KHR_materials_clearcoat").present() {
             keys.insert("clearcoat", self.share(coat, "clearcoat", "red", 0.0)?);
             keys.insert("clearcoat_roughness", self.share(coat, "clearcoatRoughness", "green", 0.0)?);
-            let own = coat.get("clearcoatNormalTexture");
-            if !own.is_absent() && own.value != self.material.get("normalTexture").value {
-                own.warn("a coat has no normal map of its own, so it follows the surface under it", self.textures.log);
+            let texture = |info: Json| info.get("index").value.as_f64();
+            let differs = texture(coat.get("clearcoatNormalTexture")) != texture(self.material.get("normalTexture"));
+            if differs && coat.get("clearcoatFactor").number(0.0)? > 0.0 {
+                coat.warn(
+                    "a coat cannot have normals of its own, so it follows the surface under it",
+                    self.textures.log,
+                );
             }
         }
         Ok(())

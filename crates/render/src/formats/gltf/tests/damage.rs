@@ -57,7 +57,9 @@ fn each_kind_of_omission_is_told_once_with_its_line() {
 
 fn samples() -> Vec<Model> {
     let mut rich = Model::square();
-    let map = json!({ "index": rich.texture(&scenes::png([200; 16])), "extensions": { "KHR_texture_transform": { "rotation": 1 } } });
+    let map = json!({
+        "index": rich.texture(&scenes::png([200; 16])), "extensions": { "KHR_texture_transform": { "rotation": 1 } },
+    });
     let fours = rich.floats("VEC4", &[[0., 0., 0., 1.]; 4].concat());
     for name in ["JOINTS_0", "WEIGHTS_0", "COLOR_0", "TANGENT"] {
         rich.primitive()["attributes"][name] = fours.into();

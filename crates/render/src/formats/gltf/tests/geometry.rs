@@ -19,7 +19,9 @@ fn nodes_compose_in_double_precision() {
 fn instances_share_one_mesh() {
     let mut model = Model::square();
     let attributes = json!({ "TRANSLATION": model.floats("VEC3", &[0., 0., 1., 0., 0., 2.]) });
-    let instanced = json!({ "mesh": 0, "scale": [1, 1, 3], "extensions": { "EXT_mesh_gpu_instancing": { "attributes": attributes } } });
+    let instanced = json!({
+        "mesh": 0, "scale": [1, 1, 3], "extensions": { "EXT_mesh_gpu_instancing": { "attributes": attributes } },
+    });
     model.json["nodes"][0]["children"] = json!([model.push("nodes", instanced)]);
     assert_close(&model.corners(), &[0.0, 3.0, 6.0].map(|z| square_corners(|x, y| [x, y, z])).concat());
     let parts = model.read().unwrap().0.parts;

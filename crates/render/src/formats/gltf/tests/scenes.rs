@@ -81,16 +81,21 @@ fn a_material_matches_its_hand_written_twin() {
     model.texture(&png([[51, 102, 204, 153]; 4].concat().try_into().unwrap()));
     let map = json!({ "index": 0 });
     let model = model.with_material(json!({
-        "pbrMetallicRoughness": { "baseColorFactor": [0.9, 0.5, 0.1, 0], "metallicFactor": 0.5, "metallicRoughnessTexture": map },
+        "pbrMetallicRoughness": {
+            "baseColorFactor": [0.9, 0.5, 0.1, 0], "metallicFactor": 0.5, "metallicRoughnessTexture": map,
+        },
         "emissiveFactor": [0.01, 0.02, 0.03],
         "extensions": {
             "KHR_materials_emissive_strength": { "emissiveStrength": 2 },
             "KHR_materials_ior": { "ior": 1.7 },
             "KHR_materials_specular": { "specularTexture": map, "specularColorFactor": [2, 1, 0.5] },
             "KHR_materials_transmission": { "transmissionFactor": 1, "transmissionTexture": map },
-            "KHR_materials_sheen": { "sheenColorFactor": [0.1, 0.2, 0.3], "sheenRoughnessFactor": 1, "sheenRoughnessTexture": map },
+            "KHR_materials_sheen": {
+                "sheenColorFactor": [0.1, 0.2, 0.3], "sheenRoughnessFactor": 1, "sheenRoughnessTexture": map,
+            },
             "KHR_materials_clearcoat": {
-                "clearcoatFactor": 1, "clearcoatTexture": map, "clearcoatRoughnessFactor": 1, "clearcoatRoughnessTexture": map,
+                "clearcoatFactor": 1, "clearcoatTexture": map,
+                "clearcoatRoughnessFactor": 1, "clearcoatRoughnessTexture": map,
             },
             "KHR_materials_anisotropy": { "anisotropyStrength": 0.5, "anisotropyRotation": PI / 6.0 },
         },
@@ -123,7 +128,9 @@ fn a_volume_leaves_its_colour_at_its_distance() {
         "extensions": {
             "KHR_materials_ior": { "ior": 1 },
             "KHR_materials_transmission": { "transmissionFactor": 1 },
-            "KHR_materials_volume": { "thicknessFactor": 9, "attenuationColor": [1, 0.5, 0.2], "attenuationDistance": 0.5 },
+            "KHR_materials_volume": {
+                "thicknessFactor": 9, "attenuationColor": [1, 0.5, 0.2], "attenuationDistance": 0.5,
+            },
         },
     }));
     let back = model.push("nodes", json!({ "mesh": 0, "rotation": [0, 1, 0, 0], "translation": [0, 0, -1] }));
