@@ -121,7 +121,8 @@ proptest! {
 
     #[test]
     fn damaged_values(mut model in select(samples()), edits in vec((any::<Index>(), any::<Index>()), 1..3)) {
-        let values = json!([null, 0, 1, 2, 3, -1, 0.5, 1e-300, 1e300, 4294967296u64, 5120, 5126, "VEC4", "", [], {}, true]);
+        let values =
+            json!([null, 0, 1, 2, 3, -1, 0.5, 1e-300, 1e300, 4294967296u64, 5120, 5126, "VEC4", "", [], {}, true]);
         for (place, value) in edits {
             let pointer = place.get(&pointers(&model.json, "")[1..]).clone();
             *model.json.pointer_mut(&pointer).unwrap() = value.get(values.as_array().unwrap()).clone();
