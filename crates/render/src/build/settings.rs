@@ -4,7 +4,7 @@ use microflake_tracer::{Filter, Layer, Settings};
 use serde::Deserialize;
 
 use super::ToneMap;
-use super::values::{Count, Named, Number, Stops};
+use super::values::{Count, Named, Number, Ratio, Stops};
 use crate::description::Value;
 use crate::error::{Error, Result};
 
@@ -31,7 +31,7 @@ pub(super) enum Exposure {
 struct ImageKeys {
     width: Option<Count<1, MAX_SIDE>>,
     height: Option<Count<1, MAX_SIDE>>,
-    filter: Option<Named<FilterName>>,
+    filter: Option<Value>,
     #[serde(default)]
     layers: Vec<Named<LayerName>>,
     exposure: Option<Value>,
@@ -60,11 +60,7 @@ pub(super) fn image(table: &Value) -> Result<Image> {
     let keys: ImageKeys = table.keys()?;
     let [width, height] = [keys.width, keys.height].map(|side| side.map_or(512, |count| count.0 as usize));
     check_size(width, height).map_err(|error| table.blame(error.at_key("width")))?;
-    let filter = keys.filter.map_or(Filter::default(), |name| match name.0 {
-        FilterName::Box => Filter::Box,
-        FilterName::Tent => Filter::Tent,
-        FilterName::Gaussian => Filter::Gaussian,
-    });
+    let filter = keys.filter.as_ref().map_or(Ok(Filter::default()), filter)?;
     let layers = keys.layers.iter().map(|name| match name.0 {
         LayerName::Albedo => Layer::Albedo,
         LayerName::Normal => Layer::Normal,
@@ -79,6 +75,25 @@ pub(super) fn image(table: &Value) -> Result<Image> {
     };
     let tone_map = keys.tone_map.map(|name| name.0).unwrap_or_default();
     Ok(Image { width, height, filter, layers: layers.collect(), exposure, tone_map })
+}
+
+/// A name, or a table that also gives the size.
+fn filter(key: &Value) -> Result<Filter> {
+    let (name, size) = match key.as_table() {
+        None => (key.read::<Named<FilterName>>()?.0, None),
+        Some(_) => {
+            let (name, keys) = key.typed("filter", &["box", "tent", "gaussian"], None)?;
+            let size = if name == "gaussian" { "deviation" } else { "radius" };
+            keys.expect_table()?.allow_only(&[size])?;
+            let size = keys.get(size).map(Value::read::<Number<Ratio>>).transpose()?;
+            (Value::from(name).read()?, size.map(|pixels| pixels.get()))
+        }
+    };
+    Ok(match name {
+        FilterName::Box => size.map_or(Filter::Box, Filter::BoxOfRadius),
+        FilterName::Tent => size.map_or(Filter::Tent, Filter::TentOfRadius),
+        FilterName::Gaussian => size.map_or(Filter::Gaussian, Filter::GaussianOfDeviation),
+    })
 }
 
 pub(super) fn check_size(width: usize, height: usize) -> Result<()> {

@@ -2,15 +2,22 @@
 
 mod error;
 pub(crate) mod gltf;
+mod mesh;
 mod mitsuba;
 mod model;
 mod obj;
 mod origin;
 mod paths;
 mod picture;
+mod ply;
+mod primitive;
 mod probe;
 mod scene;
+mod serialized;
 mod source;
+mod spectrum;
+mod stl;
+pub(crate) mod sunlight;
 #[cfg(test)]
 mod tests;
 mod text;
@@ -18,10 +25,11 @@ mod toml;
 mod udim;
 
 pub use error::Log;
+pub use mesh::{Flips, Normals};
 pub use model::{Assembly, Finish, ModelOptions, Part, is_model, read_model};
-pub use obj::Normals;
 pub use paths::find;
 pub use picture::{Encoding, read_picture, read_texels};
+pub use primitive::Primitive;
 pub use probe::{Layout, read_probe};
 pub(crate) use scene::path_text;
 use text::read_text;

@@ -1,16 +1,18 @@
 //! What a `mesh` object's file holds, whatever its format.
 
+use std::collections::HashMap;
 use std::path::Path;
 use std::sync::Arc;
 
-use glam::DAffine3;
+use glam::{DAffine3, DVec3};
 use microflake_tracer::Mesh;
 
 use super::error::Log;
-use super::obj::{self, Normals};
+use super::mesh::{Flips, Normals, orient};
 use super::scene::extension;
+use super::{obj, ply, serialized, stl};
 use crate::description::Table;
-use crate::error::Result;
+use crate::error::{Error, Result};
 
 /// Meshes in their places, and what their surfaces are like.
 #[derive(Default)]
@@ -35,10 +37,14 @@ pub struct Finish {
 }
 
 /// How to read a model.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
 pub struct ModelOptions {
     pub normals: Normals,
     pub with_materials: bool,
+    /// One shape of a `.serialized` file, in place of all.
+    pub shape_index: Option<u32>,
+    /// Readers need not heed these.
+    pub flips: Flips,
 }
 
 pub fn is_model(path: &Path) -> bool {
@@ -47,15 +53,52 @@ pub fn is_model(path: &Path) -> bool {
 
 /// `log.read` gets the files whose contents stand for the model in a fingerprint.
 pub fn read_model(path: &Path, options: ModelOptions, log: &mut Log) -> Result<Assembly> {
-    if matches!(&*extension(path), "gltf" | "glb") {
-        return super::gltf::read_model(path, options, log);
+    let format = extension(path);
+    if options.shape_index.is_some() && format != "serialized" {
+        let problem = format!("{}: only a .serialized file has numbered shapes", path.display());
+        return Err(Error::new(problem, "remove `shape_index`"));
     }
-    let obj::Model { mesh, origin, materials } = obj::read_obj(path, options.normals, options.with_materials, log)?;
-    let finishes = materials.iter().map(|mtl| obj::finish(mtl, path, log)).collect::<Vec<_>>();
-    let part = Part {
-        mesh: Arc::new(mesh),
-        to_model: DAffine3::from_translation(origin),
-        finishes: (0..finishes.len()).collect(),
+    let mut assembly = match &*format {
+        "gltf" | "glb" => super::gltf::read_model(path, options, log)?,
+        "ply" => ply::read(path, options, log).map_err(|fault| fault.in_file(path))?,
+        "stl" => stl::read(path, options, log).map_err(|fault| fault.in_file(path))?,
+        "serialized" => serialized::read(path, options, log).map_err(|fault| fault.in_file(path))?,
+        _ => read_obj(path, options, log)?,
     };
-    Ok(Assembly { parts: Vec::from_iter((!part.mesh.triangles.is_empty()).then_some(part)), finishes })
+    assembly.orient(options);
+    Ok(assembly)
+}
+
+fn read_obj(path: &Path, options: ModelOptions, log: &mut Log) -> Result<Assembly> {
+    let obj::Model { mesh, origin, materials } = obj::read_obj(path, options.normals, options.with_materials, log)?;
+    let finishes = materials.iter().map(|mtl| obj::finish(mtl, path, log)).collect();
+    Ok(Assembly::of(mesh, origin, finishes))
+}
+
+impl Assembly {
+    /// One mesh whose slots index the finishes, unless it has no triangles.
+    pub(super) fn of(mesh: Mesh, origin: DVec3, finishes: Vec<Finish>) -> Self {
+        let part = Part {
+            mesh: Arc::new(mesh),
+            to_model: DAffine3::from_translation(origin),
+            finishes: (0..finishes.len()).collect(),
+        };
+        Self { parts: Vec::from_iter((!part.mesh.triangles.is_empty()).then_some(part)), finishes }
+    }
+
+    /// Applies the options that are the same for every format. Parts that shared a mesh still do.
+    pub(super) fn orient(&mut self, options: ModelOptions) {
+        if options.flips == Flips::default() && options.normals != Normals::Vertex {
+            return;
+        }
+        let addresses: Vec<_> = self.parts.iter().map(|part| Arc::as_ptr(&part.mesh)).collect();
+        let mut done = HashMap::new();
+        for (part, address) in self.parts.iter_mut().zip(addresses) {
+            let oriented = done.entry(address).or_insert_with(|| {
+                orient(Arc::make_mut(&mut part.mesh), options.normals, options.flips);
+                part.mesh.clone()
+            });
+            part.mesh = oriented.clone();
+        }
+    }
 }

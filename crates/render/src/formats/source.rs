@@ -32,16 +32,49 @@ impl Source {
         file.rewind()?;
         Ok(Self { file, length: metadata.len(), head })
     }
+
+    /// Opens a file that may be binary, unless it is empty, larger than the limit, or something else in disguise.
+    pub fn open_checked(path: &Path, limit_bytes: u64) -> Result<Self, Fault> {
+        let source = Self::open(path)?;
+        if source.length == 0 {
+            return Err(empty());
+        }
+        check_length(source.length, limit_bytes)?;
+        impostor(&source.head).map_or(Ok(source), Err)
+    }
+
+    pub fn into_bytes(mut self) -> Result<Vec<u8>, Fault> {
+        let mut bytes = Vec::new();
+        self.file.read_to_end(&mut bytes)?;
+        Ok(bytes)
+    }
+}
+
+pub(super) fn check_length(length: u64, limit_bytes: u64) -> Result<(), Fault> {
+    if length > limit_bytes {
+        let problem = format!("the file has {length} bytes, and the limit is {limit_bytes}");
+        return Err(Fault::new(problem, "check that it is the right file, or split it"));
+    }
+    Ok(())
 }
 
 pub(super) fn empty() -> Fault {
     Fault::new("the file is empty", "download, copy or export it again")
 }
 
+fn starts_with_any(head: &[u8], prefixes: &[&str]) -> bool {
+    let text = head.strip_prefix("\u{feff}".as_bytes()).unwrap_or(head).trim_ascii_start().to_ascii_lowercase();
+    prefixes.iter().any(|prefix| text.starts_with(prefix.as_bytes()))
+}
+
+/// Whether it starts as XML may, and not as only a web page does.
+pub(super) fn is_markup(head: &[u8]) -> bool {
+    starts_with_any(head, &["<!--", "<?xml", "<!doctype"]) && !starts_with_any(head, &["<!doctype html"])
+}
+
 /// Recognises what a download leaves in place of the real file.
 pub(super) fn impostor(head: &[u8]) -> Option<Fault> {
-    let text = head.strip_prefix("\u{feff}".as_bytes()).unwrap_or(head).trim_ascii_start().to_ascii_lowercase();
-    let starts = |prefixes: &[&str]| prefixes.iter().any(|prefix| text.starts_with(prefix.as_bytes()));
+    let starts = |prefixes: &[&str]| starts_with_any(head, prefixes);
     let archives: [&[u8]; 6] =
         [b"PK\x03\x04", b"\x1f\x8b", b"7z\xbc\xaf", b"Rar!\x1a", b"\xfd7zXZ", b"\x28\xb5\x2f\xfd"];
     if starts(&["version https://git-lfs"]) {

@@ -8,25 +8,20 @@ use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 
 use super::error::{Fault, FileError};
-use super::source::{Source, impostor};
+use super::source::{Source, check_length, impostor, is_markup};
 
 const MAX_LINE_BYTES: usize = 16 << 20;
 const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
 
 /// Reads a whole text file of at most `limit_bytes`. Its lines come back ending in LF.
 pub fn read_text(path: &Path, limit_bytes: u64) -> Result<String, FileError> {
-    let read = || -> Result<String, Fault> {
-        let mut lines = Lines::open(path, limit_bytes)?;
-        let (mut text, mut line) = (String::new(), Vec::new());
-        while lines.append_line(&mut line)? {
-            text += &decode(&line);
-            text.extend(lines.ended.then_some('\n'));
-            line.clear();
-        }
-        text.truncate(text.trim_end_matches(['\0', '\x1a']).len());
-        Ok(text)
-    };
-    read().map_err(|fault| fault.in_file(path))
+    Lines::open(path, limit_bytes).and_then(Lines::join).map_err(|fault| fault.in_file(path))
+}
+
+/// The same for a file that is meant to be XML.
+pub(super) fn read_markup(path: &Path, limit_bytes: u64) -> Result<String, FileError> {
+    let impostor = |head: &[u8]| impostor(head).filter(|_| !is_markup(head));
+    Lines::open_unless(path, limit_bytes, impostor).and_then(Lines::join).map_err(|fault| fault.in_file(path))
 }
 
 /// UTF-8 if it can be, or else Windows-1252, which includes Latin-1.
@@ -45,6 +40,10 @@ pub(super) struct Lines {
 
 impl Lines {
     pub fn open(path: &Path, limit_bytes: u64) -> Result<Self, Fault> {
+        Self::open_unless(path, limit_bytes, impostor)
+    }
+
+    fn open_unless(path: &Path, limit_bytes: u64, impostor: fn(&[u8]) -> Option<Fault>) -> Result<Self, Fault> {
         let Source { file, length, head } = Source::open(path)?;
         let utf16 = utf16(&head);
         let head =
@@ -55,18 +54,26 @@ impl Lines {
         if is_binary(&head) {
             return Err(Fault::new(
                 "this is binary data, not text",
-                "check the path; scenes are TOML, and models are OBJ",
+                "check the path, and that its extension tells its format",
             ));
         }
-        if length > limit_bytes {
-            let problem = format!("the file has {length} bytes, and the limit is {limit_bytes}");
-            return Err(Fault::new(problem, "check that it is the right file, or split it"));
-        }
+        check_length(length, limit_bytes)?;
         let bytes: Box<dyn Read> = match utf16 {
             Some(_) => Box::new(DecodeReaderBytesBuilder::new().encoding(utf16).build(file)),
             None => Box::new(file),
         };
         Ok(Self { reader: BufReader::with_capacity(1 << 16, bytes), number: 0, ended: true })
+    }
+
+    pub fn join(mut self) -> Result<String, Fault> {
+        let (mut text, mut line) = (String::new(), Vec::new());
+        while self.append_line(&mut line)? {
+            text += &decode(&line);
+            text.extend(self.ended.then_some('\n'));
+            line.clear();
+        }
+        text.truncate(text.trim_end_matches(['\0', '\x1a']).len());
+        Ok(text)
     }
 
     /// Adds the next line to `line`, without its end. False when there is none.
@@ -103,7 +110,7 @@ impl Lines {
 }
 
 /// Without a mark, UTF-16 shows in the zero half of each ASCII character.
-fn utf16(head: &[u8]) -> Option<&'static Encoding> {
+pub(super) fn utf16(head: &[u8]) -> Option<&'static Encoding> {
     let mostly_zero = |half: usize| {
         4 * head.chunks_exact(2).filter(|unit| unit[half] == 0 && unit[1 - half] != 0).count() > head.len()
     };
@@ -117,7 +124,7 @@ fn utf16(head: &[u8]) -> Option<&'static Encoding> {
 }
 
 /// Zeros after the text are only padding.
-fn is_binary(head: &[u8]) -> bool {
+pub(super) fn is_binary(head: &[u8]) -> bool {
     let text = head.iter().rposition(|&byte| byte != 0).map_or(head, |last| &head[..last]);
     text.contains(&0)
 }

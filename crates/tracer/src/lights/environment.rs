@@ -3,7 +3,7 @@
 use std::f32::consts::PI;
 use std::sync::Arc;
 
-use glam::Vec3;
+use glam::{Mat3, Vec3};
 use microflake_material::Bitmap;
 use microflake_material::lanes::{Lanes, V3, atan2_turns, cos_sin_turns};
 use rayon::prelude::*;
@@ -24,17 +24,25 @@ pub struct Environment {
     probe: Option<Arc<Probe>>,
     scale: Vec3,
     turns: f32,
+    /// From the turned probe to the world.
+    frame: Option<Mat3>,
 }
 
 impl Environment {
     /// The same radiance from everywhere.
     pub fn constant(radiance: Vec3) -> Self {
-        Self { probe: None, scale: radiance, turns: 0.0 }
+        Self { probe: None, scale: radiance, turns: 0.0, frame: None }
     }
 
     /// A probe, multiplied by `scale` and turned by `rotate` degrees about +y.
     pub fn probe(probe: Arc<Probe>, scale: Vec3, rotate: f32) -> Self {
-        Self { probe: Some(probe), scale, turns: (rotate / 360.0).rem_euclid(1.0) }
+        Self { probe: Some(probe), scale, turns: (rotate / 360.0).rem_euclid(1.0), frame: None }
+    }
+
+    /// Then rotates or mirrors it in any way. The matrix must be orthonormal.
+    #[must_use]
+    pub fn oriented(self, to_world: Mat3) -> Self {
+        Self { frame: Some(to_world), ..self }
     }
 
     pub(super) fn is_black(&self) -> bool {
@@ -48,8 +56,12 @@ impl Environment {
 
     /// Starts to look up a direction in the `wanted` lanes.
     #[inline(always)]
-    pub(crate) fn request<R: Lanes>(&self, V3 { x, y, z }: V3<R>, wanted: R::Mask) -> Fetch<R> {
-        let Some(probe) = &self.probe else { return Fetch::none(x) };
+    pub(crate) fn request<R: Lanes>(&self, mut direction: V3<R>, wanted: R::Mask) -> Fetch<R> {
+        let Some(probe) = &self.probe else { return Fetch::none(direction.x) };
+        if let Some(frame) = &self.frame {
+            direction = onto_columns(frame, direction);
+        }
+        let V3 { x, y, z } = direction;
         let u = atan2_turns(x, -z) + (0.5 + self.turns);
         let v = atan2_turns(x.fma(x, z * z).sqrt(), y) * 2.0;
         let (width, height) = (probe.texels.width as f32, probe.texels.height as f32);
@@ -92,6 +104,9 @@ impl Environment {
             *fetch = (probe.texels.request(x, y), solid_angle.only(on_map));
             (arrival.direction, arrival.reach) =
                 (V3::new(sin * sin_azimuth, cos, -sin * cos_azimuth), lanes.lit(f32::MAX));
+            if let Some(frame) = &self.frame {
+                arrival.direction = onto_columns(&frame.transpose(), arrival.direction);
+            }
         }
 
         for (arrival, &(fetch, solid_angle)) in arrivals.iter_mut().zip(&fetches[..pairs.len()]) {
@@ -99,6 +114,15 @@ impl Environment {
             (arrival.weight, arrival.pdf) = (radiance * solid_angle, pdf);
         }
     }
+}
+
+#[inline(always)]
+fn onto_columns<R: Lanes>(matrix: &Mat3, vector: V3<R>) -> V3<R> {
+    V3::new(
+        vector.dot(V3::lit(vector.x, matrix.x_axis)),
+        vector.dot(V3::lit(vector.x, matrix.y_axis)),
+        vector.dot(V3::lit(vector.x, matrix.z_axis)),
+    )
 }
 
 /// A lat-long map, prepared for sampling.

@@ -4,8 +4,9 @@ use glam::{DVec3, Vec2, Vec3, Vec4};
 use indexmap::IndexSet;
 use microflake_tracer::Mesh;
 
-use super::polygon::{Triangulator, normal};
-use super::smooth::Group;
+use crate::formats::mesh::polygon::{Triangulator, normal};
+use crate::formats::mesh::smooth::Group;
+use crate::formats::mesh::unit;
 
 /// Polygons with one material, whose vertices all have the same attributes.
 #[derive(Default)]
@@ -14,13 +15,22 @@ pub struct Piece {
     pub slot: Option<u32>,
     /// By face, as far as the last one whose group is stated.
     pub groups: Vec<Group>,
-    /// Which of the file's positions each corner has, if there are colours to look up.
+    /// Which of the file's positions each corner has, if there are colours to look up or vertices to tell apart.
     pub sources: Vec<u32>,
 }
 
-/// Triangulates the pieces, without the triangles that have no area. With `merges`, equal vertices become one.
+/// Which vertices become one.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Merge {
+    None,
+    Equal,
+    /// Equal ones that the file also gives the same number.
+    Identical,
+}
+
+/// Triangulates the pieces, without the triangles that have no area.
 /// Also gives each triangle's smoothing group, if any piece has groups. `colours` go by the file's positions.
-pub fn weld(pieces: Vec<Piece>, colours: &[Vec4], merges: bool) -> (Mesh, Vec<Group>) {
+pub fn weld(pieces: Vec<Piece>, colours: &[Vec4], merge: Merge) -> (Mesh, Vec<Group>) {
     let has_uvs = pieces.iter().any(|piece| !piece.mesh.texcoords.is_empty());
     let has_normals = pieces.iter().any(|piece| !piece.mesh.normals.is_empty());
     let has_groups = pieces.iter().any(|piece| !piece.groups.is_empty());
@@ -33,21 +43,24 @@ pub fn weld(pieces: Vec<Piece>, colours: &[Vec4], merges: bool) -> (Mesh, Vec<Gr
     let mut triangulator = Triangulator::default();
 
     for Piece { mesh: piece, slot, groups, sources } in pieces {
-        let mut vertex_colours = vec![Vec4::ONE; if colours.is_empty() { 0 } else { piece.positions.len() / 3 }];
+        let mut numbers = vec![0; if sources.is_empty() { 0 } else { piece.positions.len() / 3 }];
         for (&vertex, &source) in piece.indices.iter().zip(&sources) {
-            if let Some(&colour) = colours.get(source as usize) {
-                vertex_colours[vertex as usize] = colour;
-            }
+            numbers[vertex as usize] = source;
         }
         let add_vertex = |(i, &position): (usize, &[f32; 3])| {
             let position = Vec3::from_array(position);
             let uv = piece.texcoords.as_chunks().0.get(i).map_or(Vec2::ZERO, |&uv| Vec2::from_array(uv));
             let normal = piece.normals.as_chunks().0.get(i).map_or(Vec3::ZERO, |&normal| unit(normal.into()));
             let key = [position.x, position.y, position.z, uv.x, uv.y, normal.x, normal.y, normal.z].map(f32::to_bits);
-            let colour = vertex_colours.get(i);
+            let number = numbers.get(i).copied().unwrap_or(u32::MAX);
+            let colour = (!colours.is_empty()).then(|| colours.get(number as usize).copied().unwrap_or(Vec4::ONE));
             // A number for the colour keeps the key short for the many meshes that have none.
             let shade = colour.map_or(0, |colour| palette.insert_full(colour.to_array().map(f32::to_bits)).0 as u32);
-            let (vertex, is_new) = if merges { known.insert_full((key, shade)) } else { (mesh.positions.len(), true) };
+            let (vertex, is_new) = match merge {
+                Merge::None => (mesh.positions.len(), true),
+                Merge::Equal => known.insert_full((key, shade)),
+                Merge::Identical => known.insert_full((key, number)),
+            };
             if is_new {
                 mesh.positions.push(position);
                 mesh.uvs.extend(has_uvs.then_some(uv));
@@ -77,11 +90,6 @@ pub fn weld(pieces: Vec<Piece>, colours: &[Vec4], merges: bool) -> (Mesh, Vec<Gr
 fn arities(mesh: &tobj::Mesh) -> impl Iterator<Item = usize> {
     let unlisted = if mesh.face_arities.is_empty() { mesh.indices.len() / 3 } else { 0 };
     mesh.face_arities.iter().map(|&arity| arity as usize).chain(std::iter::repeat_n(3, unlisted))
-}
-
-/// Zero, which stands for the triangle's own normal, if there is no direction.
-fn unit(normal: Vec3) -> Vec3 {
-    normal.as_dvec3().normalize_or_zero().as_vec3()
 }
 
 /// Adds `other` to `mesh`. Normals or coordinates that only one of them has are zero in the other.

@@ -6,13 +6,12 @@ use std::collections::VecDeque;
 
 use super::assemble::Piece;
 use super::normalise::Mention;
-use super::smooth::Group;
 use super::statements::Statement;
 use crate::formats::error::{Fault, quoted};
+use crate::formats::mesh::smooth::Group;
+use crate::formats::mesh::{MAX_CORNERS, MAX_TRIANGLES};
 use crate::formats::text::decode;
 
-const MAX_TRIANGLES: usize = 100_000_000;
-const MAX_CORNERS: usize = 20_000;
 const FACES_PER_PIECE: usize = 8192;
 
 /// Indices from 1 of a position, a texture coordinate and a normal. 0 is none.
@@ -31,7 +30,7 @@ struct Form {
     slot: Option<u32>,
     has_uvs: bool,
     has_normals: bool,
-    has_colours: bool,
+    has_sources: bool,
 }
 
 #[derive(Default)]
@@ -44,6 +43,8 @@ pub struct Faces {
     pub group: Group,
     /// Whether any position so far has a colour.
     pub has_colours: bool,
+    /// Whether faces without normals must know which positions they share.
+    pub tells_vertices_apart: bool,
     form: Form,
     room_in_piece: usize,
     triangles: usize,
@@ -144,7 +145,8 @@ impl Faces {
 
     fn write(&mut self, slot: Option<u32>, output: &mut Vec<u8>) {
         let all_have = |kind: usize| self.corners.iter().all(|corner| corner[kind] != 0);
-        let form = Form { slot, has_uvs: all_have(1), has_normals: all_have(2), has_colours: self.has_colours };
+        let has_sources = self.has_colours || (self.tells_vertices_apart && !all_have(2));
+        let form = Form { slot, has_uvs: all_have(1), has_normals: all_have(2), has_sources };
         if form != self.form || self.room_in_piece == 0 {
             output.extend_from_slice(b"o\n");
             self.pieces.push(Piece { slot, ..Piece::default() });
@@ -157,7 +159,7 @@ impl Faces {
             piece.groups.resize(FACES_PER_PIECE - self.room_in_piece, Group::UNSTATED);
             piece.groups.push(self.group);
         }
-        if let Some(piece) = self.pieces.last_mut().filter(|_| form.has_colours) {
+        if let Some(piece) = self.pieces.last_mut().filter(|_| form.has_sources) {
             piece.sources.extend(self.corners.iter().map(|corner| corner[0] - 1));
         }
         self.room_in_piece -= 1;

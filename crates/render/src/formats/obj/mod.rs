@@ -6,8 +6,6 @@ mod faces;
 mod finish;
 mod mtl;
 mod normalise;
-mod polygon;
-mod smooth;
 mod statements;
 
 use std::path::Path;
@@ -16,23 +14,12 @@ use glam::{DVec3, Vec3};
 use microflake_tracer::Mesh;
 
 use super::error::{Fault, FileError, Log};
+use super::mesh::{NO_AREA, Normals, smooth};
 use super::origin::choose_origin;
+use assemble::Merge;
 pub use finish::finish;
 pub use mtl::{Map, Mtl};
 use normalise::{Normaliser, Parsed};
-
-/// Where a mesh's shading normals come from.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, serde::Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub enum Normals {
-    /// The file's, and for faces that have none, computed ones that follow its smoothing groups.
-    #[default]
-    Auto,
-    /// Each triangle's own.
-    Flat,
-    /// Computed, with creases kept, whatever the file has.
-    Smooth,
-}
 
 /// A mesh, and the materials that its `slots` index.
 #[derive(Debug)]
@@ -52,7 +39,7 @@ pub fn read_obj(path: &Path, normals: Normals, with_materials: bool, log: &mut L
 
 fn read(path: &Path, normals: Normals, with_materials: bool, log: &mut Log) -> Result<Model, Fault> {
     let parse = |origin: DVec3| {
-        let mut text = Normaliser::open(path, normals == Normals::Auto, with_materials, origin)?;
+        let mut text = Normaliser::open(path, normals, with_materials, origin)?;
         let options = tobj::LoadOptions { single_index: true, ..Default::default() };
         let models = tobj::load_obj_buf(&mut text, &options, |_| Ok(Default::default()));
         text.finish(models)
@@ -76,14 +63,19 @@ fn read(path: &Path, normals: Normals, with_materials: bool, log: &mut Log) -> R
     }
 
     let (given, bare) = pieces.into_iter().partition(|piece| !piece.mesh.normals.is_empty());
-    // Flat triangles need not know their neighbours.
-    let (mut mesh, groups) = assemble::weld(bare, &colours, normals != Normals::Flat);
-    if normals != Normals::Flat {
+    let merge = match normals {
+        // Flat triangles need not know their neighbours.
+        Normals::Flat => Merge::None,
+        Normals::Vertex => Merge::Identical,
+        Normals::Auto | Normals::Smooth => Merge::Equal,
+    };
+    let (mut mesh, groups) = assemble::weld(bare, &colours, merge);
+    if merge == Merge::Equal {
         smooth::add_normals(&mut mesh, &groups);
     }
-    assemble::append(&mut mesh, assemble::weld(given, &colours, true).0);
+    assemble::append(&mut mesh, assemble::weld(given, &colours, Merge::Equal).0);
     if mesh.triangles.is_empty() {
-        log.warn(path, None, "none of its faces has any area, so it is left out; export it with more decimal places");
+        log.warn(path, None, NO_AREA);
         return Ok(Model { mesh: Mesh::default(), origin: DVec3::ZERO, materials: Vec::new() });
     }
     let materials = if with_materials { mtl::find(path, &summary.libraries, &summary.materials, log) } else { vec![] };

@@ -9,15 +9,13 @@ use glam::DVec3;
 use super::assemble::Piece;
 use super::colours::Colours;
 use super::faces::Faces;
-use super::smooth::Group;
 use super::statements::{Statement, Statements, number};
 use crate::formats::error::{Fault, quoted};
+use crate::formats::mesh::smooth::Group;
+use crate::formats::mesh::{MAX_BYTES, MAX_VERTICES, Normals};
 use crate::formats::source::empty;
 use crate::formats::text::decode;
 
-const MAX_BYTES: u64 = 32 << 30;
-/// For each of `v`, `vt` and `vn`.
-const MAX_VERTICES: u32 = 300_000_000;
 const BUFFER_BYTES: usize = 1 << 15;
 
 /// A name, and the line where it first stands.
@@ -65,10 +63,12 @@ struct State {
 }
 
 impl Normaliser {
-    pub fn open(path: &Path, keeps_normals: bool, keeps_materials: bool, origin: DVec3) -> Result<Self, Fault> {
+    pub fn open(path: &Path, normals: Normals, keeps_materials: bool, origin: DVec3) -> Result<Self, Fault> {
+        let keeps_normals = normals.keeps_those_given();
         let next_material = keeps_materials.then(Mention::default);
         let origin = (origin != DVec3::ZERO).then_some(origin);
-        let state = State { keeps_normals, keeps_materials, origin, next_material, ..State::default() };
+        let mut state = State { keeps_normals, keeps_materials, origin, next_material, ..State::default() };
+        state.faces.tells_vertices_apart = normals == Normals::Vertex;
         Ok(Self { statements: Statements::open(path, MAX_BYTES)?, state, consumed: 0, is_finished: false, fault: None })
     }
 
@@ -176,7 +176,7 @@ impl State {
             self.colours.add(self.faces.counts[0] as usize, words);
         }
         self.faces.counts[kind] += 1;
-        if self.faces.counts[kind] > MAX_VERTICES {
+        if self.faces.counts[kind] as usize > MAX_VERTICES {
             return Err(Fault::new(format!("the limit is {MAX_VERTICES} vertices"), "split or simplify the mesh"));
         }
         Ok(())

@@ -2,7 +2,8 @@
 
 use std::path::Path;
 
-use crate::formats::error::{Fault, quoted};
+use crate::formats::error::Fault;
+use crate::formats::mesh::words::not_a_number;
 use crate::formats::text::{Lines, decode};
 
 pub struct Statements {
@@ -92,15 +93,5 @@ fn is_blank(byte: u8) -> bool {
 /// Any spelling of NaN or infinity gives a value that is not finite.
 pub fn number(word: &[u8]) -> Result<f32, Fault> {
     let text = decode(word);
-    text.parse().or_else(|_| {
-        let lower = text.to_lowercase();
-        if ["nan", "1.#"].iter().any(|spelling| lower.trim_start_matches(['+', '-']).starts_with(spelling)) {
-            Ok(f32::NAN)
-        } else if text.replacen(',', ".", 1).parse::<f32>().is_ok() {
-            let remedy = "export it with an English number format, or replace the commas with points";
-            Err(Fault::new(format!("{} has a decimal comma", quoted(&text)), remedy))
-        } else {
-            Err(Fault::new(format!("{} is not a number", quoted(&text)), "correct the line, or export the file again"))
-        }
-    })
+    text.parse().or_else(|_| not_a_number(&text).map_or(Ok(f32::NAN), Err))
 }

@@ -1,66 +1,23 @@
 //! The `[[objects]]`.
 
+mod kinds;
+mod placement;
+
 use std::collections::HashMap;
-use std::path::PathBuf;
 use std::sync::Arc;
 
-use glam::{DAffine3, DQuat, DVec3, EulerRot};
+use glam::DAffine3;
 use indexmap::IndexMap;
+use kinds::{Form, Request};
+pub(super) use placement::Matrix;
 use rayon::prelude::*;
-use serde::Deserialize;
 
 use super::finish::{self, Fallback, Finishes};
 use super::shapes::{Region, Shape, World};
-use super::values::{Named, NotZero, Number, Numbers, Positive, Vector};
 use super::{Context, tangents};
 use crate::description::{Place, Table, Value};
 use crate::error::Result;
-use crate::formats::{self, Assembly, Log, ModelOptions, Normals, Part};
-
-#[derive(Deserialize)]
-struct SphereKeys {
-    center: Option<Vector>,
-    radius: Option<Number<Positive>>,
-}
-
-#[derive(Deserialize)]
-struct QuadKeys {
-    corner: Vector,
-    edge_u: Vector,
-    edge_v: Vector,
-}
-
-#[derive(Deserialize)]
-struct MeshKeys {
-    file: Value,
-    scale: Option<Numbers<NotZero, 3, true>>,
-    rotate: Option<Vector>,
-    translate: Option<Vector>,
-    normals: Option<Named<Normals>>,
-}
-
-impl MeshKeys {
-    fn transform(&self) -> DAffine3 {
-        let [x, y, z] = or_zero(self.rotate).to_array().map(f64::to_radians);
-        let scale = self.scale.map_or(DVec3::ONE, |scale| scale.exact());
-        DAffine3::from_scale_rotation_translation(
-            scale,
-            DQuat::from_euler(EulerRot::ZYX, z, y, x),
-            or_zero(self.translate),
-        )
-    }
-}
-
-fn or_zero(vector: Option<Vector>) -> DVec3 {
-    vector.map_or(DVec3::ZERO, |vector| vector.exact())
-}
-
-/// Objects that make the same request share their meshes.
-#[derive(PartialEq, Eq, Hash)]
-struct Request {
-    path: PathBuf,
-    options: ModelOptions,
-}
+use crate::formats::{self, Assembly, Log, Part};
 
 /// An object whose file has yet to be read.
 struct Instance {
@@ -84,33 +41,22 @@ pub(super) struct Objects {
 }
 
 pub(super) fn read(tables: &[Value], finishes: &mut Finishes, context: &mut Context) -> Result<Objects> {
-    let (mut objects, common) = (Objects::default(), finish::key_names());
+    let mut objects = Objects::default();
     let finish_keys: Vec<_> = tables.iter().map(finish::keys_of).collect();
     finishes.preload(finish_keys.iter(), context);
     for (table, finish) in tables.iter().zip(finish_keys) {
-        let (kind, table) = table.typed("object", &["sphere", "quad", "mesh"], None)?;
+        let (kind, table) = table.typed("object", &kinds::KINDS, None)?;
         let mut surface = || finishes.add(&finish, None, Fallback::Grey, context);
-        let object = match kind {
-            "sphere" => {
-                let SphereKeys { center, radius } = table.keys_beside(common)?;
-                let radius = radius.map_or(1.0, |radius| radius.get());
-                Object::Shape(Shape::Sphere { centre: or_zero(center), radius, surface: surface()? })
-            }
-            "quad" => {
-                let QuadKeys { corner, edge_u, edge_v } = table.keys_beside(common)?;
-                let edges = [edge_u.get(), edge_v.get()];
-                Object::Shape(Shape::Quad { corner: corner.exact(), edges, surface: surface()? })
-            }
-            _ => {
-                let keys: MeshKeys = table.keys_beside(common)?;
+        let object = match kinds::read(kind, &table)? {
+            Form::Sphere { centre, radius } => Object::Shape(Shape::Sphere { centre, radius, surface: surface()? }),
+            Form::Quad { corner, edges } => Object::Shape(Shape::Quad { corner, edges, surface: surface()? }),
+            Form::Mesh { request, to_world } => {
                 // So that a mistake is reported before any mesh is read.
-                let surface = finish.get("material").map(|_| surface()).transpose()?;
-                let normals = keys.normals.map_or(Normals::Auto, |normals| normals.0);
-                let options = ModelOptions { normals, with_materials: surface.is_none() };
-                let entry = objects.requests.entry(Request { path: formats::find(&keys.file)?, options });
+                finish.get("material").map(|_| surface()).transpose()?;
+                let entry = objects.requests.entry(request);
                 let request = entry.index();
-                entry.or_insert(keys.file.place.clone());
-                Object::Instance(Instance { request, to_world: keys.transform(), keys: finish })
+                entry.or_insert(table.get("file").unwrap_or(&table).place.clone());
+                Object::Instance(Instance { request, to_world, keys: finish })
             }
         };
         objects.all.push((object, table.place));
@@ -123,14 +69,20 @@ impl Objects {
     pub fn load(self, focus: Option<Region>, finishes: &mut Finishes, context: &mut Context) -> Result<World> {
         let read = |request: &&Request| {
             let mut log = Log::default();
-            (formats::read_model(&request.path, request.options, &mut log), log)
+            let assembly = match request {
+                Request::File(path, options) => formats::read_model(path, *options, &mut log),
+                Request::Primitive(shape, flips) => Ok(shape.assemble(*flips)),
+            };
+            (assembly, log)
         };
-        let outcomes: Vec<_> = self.requests.keys().collect::<Vec<_>>().par_iter().map(read).collect();
+        let outcomes: Vec<_> = self.requests.keys().collect::<Vec<_>>().par_iter().with_max_len(1).map(read).collect();
         let mut models = Vec::new();
         for ((assembly, log), (request, place)) in outcomes.into_iter().zip(&self.requests) {
             models.push(Model { assembly: assembly.map_err(|error| error.at(place))?, surfaces: HashMap::new() });
             context.absorb(&log);
-            context.reads.add_model(&request.path, request.options.with_materials, log.read);
+            if let Request::File(path, options) = request {
+                context.reads.add_model(path, options.with_materials, log.read);
+            }
         }
 
         finishes.preload(models.iter().flat_map(|model| &model.assembly.finishes).map(|own| &own.keys), context);

@@ -1,0 +1,125 @@
+//! From polygons as a file lists them to a mesh that keeps the tracer's promises.
+
+use std::path::Path;
+
+use ahash::AHashMap;
+use glam::{DVec3, Vec2, Vec3, Vec4};
+use microflake_tracer::Mesh;
+
+use super::polygon::{Triangulator, normal};
+use super::{NO_AREA, Normals, smooth, unit};
+use crate::formats::error::{Fault, Log};
+use crate::formats::model::Assembly;
+use crate::formats::origin::choose_origin;
+
+/// Nothing in it has been checked. An attribute is empty or complete.
+#[derive(Default)]
+pub struct Soup {
+    pub positions: Vec<DVec3>,
+    pub normals: Vec<Vec3>,
+    pub uvs: Vec<Vec2>,
+    pub colours: Vec<Vec4>,
+    /// The vertices of one face after another.
+    pub corners: Vec<u32>,
+    /// The number of corners of each face, three or more. Empty if all are triangles.
+    pub arities: Vec<u32>,
+    /// These take the place of the vertices' own.
+    pub corner_uvs: Vec<Vec2>,
+    pub corner_colours: Vec<Vec4>,
+}
+
+pub fn check_count(count: u64, limit: usize, what: &str) -> Result<usize, Fault> {
+    if count > limit as u64 {
+        return Err(Fault::new(
+            format!("it has {count} {what}, and the limit is {limit}"),
+            "split or simplify the mesh",
+        ));
+    }
+    Ok(count as usize)
+}
+
+impl Soup {
+    pub fn assemble(mut self, normals: Normals, path: &Path, log: &mut Log) -> Result<Assembly, Fault> {
+        let is_used = self.check_corners()?;
+        let used = self.positions.iter().zip(&is_used).filter(|(_, is_used)| **is_used);
+        let origin = choose_origin(used.map(|(position, _)| *position));
+
+        let mut mesh = Mesh::default();
+        let place =
+            |(position, is_used): (DVec3, bool)| if is_used { position - origin } else { DVec3::ZERO }.as_vec3();
+        mesh.positions = std::mem::take(&mut self.positions).into_iter().zip(is_used).map(place).collect();
+        mesh.positions.shrink_to_fit();
+        if normals.keeps_those_given() && self.normals.iter().any(|&normal| unit(normal) != Vec3::ZERO) {
+            mesh.normals = std::mem::take(&mut self.normals).into_iter().map(unit).collect();
+        }
+        mesh.uvs = std::mem::take(&mut self.uvs);
+        mesh.colours = std::mem::take(&mut self.colours);
+        if !self.corner_uvs.is_empty() || !self.corner_colours.is_empty() {
+            self.split_vertices(&mut mesh);
+        }
+        mesh.uvs.iter_mut().filter(|uv| !uv.is_finite()).for_each(|uv| *uv = Vec2::ZERO);
+        mesh.colours.iter_mut().filter(|colour| colour.is_nan()).for_each(|colour| *colour = Vec4::ONE);
+        mesh.colours.iter_mut().for_each(|colour| *colour = colour.clamp(Vec4::ZERO, Vec4::ONE));
+
+        mesh.triangles = self.triangulate(&mesh.positions);
+        drop(self);
+        if mesh.triangles.is_empty() {
+            log.warn(path, None, NO_AREA);
+        } else if mesh.normals.is_empty() && matches!(normals, Normals::Auto | Normals::Smooth) {
+            smooth::add_normals(&mut mesh, &[]);
+        }
+        Ok(Assembly::of(mesh, origin, Vec::new()))
+    }
+
+    /// Tells for each vertex whether a face uses it.
+    fn check_corners(&self) -> Result<Vec<bool>, Fault> {
+        let mut is_used = vec![false; self.positions.len()];
+        for &vertex in &self.corners {
+            let Some(position) = self.positions.get(vertex as usize) else {
+                let problem =
+                    format!("a face uses vertex {vertex}, out of the range of its {} vertices", is_used.len());
+                return Err(Fault::new(problem, "export the file again; vertices are numbered from 0"));
+            };
+            if !position.as_vec3().is_finite() {
+                let problem = format!("vertex {vertex} has a coordinate that is not finite");
+                return Err(Fault::new(problem, "remove the vertex in the modeller, and export again"));
+            }
+            is_used[vertex as usize] = true;
+        }
+        Ok(is_used)
+    }
+
+    /// Makes a vertex for each set of values that its corners have.
+    fn split_vertices(&mut self, mesh: &mut Mesh) {
+        let (shared, mut known) = (std::mem::take(mesh), AHashMap::new());
+        for (corner, vertex) in self.corners.iter_mut().enumerate() {
+            let original = *vertex as usize;
+            let uv = self.corner_uvs.get(corner).or(shared.uvs.get(original));
+            let colour = self.corner_colours.get(corner).or(shared.colours.get(original));
+            let uv_bits = uv.map(|uv| uv.to_array().map(f32::to_bits));
+            let colour_bits = colour.map(|colour| colour.to_array().map(f32::to_bits));
+            *vertex = *known.entry((*vertex, uv_bits, colour_bits)).or_insert_with(|| {
+                mesh.positions.push(shared.positions[original]);
+                mesh.normals.extend(shared.normals.get(original));
+                mesh.uvs.extend(uv);
+                mesh.colours.extend(colour);
+                mesh.positions.len() as u32 - 1
+            });
+        }
+    }
+
+    fn triangulate(&self, positions: &[Vec3]) -> Vec<[u32; 3]> {
+        let faces = if self.arities.is_empty() { self.corners.len() / 3 } else { self.arities.len() };
+        let mut triangles = Vec::with_capacity(self.corners.len() - 2 * faces);
+        let mut triangulator = Triangulator::default();
+        let mut rest = &self.corners[..];
+        for face in 0..faces {
+            let (corners, others) = rest.split_at(self.arities.get(face).map_or(3, |&arity| arity as usize));
+            triangulator.split(positions, corners, |triangle| {
+                triangles.extend((normal(positions, &triangle) != DVec3::ZERO).then_some(triangle));
+            });
+            rest = others;
+        }
+        triangles
+    }
+}

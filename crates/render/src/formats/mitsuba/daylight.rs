@@ -1,0 +1,95 @@
+//! `sky`, `sun` and `sunsky`. Before version 2 their zenith is y, and their sun is Preetham's.
+
+use glam::{DMat3, DVec3};
+
+use super::colours::{Role, short};
+use super::node::Node;
+use crate::description::Table;
+use crate::error::Result;
+use crate::formats::sunlight::{self, Observer};
+
+const Y_TO_Z: DMat3 = DMat3::from_cols(DVec3::X, DVec3::Z, DVec3::NEG_Y);
+
+pub struct Daylight<'a> {
+    node: Node<'a>,
+    /// From a sky whose zenith is y to the world.
+    pub frame: DMat3,
+    /// The way to the sun in that sky.
+    direction: DVec3,
+    turbidity: f64,
+    /// In degrees.
+    diameter: f64,
+}
+
+impl<'a> Daylight<'a> {
+    pub fn read(node: Node<'a>, to_world: DMat3) -> Result<Self> {
+        node.ignore(&["resolution", "complex_sun"]);
+        let frame = if node.is_old() { to_world } else { to_world * Y_TO_Z };
+        let direction = match node.point("sun_direction")? {
+            Some(in_world) => frame.transpose() * in_world,
+            None => {
+                let DVec3 { x: east, y: north, z: up } = observer(node)?.sun();
+                if node.is_old() { DVec3::new(east, up, -north) } else { DVec3::new(-north, up, east) }
+            }
+        };
+        let size = sunlight::DIAMETER * node.number("sun_radius_scale")?.unwrap_or(1.0);
+        Ok(Self {
+            node,
+            frame,
+            direction: direction.normalize_or_zero(),
+            turbidity: node.number("turbidity")?.unwrap_or(3.0),
+            diameter: node.number("sun_aperture")?.unwrap_or(size).max(0.001),
+        })
+    }
+
+    fn scale(&self, name: &str) -> Result<f64> {
+        let both = self.node.number("scale")?;
+        Ok(self.node.number(name)?.or(both).unwrap_or(1.0))
+    }
+
+    fn irradiance(&self) -> DVec3 {
+        let model = if self.node.is_old() { sunlight::preetham_irradiance } else { sunlight::irradiance };
+        model(self.direction.y, self.turbidity)
+    }
+
+    /// As one of the `[[lights]]`.
+    pub fn sun(&self) -> Result<Table> {
+        Ok(Table::of_type("sun")
+            .with("direction", -(self.frame * self.direction).as_vec3())
+            .with("irradiance", short(self.irradiance() * self.scale("sun_scale")?))
+            .with("angular_diameter", self.diameter as f32))
+    }
+
+    /// As the `[environment]`, but for its frame.
+    pub fn sky(&self, has_sun: bool) -> Result<Table> {
+        let node = self.node;
+        if node.flag("extend")? || node.number("stretch")?.is_some_and(|stretch| stretch != 1.0) {
+            node.warn("`extend` and `stretch` are not supported, so the sky ends at the horizon");
+        }
+        let default_albedo = DVec3::splat(if node.is_old() { 0.2 } else { 0.3 });
+        let albedo = node.colour("albedo", Role::Reflectance)?.unwrap_or(default_albedo);
+        Ok(Table::default()
+            .with("builtin", "daylight")
+            .with("sun_direction", self.direction.as_vec3())
+            .with("turbidity", self.turbidity)
+            .with("ground_albedo", Role::Reflectance.constant(albedo, node))
+            .with("sky_scale", self.scale("sky_scale")?)
+            .with("sun_scale", if has_sun { self.scale("sun_scale")? } else { 0.0 })
+            .with("sun_diameter", self.diameter as f32)
+            .with_some("sun_irradiance", node.is_old().then(|| short(self.irradiance()))))
+    }
+}
+
+/// By default, a summer afternoon in Tokyo.
+fn observer(node: Node) -> Result<Observer> {
+    let number = |name, default| node.number(name).map(|own| own.unwrap_or(default));
+    let clock = number("hour", 15.0)? + number("minute", 0.0)? / 60.0 + number("second", 0.0)? / 3600.0;
+    Ok(Observer {
+        year: number("year", 2010.0)?,
+        month: number("month", 7.0)?,
+        day: number("day", 10.0)?,
+        hours: clock - number("timezone", 9.0)?,
+        latitude: number("latitude", 35.6894)?,
+        longitude: number("longitude", 139.6917)?,
+    })
+}

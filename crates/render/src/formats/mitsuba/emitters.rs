@@ -1,0 +1,94 @@
+//! The emitters that belong to no shape, as `[[lights]]` and the `[environment]`.
+
+use glam::{DAffine3, DMat3, DVec3};
+
+use super::colours::Role;
+use super::daylight::Daylight;
+use super::node::Node;
+use super::transform::rows;
+use crate::description::{Table, Value};
+use crate::error::Result;
+
+#[derive(Default)]
+pub struct Lights {
+    environment: Option<Value>,
+    lamps: Vec<Value>,
+}
+
+impl Lights {
+    pub fn add(&mut self, node: Node) -> Result<()> {
+        let kind = node.enter()?;
+        node.ignore(&["sampling_weight"]);
+        let to_world = node.transform("to_world")?;
+        let forward = to_world.matrix3.z_axis;
+        let colour = |name| -> Result<_> {
+            Ok(Role::Light.constant(node.colour(name, Role::Light)?.unwrap_or(DVec3::ONE), node))
+        };
+        match kind {
+            // It shines only from the shapes that refer to it.
+            "area" if node.attribute("id").is_some() => node.ignore(&["radiance"]),
+            "area" => return Err(node.error("the area emitter has no shape", "move it into a <shape>")),
+            "point" => {
+                let position = node.point("position")?.unwrap_or(to_world.translation);
+                let point = Table::of_type("point").with("position", position).with("intensity", colour("intensity")?);
+                self.lamps.push(node.placed(point));
+            }
+            "spot" => {
+                let spot = Table::of_type("spot")
+                    .with("position", to_world.translation)
+                    .with("direction", forward)
+                    .with("intensity", colour("intensity")?)
+                    .with_some("outer_angle", node.key("cutoff_angle", 1.0)?)
+                    .with_some("inner_angle", node.key("beam_width", 1.0)?);
+                self.lamps.push(node.placed(spot));
+            }
+            "directional" => {
+                let lamp = Table::of_type("directional").with("direction", node.point("direction")?.unwrap_or(forward));
+                self.lamps.push(node.placed(lamp.with("irradiance", colour("irradiance")?)));
+            }
+            "constant" => self.surround(Table::default().with("radiance", colour("radiance")?), node),
+            "envmap" => {
+                node.ignore(&["mis_compensation", "cache"]);
+                let map = Table::default().with("file", node.file()?).with("layout", "lat-long");
+                // The middle of its picture lies at +z, and that of ours at -z.
+                let frame = to_world.matrix3 * DMat3::from_diagonal(DVec3::new(-1.0, 1.0, -1.0));
+                self.surround(oriented(map.with_some("scale", node.key("scale", 1.0)?), frame), node);
+            }
+            "sky" | "sun" | "sunsky" => {
+                let daylight = Daylight::read(node, to_world.matrix3)?;
+                match kind {
+                    "sun" => self.lamps.push(node.placed(daylight.sun()?)),
+                    _ => self.surround(oriented(daylight.sky(kind == "sunsky")?, daylight.frame), node),
+                }
+            }
+            _ => node.leave_out(),
+        }
+        Ok(())
+    }
+
+    fn surround(&mut self, environment: Table, node: Node) {
+        if self.environment.is_some() {
+            node.warn("a scene has one environment, so all but the first are left out");
+        }
+        self.environment.get_or_insert_with(|| node.placed(environment));
+    }
+
+    /// Adds them to a scene.
+    pub fn add_to(mut self, root: Table, hides_emitters: bool) -> Table {
+        if let Some(table) = self.environment.as_mut().and_then(Value::as_table_mut).filter(|_| hides_emitters) {
+            table.insert("visible", false);
+        }
+        root.with_some("environment", self.environment)
+            .with_some("lights", (!self.lamps.is_empty()).then_some(self.lamps))
+    }
+}
+
+/// A turn about y is written as such, to be easier to edit.
+fn oriented(environment: Table, frame: DMat3) -> Table {
+    let angle = frame.z_axis.x.atan2(frame.z_axis.z);
+    if frame.abs_diff_eq(DMat3::from_rotation_y(angle), 1e-5) {
+        environment.with("rotate", angle.to_degrees() as f32 + 0.0)
+    } else {
+        environment.with("transform", rows(DAffine3::from_mat3(frame)))
+    }
+}

@@ -1,0 +1,112 @@
+//! A shape's BSDF and the medium in it, as the keys of an object and an entry of `[materials]`.
+
+use std::collections::HashMap;
+
+use glam::DVec3;
+
+use super::bsdfs::Bsdf;
+use super::colours::Role;
+use super::models::lambertian;
+use super::node::Node;
+use super::textures::needs_mapping;
+use crate::description::{Table, Value};
+use crate::error::Result;
+
+#[derive(Clone)]
+pub struct Surface {
+    pub keys: Table,
+    pub needs_mapping: bool,
+}
+
+#[derive(Default)]
+pub struct Materials {
+    pub named: Table,
+    /// As Mitsuba's `path` integrator does.
+    ignores_media: bool,
+    /// By the indices of the BSDF and the medium.
+    known: HashMap<(usize, Option<usize>), Surface>,
+    /// For each id and material, its name. One id may come with several media, or with one side and two.
+    names: HashMap<(String, String), String>,
+}
+
+impl Materials {
+    pub fn new(ignores_media: bool) -> Self {
+        Self { ignores_media, ..Self::default() }
+    }
+
+    pub fn of_shape(&mut self, shape: Node, emits: bool) -> Result<Surface> {
+        let medium = shape.get("interior");
+        let Some(node) = shape.nested("bsdf").next() else {
+            let bsdf = match medium {
+                Some(_) if shape.is_old() => Bsdf::of(Table::of_type("null"), false, shape),
+                _ if emits => Bsdf::of(lambertian(Some(0.into())), false, shape),
+                _ => Bsdf::of(lambertian(None), true, shape),
+            };
+            return self.surface(bsdf, medium);
+        };
+        let key = (node.index, medium.map(|medium| medium.index));
+        if !self.known.contains_key(&key) {
+            let surface = self.surface(Bsdf::read(node)?, medium)?;
+            self.known.insert(key, surface);
+        }
+        Ok(self.known[&key].clone())
+    }
+
+    fn surface(&mut self, mut bsdf: Bsdf, medium: Option<Node>) -> Result<Surface> {
+        if let Some(medium) = medium {
+            self.fill(&mut bsdf, medium)?;
+        }
+        let material = bsdf.closed();
+        let needs_mapping = needs_mapping(&material) || needs_mapping(&bsdf.keys.clone().into());
+        let material = match bsdf.name {
+            Some(id) => self.name(id, material),
+            None => material,
+        };
+        Ok(Surface { keys: bsdf.keys.with("material", material), needs_mapping })
+    }
+
+    fn name(&mut self, id: &str, material: Value) -> Value {
+        let place = material.place.clone();
+        let name = self.names.entry((id.to_owned(), material.identity())).or_insert_with(|| {
+            let mut name = id.to_owned();
+            while self.named.get(&name).is_some() {
+                name = format!("{name}-{}", self.named.iter().len());
+            }
+            self.named.insert(&name, material);
+            name
+        });
+        Value::from(name.clone()).at(&place)
+    }
+
+    fn fill(&self, bsdf: &mut Bsdf, medium: Node) -> Result<()> {
+        let is_solid = matches!(bsdf.kind(), "glass" | "null" | "principled") && bsdf.material.get("thin").is_none();
+        if self.ignores_media {
+            medium.warn("as in Mitsuba, this integrator leaves media out; `volpath` has them");
+        } else if !is_solid {
+            medium.warn("a medium is left out unless its shape is a `dielectric`, `roughdielectric` or `null`");
+        } else if medium.enter()? != "homogeneous" {
+            medium.leave_out();
+        } else if let Some(table) = bsdf.material.as_table_mut() {
+            table.insert("absorption", absorption(medium)?);
+        }
+        Ok(())
+    }
+}
+
+fn absorption(medium: Node) -> Result<Value> {
+    medium.ignore(&["has_spectral_extinction", "sample_emitters", "strategy", "g"]);
+    medium.nested("phase").for_each(drop);
+    let colour = |name| medium.colour(name, Role::Coefficient);
+    let (absorbed, scattered) = match (colour("sigma_a")?, colour("sigma_s")?) {
+        (None, None) => {
+            let extinction = colour("sigma_t")?.unwrap_or(DVec3::ONE);
+            let albedo = colour("albedo")?.unwrap_or(DVec3::splat(0.75));
+            (extinction * (1.0 - albedo), extinction * albedo)
+        }
+        (absorbed, scattered) => (absorbed.unwrap_or_default(), scattered.unwrap_or_default()),
+    };
+    if scattered != DVec3::ZERO {
+        medium.warn("scattering in a medium is not supported, so it only absorbs");
+    }
+    Ok(Role::Coefficient.constant(absorbed * medium.number("scale")?.unwrap_or(1.0), medium))
+}

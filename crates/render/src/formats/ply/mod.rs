@@ -1,0 +1,196 @@
+//! PLY, as text or in either byte order.
+
+mod header;
+mod records;
+
+use std::path::Path;
+
+use glam::{DVec2, DVec3, Vec2, Vec4};
+use header::{Element, Format, Header, Type};
+use microflake_material::Texels;
+use records::Records;
+
+use super::error::{Fault, Log, quoted};
+use super::mesh::{MAX_BYTES, MAX_CORNERS, MAX_TRIANGLES, MAX_VERTICES, Soup, check_count};
+use super::model::{Assembly, Finish, ModelOptions};
+use super::paths::resolve;
+use super::source::Source;
+use super::text::{Lines, utf16};
+use crate::description::{Place, Table, Value};
+
+const INDICES: &[&str] = &["vertex_indices", "vertex_index"];
+/// The albedo of a model whose texture is damaged.
+const GREY: f64 = 0.8;
+
+pub(super) fn read(path: &Path, options: ModelOptions, log: &mut Log) -> Result<Assembly, Fault> {
+    log.read.push(path.to_owned());
+    let source = Source::open_checked(path, MAX_BYTES)?;
+    let is_encoded =
+        source.head.starts_with("\u{feff}".as_bytes()) || utf16(&source.head[..].get(..8).unwrap_or(&[])).is_some();
+    let bytes = if is_encoded { Lines::open(path, MAX_BYTES)?.join()?.into_bytes() } else { source.into_bytes()? };
+    let header = Header::read(&bytes)?;
+    if is_encoded && header.format != Format::Text {
+        return Err(Fault::damaged("its binary data was saved as text"));
+    }
+    let soup = read_elements(&header, Records::new(&bytes, &header), path, log)?;
+    drop(bytes);
+
+    let mut assembly = soup.assemble(options.normals, path, log)?;
+    if let Some(part) = assembly.parts.first_mut().filter(|part| options.with_materials && !part.mesh.uvs.is_empty()) {
+        assembly.finishes.extend(textured_finish(&header.textures, path, log));
+        part.finishes.extend(0..assembly.finishes.len());
+    }
+    Ok(assembly)
+}
+
+fn read_elements(header: &Header, mut records: Records, path: &Path, log: &mut Log) -> Result<Soup, Fault> {
+    let is_faces = |element: &Element| matches!(&*element.name, "face" | "tristrips") && element.count > 0;
+    if !header.elements.iter().any(is_faces) {
+        return Err(Fault::new("it is a point cloud, with no faces", "make a surface of the points, and export that"));
+    }
+    let has_vertex_colours = header.elements.iter().any(|own| own.name == "vertex" && Colour::of(own).is_some());
+    let mut soup = Soup::default();
+    for element in &header.elements {
+        match &*element.name {
+            _ if element.count == 0 || element.properties.is_empty() => {}
+            "vertex" if soup.positions.is_empty() => read_vertices(element, &mut records, &mut soup)?,
+            "face" if soup.corners.is_empty() => {
+                let colour = Colour::of(element).filter(|_| !has_vertex_colours);
+                read_faces(element, colour, &mut records, &mut soup)?;
+                if (soup.arities.len() as u64) < element.count {
+                    log.warn(path, None, "faces with fewer than three corners are left out");
+                }
+            }
+            "tristrips" if soup.corners.is_empty() => read_strips(element, &mut records, &mut soup)?,
+            name => {
+                if is_faces(element) || name == "vertex" {
+                    log.warn(path, None, format!("its further list of `{name}` is left out"));
+                }
+                (0..element.count).try_for_each(|_| records.advance(element))?;
+            }
+        }
+    }
+    if records.has_more() {
+        log.warn(path, None, "it holds more than its header declares, and the rest is left out");
+    }
+    Ok(soup)
+}
+
+fn lacks(element: &Element, what: &str) -> Fault {
+    Fault::new(format!("its `{}` element has no {what}", element.name), "export the file again")
+}
+
+fn read_vertices(element: &Element, records: &mut Records, soup: &mut Soup) -> Result<(), Fault> {
+    let number = |names: &[&str]| element.number(names);
+    let position = (|| Some([number(&["x"])?, number(&["y"])?, number(&["z"])?]))();
+    let position = position.ok_or_else(|| lacks(element, "`x`, `y` and `z`"))?;
+    let normal =
+        (|| Some([number(&["nx", "normal_x"])?, number(&["ny", "normal_y"])?, number(&["nz", "normal_z"])?]))();
+    let uv = number(&["u", "s", "texture_u", "texture_s"]).zip(number(&["v", "t", "texture_v", "texture_t"]));
+    let colour = Colour::of(element);
+    for _ in 0..check_count(element.count, MAX_VERTICES, "vertices")? {
+        records.advance(element)?;
+        let vector = |properties: [usize; 3]| DVec3::from(properties.map(|property| records.number(property)));
+        soup.positions.push(vector(position));
+        soup.normals.extend(normal.map(|normal| vector(normal).as_vec3()));
+        soup.uvs.extend(uv.map(|(u, v)| DVec2::new(records.number(u), records.number(v)).as_vec2()));
+        soup.colours.extend(colour.map(|colour| colour.read(records)));
+    }
+    colour.inspect(|colour| colour.make_linear(&mut soup.colours));
+    Ok(())
+}
+
+fn read_faces(element: &Element, colour: Option<Colour>, records: &mut Records, soup: &mut Soup) -> Result<(), Fault> {
+    let indices = element.list(INDICES).ok_or_else(|| lacks(element, "list of `vertex_indices`"))?;
+    let uvs = element.list(&["texcoord"]);
+    for _ in 0..element.count {
+        records.advance(element)?;
+        let corners = records.list(indices);
+        if check_count(corners.len() as u64, MAX_CORNERS, "corners in a face").map_err(|own| records.blame(own))? < 3 {
+            continue;
+        }
+        for &vertex in corners {
+            soup.corners.push(records.whole(vertex)?);
+        }
+        soup.arities.push(corners.len() as u32);
+        check_count((soup.corners.len() - 2 * soup.arities.len()) as u64, MAX_TRIANGLES, "triangles")?;
+        if let Some(uvs) = uvs {
+            soup.corner_uvs.extend(records.list(uvs).as_chunks().0.iter().map(|&uv| DVec2::from(uv).as_vec2()));
+            soup.corner_uvs.resize(soup.corners.len(), Vec2::ZERO);
+        }
+        if let Some(colour) = colour {
+            soup.corner_colours.resize(soup.corners.len(), colour.read(records));
+        }
+    }
+    colour.inspect(|colour| colour.make_linear(&mut soup.corner_colours));
+    Ok(())
+}
+
+/// An index of -1 ends a strip.
+fn read_strips(element: &Element, records: &mut Records, soup: &mut Soup) -> Result<(), Fault> {
+    let indices = element.list(INDICES).ok_or_else(|| lacks(element, "list of `vertex_indices`"))?;
+    for _ in 0..element.count {
+        records.advance(element)?;
+        for strip in records.list(indices).split(|&vertex| vertex == -1.0) {
+            for (number, triangle) in strip.windows(3).enumerate() {
+                for corner in if number % 2 == 0 { [0, 1, 2] } else { [1, 0, 2] } {
+                    soup.corners.push(records.whole(triangle[corner])?);
+                }
+            }
+        }
+        check_count(soup.corners.len() as u64 / 3, MAX_TRIANGLES, "triangles")?;
+    }
+    Ok(())
+}
+
+/// The properties that hold a colour.
+#[derive(Clone, Copy)]
+struct Colour {
+    channels: [usize; 3],
+    alpha: Option<usize>,
+    kind: Type,
+}
+
+impl Colour {
+    fn of(element: &Element) -> Option<Self> {
+        let channel = |name: &str| element.number(&[name, &name[..1], &format!("diffuse_{name}")]);
+        let channels = [channel("red")?, channel("green")?, channel("blue")?];
+        Some(Self { channels, alpha: channel("alpha"), kind: element.properties[channels[0]].value })
+    }
+
+    fn read(self, records: &Records) -> Vec4 {
+        let alpha = self.alpha.map_or(f32::INFINITY, |alpha| records.number(alpha) as f32);
+        DVec3::from(self.channels.map(|channel| records.number(channel))).as_vec3().extend(alpha)
+    }
+
+    /// Integers are sRGB, as scanners and Blender write them. Fractions are linear, as Mitsuba takes them.
+    fn make_linear(self, colours: &mut [Vec4]) {
+        let largest = colours.iter().map(|colour| colour.truncate().max_element()).fold(0.0, f32::max);
+        let white = match self.kind {
+            Type::Float(_) if largest <= 2.0 => return,
+            Type::Unsigned(2) if largest > 255.0 => 65_535.0,
+            _ => 255.0,
+        };
+        for colour in colours {
+            let stored = (*colour / white).clamp(Vec4::ZERO, Vec4::ONE);
+            *colour = stored.truncate().map(|value| Texels::srgb_to_linear(value.into()) as f32).extend(stored.w);
+        }
+    }
+}
+
+fn textured_finish(names: &[String], path: &Path, log: &mut Log) -> Option<Finish> {
+    let name = names.first()?;
+    if names.len() > 1 {
+        log.warn(path, None, "it names several textures, so all are left out; export it as OBJ or glTF");
+        return None;
+    }
+    let Some(picture) = resolve(path.parent()?, name) else {
+        log.warn(path, None, format!("its texture {} is missing, and is left out", quoted(name)));
+        return None;
+    };
+    log.read.push(picture);
+    let albedo = Table::default().with("file", &**name).with("fallback", GREY);
+    let material =
+        Value::from(Table::of_type("quadratic").with("albedo", albedo)).at(&Place::file(path, String::new()));
+    Some(Finish { name: name.clone(), keys: Table::default().with("material", material) })
+}

@@ -1,0 +1,96 @@
+//! Meshes for the shapes that the tracer has no closed form for.
+
+use std::f32::consts::{PI, TAU};
+
+use glam::{DVec3, Vec2, Vec3, vec2};
+use microflake_tracer::Mesh;
+
+use super::mesh::Flips;
+use super::mesh::polygon::normal;
+use super::model::{Assembly, ModelOptions};
+
+/// Round a disk or a cylinder. The outline is then within 0.008% of the radius.
+const SEGMENTS: u32 = 256;
+/// Round a sphere, which is within 0.06%.
+const MERIDIANS: u32 = 128;
+
+/// A shape that reaches from -1 to 1, with y as its axis.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Primitive {
+    /// From 0 to 1 along x and y.
+    Square,
+    Cube,
+    Sphere,
+    Cylinder,
+    Disk,
+    /// With u from the middle to the rim, and v round it.
+    PolarDisk,
+}
+
+struct Vertex {
+    position: Vec3,
+    normal: Option<Vec3>,
+    uv: Vec2,
+}
+
+impl Primitive {
+    pub fn assemble(self, flips: Flips) -> Assembly {
+        let mut mesh = Mesh::default();
+        let flat = |position, uv| Vertex { position, normal: None, uv };
+        match self {
+            Self::Square => add_grid(&mut mesh, [1, 1], &|uv| flat(uv.extend(0.0), uv)),
+            Self::Cube => {
+                // Each face's normal and the way that u runs, which are Mitsuba's.
+                let (x, y, z) = (Vec3::X, Vec3::Y, Vec3::Z);
+                for [out, right] in [[-y, z], [y, -x], [x, y], [z, y], [-x, y], [-z, -y]] {
+                    let point = |at: Vec2| out + right * at.x + out.cross(right) * at.y;
+                    add_grid(&mut mesh, [1, 1], &|uv| flat(point(uv * 2.0 - 1.0), uv));
+                }
+            }
+            Self::Sphere => add_grid(&mut mesh, [MERIDIANS, MERIDIANS / 2], &|uv| {
+                let position = ring(uv.x) * (PI * uv.y.min(1.0 - uv.y)).sin() - Vec3::Y * (PI * uv.y).cos();
+                Vertex { position, normal: Some(position), uv }
+            }),
+            Self::Cylinder => add_grid(&mut mesh, [SEGMENTS, 1], &|uv| Vertex {
+                position: ring(uv.x).with_y(2.0 * uv.y - 1.0),
+                normal: Some(ring(uv.x)),
+                uv,
+            }),
+            Self::Disk => add_grid(&mut mesh, [1, SEGMENTS], &|at| {
+                let position = ring(at.y) * at.x;
+                flat(position, vec2(position.x, -position.z) / 2.0 + 0.5)
+            }),
+            // Rings keep the coordinates from bending near the middle.
+            Self::PolarDisk => {
+                add_grid(&mut mesh, [8, SEGMENTS], &|at| flat(ring(at.y) * at.x, vec2(at.x, 1.0 - at.y)));
+            }
+        }
+        let mut assembly = Assembly::of(mesh, DVec3::ZERO, Vec::new());
+        assembly.orient(ModelOptions { flips, ..ModelOptions::default() });
+        assembly
+    }
+}
+
+/// Anticlockwise about y, from -z. It closes exactly.
+fn ring(turns: f32) -> Vec3 {
+    let (sin, cos) = (TAU * turns.fract()).sin_cos();
+    Vec3::new(-sin, 0.0, -cos)
+}
+
+/// Covers the unit square with cells, and leaves out the triangles that collapse at a pole.
+fn add_grid(mesh: &mut Mesh, [columns, rows]: [u32; 2], vertex: &dyn Fn(Vec2) -> Vertex) {
+    let first = mesh.positions.len() as u32;
+    let cells = |columns: u32, rows: u32| (0..rows).flat_map(move |row| (0..columns).map(move |column| [column, row]));
+    for [column, row] in cells(columns + 1, rows + 1) {
+        let Vertex { position, normal, uv } = vertex(vec2(column as f32 / columns as f32, row as f32 / rows as f32));
+        mesh.positions.push(position);
+        mesh.normals.extend(normal);
+        mesh.uvs.push(uv);
+    }
+    for [column, row] in cells(columns, rows) {
+        let low = first + row * (columns + 1) + column;
+        let high = low + columns + 1;
+        let halves = [[low, low + 1, high + 1], [low, high + 1, high]];
+        mesh.triangles.extend(halves.into_iter().filter(|half| normal(&mesh.positions, half) != DVec3::ZERO));
+    }
+}

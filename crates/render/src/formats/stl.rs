@@ -1,0 +1,105 @@
+//! STL, as text or binary. Its triangles are flat, and their corners tell the front, so the stored normals go unread.
+
+use std::path::Path;
+
+use glam::DVec3;
+use indexmap::IndexSet;
+
+use super::error::{Fault, Log, quoted};
+use super::mesh::words::Words;
+use super::mesh::{MAX_BYTES, MAX_TRIANGLES, Normals, Soup, check_count};
+use super::model::{Assembly, ModelOptions};
+use super::source::Source;
+use super::text::{Lines, decode, is_binary, utf16};
+
+/// 80 of any kind, and the count of triangles.
+const HEADER_BYTES: usize = 84;
+const TRIANGLE_BYTES: usize = 50;
+
+/// Corners at one position become one vertex.
+#[derive(Default)]
+struct Corners {
+    positions: IndexSet<[u64; 3], ahash::RandomState>,
+    vertices: Vec<u32>,
+}
+
+impl Corners {
+    fn add(&mut self, position: DVec3) {
+        self.vertices.push(self.positions.insert_full((position + 0.0).to_array().map(f64::to_bits)).0 as u32);
+    }
+}
+
+pub(super) fn read(path: &Path, options: ModelOptions, log: &mut Log) -> Result<Assembly, Fault> {
+    log.read.push(path.to_owned());
+    let source = Source::open_checked(path, MAX_BYTES)?;
+    // A binary file may well start with `solid`.
+    let size = |count| HEADER_BYTES as u64 + TRIANGLE_BYTES as u64 * u64::from(count);
+    let has_binary_size = declared_count(&source.head).map(size) == Some(source.length);
+    let corners = if has_binary_size || (is_binary(&source.head) && !is_wide_text(&source.head)) {
+        read_binary(&source.into_bytes()?, path, log)?
+    } else {
+        read_text(Lines::open(path, MAX_BYTES)?.join()?.as_bytes())?
+    };
+    if corners.vertices.is_empty() {
+        return Err(Fault::new("it has no triangles", "export the model as STL again"));
+    }
+    let positions = corners.positions.into_iter().map(|bits| DVec3::from(bits.map(f64::from_bits))).collect();
+    let normals = if options.normals == Normals::Auto { Normals::Flat } else { options.normals };
+    Soup { positions, corners: corners.vertices, ..Soup::default() }.assemble(normals, path, log)
+}
+
+fn declared_count(bytes: &[u8]) -> Option<u32> {
+    bytes.get(..HEADER_BYTES)?.last_chunk().copied().map(u32::from_le_bytes)
+}
+
+fn is_wide_text(head: &[u8]) -> bool {
+    utf16(head).is_some_and(|encoding| encoding.decode(head).0.to_lowercase().contains("facet"))
+}
+
+fn read_binary(bytes: &[u8], path: &Path, log: &mut Log) -> Result<Corners, Fault> {
+    let declared = declared_count(bytes).ok_or_else(Fault::cut_short)? as usize;
+    let (held, rest) = bytes[HEADER_BYTES..].as_chunks::<TRIANGLE_BYTES>();
+    // Programs that write as they go may never come back to the count.
+    let count = if declared == 0 && rest.is_empty() { held.len() } else { declared };
+    if count > held.len() || (declared == 0 && !rest.is_empty()) {
+        return Err(Fault::cut_short());
+    } else if held[count..].as_flattened().iter().any(|&byte| byte != 0) {
+        log.warn(path, None, format!("what follows the {count} triangles that it declares is left out"));
+    }
+    check_count(count as u64, MAX_TRIANGLES, "triangles")?;
+    let mut corners = Corners::default();
+    for corner in held[..count].iter().flat_map(|triangle| triangle[12..48].as_chunks::<4>().0.as_chunks::<3>().0) {
+        corners.add(corner.map(|bytes| f64::from(f32::from_le_bytes(bytes))).into());
+    }
+    Ok(corners)
+}
+
+fn read_text(text: &[u8]) -> Result<Corners, Fault> {
+    let (mut words, mut corners) = (Words::new(text, 0), Corners::default());
+    let mut facet_start = 0;
+    let mut is_closed = true;
+    while let Some(word) = words.word() {
+        let is = |keyword: &str| word.eq_ignore_ascii_case(keyword.as_bytes());
+        if is("vertex") {
+            corners.add(DVec3::new(words.number()?, words.number()?, words.number()?));
+        } else if is("normal") {
+            (0..3).try_for_each(|_| words.word().map(drop)).ok_or_else(Fault::cut_short)?;
+        } else if is("endfacet") {
+            if corners.vertices.len() != facet_start + 3 {
+                return Err(words.blame(Fault::new("the facet is no triangle", "triangulate it on export")));
+            }
+            facet_start += 3;
+            check_count(facet_start as u64 / 3, MAX_TRIANGLES, "triangles")?;
+        } else if is("solid") || is("endsolid") || is("end") || is("color") {
+            is_closed = is("endsolid") || is("end");
+            words.rest_of_line();
+        } else if is("facet") || is("outer") || is("loop") || is("endloop") {
+            is_closed = false;
+        } else {
+            let problem = format!("{} is no word of STL", quoted(&decode(word)));
+            let fault = words.blame(Fault::new(problem, "export the file again"));
+            return Err(if words.word().is_none() && facet_start > 0 { Fault::cut_short() } else { fault });
+        }
+    }
+    if is_closed && corners.vertices.len() == facet_start { Ok(corners) } else { Err(Fault::cut_short()) }
+}
