@@ -29,13 +29,15 @@ pub struct Settings {
     pub seed: u64,
     /// The pixel filter.
     pub filter: Filter,
+    /// Widens it by this factor.
+    pub filter_scale: f32,
     /// The instruction set. Others give the same picture up to rounding.
     pub simd: Simd,
 }
 
 impl Default for Settings {
     fn default() -> Self {
-        Self { max_bounces: 64, seed: 0, filter: Filter::default(), simd: Simd::default() }
+        Self { max_bounces: 64, seed: 0, filter: Filter::default(), filter_scale: 1.0, simd: Simd::default() }
     }
 }
 
@@ -101,12 +103,12 @@ impl Job<'_> {
     }
 
     fn trace(&self, wave: &mut Wave) {
-        let (scene, Settings { max_bounces, filter, .. }) = (self.scene, *self.settings);
+        let scene = self.scene;
 
         // Start a path for each sample.
-        stage!(wave.generate(self.camera, filter, self.size));
+        stage!(wave.generate(self.camera, self.settings, self.size));
 
-        for bounce in 0..=max_bounces {
+        for bounce in 0..=self.settings.max_bounces {
             wave.begin_bounce(bounce);
 
             // Follow the paths, through any veils, to where they scatter or leave the scene.

@@ -98,6 +98,7 @@ impl Scene {
         let image = settings::image(&root.table("image")?)?;
         let mut render = settings::render(&root.table("render")?)?;
         render.settings.filter = image.filter;
+        render.settings.filter_scale = image.filter_scale;
         let view = camera::View::read(&root.table("camera")?)?;
         let lamps = root.list("lights")?.iter().map(lamps::Lamp::read).collect::<Result<Vec<_>>>()?;
         let mut finishes = Finishes::new(&root.table("override")?, &mut context)?;

@@ -16,6 +16,7 @@ pub(super) struct Image {
     pub width: usize,
     pub height: usize,
     pub filter: Filter,
+    pub filter_scale: f32,
     pub layers: Vec<Layer>,
     pub exposure: Exposure,
     pub tone_map: ToneMap,
@@ -60,7 +61,7 @@ pub(super) fn image(table: &Value) -> Result<Image> {
     let keys: ImageKeys = table.keys()?;
     let [width, height] = [keys.width, keys.height].map(|side| side.map_or(512, |count| count.0 as usize));
     check_size(width, height).map_err(|error| table.blame(error.at_key("width")))?;
-    let filter = keys.filter.as_ref().map_or(Ok(Filter::default()), filter)?;
+    let (filter, filter_scale) = keys.filter.as_ref().map_or(Ok((Filter::default(), 1.0)), filter)?;
     let layers = keys.layers.iter().map(|name| match name.0 {
         LayerName::Albedo => Layer::Albedo,
         LayerName::Normal => Layer::Normal,
@@ -74,11 +75,11 @@ pub(super) fn image(table: &Value) -> Result<Image> {
         None => Exposure::Stops(0.0),
     };
     let tone_map = keys.tone_map.map(|name| name.0).unwrap_or_default();
-    Ok(Image { width, height, filter, layers: layers.collect(), exposure, tone_map })
+    Ok(Image { width, height, filter, filter_scale, layers: layers.collect(), exposure, tone_map })
 }
 
 /// A name, or a table that also gives the size.
-fn filter(key: &Value) -> Result<Filter> {
+fn filter(key: &Value) -> Result<(Filter, f32)> {
     let (name, size) = match key.as_table() {
         None => (key.read::<Named<FilterName>>()?.0, None),
         Some(_) => {
@@ -90,9 +91,9 @@ fn filter(key: &Value) -> Result<Filter> {
         }
     };
     Ok(match name {
-        FilterName::Box => size.map_or(Filter::Box, Filter::BoxOfRadius),
-        FilterName::Tent => size.map_or(Filter::Tent, Filter::TentOfRadius),
-        FilterName::Gaussian => size.map_or(Filter::Gaussian, Filter::GaussianOfDeviation),
+        FilterName::Box => (Filter::Box, size.map_or(1.0, |radius| radius / 0.5)),
+        FilterName::Tent => (Filter::Tent, size.unwrap_or(1.0)),
+        FilterName::Gaussian => (Filter::Gaussian, size.map_or(1.0, |deviation| deviation / 0.4)),
     })
 }
 

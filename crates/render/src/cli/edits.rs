@@ -30,6 +30,9 @@ pub(super) struct Edits {
     /// Give rough materials all their scattering `orders`, or put the paper's BRDF in place of `diffuse`, or both
     #[arg(long, value_name = "WHAT", value_delimiter = ',', value_parser = ["orders", "diffuse"])]
     upgrade: Vec<String>,
+    /// Give a $parameter of a Mitsuba scene its value; may be repeated
+    #[arg(short = 'D', long, value_name = "NAME=VALUE", value_parser = parse_setting)]
+    define: Vec<Setting>,
     /// Refuse a scene that gives any warning
     #[arg(long)]
     strict: bool,
@@ -55,7 +58,8 @@ fn parse_setting(text: &str) -> Result<Setting, &'static str> {
 impl Edits {
     /// Opens a scene or a model, and makes the edits.
     pub fn open(&self, scene: &Path) -> Result<Description> {
-        let mut description = Description::open(scene)?;
+        let parameters: Vec<_> = self.define.iter().map(|Setting { key, value }| (&**key, &**value)).collect();
+        let mut description = Description::open_with(scene, &parameters)?;
         // A path is sought in the current folder, and then beside the scene file.
         let beside = description.files.first().and_then(|file| file.parent());
         let folders: Vec<_> = [Path::new("")].into_iter().chain(beside).map(Path::to_owned).collect();
@@ -110,6 +114,7 @@ impl Edits {
         words.extend(self.upgrade.iter().map(|upgrade| flag("upgrade", upgrade)));
         words.extend(self.strict.then(|| "--strict".into()));
         words.extend(self.z_up.then(|| "--z-up".into()));
+        words.extend(self.define.iter().map(|Setting { key, value }| flag("define", format!("{key}={value}"))));
         words.extend(self.set.iter().map(|Setting { key, value }| flag("set", format!("{key}={value}"))));
         words
     }

@@ -18,7 +18,7 @@ use crate::run::Ending;
 #[derive(clap::Args)]
 #[group(id = "scene-arguments", args = ["scene"])]
 pub(super) struct Arguments {
-    /// A scene file, or an OBJ model to frame and light
+    /// A scene, ours or Mitsuba's, or a model to frame and light: glTF, OBJ, PLY or STL
     scene: PathBuf,
     /// A .png or .exr file to write; may be repeated [default: both, named after the scene]
     #[arg(short, long, value_name = "FILE")]

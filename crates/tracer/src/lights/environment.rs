@@ -172,8 +172,13 @@ impl Probe {
         });
         let row_weights: Vec<f32> = weights.chunks(across).map(|row| row.iter().sum()).collect();
         let excess: f32 = row_weights.iter().sum();
-        // A map that is all but uniform is best left to the materials.
-        let excess = if excess.is_normal() && excess > 0.01 * 4.0 * PI * threshold { excess } else { 0.0 };
+        // A map is best left to the materials if that adds little variance. A small sun adds much, however weak it is.
+        let squares = |(row, cells): (usize, &[f32])| {
+            let area = f64::from(sine((row * cell) as f32 - 0.5) * texel_area) * (cell * cell) as f64;
+            cells.iter().map(|&weight| f64::from(weight / threshold).powi(2)).sum::<f64>() / area
+        };
+        let variance = weights.chunks(across).enumerate().map(squares).sum::<f64>() / f64::from(4.0 * PI);
+        let excess = if excess.is_normal() && variance > 1e-3 { excess } else { 0.0 };
         let (rows, columns) = (Rows::new(&row_weights, down, 4 * down), Rows::new(&weights, across, across / 4));
         Self { texels: Texels::new(map), threshold, excess, cell, rows, columns }
     }

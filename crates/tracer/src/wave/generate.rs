@@ -5,11 +5,11 @@ use microflake_material::lanes::{Lanes, V3, steps};
 use super::Wave;
 use crate::geometry::Group;
 use crate::sampler::Use;
-use crate::{Camera, Filter};
+use crate::{Camera, Settings};
 
 impl Wave {
     #[inline(always)]
-    pub fn generate<R: Lanes>(&mut self, lanes: R, camera: &Camera, filter: Filter, [width, height]: [usize; 2]) {
+    pub fn generate<R: Lanes>(&mut self, lanes: R, camera: &Camera, settings: &Settings, [width, height]: [usize; 2]) {
         let (span, paths) = (&self.span, &mut *self.paths);
         let [first_row, first_column] =
             [span.first_pixel as usize / width, span.first_pixel as usize % width].map(|i| i as f32);
@@ -20,7 +20,8 @@ impl Wave {
             let along = R::from_integer(slot >> span.shift) + (first_column + 0.5);
             let rows = (along / width).floor();
             let sampler = span.sampler::<R>(slot, 0);
-            let [right, down] = filter.sample(sampler.pair(Use::Pixel));
+            let [right, down] = settings.filter.sample(sampler.pair(Use::Pixel));
+            let (right, down) = (right * settings.filter_scale, down * settings.filter_scale);
             let x = (along - rows * width - width / 2.0 + right) * (2.0 / width);
             let y = (rows + (first_row + 0.5 - height / 2.0) + down) * (-2.0 / height);
             let (mut origin, direction) = camera.ray(x, y, width / height, &sampler);

@@ -15,6 +15,7 @@ use super::nodes::Tree;
 use super::primitive::{Primitive, Topology, has_area};
 use super::skin::Skin;
 use crate::error::Result;
+use crate::formats::mesh::smooth;
 use crate::formats::{Assembly, Log, ModelOptions, Normals, Part};
 
 /// About what a part takes by the time that the tracer has it.
@@ -50,9 +51,6 @@ struct Assembler<'a> {
 pub fn assemble(document: &Document, options: ModelOptions, log: &mut Log) -> Result<Assembly> {
     let (root, tree) = (document.root(), Tree::read(document)?);
     warn_of_unsupported(root, log)?;
-    if options.normals == Normals::Smooth {
-        root.warn("`normals = \"smooth\"` is not supported for glTF, so it keeps its own", log);
-    }
     let mut assembler = Assembler {
         tree: &tree,
         normals: options.normals,
@@ -111,7 +109,7 @@ impl<'a> Assembler<'a> {
             Some(materials) => materials.add(json, self.log).map(|own| (Some(own.finish), own.uv_sets))?,
             None => (None, vec![0, 1]),
         };
-        let is_flat = self.normals == Normals::Flat;
+        let is_flat = matches!(self.normals, Normals::Flat | Normals::Smooth);
         let primitive = Primitive { json, topology, weights: weights.to_vec(), skin, uv_sets, is_flat };
         self.pieces.push(Piece { primitive, finish, places: Vec::new() });
         Ok(())
@@ -127,7 +125,11 @@ impl<'a> Assembler<'a> {
         let meshes: Vec<_> = self.pieces.par_iter().map(|piece| piece.primitive.mesh()).collect();
         let mut parts = Vec::new();
         for (piece, mesh) in self.pieces.iter().zip(meshes) {
-            let mesh = Arc::new(mesh?);
+            let mut mesh = mesh?;
+            if self.normals == Normals::Smooth {
+                smooth::add_normals(&mut mesh, &[]);
+            }
+            let mesh = Arc::new(mesh);
             if mesh.triangles.is_empty() {
                 piece.primitive.json.warn("none of its faces has any area, so it is left out", self.log);
                 continue;

@@ -15,6 +15,9 @@ const CREASE_DEGREES: f32 = 40.0;
 const TIP_DEGREES: f32 = 60.0;
 /// Within a smoothing group only a fold is a crease, such as the border of a sheet whose faces are doubled.
 const FOLD_DEGREES: f32 = 2.0 * TIP_DEGREES;
+/// A face loses its say beside a flat stretch that is more than this many times as large, so that a bevel does not
+/// bend a table top.
+const DWARFED: f32 = 8.0;
 /// How many of the faces on one edge each is compared with. More than one, for meshes with doubled faces.
 const NEIGHBOURS: usize = 4;
 
@@ -41,14 +44,21 @@ pub fn add_normals(mesh: &mut Mesh, groups: &[Group]) {
     }
     let face_normals: Vec<Vec3> =
         mesh.triangles.iter().map(|triangle| normal(&mesh.positions, triangle).normalize_or_zero().as_vec3()).collect();
-    let fans = join_corners(mesh, &face_normals, groups);
+    let (fans, planes) = join_corners(mesh, &face_normals, groups);
+    let areas = plane_areas(mesh, &planes);
+    let mut largest = vec![0f32; fans.len()];
+    for (corner, &fan) in fans.iter().enumerate() {
+        largest[fan as usize] = largest[fan as usize].max(areas[corner / 3]);
+    }
     let mut sums = vec![Vec3::ZERO; fans.len()];
     for (face, triangle) in mesh.triangles.iter().enumerate() {
         let points = triangle.map(|vertex| mesh.positions[vertex as usize].as_dvec3());
         for i in 0..3 {
             let (u, v) = (points[(i + 1) % 3] - points[i], points[(i + 2) % 3] - points[i]);
             let angle = u.cross(v).length().atan2(u.dot(v));
-            sums[fans[3 * face + i] as usize] += angle as f32 * face_normals[face];
+            let fan = fans[3 * face + i] as usize;
+            let say = (DWARFED * areas[face] / largest[fan]).min(1.0).powi(2);
+            sums[fan] += angle as f32 * say * face_normals[face];
         }
     }
 
@@ -62,8 +72,17 @@ pub fn add_normals(mesh: &mut Mesh, groups: &[Group]) {
     }
 }
 
-/// For each corner, the first corner of the smooth fan that it belongs to.
-fn join_corners(mesh: &Mesh, face_normals: &[Vec3], groups: &[Group]) -> Vec<u32> {
+/// For each face, the area of the flat stretch that it belongs to.
+fn plane_areas(mesh: &Mesh, planes: &[u32]) -> Vec<f32> {
+    let mut sums = vec![0.0; planes.len()];
+    for (triangle, &plane) in mesh.triangles.iter().zip(planes) {
+        sums[plane as usize] += normal(&mesh.positions, triangle).length();
+    }
+    planes.iter().map(|&plane| sums[plane as usize] as f32).collect()
+}
+
+/// For each corner, the first corner of its smooth fan; and for each face, the first face of its flat stretch.
+fn join_corners(mesh: &Mesh, face_normals: &[Vec3], groups: &[Group]) -> (Vec<u32>, Vec<u32>) {
     let places = places(&mesh.positions);
     let place = |corner: u32| places[mesh.triangles.as_flattened()[corner as usize] as usize];
     let next = |corner: u32| corner - corner % 3 + (corner + 1) % 3;
@@ -79,6 +98,7 @@ fn join_corners(mesh: &Mesh, face_normals: &[Vec3], groups: &[Group]) -> Vec<u32
         group == other && group != Group::FLAT && face_normals[a].dot(face_normals[b]) > min_cosine
     };
     let mut parents: Vec<u32> = corners.collect();
+    let mut planes: Vec<u32> = (0..mesh.triangles.len() as u32).collect();
     for sharing in edges.chunk_by(|a, b| a.0 == b.0) {
         for (i, &(_, a)) in sharing.iter().enumerate() {
             for &(_, b) in sharing[i + 1..].iter().take(NEIGHBOURS) {
@@ -86,13 +106,20 @@ fn join_corners(mesh: &Mesh, face_normals: &[Vec3], groups: &[Group]) -> Vec<u32
                 if runs_back && is_smooth(a as usize / 3, b as usize / 3) {
                     unite(&mut parents, a, next(b));
                     unite(&mut parents, next(a), b);
+                    if face_normals[a as usize / 3].abs_diff_eq(face_normals[b as usize / 3], 1e-3) {
+                        unite(&mut planes, a / 3, b / 3);
+                    }
                 }
             }
         }
     }
-    // A parent never comes after its child, so one pass reaches the roots.
-    for corner in 0..parents.len() {
-        parents[corner] = parents[parents[corner] as usize];
+    (roots(parents), roots(planes))
+}
+
+/// A parent never comes after its child, so one pass reaches the roots.
+fn roots(mut parents: Vec<u32>) -> Vec<u32> {
+    for child in 0..parents.len() {
+        parents[child] = parents[parents[child] as usize];
     }
     parents
 }
@@ -118,7 +145,7 @@ fn unite(parents: &mut [u32], a: u32, b: u32) {
 
 /// A vertex takes the normal of its first corner, and is copied for each other normal.
 fn assign(mesh: &mut Mesh, corner_normal: impl Fn(usize) -> Vec3) {
-    let Mesh { positions, triangles, normals, uvs, colours, .. } = mesh;
+    let Mesh { positions, triangles, normals, uvs, second_uvs, colours, .. } = mesh;
     *normals = vec![Vec3::ZERO; positions.len()];
     let mut copies = AHashMap::new();
     for (corner, vertex) in triangles.as_flattened_mut().iter_mut().enumerate() {
@@ -129,6 +156,7 @@ fn assign(mesh: &mut Mesh, corner_normal: impl Fn(usize) -> Vec3) {
             *vertex = *copies.entry((*vertex, normal.to_array().map(f32::to_bits))).or_insert_with(|| {
                 positions.push(positions[original]);
                 uvs.extend(uvs.get(original).copied());
+                second_uvs.extend(second_uvs.get(original).copied());
                 colours.extend(colours.get(original).copied());
                 normals.push(normal);
                 normals.len() as u32 - 1

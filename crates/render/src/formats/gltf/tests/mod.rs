@@ -173,7 +173,8 @@ impl Folder {
     }
 
     fn read(&self, name: &str, content: impl AsRef<[u8]>) -> Result<(Assembly, Log)> {
-        let (options, mut log) = (ModelOptions { normals: Normals::Auto, with_materials: true }, Log::default());
+        let (options, mut log) =
+            (ModelOptions { normals: Normals::Auto, with_materials: true, ..Default::default() }, Log::default());
         Ok((read_model(&self.write(name, content), options, &mut log)?, log))
     }
 
