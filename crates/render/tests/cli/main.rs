@@ -7,6 +7,7 @@ mod library;
 mod limits;
 mod long;
 mod mishaps;
+mod mitsuba;
 mod outputs;
 mod parts;
 mod scenes;

@@ -23,7 +23,7 @@ pub struct Bsdf<'a> {
 impl<'a> Bsdf<'a> {
     pub fn read(node: Node<'a>) -> Result<Self> {
         let kind = node.enter()?;
-        node.ignore(&["ensure_energy_conservation"]);
+        node.ignore(&["ensure_energy_conservation", "flip_invalid_normals", "use_shadowing_function"]);
         let mut parts = node.nested("bsdf").map(Self::read).collect::<Result<Vec<_>>>()?.into_iter();
         let count = parts.len();
         let mut part = || parts.next().ok_or_else(|| node.lacks("<bsdf> that it needs"));

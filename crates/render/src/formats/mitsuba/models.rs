@@ -133,6 +133,14 @@ fn principled(node: Node, is_thin: bool) -> Result<Table> {
         .with_some("metallic", scaled("metallic", Role::Share, 1.0)?)
         .with_some("transmission", scaled("spec_trans", Role::Share, 1.0)?)
         .with_some("thin", is_thin.then_some(true));
+    let plain = |name| node.get(name).map_or(Ok(None), |own| constant(own, Role::Reflectance));
+    if let Some(share) = plain("spec_trans")?.filter(|share| share.x > 0.0 && !is_thin) {
+        // Its solid glass has the base colour after two crossings, and ours after each.
+        let colour = if node.get("base_color").is_some() { plain("base_color")? } else { Some(DVec3::splat(0.5)) };
+        let share = share.x * (1.0 - plain("metallic")?.map_or(0.0, |metallic| metallic.x));
+        let lightened = colour.map(|colour| colour.lerp(colour.abs().sqrt(), share));
+        table = table.with_some("albedo", lightened.map(|colour| Role::Reflectance.constant(colour, node)));
+    }
     if let Some(amount) = number("anisotropic")?.filter(|amount| *amount > 0.0) {
         // Disney's model stretches one way and shrinks the other; ours only stretches, towards 1.
         let aspect = (1.0 - 0.9 * amount).sqrt();

@@ -12,6 +12,7 @@ use crate::formats::error::quoted;
 use crate::formats::paths::resolve;
 
 const MAX_VISITS: usize = 1 << 20;
+const MAX_EFFORT: u64 = 1 << 30;
 
 #[derive(Clone, Copy)]
 pub struct Node<'a> {
@@ -47,7 +48,11 @@ impl<'a> Node<'a> {
     }
 
     pub fn required(self, name: &str) -> Result<&'a str> {
-        self.element().required(name)
+        self.element().required(name).inspect(|text| self.spend(text.len()))
+    }
+
+    fn spend(self, effort: usize) {
+        self.tree.effort.update(|spent| spent + effort as u64);
     }
 
     pub fn place(self) -> &'a Place {
@@ -63,8 +68,8 @@ impl<'a> Node<'a> {
         self.tree.visits.update(|visits| visits + 1);
         if self.depth > MAX_DEPTH {
             return Err(too_deep().at(self.place()));
-        } else if self.tree.visits.get() > MAX_VISITS {
-            let problem = format!("its references expand to over {MAX_VISITS} shapes, BSDFs and textures");
+        } else if self.tree.visits.get() > MAX_VISITS || self.tree.effort.get() > MAX_EFFORT {
+            let problem = format!("its references expand to over {MAX_VISITS} shapes, BSDFs and textures, or 1 GiB");
             return Err(self.error(problem, "use fewer instances, or join their shapes"));
         }
         self.element().is_entered.set(true);
@@ -73,6 +78,7 @@ impl<'a> Node<'a> {
 
     /// The children that pass a test on how they are written and what they stand for. Each counts as read once taken.
     fn select(self, test: impl Fn(&Element, Self) -> bool) -> impl Iterator<Item = Self> {
+        self.spend(self.element().children.len());
         self.element().children.iter().filter_map(move |&index| {
             let written = &self.tree.elements[index];
             let target = (written.tag == "ref").then(|| self.tree.ids.get(written.attribute("id")?)).flatten();

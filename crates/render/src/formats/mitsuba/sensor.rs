@@ -1,6 +1,7 @@
 //! The sensor, with its film and sampler.
 
 use glam::DAffine3;
+use microflake_tracer::MAX_COORDINATE;
 
 use super::node::Node;
 use crate::description::{Table, Value};
@@ -58,9 +59,8 @@ fn camera(sensor: Node) -> Result<Table> {
             Table::of_type("orthographic").with("width", 2.0 * width)
         }
         "spherical" => {
-            // The middle of its picture lies behind it.
-            let turned = to_world * DAffine3::from_scale([-1.0, 1.0, -1.0].into());
-            return Ok(posed(Table::of_type("panorama"), turned));
+            sensor.substitute("a `panorama` that faces its way");
+            return Ok(posed(Table::of_type("panorama"), to_world));
         }
         _ => {
             sensor.substitute("`perspective`");
@@ -69,9 +69,10 @@ fn camera(sensor: Node) -> Result<Table> {
     };
     // Nothing moves.
     sensor.ignore(&["shutter_open", "shutter_close"]);
+    let far = sensor.number("far_clip")?.unwrap_or(DEFAULT_FAR) * depth_scale;
     Ok(posed(camera, to_world)
         .with("near", sensor.key("near_clip", depth_scale)?.unwrap_or((0.01 * depth_scale).into()))
-        .with("far", sensor.key("far_clip", depth_scale)?.unwrap_or((DEFAULT_FAR * depth_scale).into())))
+        .with_some("far", (far <= f64::from(MAX_COORDINATE)).then_some(far)))
 }
 
 /// It looks along z, with x to its left.

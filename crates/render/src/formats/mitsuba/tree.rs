@@ -57,8 +57,10 @@ pub struct Tree {
     pub files: Vec<PathBuf>,
     /// What `<path>` adds to the places where files are sought.
     pub search_folders: Vec<PathBuf>,
-    /// How often the translation has entered an element. References can make that explode.
+    /// How often the translation has entered an element, and how many tags and bytes it has looked at.
+    /// References can make both explode.
     pub visits: Cell<usize>,
+    pub effort: Cell<u64>,
     warnings: RefCell<IndexMap<String, Place>>,
 }
 

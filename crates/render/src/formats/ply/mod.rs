@@ -25,8 +25,7 @@ const GREY: f64 = 0.8;
 pub(super) fn read(path: &Path, options: ModelOptions, log: &mut Log) -> Result<Assembly, Fault> {
     log.read.push(path.to_owned());
     let source = Source::open_checked(path, MAX_BYTES)?;
-    let is_encoded =
-        source.head.starts_with("\u{feff}".as_bytes()) || utf16(&source.head[..].get(..8).unwrap_or(&[])).is_some();
+    let is_encoded = source.head.starts_with("\u{feff}".as_bytes()) || source.head.get(..8).and_then(utf16).is_some();
     let bytes = if is_encoded { Lines::open(path, MAX_BYTES)?.join()?.into_bytes() } else { source.into_bytes()? };
     let header = Header::read(&bytes)?;
     if is_encoded && header.format != Format::Text {

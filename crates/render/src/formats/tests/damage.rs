@@ -7,8 +7,9 @@ use proptest::test_runner::RngSeed;
 
 use super::samples::manifest;
 use super::*;
+use crate::description::Description;
 use crate::formats::paths::resolve;
-use crate::formats::{read_probe, read_text};
+use crate::formats::{ModelOptions, read_probe, read_text};
 
 const WORDS: &[&str] = &[
     "\nv 0 1 0",
@@ -61,9 +62,12 @@ const WORDS: &[&str] = &[
 /// One of the sample files with bytes changed, inserted, removed or cut off.
 fn damaged(is_mesh: bool) -> impl Strategy<Value = Vec<u8>> {
     let names = manifest().into_iter().map(|case| case.0).filter(|name| name.ends_with(".obj") == is_mesh);
+    edited(select(names.collect::<Vec<_>>()).prop_map(|name| fs::read(sample(&name)).unwrap()))
+}
+
+fn edited(file: impl Strategy<Value = Vec<u8>>) -> impl Strategy<Value = Vec<u8>> {
     let edit = (0..8, any::<Index>(), any::<bool>(), any::<u8>());
-    (select(names.collect::<Vec<_>>()), vec(edit, 1..4)).prop_map(|(name, edits)| {
-        let mut bytes = fs::read(sample(&name)).unwrap();
+    (file, vec(edit, 1..4)).prop_map(|(mut bytes, edits)| {
         for (kind, place, in_header, byte) in edits {
             bytes.extend(bytes.is_empty().then_some(byte));
             let at = place.index(if in_header { bytes.len().min(400) } else { bytes.len() });
@@ -85,16 +89,36 @@ fn words() -> impl Strategy<Value = String> {
 fn check_model(result: Result<Model, FileError>) {
     let Ok(Model { mesh, origin, materials }) = result else { return };
     assert!(origin.is_finite());
+    check_mesh(&mesh);
+    assert!(mesh.slots.len() == mesh.triangles.len() && mesh.slots.iter().all(|&slot| materials.len() > slot as usize));
+    assert!(
+        materials.iter().all(|mtl| mtl.diffuse.is_none_or(Vec3::is_finite) && mtl.opacity.is_none_or(f32::is_finite))
+    );
+}
+
+fn check_parts(name: &str, bytes: &[u8]) {
+    let options = ModelOptions { normals: Normals::Vertex, ..ModelOptions::default() };
+    for part in polygons::read(name, bytes, options).map(|model| model.parts).unwrap_or_default() {
+        assert!(part.to_model.is_finite() && !part.mesh.triangles.is_empty());
+        check_mesh(&part.mesh);
+    }
+}
+
+/// A scene that opens must also survive being written as TOML.
+fn check_scene(text: &[u8]) {
+    let folder = Folder::new();
+    if let Ok(scene) = Description::open(folder.write("a.xml", text)) {
+        Description::open(folder.write("a.toml", scene.to_toml(folder.0.path()))).unwrap();
+    }
+}
+
+fn check_mesh(mesh: &Mesh) {
     let count = mesh.positions.len();
     assert!(mesh.triangles.as_flattened().iter().all(|&index| (index as usize) < count));
     assert!([0, count].contains(&mesh.normals.len()) && [0, count].contains(&mesh.uvs.len()));
     assert!([0, count].contains(&mesh.colours.len()) && mesh.colours.iter().all(|colour| colour.is_finite()));
     assert!(mesh.positions.iter().all(|position| position.is_finite()) && mesh.uvs.iter().all(|uv| uv.is_finite()));
     assert!(mesh.normals.iter().all(|&normal| normal == Vec3::ZERO || normal.is_normalized()));
-    assert!(mesh.slots.len() == mesh.triangles.len() && mesh.slots.iter().all(|&slot| materials.len() > slot as usize));
-    assert!(
-        materials.iter().all(|mtl| mtl.diffuse.is_none_or(Vec3::is_finite) && mtl.opacity.is_none_or(f32::is_finite))
-    );
 }
 
 proptest! {
@@ -117,6 +141,42 @@ proptest! {
     #[test]
     fn damaged_meshes(bytes in damaged(true)) {
         check_model(model(bytes, Normals::Auto).map(|(model, _)| model));
+    }
+
+    #[test]
+    fn damaged_ply(bytes in edited(select(&polygons::FORMATS[..]).prop_map(polygons::ply))) {
+        check_parts("a.ply", &bytes);
+    }
+
+    #[test]
+    fn damaged_stl(bytes in edited(select(vec![polygons::binary_stl(2), polygons::TEXT_STL.into()]))) {
+        check_parts("a.stl", &bytes);
+    }
+
+    #[test]
+    fn damaged_serialized(
+        shape in edited(Just(polygons::shape(1.0))),
+        file in edited(Just(polygons::serialized(&[polygons::shape(1.0)]))),
+    ) {
+        check_parts("a.serialized", &polygons::serialized(&[shape]));
+        check_parts("a.serialized", &file);
+    }
+
+    #[test]
+    fn damaged_xml(bytes in edited(Just(mitsuba::EVERYTHING.into()))) {
+        check_scene(&bytes);
+    }
+
+    #[test]
+    fn xml_with_values_in_the_wrong_places(swaps in vec([any::<Index>(), any::<Index>()], 1..4)) {
+        let mut pieces: Vec<_> = mitsuba::EVERYTHING.split('"').collect();
+        let odd = ["", "0", "-1", "1e308", "1e-320", "0 0 0", "$", "é:1"];
+        let values: Vec<_> = pieces.iter().copied().skip(1).step_by(2).collect();
+        let choices = [&values[..], &odd.repeat(10)].concat();
+        for [place, choice] in swaps {
+            pieces[2 * place.index(values.len()) + 1] = *choice.get(&choices);
+        }
+        check_scene(pieces.join("\"").as_bytes());
     }
 
     #[test]

@@ -71,7 +71,9 @@ fn odd_but_clear_files_give_the_same_square() {
         format!("{SQUARE}\u{feff}F\u{a0}1 2\\\r\n3 \\ \n4\n\x1a"),
         "v 0. 0 0\nv 1e0 .0 0 0\nv +1 1 0 1\nv 0 1.000E+00 0#note\nf 1 2 3 4".to_owned(),
     ] {
-        assert_eq!(mesh(&text, Normals::Auto), expected, "{text}");
+        let mut found = mesh(&text, Normals::Auto);
+        found.colours.clear();
+        assert_eq!(found, expected, "{text}");
     }
 }
 

@@ -3,7 +3,9 @@
 mod damage;
 mod materials;
 mod meshes;
+mod mitsuba;
 mod pictures;
+mod polygons;
 mod probes;
 mod samples;
 mod text;
