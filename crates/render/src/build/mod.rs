@@ -144,8 +144,8 @@ impl Scene {
             fingerprint: Fingerprint::of(root, &context.reads),
             inputs: description.files.iter().chain(context.reads.files()).cloned().collect(),
             contents,
+            warnings: context.warnings(),
             remarks: context.remarks,
-            warnings: context.warnings.into_iter().collect(),
             has_light,
             has_glowing_objects: finishes.emit(),
         };
@@ -189,5 +189,5 @@ impl Scene {
 pub(crate) fn lone_material(table: &Value, registry: &Registry) -> Result<(Arc<dyn Material>, Vec<String>)> {
     let no_materials = Table::default();
     let mut context = Context::new(registry, &no_materials);
-    Ok((context.material_of(table)?, context.warnings.into_iter().collect()))
+    Ok((context.material_of(table)?, context.warnings()))
 }

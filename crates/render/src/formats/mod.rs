@@ -25,7 +25,7 @@ mod toml;
 mod udim;
 
 pub use error::Log;
-pub use mesh::{Flips, NO_AREA, Normals};
+pub use mesh::{Flips, Normals};
 pub use model::{Assembly, Finish, ModelOptions, Part, is_model, read_model};
 pub use paths::find;
 pub use picture::{Encoding, read_picture, read_texels};

@@ -75,9 +75,7 @@ impl Objects {
             };
             (assembly, log)
         };
-        let mut outcomes: Vec<_> =
-            self.requests.keys().collect::<Vec<_>>().par_iter().with_max_len(1).map(read).collect();
-        join_warnings_of_no_area(outcomes.iter_mut().map(|(_, log)| log));
+        let outcomes: Vec<_> = self.requests.keys().collect::<Vec<_>>().par_iter().with_max_len(1).map(read).collect();
         let mut models = Vec::new();
         for ((assembly, log), (request, place)) in outcomes.into_iter().zip(&self.requests) {
             models.push(Model { assembly: assembly.map_err(|error| error.at(place))?, surfaces: HashMap::new() });
@@ -101,19 +99,6 @@ impl Objects {
         }
         drop(models);
         World::new(shapes, focus)
-    }
-}
-
-/// A room may have dozens of such meshes.
-fn join_warnings_of_no_area<'a>(logs: impl Iterator<Item = &'a mut Log>) {
-    let is_about_area = |warning: &String| warning.ends_with(formats::NO_AREA);
-    let mut logs: Vec<_> = logs.filter(|log| log.warnings.iter().any(is_about_area)).collect();
-    if let [first, others @ ..] = &mut logs[..]
-        && !others.is_empty()
-    {
-        others.iter_mut().for_each(|log| log.warnings.retain(|warning| !is_about_area(warning)));
-        let note = format!(" (and {} more like it)", others.len());
-        first.warnings.iter_mut().filter(|warning| is_about_area(warning)).for_each(|warning| *warning += &note);
     }
 }
 

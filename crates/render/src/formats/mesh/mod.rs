@@ -16,7 +16,8 @@ pub(super) const MAX_VERTICES: usize = 300_000_000;
 pub(super) const MAX_TRIANGLES: usize = 100_000_000;
 pub(super) const MAX_CORNERS: usize = 20_000;
 
-pub const NO_AREA: &str = "none of its faces has any area, so it is left out; export it with more decimal places";
+pub(super) const NO_AREA: &str =
+    "none of its faces has any area, so it is left out; export it with more decimal places";
 
 /// Where a mesh's shading normals come from.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, serde::Deserialize)]

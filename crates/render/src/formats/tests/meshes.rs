@@ -63,6 +63,16 @@ fn flat_and_smooth_ignore_the_normals_of_the_file() {
 }
 
 #[test]
+fn a_bevel_does_not_bend_a_table_top() {
+    let strip = |from: Vec3, to: Vec3| vec![from, to, to + Vec3::Y, from + Vec3::Y];
+    let table = obj([strip(Vec3::ZERO, Vec3::X), strip(Vec3::X, vec3(1.01, 0.0, -0.005))]);
+    let mesh = mesh(&table, Normals::Smooth);
+    let on_top = mesh.positions.iter().zip(&mesh.normals).filter(|(position, _)| position.x == 1.0);
+    // By their angles alone, the two faces would tilt these by 13 degrees.
+    assert!(on_top.clone().count() >= 2 && on_top.clone().all(|(_, normal)| normal.angle_between(Vec3::Z) < 0.01));
+}
+
+#[test]
 fn odd_but_clear_files_give_the_same_square() {
     let expected = mesh(&format!("{SQUARE}f 1 2 3 4\n"), Normals::Auto);
     for text in [
