@@ -1,13 +1,15 @@
 //! The path tracer, from top to bottom.
 
 use std::ops::Range;
-use std::sync::Mutex;
+use std::sync::{Arc, Mutex};
 
 use microflake_material::{Simd, on_lanes};
 
 use crate::geometry::Group;
+use crate::guide::{Guide, Step};
+use crate::media::Stack;
 use crate::sampler::seed_key;
-use crate::wave::{Span, WAVE, Wave};
+use crate::wave::{Diary, Span, WAVE, Wave};
 use crate::{Camera, Film, Filter, Layer, Scene};
 
 /// Runs a method of a wave on the chosen lanes. The type makes its name part of the symbol that a profiler shows.
@@ -50,35 +52,61 @@ pub fn render(
     scene: &Scene,
     camera: &Camera,
     settings: &Settings,
-    samples: Range<u32>,
+    mut samples: Range<u32>,
     film: &mut Film,
     progress: &(dyn Fn(u64) + Sync),
 ) {
-    let job = Job { scene, camera, settings, size: [film.width(), film.height()], stride: film.stride() };
-    film.samples += samples.len() as u32;
-    // A tile is a run of pixels that takes a few waves. Threads take them in turn, so that all finish together.
-    let tile_pixels = (8 * WAVE / samples.len().max(1)).max(1);
-    let (layers, tiles) = (&film.layers, Mutex::new(film.sums.chunks_mut(tile_pixels * job.stride).enumerate()));
-    let next_tile = || tiles.lock().ok()?.next();
-    let round_camera = scene.media_round(camera.pose().position);
-    rayon::broadcast(|_| {
-        let mut wave = Wave::new(scene, settings.simd, layers, round_camera);
-        while let Some((index, sums)) = next_tile() {
-            job.render_tile(&mut wave, index * tile_pixels, samples.clone(), layers, sums);
-            progress((sums.len() / job.stride * samples.len()) as u64);
-        }
-    });
+    let (size, round_camera) = ([film.width(), film.height()], scene.media_round(camera.pose().position));
+    let mut job = Job { scene, camera, settings, size, round_camera, guide: None };
+    while !samples.is_empty() {
+        let (guide, stretch) = scene.school.guide(&job, samples.clone());
+        job.guide = guide;
+        job.render(stretch.clone(), film, progress);
+        samples.start = stretch.end;
+    }
 }
 
-struct Job<'a> {
-    scene: &'a Scene,
-    camera: &'a Camera,
-    settings: &'a Settings,
-    size: [usize; 2],
-    stride: usize,
+#[derive(Clone)]
+pub(crate) struct Job<'a> {
+    pub scene: &'a Scene,
+    pub camera: &'a Camera,
+    pub settings: &'a Settings,
+    pub size: [usize; 2],
+    pub round_camera: Stack,
+    pub guide: Option<Arc<Guide>>,
 }
 
 impl Job<'_> {
+    pub fn wave(&self, layers: &[Layer]) -> Wave {
+        let mut wave = Wave::new(self.scene, self.settings.simd, layers, self.round_camera);
+        wave.is_guided = self.guide.is_some();
+        wave
+    }
+
+    fn render(&self, samples: Range<u32>, film: &mut Film, progress: &(dyn Fn(u64) + Sync)) {
+        let stride = film.stride();
+        film.samples += samples.len() as u32;
+        // A tile is a run of pixels that takes a few waves. Threads take them in turn, so that all finish together.
+        let tile_pixels = (8 * WAVE / samples.len()).max(1);
+        let (layers, tiles) = (&film.layers, Mutex::new(film.sums.chunks_mut(tile_pixels * stride).enumerate()));
+        let next_tile = || tiles.lock().ok()?.next();
+        rayon::broadcast(|_| {
+            let mut wave = self.wave(layers);
+            while let Some((index, sums)) = next_tile() {
+                self.render_tile(&mut wave, index * tile_pixels, samples.clone(), layers, sums);
+                progress((sums.len() / stride * samples.len()) as u64);
+            }
+        });
+    }
+
+    /// Traces paths that are no part of the picture.
+    pub fn trace_trial(&self, wave: &mut Wave, span: Span, diary: Diary) -> Vec<Step> {
+        wave.span = span;
+        wave.diary = Some(diary);
+        self.trace(wave);
+        wave.take_steps()
+    }
+
     fn render_tile(
         &self,
         wave: &mut Wave,
@@ -87,14 +115,13 @@ impl Job<'_> {
         layers: &[Layer],
         sums: &mut [f64],
     ) {
-        let seed = seed_key(self.settings.seed);
+        let (seed, stride) = (seed_key(self.settings.seed), layers.iter().map(|layer| layer.channels()).sum::<usize>());
         while !samples.is_empty() {
             // Neighbouring lanes hold samples of one pixel, and so tend to hit the same things.
             let shift = samples.len().min(WAVE).ilog2();
-            for (index, sums) in sums.chunks_mut((WAVE >> shift) * self.stride).enumerate() {
+            for (index, sums) in sums.chunks_mut((WAVE >> shift) * stride).enumerate() {
                 let first_pixel = (first_pixel + index * (WAVE >> shift)) as u32;
-                wave.span =
-                    Span { seed, first_pixel, pixels: sums.len() / self.stride, first_sample: samples.start, shift };
+                wave.span = Span { seed, first_pixel, pixels: sums.len() / stride, first_sample: samples.start, shift };
                 self.trace(wave);
                 stage!(wave.develop(layers, sums));
             }
@@ -128,7 +155,9 @@ impl Job<'_> {
             }
 
             // Add the light that gets to those points, and go on with the survivors.
+            wave.note_rays();
             self.trace_shadows(wave);
+            wave.note_light();
             if !wave.end_bounce() {
                 break;
             }
@@ -163,7 +192,11 @@ impl Job<'_> {
             stage!(wave.sample_lights(scene, group));
         }
 
-        // Have the material evaluate that direction and draw one of its own.
+        // Have the material evaluate that direction and draw one of its own, where the guide expects light.
+        if let Some(guide) = &self.guide {
+            stage!(wave.follow(guide, group, shader));
+        }
+        wave.note_steps(group, shader);
         shader.material.shade(&mut wave.batch);
 
         // Queue a shadow ray along the first, and the path along the second if it survives roulette.

@@ -25,6 +25,7 @@ mod error;
 mod film;
 mod filter;
 mod geometry;
+mod guide;
 mod integrator;
 mod lights;
 mod media;

@@ -40,6 +40,32 @@ impl<'a, T, R: Lanes> Picked<'a, T, R> {
         )
     }
 
+    /// The first `N` numbers of a row. To transpose whole rows is several times quicker than to read each number.
+    #[inline(always)]
+    pub fn numbers<const N: usize>(&self, row: impl Fn(&T) -> &[f32; MAX_WIDTH]) -> [R; N] {
+        let mut columns = [self.lanes; N];
+        if self.all_same {
+            for (column, &number) in columns.iter_mut().zip(row(self.items[0])) {
+                *column = self.lanes.lit(number);
+            }
+            return columns;
+        }
+        for (columns, start) in columns.chunks_mut(R::WIDTH).zip((0..).step_by(R::WIDTH)) {
+            let mut block = [self.lanes; MAX_WIDTH];
+            for (own, item) in block.iter_mut().zip(self.items).take(R::WIDTH) {
+                *own = self.lanes.load(&row(item)[start..]);
+            }
+            for _ in 0..R::WIDTH.ilog2() {
+                let old = block;
+                for i in 0..R::WIDTH / 2 {
+                    [block[2 * i], block[2 * i + 1]] = old[i].interleave(old[i + R::WIDTH / 2]);
+                }
+            }
+            columns.copy_from_slice(&block[..columns.len()]);
+        }
+        columns
+    }
+
     #[inline(always)]
     pub fn vector(&self, field: impl Fn(&T) -> Vec3) -> V3<R> {
         V3::new(self.number(|item| field(item).x), self.number(|item| field(item).y), self.number(|item| field(item).z))

@@ -15,6 +15,7 @@ pub(crate) enum Use {
     Material,
     Roulette,
     Veil,
+    Shadow,
 }
 
 /// The sample sequence of one path in each lane.

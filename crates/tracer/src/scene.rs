@@ -5,6 +5,7 @@ use glam::Vec3;
 use microflake_material::lanes::Mask;
 
 use crate::geometry::Group;
+use crate::guide::School;
 use crate::lights::Lights;
 use crate::media::Media;
 use crate::surface::Shader;
@@ -20,6 +21,7 @@ pub struct Scene {
     pub(crate) refracts: bool,
     pub(crate) lights: Lights,
     pub(crate) backdrop: Option<Vec3>,
+    pub(crate) school: School,
     /// For each surface.
     faults: Vec<AtomicU64>,
 }
@@ -48,6 +50,7 @@ impl Scene {
             refracts: shaders.iter().any(|shader| shader.transmits),
             faults: shaders.iter().map(|_| AtomicU64::new(0)).collect(),
             backdrop: None,
+            school: School::default(),
             geometry,
             shaders,
             media,

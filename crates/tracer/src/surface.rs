@@ -96,6 +96,8 @@ pub(crate) struct Shader {
     pub bump: Option<Bump>,
     pub is_textured: bool,
     pub is_specular: bool,
+    /// Whether its material's pair of numbers decides a direction and nothing else.
+    pub is_guided: bool,
     pub transmits: bool,
     pub is_see_through: bool,
     /// Whether any light passes straight on, through its holes or its material.
@@ -117,6 +119,7 @@ impl Shader {
             emits: radiance.constant().is_none_or(|radiance| radiance.max_element() > 0.0),
             is_textured: material.is_textured() || varies || normal_map.is_some() || bump.is_some(),
             is_specular: material.is_specular(),
+            is_guided: !material.is_specular() && !material.is_stochastic(),
             transmits: material.transmits(),
             is_see_through: material.is_see_through(),
             is_veil: material.is_see_through() || opacity.constant() != Some(Vec3::ONE),

@@ -186,6 +186,19 @@ pub trait Lanes: Real {
         Self::select(mask, Self::from_bits(yes), Self::from_bits(no)).to_bits()
     }
 
+    /// In each lane, the lane of `self` that `index` names, modulo their number.
+    #[inline(always)]
+    fn permute(self, index: Self::Word) -> Self {
+        self.each(|lane| self.lane(index.lane(lane) as usize % Self::WIDTH))
+    }
+
+    /// The lanes of `self` and `other` in turn, from the first.
+    #[inline(always)]
+    fn interleave(self, other: Self) -> [Self; 2] {
+        let nth = |place: usize| [self, other][place % 2].lane(place / 2);
+        [self.each(nth), self.each(|lane| nth(Self::WIDTH + lane))]
+    }
+
     /// `table[index]` in each lane.
     #[inline(always)]
     fn gather(self, table: &[f32], index: Self::Word) -> Self {

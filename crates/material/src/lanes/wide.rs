@@ -195,6 +195,18 @@ macro_rules! lanes {
             }
 
             #[inline(always)]
+            fn permute(self, index: $word<S>) -> Self {
+                let bytes = (index & ($width - 1)) * 0x0404_0404 + u32::from_ne_bytes([0, 1, 2, 3]);
+                Self(self.0.swizzle_dyn(bytes.0.to_bytes()))
+            }
+
+            #[inline(always)]
+            fn interleave(self, other: Self) -> [Self; 2] {
+                let (first, second) = self.0.interleave(other.0);
+                [Self(first), Self(second)]
+            }
+
+            #[inline(always)]
             fn word(self, value: u32) -> $word<S> {
                 $word($unsigned::splat(self.0.simd, value))
             }

@@ -40,7 +40,10 @@ impl Collapse {
     fn plan(&mut self, items: &mut [Item], leaf_size: usize) -> usize {
         let plan = if items.len() <= leaf_size {
             let bounds = items.iter().fold(Bounds::EMPTY, |all, item| all.union(item.bounds()));
-            let ids = std::array::from_fn(|slot| items.get(slot).map_or(NO_ITEM, |item| item.id));
+            // An item may have several boxes.
+            let first_of_its_id = |&(i, item): &(usize, &Item)| items[..i].iter().all(|other| other.id != item.id);
+            let mut distinct = items.iter().enumerate().filter(first_of_its_id);
+            let ids = std::array::from_fn(|_| distinct.next().map_or(NO_ITEM, |(_, item)| item.id));
             Plan { bounds, content: Content::Items(ids), cost: [bounds.area() * LEAF_COST; _] }
         } else {
             let children = split(items, leaf_size).map(|half| self.plan(half.items, leaf_size));

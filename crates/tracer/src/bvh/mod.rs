@@ -28,6 +28,8 @@ impl Child {
     /// Anything else that the tree's owner has put in place of a leaf.
     pub const OBJECT: usize = 2;
     pub const MAX_INDEX: usize = (1 << 30) - 1;
+    /// The bits that hold the kind.
+    pub const KIND: u32 = 3 << 30;
 
     pub const fn node(index: usize) -> Self {
         Self(index as u32)
@@ -78,7 +80,7 @@ impl Bounds {
 
     /// Half the surface area, to which the chance that a ray meets the box is proportional.
     #[inline]
-    fn area(self) -> f32 {
+    pub fn area(self) -> f32 {
         let size = (self.max - self.min).max(Vec3A::ZERO);
         size.x * size.y + size.y * size.z + size.z * size.x
     }
@@ -102,6 +104,9 @@ impl Node {
     fn new(children: impl IntoIterator<Item = (Bounds, Child)>) -> Self {
         let planes = [[[f32::INFINITY; WIDTH], [f32::NEG_INFINITY; WIDTH]]; 3];
         let mut node = Self { planes, children: [Child::leaf(0).0; WIDTH], padding: [0; WIDTH] };
+        let mut children: Vec<_> = children.into_iter().collect();
+        // Shadow rays start from the last slot, and a small box is the quickest to find a hit in or to be done with.
+        children.sort_by(|a, b| b.0.area().total_cmp(&a.0.area()));
         for (slot, (bounds, child)) in children.into_iter().enumerate() {
             for (axis, [least, greatest]) in node.planes.iter_mut().enumerate() {
                 (least[slot], greatest[slot]) = (bounds.min[axis], bounds.max[axis]);

@@ -5,7 +5,7 @@ use std::ops::Range;
 use glam::Vec3A;
 use microflake_material::lanes::{Lanes, V3};
 
-use super::Node;
+use super::{Node, WIDTH};
 
 /// Widens each exit distance past its rounding error, so that no ray slips between two boxes (Ize 2013).
 pub(crate) const SLACK: f32 = 1.0 + 4.0 * f32::EPSILON;
@@ -14,8 +14,16 @@ pub(crate) const SLACK: f32 = 1.0 + 4.0 * f32::EPSILON;
 pub(crate) struct Slabs {
     origin: Vec3A,
     inverse: Vec3A,
-    /// For each axis, whether the ray meets the greater plane first.
-    reversed: [bool; 3],
+    /// For each axis, the planes that the ray meets first, and then those that it meets last.
+    rows: [[Row; 3]; 2],
+}
+
+/// Where the least or the greatest planes of an axis start. As an enum it needs no bounds check.
+#[derive(Clone, Copy, Default)]
+enum Row {
+    #[default]
+    Least = 0,
+    Greatest = WIDTH as isize,
 }
 
 impl Slabs {
@@ -23,7 +31,16 @@ impl Slabs {
     pub fn new(origin: Vec3A, direction: Vec3A) -> Self {
         // A finite inverse keeps 0 * infinity out of the test.
         let inverse = direction.abs().max(Vec3A::splat(1e-20)).copysign(direction).recip();
-        Self { origin, inverse, reversed: [inverse.x < 0.0, inverse.y < 0.0, inverse.z < 0.0] }
+        const ROWS: [[[Row; 3]; 2]; 8] = {
+            let (mut all, mut case) = ([[[Row::Least; 3]; 2]; 8], 0);
+            while case < 24 {
+                let (signs, axis) = (case / 3, case % 3);
+                all[signs][!(signs >> axis) & 1][axis] = Row::Greatest;
+                case += 1;
+            }
+            all
+        };
+        Self { origin, inverse, rows: const { &ROWS }[inverse.is_negative_bitmask() as usize % 8] }
     }
 
     /// The children that the ray meets before `limit`, and where it enters each. `lanes` has eight lanes.
@@ -50,7 +67,7 @@ impl Slabs {
 
     #[inline(always)]
     fn distances<R: Lanes>(&self, lanes: R, node: &Node, far: bool) -> V3<R> {
-        let plane = |axis: usize| &node.planes[axis][usize::from(self.reversed[axis] != far)];
+        let plane = |axis: usize| &node.planes[axis].as_flattened()[self.rows[usize::from(far)][axis] as usize..];
         let planes = V3::new(lanes.load(plane(0)), lanes.load(plane(1)), lanes.load(plane(2)));
         (planes - V3::lit(lanes, self.origin.into())) * V3::lit(lanes, self.inverse.into())
     }

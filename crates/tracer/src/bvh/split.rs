@@ -4,7 +4,7 @@ use glam::Vec3A;
 
 use super::{Bounds, Item, WIDTH};
 
-const BINS: usize = 16;
+const BINS: usize = 32;
 /// More items than this are judged from a sample.
 const SAMPLE: usize = 1024;
 

@@ -38,6 +38,8 @@ struct Strand<R: Lanes> {
     distance: R,
     /// As in [`Hit`](super::Hit).
     primitive: R::Word,
+    /// The id of that triangle, which may come again in another leaf.
+    id: R::Word,
     tied: R::Mask,
 }
 
@@ -66,6 +68,7 @@ impl<R: Lanes> Beam<R> {
             factors: [lanes; 2],
             distance: lanes.lit(-1.0),
             primitive: lanes.word(NO_HIT),
+            id: lanes.word(NO_HIT),
             tied: lanes.first(0),
         };
         let (mut strands, mut count) = ([idle; REGISTERS], 0);
@@ -123,7 +126,7 @@ impl<R: Lanes> Beam<R> {
             while met != 0 {
                 let slot = met.trailing_zeros() as usize % WIDTH;
                 met &= met - 1;
-                geometry.prefetch(lanes, Child(node.children[slot]));
+                geometry.fetcher().prefetch(lanes, Child(node.children[slot]));
                 // The nearest ends up on top.
                 let mut place = top;
                 while place > bottom && stack[place - 1].0 < enter.lane(slot) {
@@ -165,12 +168,14 @@ impl<R: Lanes> Beam<R> {
                 Affine { gradient: self.shear.turn(V3::lit(lanes, gradient.into())), offset: lanes.lit(offset) };
             for (pierced, strand) in pierced.into_iter().zip(&mut self.strands) {
                 let distance = height.root(strand.origin, strand.direction);
-                let ahead = pierced & distance.above(0.0) & distance.below(f32::MAX);
+                let id = lanes.word(packet.ids[slot]);
+                let ahead = pierced & !R::equal(id, strand.id) & distance.above(0.0) & distance.below(f32::MAX);
                 if !ANY {
                     let is_close = (distance - strand.distance).abs().lt(tie_margin(strand.origin, distance));
                     strand.tied = strand.tied | (ahead & is_close);
                 }
                 let nearer = ahead & distance.lt(strand.distance);
+                strand.id = R::select_word(nearer, id, strand.id);
                 strand.primitive = R::select_word(nearer, lanes.word((index * WIDTH + slot) as u32), strand.primitive);
                 strand.distance = R::select(nearer, if ANY { lanes.lit(-1.0) } else { distance }, strand.distance);
             }

@@ -52,7 +52,7 @@ impl Geometry {
             Piece::Quad(index) => {
                 let shape = &self.quads[index as usize];
                 let position = shape.corner + shape.edges[0] * u + shape.edges[1] * v;
-                (shape.quad.spot(position.into()).point(), shape.error())
+                (shape.quad().spot(position.into()).point(), shape.error())
             }
             Piece::Triangle { placement, triangle } => {
                 let face = self.placements[placement as usize].face(triangle);
@@ -95,7 +95,7 @@ impl Face<'_> {
     }
 
     /// The mesh's own tangent in the world, and the sign of its bitangent.
-    pub(super) fn tangent(&self, shares: [f32; 2]) -> Option<(Vec3, f32)> {
+    pub fn tangent(&self, shares: [f32; 2]) -> Option<(Vec3, f32)> {
         let corners = *self.placement.mesh.tangents.get(self.triangle as usize)?;
         let tangent = self.placement.to_world.transform_vector3(blend(corners, shares).truncate());
         Some((tangent.try_normalize()?, corners[0].w.signum() * self.placement.handedness))

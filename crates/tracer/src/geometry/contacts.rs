@@ -80,8 +80,10 @@ impl Search<'_> {
             Child::LEAF => {
                 for slot in each_lane(shear.pierces(lanes, &geometry.packets.items()[child.index()])) {
                     let hit = geometry.triangle_hit(child.index(), slot, instance, 0.0);
-                    let face = geometry.face(hit);
-                    self.add(hit, face.plane(), || face.error());
+                    if !self.found.iter().any(|known| geometry.is_same_triangle(known.hit, hit)) {
+                        let face = geometry.face(hit);
+                        self.add(hit, face.plane(), || face.error());
+                    }
                 }
             }
             _ => self.object(geometry.objects[child.index()]),

@@ -2,6 +2,7 @@
 
 use rayon::prelude::*;
 
+use super::trace::BLOCK;
 use super::triangles::{self, Packet};
 use super::{Geometry, Object, ROUNDING};
 use crate::bvh::{Bounds, Child, Item, Tree};
@@ -19,6 +20,8 @@ impl Geometry {
             placement.first_id = world_count;
             world_count += placement.mesh.triangles.len() as u32;
         }
+        let entry = |id: u32| self.world_starts.partition_point(|&(start, _)| start <= id) as u32 - 1;
+        self.world_blocks = (0..world_count).step_by(BLOCK).map(entry).collect();
         for &index in repeated.iter().flatten() {
             self.placements[index as usize].instanced = true;
         }

@@ -4,6 +4,7 @@ mod beam;
 mod chart;
 mod contacts;
 mod face;
+mod facets;
 mod forest;
 mod hits;
 mod pieces;
@@ -12,6 +13,7 @@ mod plane;
 mod quad;
 mod shapes;
 mod skim;
+mod slivers;
 mod sphere;
 mod spot;
 mod trace;
@@ -23,6 +25,7 @@ use glam::{Vec3, Vec3A};
 pub(crate) use chart::{Chart, Piece};
 pub(crate) use contacts::Contact;
 pub(crate) use face::Face;
+pub(crate) use facets::Facets;
 pub(crate) use hits::{Hit, Hits, each_lane};
 pub(crate) use placement::Placement;
 pub(crate) use quad::{Quad, QuadShape};
@@ -50,6 +53,7 @@ pub struct Geometry {
     pub(crate) placements: Vec<Placement>,
     /// Whether any mesh has vertex colours or second coordinates.
     pub(crate) is_painted: bool,
+    pub(crate) has_tangents: bool,
     /// Whether spheres and quads are few enough to test one by one, against a register full of rays.
     few_shapes: bool,
     /// Those of the few quads that may lie on another.
@@ -65,6 +69,8 @@ pub struct Geometry {
     depth: usize,
     /// For each mesh that is placed once, the id of its first triangle in their tree, and its placement.
     world_starts: Vec<(u32, u32)>,
+    /// For each block of ids, the entry of `world_starts` that its first belongs to.
+    world_blocks: Vec<u32>,
     /// The placements of the other meshes, and the spheres and quads unless those are few.
     objects: Vec<Object>,
 }

@@ -13,6 +13,8 @@ pub(crate) struct Placement {
     pub groups: Vec<Group>,
     pub to_world: Affine3A,
     to_object: Mat3A,
+    /// It keeps their length, unless the mesh is stretched.
+    turn_normals: Mat3A,
     /// -1 under a mirroring, which reverses the order of the corners.
     pub handedness: f32,
     /// Whether its tree is in the mesh's own space.
@@ -29,7 +31,9 @@ impl Placement {
         let to_object = Mat3A::from((linear.determinant() != 0.0).then(|| linear.inverse())?.as_mat3());
         let groups = surfaces.iter().map(|&surface| Group::new(surface, kind)).collect();
         let handedness = linear.determinant().signum() as f32;
-        let placement = Self { mesh, groups, to_world, to_object, handedness, instanced: false, first_id: 0 };
+        let turn_normals = to_object.transpose() * linear.determinant().abs().cbrt() as f32;
+        let placement =
+            Self { mesh, groups, to_world, to_object, turn_normals, handedness, instanced: false, first_id: 0 };
         to_object.is_finite().then_some(placement)
     }
 
@@ -67,9 +71,9 @@ impl Placement {
         }
     }
 
-    /// Of any length.
+    /// Of about the length that it had.
     #[inline(always)]
-    pub(super) fn world_normal(&self, own: Vec3) -> Vec3A {
-        self.to_object.transpose_mul_vec3(own).into()
+    pub(super) fn world_normal(&self, own: Vec3) -> Vec3 {
+        (self.turn_normals * Vec3A::from(own)).into()
     }
 }

@@ -1,5 +1,5 @@
 use glam::{DVec3, Vec3};
-use microflake_material::lanes::{Lanes, Real, V3};
+use microflake_material::lanes::{Lanes, MAX_WIDTH, Real, V3};
 
 use super::plane::{Affine, Plane};
 use super::{Group, ROUNDING, Spot};
@@ -10,7 +10,8 @@ pub(crate) struct QuadShape {
     pub corner: Vec3,
     pub edges: [Vec3; 2],
     pub group: Group,
-    pub(super) quad: Quad<f32>,
+    /// The numbers of its [`Quad`].
+    row: [f32; MAX_WIDTH],
 }
 
 impl QuadShape {
@@ -20,16 +21,22 @@ impl QuadShape {
         let centre = corner.as_dvec3() + (edge_u + edge_v) / 2.0;
         let area = edge_u.cross(edge_v).length();
         let normal = edge_u.cross(edge_v) / area;
-        let quad = Quad {
-            height: Affine::through(normal, centre),
-            u: Affine::through(edge_v.cross(normal) / area, centre),
-            v: Affine::through(normal.cross(edge_u) / area, centre),
-        };
-        (area > 1e-6 * edge_u.length() * edge_v.length()).then_some(Self { corner, edges, group, quad })
+        let mut row = [0.0; MAX_WIDTH];
+        let gradients = [normal, edge_v.cross(normal) / area, normal.cross(edge_u) / area];
+        for (numbers, gradient) in row.chunks_mut(4).zip(gradients) {
+            let Affine { gradient, offset } = Affine::through(gradient, centre);
+            numbers.copy_from_slice(&[gradient.x, gradient.y, gradient.z, offset]);
+        }
+        (area > 1e-6 * edge_u.length() * edge_v.length()).then_some(Self { corner, edges, group, row })
+    }
+
+    #[inline(always)]
+    pub fn quad(&self) -> Quad<f32> {
+        Quad::of(&Picked::one(0.0, self))
     }
 
     pub fn normal(&self) -> Vec3 {
-        self.quad.height.gradient.into()
+        self.quad().height.gradient.into()
     }
 
     /// How far along its normal rounding may have moved it.
@@ -45,12 +52,12 @@ impl QuadShape {
     /// The plane that rays meet.
     pub(super) fn plane(&self) -> Plane {
         let normal: DVec3 = self.normal().as_dvec3();
-        Plane { normal, point: normal * (-f64::from(self.quad.height.offset) / normal.length_squared()) }
+        Plane { normal, point: normal * (-f64::from(self.quad().height.offset) / normal.length_squared()) }
     }
 
     /// Whether a part of `other` may lie on this one.
     pub(super) fn may_cover(&self, other: &Self) -> bool {
-        let Quad { height, u, v } = self.quad;
+        let Quad { height, u, v } = self.quad();
         let values = |function: Affine<f32>| other.corners().map(|corner| function.at(corner.into()));
         let overlaps = |values: [f32; 4]| values.iter().any(|&x| x < 0.499) && values.iter().any(|&x| x > -0.499);
         let error = self.error() + other.error();
@@ -68,22 +75,12 @@ pub(crate) struct Quad<R> {
     v: Affine<R>,
 }
 
-#[inline(always)]
-fn affine<R: Lanes>(shapes: &Picked<QuadShape, R>, field: impl Fn(&Quad<f32>) -> Affine<f32>) -> Affine<R> {
-    Affine {
-        gradient: shapes.vector(|shape| field(&shape.quad).gradient.into()),
-        offset: shapes.number(|shape| field(&shape.quad).offset),
-    }
-}
-
 impl<R: Lanes> Quad<R> {
     #[inline(always)]
     pub fn of(shapes: &Picked<QuadShape, R>) -> Self {
-        Self {
-            height: affine(shapes, |quad| quad.height),
-            u: affine(shapes, |quad| quad.u),
-            v: affine(shapes, |quad| quad.v),
-        }
+        let row: [R; 12] = shapes.numbers(|shape| &shape.row);
+        let affine = |at: usize| Affine { gradient: V3::new(row[at], row[at + 1], row[at + 2]), offset: row[at + 3] };
+        Self { height: affine(0), u: affine(4), v: affine(8) }
     }
 }
 

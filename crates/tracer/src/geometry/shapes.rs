@@ -92,6 +92,7 @@ impl Builder {
                 }
                 checked_bounds(bounds.corners().map(|corner| to_world.transform_point3a(corner)))?;
                 geometry.is_painted |= !mesh.colours.is_empty() || !mesh.second_uvs.is_empty();
+                geometry.has_tangents |= !mesh.tangents.is_empty();
                 placements.push(geometry.placements.len() as u32);
                 geometry
                     .placements

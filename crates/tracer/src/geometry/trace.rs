@@ -1,26 +1,39 @@
 //! Traces a wave of rays: few shapes against a register full of rays, and then the trees.
 
-use std::hint::select_unpredictable;
-
 use glam::Vec3;
 use microflake_material::lanes::{Column, Lanes, Mask, V3, steps};
 
 use super::beam::{Beam, REGISTERS};
 use super::hits::tie_margin;
+use super::triangles::Packet;
 use super::walk::{PAST_WORLD, Walk};
 use super::{Geometry, Group, Hit, Hits, Object, Quad, Ray, Sphere, Stacks};
-use crate::bvh::{Child, WIDTH};
+use crate::bvh::{Child, Node, WIDTH};
 use crate::picked::Picked;
 use crate::wave::{ROOM, Rays};
 
 /// After this many beams in a row have failed, the rest of a wave's rays go singly.
 const MAX_FAILURES: usize = 6;
 
+/// How many triangles share a place to start the search for their mesh.
+pub(super) const BLOCK: usize = 64;
+
 impl Geometry {
+    /// Whether two hits are on one triangle, which may lie in several leaves.
+    #[inline(always)]
+    pub(super) fn is_same_triangle(&self, a: Hit, b: Hit) -> bool {
+        let id = |hit: Hit| self.packets.items()[hit.primitive as usize / WIDTH].ids[hit.primitive as usize % WIDTH];
+        a.group == b.group && a.group.is_mesh() && a.placement == b.placement && id(a) == id(b)
+    }
+
     /// The placement that an id in the world's tree belongs to.
     #[inline]
     pub(super) fn locate(&self, id: u32) -> u32 {
-        self.world_starts[self.world_starts.partition_point(|&(start, _)| start <= id) - 1].1
+        let mut entry = self.world_blocks[id as usize / BLOCK] as usize;
+        while self.world_starts.get(entry + 1).is_some_and(|&(start, _)| start <= id) {
+            entry += 1;
+        }
+        self.world_starts[entry].1
     }
 
     /// Finds what each ray hits first. With `ANY`, rays end at their reach, and a hit is any one, of which only the
@@ -135,22 +148,31 @@ impl Geometry {
             }
             Object::Quad(index) => {
                 let shape = &self.quads[index as usize];
-                (shape.quad.hit(origin, direction, limit), shape.group, index)
+                (shape.quad().hit(origin, direction, limit), shape.group, index)
             }
             Object::Instance { .. } => return None,
         };
         hit.then_some(Hit { distance, group, primitive, placement: 0 })
     }
 
+    #[inline(always)]
+    pub(super) fn fetcher(&self) -> Fetcher {
+        let (nodes, packets) = (self.nodes.items().as_ptr().cast(), self.packets.items().as_ptr().cast());
+        Fetcher([(nodes, size_of::<Node>()), (packets, size_of::<Packet>()), (nodes, 0), (nodes, 0)])
+    }
+}
+
+/// For each kind of child, where the first lies and how large each is.
+pub(super) struct Fetcher([(*const u8, usize); 4]);
+
+impl Fetcher {
     /// Starts to fetch a node or a packet, without a branch.
     #[inline(always)]
-    pub(super) fn prefetch(&self, lanes: impl Lanes, child: Child) {
-        let is_leaf = child.kind() == Child::LEAF;
-        let node = self.nodes.address(select_unpredictable(child.kind() == Child::NODE, child.index(), 0));
-        let lines: *const [u8; 64] =
-            select_unpredictable(is_leaf, self.packets.address(child.index()).cast(), node.cast());
-        for line in [0, 1, 2, 3, usize::from(is_leaf) * 4] {
-            lanes.prefetch(lines.wrapping_add(line));
+    pub fn prefetch(&self, lanes: impl Lanes, child: Child) {
+        let (first, size) = self.0[child.kind()];
+        let start = first.wrapping_add(child.index() * size);
+        for offset in [0, 64, 128, 192, size.wrapping_sub(1)] {
+            lanes.prefetch(start.wrapping_add(offset));
         }
     }
 }

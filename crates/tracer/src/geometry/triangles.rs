@@ -6,8 +6,8 @@
 use glam::{DVec3, Vec3, Vec3A, Vec3Swizzles};
 use microflake_material::lanes::{Lanes, V3};
 
-use super::Ray;
 use super::plane::Plane;
+use super::{Ray, slivers};
 use crate::bvh::{Bounds, Item, Leaf, NO_ITEM, Tree, WIDTH};
 
 /// The triangles of one leaf.
@@ -21,11 +21,13 @@ pub(super) struct Packet {
 
 /// A tree over the triangles that have any area.
 pub(super) fn tree(count: u32, corners: impl Fn(u32) -> [Vec3A; 3]) -> Option<Tree> {
+    let mean_waste = (0..count).map(|id| f64::from(slivers::waste(corners(id)))).sum::<f64>() / f64::from(count);
     let mut items = Vec::with_capacity(count as usize);
     for id in 0..count {
         let [a, b, c] = corners(id);
         if Plane::through([a, b, c].map(|corner| corner.as_dvec3())).normal != DVec3::ZERO {
-            items.push(Item::new(Bounds::of([a, b, c]), id));
+            let pieces = slivers::pieces([a, b, c], mean_waste);
+            slivers::cover(&[a, b, c], Bounds::of([a, b, c]), pieces, &mut |bounds| items.push(Item::new(bounds, id)));
         }
     }
     Tree::build(items, WIDTH)
@@ -46,8 +48,10 @@ impl Packet {
 
     #[inline(always)]
     pub fn corners(&self, slot: usize) -> [DVec3; 3] {
-        let [x, y, z] = &self.coordinates;
-        let corner = |corner: usize| Vec3::new(x[corner][slot], y[corner][slot], z[corner][slot]).as_dvec3();
+        // From one start by fixed steps, which keeps the compiler from using a slow gather instruction.
+        let numbers = &self.coordinates.as_flattened().as_flattened()[slot % WIDTH..];
+        let number = |axis: usize, corner: usize| numbers[(3 * axis + corner) * WIDTH];
+        let corner = |corner: usize| Vec3::new(number(0, corner), number(1, corner), number(2, corner)).as_dvec3();
         [corner(0), corner(1), corner(2)]
     }
 }

@@ -1,22 +1,23 @@
 //! Walks rays down the trees, a few dozen at a time.
 //!
 //! One ray alone waits for a cache miss and a mispredicted branch at nearly every node. So each ray here takes a single
-//! step without branches, prefetches what it needs next, and joins the queue for that kind of step. By its next turn
-//! the data have arrived.
+//! step without branches, and prefetches what it needs next. Then all are sorted by the kind of their next step, and by
+//! a ray's next turn the data have arrived.
 
 use std::hint::select_unpredictable;
 
-use microflake_material::lanes::{Lanes, Mask, Word};
+use microflake_material::lanes::{Column, Lanes, Mask, Real, Word, steps};
 
 use super::hits::tie_margin;
 use super::plane::Plane;
+use super::trace::Fetcher;
 use super::triangles::{Packet, Shear};
-use super::{Geometry, Hit, Hits, Object, Ray, each_lane};
+use super::{Geometry, Hit, Hits, Object, Ray};
 use crate::bvh::{Child, Node, SLACK, Slabs, WIDTH};
-use crate::wave::Rays;
+use crate::wave::{Rays, WAVE};
 
 /// The rays in flight. What they prefetch must fit in the first-level cache.
-const FLIGHTS: usize = 32;
+const FLIGHTS: usize = 64;
 
 /// Marks a ray that a beam has taken through the world's tree.
 pub(super) const PAST_WORLD: u32 = 1 << 30;
@@ -27,14 +28,20 @@ const FINISH: Child = Child::object(Child::MAX_INDEX);
 const LEAVE: Child = Child::object(Child::MAX_INDEX - 1);
 
 #[derive(Clone, Copy, Default)]
+#[repr(C, align(64))]
 struct Flight {
+    /// Where it enters the children of its node.
+    entries: [f32; WIDTH],
     slabs: Slabs,
     shear: Shear,
     /// In the space of the tree that it is in.
     own_ray: Ray,
     /// Nothing beyond this distance is of interest.
     limit: f32,
-    next: Child,
+    /// The packet that it is at, and a triangle there with its distance.
+    packet: u32,
+    slot: u32,
+    distance: f32,
     /// Just past the top of its stack, and the bottom.
     top: u32,
     bottom: u32,
@@ -48,12 +55,53 @@ struct Flight {
 pub(crate) struct Stacks {
     children: Vec<u32>,
     distances: Vec<f32>,
+    flights: Vec<Flight>,
+    queues: Box<[Queue; 4]>,
 }
 
 impl Stacks {
     pub fn new(geometry: &Geometry) -> Self {
-        let len = FLIGHTS * (geometry.depth * WIDTH + 2 * WIDTH);
-        Self { children: vec![0; len], distances: vec![0.0; len] }
+        // An odd number of cache lines, so that the stacks spread over the cache's sets.
+        let each = ((geometry.depth + 3) * WIDTH).next_multiple_of(32) + 16;
+        let flights = (0..FLIGHTS).map(|index| Flight { bottom: (index * each) as u32, ..Flight::default() }).collect();
+        let (children, distances) = (vec![FINISH.0; FLIGHTS * each], vec![0.0; FLIGHTS * each]);
+        Self { children, distances, flights, queues: Box::default() }
+    }
+}
+
+/// Flights, each with a word: mostly the child that it takes next.
+#[derive(Default)]
+struct Queue {
+    flights: Column<u32, { 2 * FLIGHTS }>,
+    words: Column<u32, { 2 * FLIGHTS }>,
+    len: usize,
+}
+
+impl Queue {
+    #[inline(always)]
+    fn push(&mut self, flight: usize, word: u32) {
+        (self.flights[self.len % FLIGHTS], self.words[self.len % FLIGHTS]) = (flight as u32, word);
+        self.len += 1;
+    }
+
+    #[inline(always)]
+    fn iter(&self) -> impl Iterator<Item = (usize, u32)> {
+        (0..self.len).map(|turn| (self.flights[turn % FLIGHTS] as usize % FLIGHTS, self.words[turn % FLIGHTS]))
+    }
+
+    /// Becomes the entries of `all` whose words are `value` in the `bits`, or with `is_equal` false are not.
+    #[inline(always)]
+    fn select<R: Lanes>(&mut self, lanes: R, all: &Self, bits: u32, is_equal: bool, value: u32) {
+        let mut len = 0;
+        for i in steps(lanes, all.len.min(FLIGHTS)) {
+            let words = all.words.load(lanes, i);
+            let equal = R::equal(words & bits, lanes.word(value));
+            let keep = lanes.first(all.len - i) & if is_equal { equal } else { !equal };
+            self.flights.pack::<R>(len % FLIGHTS, keep, all.flights.load(lanes, i));
+            self.words.pack::<R>(len % FLIGHTS, keep, words);
+            len += keep.bits().count_ones() as usize;
+        }
+        self.len = len;
     }
 }
 
@@ -64,14 +112,12 @@ pub(super) struct Walk<'a, R, const ANY: bool> {
     geometry: &'a Geometry,
     nodes: &'a [Node],
     packets: &'a [Packet],
+    fetcher: Fetcher,
     rays: &'a Rays,
     hits: &'a mut Hits,
     children: &'a mut [u32],
     distances: &'a mut [f32],
-    flights: [Flight; FLIGHTS],
-    /// The flights that wait for each kind of child.
-    queues: [[u8; FLIGHTS]; 4],
-    queued: [usize; 4],
+    flights: &'a mut [Flight; FLIGHTS],
     /// The rays that have no flight yet.
     singles: std::slice::Iter<'a, u32>,
 }
@@ -86,53 +132,56 @@ impl<'a, R: Lanes, const ANY: bool> Walk<'a, R, ANY> {
         hits: &'a mut Hits,
         stacks: &'a mut Stacks,
     ) {
-        let (nodes, packets) = (geometry.nodes.items(), geometry.packets.items());
-        let Stacks { children, distances } = stacks;
-        let (flights, queues) = ([Flight::default(); FLIGHTS], [[0; FLIGHTS]; 4]);
+        let (nodes, packets, fetcher) = (geometry.nodes.items(), geometry.packets.items(), geometry.fetcher());
+        let Stacks { children, distances, flights, queues } = stacks;
+        let (Ok(flights), [moved, turns, leaves, tested]) = (flights.as_mut_slice().try_into(), &mut **queues) else {
+            return;
+        };
         let mut walk = Self {
             lanes,
             geometry,
             nodes,
             packets,
+            fetcher,
             rays,
             hits,
             children,
             distances,
             flights,
-            queues,
-            queued: [0; 4],
             singles: singles.iter(),
         };
-        for index in 0..FLIGHTS {
-            walk.flights[index].bottom = (index * walk.children.len() / FLIGHTS) as u32;
-            walk.launch(index);
-        }
-        while walk.queued != [0; 4] {
-            // A step adds at most its own flight to a queue, so each can be refilled while it is read.
-            for turn in 0..std::mem::take(&mut walk.queued[Child::NODE]) {
-                walk.node_step(walk.waiting(Child::NODE, turn));
+        (0..FLIGHTS.min(singles.len())).for_each(|index| moved.push(index, FINISH.0));
+        let mut objects = Queue::default();
+        while moved.len > 0 {
+            turns.select(lanes, moved, Child::KIND, true, Child::node(0).0);
+            leaves.select(lanes, moved, Child::KIND, true, Child::leaf(0).0);
+            objects.select(lanes, moved, Child::KIND, true, Child::object(0).0);
+            moved.len = 0;
+            for (index, node) in turns.iter().filter(|_| !ANY) {
+                walk.test_node(index, Child(node));
             }
-            for turn in 0..std::mem::take(&mut walk.queued[Child::OBJECT]) {
-                walk.object_step(walk.waiting(Child::OBJECT, turn));
+            for (index, node) in turns.iter() {
+                let next =
+                    if ANY { walk.enter_any(index, Child(node)) } else { walk.enter_nearest(index, Child(node)) };
+                walk.send(moved, index, next);
             }
-            for turn in 0..std::mem::take(&mut walk.queued[Child::LEAF]) {
-                walk.leaf_step(walk.waiting(Child::LEAF, turn));
+            for (index, object) in objects.iter() {
+                if let Some(next) = walk.object_step(index, Child(object)) {
+                    walk.send(moved, index, next);
+                }
+            }
+            walk.leaf_steps(leaves, tested, turns);
+            for (index, _) in leaves.iter() {
+                let next = walk.pop(index);
+                walk.send(moved, index, next);
             }
         }
     }
 
     #[inline(always)]
-    fn waiting(&self, kind: usize, turn: usize) -> usize {
-        usize::from(self.queues[kind][turn % FLIGHTS]) % FLIGHTS
-    }
-
-    /// Queues a flight for its next step.
-    #[inline(always)]
-    fn send(&mut self, index: usize, next: Child) {
-        self.flights[index].next = next;
-        self.queues[next.kind()][self.queued[next.kind()] % FLIGHTS] = index as u8;
-        self.queued[next.kind()] += 1;
-        self.geometry.prefetch(self.lanes, next);
+    fn send(&self, moved: &mut Queue, index: usize, next: Child) {
+        moved.push(index, next.0);
+        self.fetcher.prefetch(self.lanes, next);
     }
 
     #[inline(always)]
@@ -143,9 +192,9 @@ impl<'a, R: Lanes, const ANY: bool> Walk<'a, R, ANY> {
     }
 
     #[inline(always)]
-    fn pop(&mut self, index: usize) {
+    fn pop(&mut self, index: usize) -> Child {
         self.flights[index].top -= 1;
-        self.send(index, Child(self.children[self.flights[index].top as usize]));
+        Child(self.children[self.flights[index].top as usize])
     }
 
     #[inline(always)]
@@ -161,121 +210,174 @@ impl<'a, R: Lanes, const ANY: bool> Walk<'a, R, ANY> {
     #[inline(always)]
     fn limit(&self, ray: usize) -> f32 {
         let distance = self.hits.distance[ray];
-        if ANY { distance } else { (distance + tie_margin(self.rays.origin.get(ray).into(), distance)).min(f32::MAX) }
+        if ANY {
+            distance
+        } else {
+            (distance + tie_margin(self.rays.origin.get(ray).into(), distance)).at_most(f32::MAX)
+        }
     }
 
     /// Gives a flight the next ray, if there is one.
     #[inline(always)]
-    fn launch(&mut self, index: usize) {
-        if let Some(&single) = self.singles.next() {
-            let ray = single & !PAST_WORLD;
-            let limit = self.limit(ray as usize);
-            let flight = &mut self.flights[index];
-            (flight.ray, flight.limit, flight.top) = (ray, limit, flight.bottom);
-            self.aim(index, self.rays.get(ray as usize), None);
-            self.push(index, FINISH);
-            let world_root = self.geometry.world_root.filter(|_| single & PAST_WORLD == 0);
-            for root in [world_root, self.geometry.objects_root].into_iter().flatten() {
-                self.push(index, root);
+    fn launch(&mut self, index: usize) -> Option<Child> {
+        let single = *self.singles.next()?;
+        let ray = (single & !PAST_WORLD) as usize % WAVE;
+        let limit = self.limit(ray);
+        let flight = &mut self.flights[index];
+        (flight.ray, flight.limit, flight.top) = (ray as u32, limit, flight.bottom + 1);
+        self.aim(index, self.rays.get(ray), None);
+        match (self.geometry.world_root.filter(|_| single & PAST_WORLD == 0), self.geometry.objects_root) {
+            (Some(world), Some(objects)) => {
+                self.push(index, world);
+                Some(objects)
             }
-            self.pop(index);
+            (world, objects) => world.or(objects),
         }
+    }
+
+    /// Notes where the ray enters each child. Apart from what follows, so that more rays are under way at once.
+    #[inline(always)]
+    fn test_node(&mut self, index: usize, node: Child) {
+        let (lanes, flight) = (self.lanes, &mut self.flights[index]);
+        let (met, enter) = flight.slabs.test(lanes, &self.nodes[node.0 as usize], flight.limit);
+        // Each distance carries its slot in its lowest bits, which also breaks ties.
+        let key = R::from_bits((enter.to_bits() & !7) | lanes.load_word(&[0, 1, 2, 3, 4, 5, 6, 7]));
+        R::select(met, key, lanes.lit(f32::INFINITY)).store(&mut flight.entries);
     }
 
     /// Puts off the children that the ray meets, but for the nearest, which comes next.
     #[inline(always)]
-    fn node_step(&mut self, index: usize) {
+    fn enter_nearest(&mut self, index: usize, node: Child) -> Child {
         let (lanes, flight) = (self.lanes, &mut self.flights[index]);
-        let (node, top) = (&self.nodes[flight.next.index()], flight.top as usize);
-        let (met, enter) = flight.slabs.test(lanes, node, flight.limit);
-        // Each distance carries its slot in its lowest bits, which also breaks ties.
-        let key = R::from_bits((enter.to_bits() & !7) | lanes.counting().to_integer());
-        let least = R::select(met, key, lanes.lit(f32::INFINITY)).least();
-        let others = met & key.above(least);
-        R::from_bits(lanes.load_word(&node.children)).compress(others).to_bits().store(&mut self.children[top..]);
-        if !ANY {
-            enter.compress(others).store(&mut self.distances[top..]);
-        }
-        let next =
-            select_unpredictable(met.any(), node.children[least.to_bits() as usize % WIDTH], self.children[top - 1]);
+        let (node, top, entries) = (&self.nodes[node.0 as usize], flight.top as usize, lanes.load(&flight.entries));
+        let (met, least) = (entries.below(f32::INFINITY), entries.least());
+        let others = met & entries.above(least);
+        let (below, above) = self.children[top - 1..top + WIDTH].split_at_mut(1);
+        R::from_bits(lanes.load_word(&node.children)).compress(others).to_bits().store(above);
+        R::from_bits(entries.to_bits() & !7).compress(others).store(&mut self.distances[top..top + WIDTH]);
         flight.top = flight.top + met.bits().count_ones() - 1;
-        self.send(index, Child(next));
+        Child(select_unpredictable(met.any(), node.children[least.to_bits() as usize % WIDTH], below[0]))
     }
 
+    /// Takes the children in the order of their slots, from the last.
     #[inline(always)]
-    fn leaf_step(&mut self, index: usize) {
-        let Flight { next, own_ray, instance, limit, .. } = self.flights[index];
-        let packet = &self.packets[next.index()];
-        for slot in each_lane(self.flights[index].shear.pierces(self.lanes, packet)) {
-            let plane = Plane::through(packet.corners(slot % WIDTH));
-            let distance = plane.distance(own_ray.origin.into(), own_ray.direction.into()) as f32;
-            if distance > 0.0 && distance < self.flights[index].limit {
+    fn enter_any(&mut self, index: usize, node: Child) -> Child {
+        let (lanes, flight) = (self.lanes, &mut self.flights[index]);
+        let (node, top) = (&self.nodes[node.0 as usize], flight.top as usize);
+        let (met, _) = flight.slabs.test(lanes, node, flight.limit);
+        let (below, above) = self.children[top - 1..top + WIDTH].split_at_mut(1);
+        R::from_bits(lanes.load_word(&node.children)).compress(met).to_bits().store(above);
+        flight.top = flight.top + met.bits().count_ones() - 1;
+        Child(select_unpredictable(met.any(), node.children[(met.bits() | 1).ilog2() as usize % WIDTH], below[0]))
+    }
+
+    /// Finds the triangles that each ray's line pierces, and then takes one of them at a time.
+    #[inline(always)]
+    fn leaf_steps(&mut self, leaves: &Queue, tested: &mut Queue, chosen: &mut Queue) {
+        const SLOTS: u32 = (1 << WIDTH) - 1;
+        const IS_HIT: u32 = 1 << WIDTH;
+        tested.len = 0;
+        for (index, leaf) in leaves.iter() {
+            let flight = &mut self.flights[index];
+            flight.packet = Child(leaf).index() as u32;
+            tested.push(index, flight.shear.pierces(self.lanes, &self.packets[flight.packet as usize]).bits());
+        }
+        loop {
+            chosen.select(self.lanes, tested, SLOTS, false, 0);
+            if chosen.len == 0 {
+                return;
+            }
+            tested.len = 0;
+            for (index, slots) in chosen.iter() {
+                let flight = &mut self.flights[index];
+                flight.slot = slots.trailing_zeros() % WIDTH as u32;
+                let plane = Plane::through(self.packets[flight.packet as usize].corners(flight.slot as usize));
+                flight.distance = plane.distance(flight.own_ray.origin.into(), flight.own_ray.direction.into()) as f32;
+                let is_hit = (flight.distance > 0.0) & (flight.distance < flight.limit);
+                tested.push(index, (slots & (slots - 1) & SLOTS) | (u32::from(is_hit) * IS_HIT));
+            }
+            chosen.select(self.lanes, tested, IS_HIT, false, 0);
+            for (index, _) in chosen.iter() {
+                let Flight { packet, slot, distance, instance, ray, .. } = self.flights[index];
                 if ANY {
-                    self.hits.block(self.flights[index].ray as usize, (next.index() * WIDTH + slot) as u32, instance);
-                    return self.send(index, FINISH);
+                    self.hits.block(ray as usize % WAVE, packet * WIDTH as u32 + slot, instance);
+                    self.abort(index);
+                } else {
+                    self.offer(
+                        index,
+                        self.geometry.triangle_hit(packet as usize, slot as usize % WIDTH, instance, distance),
+                    );
                 }
-                self.offer(index, self.geometry.triangle_hit(next.index(), slot % WIDTH, instance, distance));
             }
         }
-        self.go_on(index, limit);
     }
 
     #[inline(always)]
-    fn object_step(&mut self, index: usize) {
-        let (geometry, Flight { next, limit, ray, .. }) = (self.geometry, self.flights[index]);
+    fn object_step(&mut self, index: usize, next: Child) -> Option<Child> {
         if next == FINISH {
             return self.launch(index);
         }
+        let (geometry, Flight { limit, ray, .. }) = (self.geometry, self.flights[index]);
         let world_ray = self.rays.get(ray as usize);
         if next == LEAVE {
             self.aim(index, world_ray, None);
-            return self.pop(index);
+            return Some(self.pop(index));
         }
         let object = geometry.objects[next.index()];
         if let Object::Instance { placement, root } = object {
             self.aim(index, geometry.placements[placement as usize].own_ray(world_ray), Some(placement));
             self.push(index, LEAVE);
-            return self.send(index, root);
+            return Some(root);
         }
         match geometry.simple_hit(object, world_ray, limit) {
             Some(hit) if ANY => {
                 self.hits.group[ray as usize] = hit.group.0;
-                return self.send(index, FINISH);
+                self.abort(index);
             }
             Some(hit) => self.offer(index, hit),
             None => {}
         }
-        self.go_on(index, limit);
+        Some(self.pop(index))
+    }
+
+    /// Leaves nothing but [`FINISH`] on a flight's stack.
+    #[inline(always)]
+    fn abort(&mut self, index: usize) {
+        self.flights[index].top = self.flights[index].bottom + 1;
     }
 
     /// Notes a hit within the flight's limit.
     #[inline(always)]
     fn offer(&mut self, index: usize, hit: Hit) {
-        let ray = self.flights[index].ray as usize;
+        let ray = self.flights[index].ray as usize % WAVE;
         let nearest = self.hits.distance[ray];
         if hit.distance < nearest {
             self.hits.set(ray, hit);
             self.flights[index].limit = self.limit(ray);
+            self.cull(index);
+        } else if self.geometry.is_same_triangle(hit, self.hits.get(ray)) {
+            return;
         }
-        self.hits.mark_tied(ray, u32::from(nearest < self.flights[index].limit));
+        if nearest < self.flights[index].limit {
+            self.hits.mark_tied(ray, 1);
+        }
     }
 
-    /// Takes the next child, after dropping those that lie behind a hit found since the limit was `earlier`.
+    /// Drops the children that lie beyond a flight's limit.
     #[inline(always)]
-    fn go_on(&mut self, index: usize, earlier: f32) {
+    fn cull(&mut self, index: usize) {
         let (lanes, flight) = (self.lanes, &mut self.flights[index]);
-        if ANY || flight.limit == earlier {
-            return self.pop(index);
-        }
-        let (mut read, mut kept, top) = (flight.bottom as usize, flight.bottom as usize, flight.top as usize);
-        while read < top {
+        let (mut read, mut kept, top) = (flight.bottom as usize + 1, flight.bottom as usize + 1, flight.top as usize);
+        loop {
             let (enter, children) = (lanes.load(&self.distances[read..]), lanes.load_word(&self.children[read..]));
             let keep = lanes.first(top - read) & !enter.above(flight.limit * SLACK);
             enter.compress(keep).store(&mut self.distances[kept..]);
             R::from_bits(children).compress(keep).to_bits().store(&mut self.children[kept..]);
             (read, kept) = (read + WIDTH, kept + keep.bits().count_ones() as usize);
+            if read >= top {
+                break;
+            }
         }
         flight.top = kept as u32;
-        self.pop(index);
     }
 }

@@ -130,7 +130,7 @@ pub(crate) struct Lights {
 }
 
 /// One number for how bright a colour is. Unlike luminance, it does not neglect blue.
-fn brightness(colour: Vec3) -> f32 {
+pub(crate) fn brightness(colour: Vec3) -> f32 {
     colour.element_sum() / 3.0
 }
 
@@ -192,7 +192,7 @@ impl Lights {
             let far = self.far_share(receiver, &survey);
             let (is_near, share) = (far.le(pair[0]), far.complement());
             shares[i] = Shares { far, near: (share / survey.total).only(survey.total.above(0.0)) };
-            let word = sampler.word(Use::LightChoice);
+            let word = if self.near.tree.has_choice() { sampler.word(Use::LightChoice) } else { lanes.word(0) };
             let own = self.near.sample(receiver, &survey, word, stretched(pair, far, share), is_near);
             let pdf = R::select(own.pdf.below(f32::INFINITY), own.pdf * shares[i].near, own.pdf);
             near[i] = (is_near, Arrival { weight: own.weight * share.recip(), pdf, ..own });

@@ -16,7 +16,7 @@ use crate::surface::Shader;
 pub(super) const MARGIN: f32 = 4.0;
 
 /// A patch is near within this many times its size. Farther off, a point by area is as good and more precise.
-const NEAR: f32 = 1.5;
+const NEAR: f32 = 1.0;
 /// So it is for one that is seen edge on, with a smaller solid angle than this.
 const LEAST_SOLID_ANGLE: f32 = 0.01;
 

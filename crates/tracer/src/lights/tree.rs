@@ -184,6 +184,10 @@ impl Tree {
         !self.0.is_empty()
     }
 
+    pub fn has_choice(&self) -> bool {
+        self.0.last().is_some_and(|root| root.len > 1)
+    }
+
     #[inline(always)]
     pub fn survey<R: Lanes>(&self, receiver: &Receiver<R>) -> Survey<R> {
         let lanes = receiver.normal.x;

@@ -39,7 +39,7 @@ impl Wave {
             paths.slot.store(i, slot);
         }
         self.tally.clear(paths.len);
-        self.eta[..paths.len].fill(1.0);
+        self.worth[..paths.len].fill(1.0);
         self.solids.restart();
     }
 

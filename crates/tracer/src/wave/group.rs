@@ -140,7 +140,11 @@ impl Groups {
     /// The rays in the batch from its entry `i` on.
     #[inline(always)]
     pub(super) fn rays<R: Lanes>(&self, lanes: R, i: usize) -> Indices<R> {
-        Indices::new(lanes, self.members.load(lanes, self.batch.start + i))
+        let mut indices = Indices::new(lanes, self.members.load(lanes, self.batch.start + i));
+        let [first, last] = [0, R::WIDTH - 1].map(|lane| self.members[self.batch.start + i + lane] as usize % WAVE);
+        let registers = first / R::WIDTH..last / R::WIDTH + 1;
+        indices.registers = (registers.len() <= R::WIDTH * 3 / 8).then_some([registers.start, registers.end]);
+        indices
     }
 }
 
@@ -151,6 +155,8 @@ pub(super) struct Indices<R: Lanes> {
     indices: R::Word,
     /// Set if they are consecutive, as they mostly are for camera rays. One load then replaces a gather.
     pub run: Option<usize>,
+    /// Set if they rise, and lie in a few registers' worth. Shuffles then replace a gather.
+    registers: Option<[usize; 2]>,
 }
 
 impl<R: Lanes> Indices<R> {
@@ -158,7 +164,7 @@ impl<R: Lanes> Indices<R> {
     pub fn new(lanes: R, indices: R::Word) -> Self {
         let first = indices.lane(0) % WAVE as u32;
         let scattered = (!R::equal(indices, lanes.counting().to_integer() + first)).any();
-        Self { lanes, indices, run: (!scattered).then_some(first as usize) }
+        Self { lanes, indices, run: (!scattered).then_some(first as usize), registers: None }
     }
 
     #[inline(always)]
@@ -169,24 +175,32 @@ impl<R: Lanes> Indices<R> {
 
     #[inline(always)]
     pub fn numbers(&self, column: &Column<f32, ROOM>) -> R {
-        match self.run {
-            Some(first) => column.load(self.lanes, first),
-            None => self.lanes.each(
-                #[inline(always)]
-                |lane| column[self.lane(lane)],
-            ),
-        }
+        self.read(column)
     }
 
     #[inline(always)]
     pub fn words(&self, column: &Column<u32, ROOM>) -> R::Word {
-        match self.run {
-            Some(first) => column.load(self.lanes, first),
-            None => self.lanes.each_word(
+        self.read(bytemuck::cast_ref(&**column)).to_bits()
+    }
+
+    #[inline(always)]
+    fn read(&self, column: &[f32; ROOM]) -> R {
+        let lanes = self.lanes;
+        if let Some(first) = self.run {
+            return lanes.load(&column[first..]);
+        }
+        let Some([first, end]) = self.registers else {
+            return lanes.each(
                 #[inline(always)]
                 |lane| column[self.lane(lane)],
-            ),
+            );
+        };
+        let (mut found, own_registers) = (lanes, self.indices >> R::WIDTH.ilog2());
+        for register in first..end {
+            let shuffled = lanes.load(&column[register * R::WIDTH % WAVE..]).permute(self.indices);
+            found = R::select(R::equal(own_registers, lanes.word(register as u32)), shuffled, found);
         }
+        found
     }
 
     #[inline(always)]

@@ -2,6 +2,7 @@
 
 mod generate;
 mod group;
+mod guiding;
 mod rays;
 mod relief;
 mod scatter;
@@ -12,10 +13,11 @@ mod ties;
 mod veils;
 mod vertices;
 
-use microflake_material::Batch;
 use microflake_material::lanes::{Column, Lanes, MAX_WIDTH};
+use microflake_material::{BATCH, Batch};
 
 use group::Groups;
+pub(crate) use guiding::Diary;
 pub(crate) use rays::Rays;
 use solids::Solids;
 use tally::Tally;
@@ -23,12 +25,12 @@ use ties::Ties;
 use vertices::Vertices;
 
 use crate::Scene;
-use crate::geometry::{Contact, Hits, Stacks};
+use crate::geometry::{Contact, Facets, Hits, Stacks};
 use crate::media::Stack;
 use crate::sampler::Sampler;
 
 /// The most paths in a wave: enough to fill the batches after a few bounces, few enough for the second-level cache.
-pub(crate) const WAVE: usize = 1024;
+pub(crate) const WAVE: usize = 2048;
 /// Leaves room for a whole register past the last path.
 pub(crate) const ROOM: usize = WAVE + MAX_WIDTH;
 
@@ -71,11 +73,15 @@ pub(crate) struct Wave {
     hits: Box<Hits>,
     ties: Ties,
     solids: Solids,
-    /// For each slot, the product of the relative indices that its path has crossed.
-    eta: Box<Column<f32, ROOM>>,
+    pub diary: Option<Diary>,
+    pub is_guided: bool,
+    /// For each slot, what roulette multiplies its throughput by: under a guide one over the brightness of its pixel, and
+    /// else the square of the index that it is in.
+    worth: Box<Column<f32, ROOM>>,
     stacks: Stacks,
     contacts: Vec<Contact>,
     groups: Box<Groups>,
+    facets: Box<Facets<BATCH>>,
     vertices: Box<Vertices>,
     pub batch: Box<Batch>,
     tally: Tally,

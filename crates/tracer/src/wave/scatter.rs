@@ -13,6 +13,9 @@ use crate::sampler::Use;
 
 /// Paths whose throughput falls below this play Russian roulette, and the survivors are raised to it.
 const ROULETTE_THROUGHPUT: f32 = 0.25;
+/// However little a guide expects, a path keeps this share of its usual chance, and a shadow ray has this chance.
+const LEAST_SURVIVAL: f32 = 0.1;
+const LEAST_SHADOW_CHANCE: f32 = 0.05;
 
 impl Wave {
     #[inline(always)]
@@ -53,10 +56,20 @@ impl Wave {
             let (vertices, batch) = (&*self.vertices, &*self.batch);
             let (value, pdf) = (batch.light_value.load(lanes, i), batch.light_pdf.load(lanes, i));
             let weight = mis_weight(vertices.light_pdf.load(lanes, i), pdf);
-            let light = vertices.throughput.load(lanes, i) * value * vertices.light_weight.load(lanes, i) * weight;
+            let mut light = vertices.throughput.load(lanes, i) * value * vertices.light_weight.load(lanes, i) * weight;
             let (used, sound) = (lanes.first(batch.sites.len - i), is_sound(value, pdf));
-            let keep = used & sound & is_positive(light);
+            let mut keep = used & sound & is_positive(light);
             scene.count_faults(group, used & !sound);
+            let slot = vertices.slot.load(lanes, i);
+            if self.is_guided {
+                let worth = light.max_element() * Indices::new(lanes, slot).numbers(&self.worth);
+                let chance = (worth * vertices.shadow_appeal.load(lanes, i)).at_least(LEAST_SHADOW_CHANCE).at_most(1.0);
+                if (keep & chance.below(1.0)).any() {
+                    keep = keep
+                        & unit_interval::<R>(self.span.sampler::<R>(slot, self.bounce).word(Use::Shadow)).lt(chance);
+                    light = light * chance.recip();
+                }
+            }
 
             let (mut side, mut direction) = (lanes.lit(1.0), vertices.light_direction.load(lanes, i));
             let (mut origin, mut reach) = (vertices.clear(&batch.sites, i, side), vertices.light_reach.load(lanes, i));
@@ -67,7 +80,6 @@ impl Wave {
                 (direction, reach) = aim(origin, direction, reach, start);
                 origin = start;
             }
-            let slot = vertices.slot.load(lanes, i);
             let at = self.shadows.push(keep, Departure { origin, direction, weight: light, slot });
             self.shadows.reach.pack(at, keep, reach);
             if group.kind() == Kind::SmoothMesh {
@@ -94,18 +106,23 @@ impl Wave {
             let sound = is_sound(weight, pdf) & (length_squared - 1.0).abs().below(0.1);
             let mut keep = scattered & sound & is_positive(throughput);
             scene.count_faults(group, scattered & !sound);
-            self.tally.add_albedo(self.bounce, slot, throughput, keep);
-
-            // Radiance that is thinned on its way into a dense medium comes back on its way out.
             let mut worth = throughput.max_element();
-            if scene.refracts {
+            let mut survival = worth * ROULETTE_THROUGHPUT.recip();
+            if self.is_guided {
+                throughput = throughput * vertices.density.load(lanes, i).recip();
+                let appeal = vertices.path_appeal.load(lanes, i);
+                worth = worth * Indices::new(lanes, slot).numbers(&self.worth) * appeal;
+                survival = R::select(appeal.above(0.0), worth.max(survival.at_most(1.0) * LEAST_SURVIVAL), survival);
+            } else if scene.refracts {
+                // Radiance that is thinned on its way into a dense medium comes back on its way out.
                 let slots = Indices::new(lanes, slot);
                 if scene.shader(group).transmits {
-                    each_lane(keep).for_each(|lane| self.eta[slots.lane(lane)] *= batch.eta[i + lane]);
+                    each_lane(keep).for_each(|lane| self.worth[slots.lane(lane)] *= batch.eta[i + lane].powi(2));
                 }
-                worth = worth * slots.numbers(&self.eta).square();
+                survival = survival * slots.numbers(&self.worth);
             }
-            let survival = (worth * ROULETTE_THROUGHPUT.recip()).at_most(1.0);
+            self.tally.add_albedo(self.bounce, slot, throughput, keep);
+            let survival = survival.at_most(1.0);
             if self.bounce > 0 && (keep & survival.below(1.0)).any() {
                 let draw = self.span.sampler::<R>(slot, self.bounce).word(Use::Roulette);
                 keep = keep & unit_interval::<R>(draw).lt(survival);

@@ -47,10 +47,17 @@ impl Wave {
             vertices.record(sites, i, spot);
         }
         if group.is_mesh() {
-            for i in 0..sites.len.next_multiple_of(R::WIDTH).min(BATCH) {
-                let spot = geometry.face(hits.get(self.groups.ray(i))).spot(sites.position.get(i));
-                vertices.record(sites, i, spot);
+            let batch_hits = (0..sites.len).map(|i| hits.get(self.groups.ray(i)));
+            geometry.find_facets(lanes, batch_hits.clone(), &sites.position, &mut self.facets);
+            for i in steps(lanes, sites.len) {
+                vertices.record(sites, i, self.facets.spot(lanes, i, group.kind() == Kind::SmoothMesh));
             }
+            for (i, hit) in batch_hits.enumerate().filter(|_| geometry.has_tangents) {
+                if let Some((tangent, _)) = geometry.face(hit).tangent(vertices.shares(i)) {
+                    vertices.tangent.set(i, tangent);
+                }
+            }
+            vertices.repeat_last(lanes, sites);
         }
     }
 

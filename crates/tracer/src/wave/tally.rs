@@ -41,6 +41,10 @@ impl Tally {
         add(&mut self.radiance, slot, light, mask);
     }
 
+    pub(super) fn brightness(&self, slot: u32) -> f32 {
+        crate::lights::brightness(self.radiance.get(slot as usize))
+    }
+
     pub(super) fn add_one(&mut self, slot: u32, light: Vec3) {
         self.radiance.set(slot as usize, self.radiance.get(slot as usize) + light);
     }

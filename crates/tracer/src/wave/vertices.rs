@@ -27,6 +27,11 @@ pub(crate) struct Vertices {
     /// 1 where the path has gone on beyond a veil, and else 0.
     pub has_passed: Column<f32, BATCH>,
 
+    // From the guide, if there is one.
+    pub density: Column<f32, BATCH>,
+    pub path_appeal: Column<f32, BATCH>,
+    pub shadow_appeal: Column<f32, BATCH>,
+
     // Of the light's sample.
     pub light_direction: Column3<BATCH>,
     pub light_reach: Column<f32, BATCH>,
@@ -53,6 +58,22 @@ impl Vertices {
         self.clearance.store(i, spot.clearance);
         self.tilt.store(i, spot.tilt);
         self.tangent.store(i, spot.tangent);
+    }
+
+    /// Gives the spare lanes the last spot, so that they too compute with sensible numbers.
+    #[inline(always)]
+    pub fn repeat_last<R: Lanes>(&mut self, lanes: R, sites: &mut Sites) {
+        let (last, start) = (sites.len - 1, (sites.len - 1) / R::WIDTH * R::WIDTH);
+        let [u, v] = &mut sites.uv;
+        let columns = [&mut sites.side, u, v, &mut self.clearance, &mut self.tilt];
+        let vectors = [&mut sites.position, &mut sites.true_normal, &mut sites.normal, &mut self.tangent];
+        let used = lanes.first(sites.len - start);
+        for column in columns {
+            column.store(start, R::select(used, column.load(lanes, start), lanes.lit(column[last])));
+        }
+        for column in vectors {
+            column.store(start, V3::select(used, column.load(lanes, start), V3::lit(lanes, column.get(last))));
+        }
     }
 
     pub fn shares(&self, i: usize) -> [f32; 2] {

@@ -27,9 +27,10 @@ fn brute_force(triangles: &[[DVec3; 3]], origin: DVec3, direction: DVec3) -> Opt
 fn trees_find_what_brute_force_finds() {
     let random = &mut StdRng::seed_from_u64(1);
     let mut soup = |count: u32| {
-        let triangle = |_| {
+        // Some are long slivers, which get several boxes.
+        let triangle = |index| {
             let centre = within(random, 1.0);
-            [0; 3].map(|_| centre + within(random, 0.06))
+            [0.06, 0.06, if index % 50 == 0 { 1.0 } else { 0.06 }].map(|size| centre + within(random, size))
         };
         Arc::new(Mesh::new(
             (0..count).flat_map(triangle).collect(),

@@ -118,6 +118,18 @@ fn probes_match_a_sum_over_their_texels() {
 }
 
 #[test]
+fn a_weak_sun_is_sampled_too() {
+    let (width, height, sun) = (1024, 512, 2000.0);
+    let map = Bitmap::from_fn(width, height, |x, y| Vec3::splat(if (x, y) == (3, 256) { 1.0 + sun } else { 1.0 }));
+    let environment = Environment::probe(Arc::new(Probe::new(map)), Vec3::ONE, 0.0);
+    let mut shapes = Shapes::default();
+    shapes.add_quad(vec3(-1.0, -1.0, 0.0), Vec3::X * 2.0, Vec3::Y * 2.0, 0);
+    let scene = scene(shapes, vec![surface(Lambertian::new(1.0))], &[], environment);
+    // It holds 0.6% of the energy, and one of these samples in 80,000 would find it by chance.
+    assert_near(look_down_at(&scene, Vec3::ZERO, 256) - 1.0, sun * TAU / (width * height) as f32, 0.05);
+}
+
+#[test]
 fn tiny_and_black_probes_are_constant_light() {
     for (width, height, radiance) in [(1, 1, 2.0), (2, 1, 2.0), (8, 4, 0.0)] {
         let probe = Arc::new(Probe::new(Bitmap::from_fn(width, height, |_, _| Vec3::splat(radiance))));

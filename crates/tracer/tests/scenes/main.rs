@@ -1,6 +1,7 @@
 //! Scenes with known answers.
 
 mod geometry;
+mod guide;
 mod lights;
 mod precision;
 mod sampling;
