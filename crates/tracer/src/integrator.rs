@@ -57,11 +57,11 @@ pub fn render(
     progress: &(dyn Fn(u64) + Sync),
 ) {
     let (size, round_camera) = ([film.width(), film.height()], scene.media_round(camera.pose().position));
-    let mut job = Job { scene, camera, settings, size, round_camera, guide: None };
+    let mut job = Job { scene, camera, settings, size, round_camera, guide: None, progress };
     while !samples.is_empty() {
         let (guide, stretch) = scene.school.guide(&job, samples.clone());
         job.guide = guide;
-        job.render(stretch.clone(), film, progress);
+        job.render(stretch.clone(), film);
         samples.start = stretch.end;
     }
 }
@@ -74,6 +74,7 @@ pub(crate) struct Job<'a> {
     pub size: [usize; 2],
     pub round_camera: Stack,
     pub guide: Option<Arc<Guide>>,
+    pub progress: &'a (dyn Fn(u64) + Sync),
 }
 
 impl Job<'_> {
@@ -83,7 +84,7 @@ impl Job<'_> {
         wave
     }
 
-    fn render(&self, samples: Range<u32>, film: &mut Film, progress: &(dyn Fn(u64) + Sync)) {
+    fn render(&self, samples: Range<u32>, film: &mut Film) {
         let stride = film.stride();
         film.samples += samples.len() as u32;
         // A tile is a run of pixels that takes a few waves. Threads take them in turn, so that all finish together.
@@ -94,7 +95,7 @@ impl Job<'_> {
             let mut wave = self.wave(layers);
             while let Some((index, sums)) = next_tile() {
                 self.render_tile(&mut wave, index * tile_pixels, samples.clone(), layers, sums);
-                progress((sums.len() / stride * samples.len()) as u64);
+                (self.progress)((sums.len() / stride * samples.len()) as u64);
             }
         });
     }

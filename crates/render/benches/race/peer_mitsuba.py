@@ -1,4 +1,4 @@
-"""Renders a core scene with Mitsuba 3.
+"""Renders a core scene, or one of its own at a small size, with Mitsuba 3.
 
 As a program: peer_mitsuba.py VARIANT SCENE OUT_PREFIX SPP:SEED...  prints each render's seconds.
 The paper's BRDF is a plug-in, so it needs the LLVM variant; in the scalar one, diffuse stands in for it.
@@ -13,6 +13,7 @@ import drjit as dr
 import mitsuba as mi
 import numpy as np
 import scene as core
+import stage
 
 
 def register_quadratic() -> None:
@@ -81,6 +82,10 @@ def shape(item: core.Table) -> core.Table:
     }
 
 
+def film(width: int, height: int) -> core.Table:
+    return {"film": {"type": "hdrfilm", "width": width, "height": height, "filter": {"type": "box"}}}
+
+
 def sensor(scene: core.Table, sampler: str, samples: int) -> core.Table:
     camera, image = scene["camera"], scene["image"]
     pose = mi.ScalarTransform4f().look_at(camera["position"], camera["look_at"], camera.get("up", [0, 1, 0]))
@@ -89,8 +94,7 @@ def sensor(scene: core.Table, sampler: str, samples: int) -> core.Table:
         lens = {"type": "orthographic", "to_world": pose.scale([half_width, half_width, 1])}
     else:
         lens = {"type": "perspective", "to_world": pose, "fov": float(camera["fov"]), "fov_axis": "y"}
-    film = {"type": "hdrfilm", "width": image["width"], "height": image["height"], "filter": {"type": "box"}}
-    return lens | {"film": film, "sampler": {"type": sampler, "sample_count": samples}}
+    return lens | film(image["width"], image["height"]) | {"sampler": {"type": sampler, "sample_count": samples}}
 
 
 def build(scene: core.Table) -> Any:
@@ -120,18 +124,28 @@ def build(scene: core.Table) -> Any:
     return mi.load_dict(parts)
 
 
+def small_sensor(own: Any, size: tuple[int, int]) -> Any:
+    """A scene's perspective camera on another film, with the best sampler."""
+    values = mi.traverse(own)
+    fov, near, far = (np.array(values[key]).item() for key in ("x_fov", "near_clip", "far_clip"))
+    pose = mi.ScalarTransform4f(np.array(values["to_world"].matrix).reshape(4, 4))
+    lens = {"type": "perspective", "fov": fov, "near_clip": near, "far_clip": far, "to_world": pose}
+    return mi.load_dict(lens | film(*size) | {"sampler": {"type": "ldsampler"}})
+
+
 def main() -> None:
     variant, path, prefix, *runs = sys.argv[1:]
     mi.set_variant(variant)
     if "llvm" in variant:
         register_quadratic()
     start = time.perf_counter()
-    scene = build(core.load(Path(path)))
+    scene = mi.load_file(path) if path.endswith(".xml") else build(core.load(Path(path)))
     print("loading", time.perf_counter() - start)
+    view = small_sensor(scene.sensors()[0], stage.small_size(Path(path))) if path.endswith(".xml") else 0
     for index, run in enumerate(runs):
         samples, seed = map(int, run.split(":"))
         start = time.perf_counter()
-        image = np.array(mi.render(scene, spp=samples, seed=seed))
+        image = np.array(mi.render(scene, sensor=view, spp=samples, seed=seed))
         print("seconds", time.perf_counter() - start)
         mi.Bitmap(image).write(f"{prefix}{index}.exr")
 

@@ -1,4 +1,6 @@
-"""Times the renderer beside Mitsuba 3 and Cycles on the scenes of this folder, on all cores.
+"""Times the renderer beside Mitsuba 3 and Cycles on all cores.
+
+A scene is one of this folder, or a Mitsuba XML file of your own, which gets 256 samples in each of 9,216 pixels.
 
 Sampling time is the time of a full render less that of a four-sample render, so loading, building
 and compiling are left out for everyone. Noise is the relative variance between two seeds, without
@@ -6,6 +8,7 @@ the worst 0.1% of pixels. Time to equal noise is their product.
 """
 
 import argparse
+import math
 import subprocess
 import sys
 from dataclasses import dataclass
@@ -40,15 +43,19 @@ def timings(name: str, scene: Path, prefix: str, runs: list[tuple[int, int]]) ->
         command: list[str | Path] = [*PEERS[name], scene, prefix, *(f"{samples}:{seed}" for samples, seed in runs)]
         said = subprocess.run(command, capture_output=True, text=True, check=True).stdout
         return [float(line.split()[1]) for line in said.splitlines() if line.startswith("seconds ")]
+    flags = []
+    if scene.suffix == ".xml":
+        width, height = stage.small_size(scene)
+        flags = ["--set", f"image.width={width}", "--set", f"image.height={height}", "--set", 'image.filter="box"']
     return [
-        stage.render(scene, Path(f"{prefix}{index}.exr"), "--samples", samples, "--seed", seed)
+        stage.render(scene, Path(f"{prefix}{index}.exr"), "--samples", samples, "--seed", seed, *flags)
         for index, (samples, seed) in enumerate(runs)
     ]
 
 
 def measure(names: list[str], scene: Path, samples: int) -> dict[str, Result]:
     """The contenders take turns, and each one's best times count: the machine's speed drifts."""
-    prefixes = {name: str(scene.with_name(f"{scene.stem}-{name}-")) for name in names}
+    prefixes = {name: str(stage.FOLDER / f"{scene.stem}-{name}-") for name in names}
     least = 4  # the smallest count that Mitsuba's sampler takes
     runs = [(least, 0), (least, 1), (samples, 1000), (samples, 2000)]
     rounds = [{name: timings(name, scene, prefixes[name], runs) for name in names} for _ in range(ROUNDS)]
@@ -74,10 +81,14 @@ def main() -> None:
     peers = list(PEERS) if options.all_peers else ["mitsuba-llvm"]
     leads: dict[str, float] = {}
     for stem in options.scenes:
-        path = stage.FOLDER / f"{stem}.toml"
-        spec = core.load(path)
-        samples = spec["render"]["samples"]
-        paths = spec["image"]["width"] * spec["image"]["height"] * samples
+        if stem.endswith(".xml"):
+            path, samples = Path(stem).resolve(), 256
+            stem, paths = f"{path.parent.name}/{path.stem}", math.prod(stage.small_size(path)) * samples
+        else:
+            path = stage.FOLDER / f"{stem}.toml"
+            spec = core.load(path)
+            samples = spec["render"]["samples"]
+            paths = spec["image"]["width"] * spec["image"]["height"] * samples
         results = measure(peers if options.peers_only else [*peers, "render"], path, samples)
         best = min(results[name].cost for name in peers)
         for name, r in results.items():
@@ -88,7 +99,9 @@ def main() -> None:
             )
         if "render" in results:
             ours = results["render"]
-            sound = ours.cost > 0 and abs(ours.mean / results["mitsuba-llvm"].mean - 1) < 0.02
+            # With so few paths, the mean of a dimly lit room is itself uncertain by 2%.
+            margin = 0.04 if path.suffix == ".xml" else 0.02
+            sound = ours.cost > 0 and abs(ours.mean / results["mitsuba-llvm"].mean - 1) < margin
             leads[stem] = best / ours.cost if sound else 0
     if leads:
         summary = ", ".join(f"{stem} {lead:.2f}x" for stem, lead in leads.items())

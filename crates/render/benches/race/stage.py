@@ -1,6 +1,8 @@
 """Lays out the benchmark's scenes in a working folder, beside the meshes and probes that it generates."""
 
+import functools
 import os
+import re
 import shutil
 import subprocess
 import time
@@ -31,6 +33,14 @@ def render(scene: Path, output: Path, *flags: object, program: str = RENDER) -> 
     start = time.perf_counter()
     subprocess.run([program, str(scene), "--quiet", "--output", str(output), *map(str, flags)], check=True)
     return time.perf_counter() - start
+
+
+@functools.cache
+def small_size(scene: Path) -> tuple[int, int]:
+    """About 9,216 pixels, in the proportions of the scene's own picture."""
+    said = subprocess.run([RENDER, "info", scene], capture_output=True, text=True, check=True).stdout
+    width, height = map(int, re.findall(r"(\d+) x (\d+) pixels", said.replace(",", ""))[0])
+    return round(96 * (width / height) ** 0.5), round(96 * (height / width) ** 0.5)
 
 
 def read(path: Path) -> npt.NDArray[np.float64]:

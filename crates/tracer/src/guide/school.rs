@@ -108,6 +108,8 @@ impl Record {
             let trace = |wave: &mut _, span: &Span| trial.trace_trial(wave, *span, Diary::new(regions.clone()));
             let steps: Vec<_> = lot.par_iter().with_min_len(2).map_init(|| trial.wave(&[]), trace).collect();
             steps.iter().for_each(|steps| lessons.add_wave(steps, shift));
+            // Gives the caller its chance to stop.
+            (job.progress)(0);
         }
 
         let guide = Arc::new(lessons.guide(regions, round == 0));
