@@ -10,7 +10,7 @@ use crate::bvh::Bounds;
 use crate::{Error, Mesh};
 
 /// Up to this many spheres and quads are faster without a tree.
-const FEW_SHAPES: usize = 48;
+const FEW_SHAPES: usize = 128;
 
 /// The shapes of a scene, each with the index of its [`Surface`](crate::Surface).
 #[derive(Clone, Default)]

@@ -17,7 +17,7 @@ use crate::bvh::{Child, Node, SLACK, Slabs, WIDTH};
 use crate::wave::{Rays, WAVE};
 
 /// The rays in flight. What they prefetch must fit in the first-level cache.
-const FLIGHTS: usize = 64;
+const FLIGHTS: usize = 32;
 
 /// Marks a ray that a beam has taken through the world's tree.
 pub(super) const PAST_WORLD: u32 = 1 << 30;

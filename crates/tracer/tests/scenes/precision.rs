@@ -82,7 +82,7 @@ fn add_square(shapes: &mut Shapes, form: usize, frame: Affine3A, z: f32, half: f
 /// Every pair of forms, level and tilted, with and without a tree of quads.
 fn each_arrangement(test: impl Fn(Shapes, [usize; 2], Affine3A)) {
     let tilted = Affine3A::from_rotation_translation(Quat::from_euler(glam::EulerRot::XYZ, 0.3, -0.4, 0.7), Vec3::ONE);
-    for (frame, specks) in [(Affine3A::IDENTITY, 0), (tilted, 0), (tilted, 60)] {
+    for (frame, specks) in [(Affine3A::IDENTITY, 0), (tilted, 0), (tilted, 140)] {
         for forms in 0..9 {
             let mut shapes = Shapes::default();
             (0..specks).for_each(|i| shapes.add_sphere(Vec3::splat(500.0 + i as f32), 0.1, 2));
