@@ -45,6 +45,8 @@
 mod build;
 mod cli;
 pub mod description;
+#[doc(hidden)]
+pub mod embedding;
 mod error;
 mod formats;
 mod laboratory;

@@ -23,6 +23,26 @@ fn over_band(from: f64, to: f64, f: impl Fn(DVec3) -> f64) -> f64 {
 }
 
 #[test]
+fn harmonic_shading_and_albedo_match_quadrature() {
+    let random = &mut StdRng::seed_from_u64(5);
+    for (z_i, c) in [(1.0, 1.0), (0.6, 1.0), (0.05, 1.0), (0.9, 0.3), (0.2, 0.8)] {
+        let coefficients = [(); 9].map(|()| random.random_range(-1.0..1.0));
+        let probe = |DVec3 { x, y, z }: DVec3| {
+            let bands = [0.28209479, 0.48860251 * y, 0.48860251 * z, 0.48860251 * x].into_iter();
+            let mixed = [x * y, y * z, (3.0 * z * z - 1.0) / 12f64.sqrt(), x * z, (x * x - y * y) / 2.0];
+            bands.chain(mixed.map(|own| 1.09254843 * own)).zip(coefficients).map(|(a, b)| a * b).sum::<f64>()
+        };
+        let turn = glam::DQuat::from_scaled_axis([(); 3].map(|()| random.random_range(-2.0..2.0)).into());
+        let wi = at_height(z_i, 1.0);
+        let lobe = |wo: DVec3| quadratic::brdf(wi, wo) * wo.z * quadratic::amplitude_sum(z_i * wo.z, c) / 2.0;
+        let expected = over_band(0.0, 1.0, |wo| lobe(wo) * probe(turn * wo));
+        let found = quadratic::harmonic_radiance(&coefficients, turn * DVec3::Z, turn * wi, c);
+        assert!((found - expected).abs() < 1e-5, "{found} against {expected}");
+        assert_close(quadratic::albedo(z_i, c), over_band(0.0, 1.0, lobe), 1e-5);
+    }
+}
+
+#[test]
 fn sigma_and_kappa_are_the_projected_area() {
     for (ndf, z) in NDFS.into_iter().flat_map(|ndf| [-1.0, -0.4, 0.3].map(|z| (ndf, z))) {
         let w = at_height(z, 1.0);

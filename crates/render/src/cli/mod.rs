@@ -11,12 +11,16 @@ mod materials;
 mod merge;
 mod plot;
 mod render;
+mod shader;
 mod signals;
 mod submit;
 mod watch;
 
+use std::ffi::OsString;
 use std::io::{self, Write};
+use std::path::PathBuf;
 use std::process::ExitCode;
+use std::sync::OnceLock;
 
 use clap::{Parser, Subcommand};
 
@@ -55,6 +59,8 @@ enum Command {
     Plot(plot::Arguments),
     /// Make the paper's figures, and a page that shows them
     Figures(figures::Arguments),
+    /// Print the paper's BRDF as GLSL, WGSL or HLSL
+    Shader(shader::Arguments),
     /// Join the parts of a render into one picture
     Merge(merge::Arguments),
     /// Render in parts on a Slurm cluster, and merge them
@@ -68,7 +74,7 @@ enum Command {
 /// The status is 0 when done, 1 for bad input or a failed check, and 2 for bad usage.
 pub fn main(registry: &Registry) -> ExitCode {
     signals::survive_size_limit();
-    let outcome = match Arguments::try_parse() {
+    let outcome = match Arguments::try_parse_from(words()) {
         Ok(arguments) => run(arguments, registry),
         Err(misuse) if misuse.use_stderr() => misuse.exit(),
         Err(help) => printed(help.print()).map(|()| ExitCode::SUCCESS),
@@ -77,6 +83,24 @@ pub fn main(registry: &Registry) -> ExitCode {
         say(error.report().trim_end());
         ExitCode::FAILURE
     })
+}
+
+/// The command line of a script, whose process is an interpreter's.
+static HOSTED: OnceLock<Vec<OsString>> = OnceLock::new();
+
+/// As [`main`], for a script with these arguments. The first is its own path.
+pub fn hosted_main(registry: &Registry, words: Vec<OsString>) -> ExitCode {
+    HOSTED.get_or_init(|| words);
+    main(registry)
+}
+
+fn words() -> Vec<OsString> {
+    HOSTED.get().cloned().unwrap_or_else(|| std::env::args_os().collect())
+}
+
+/// What to run to start this program again.
+fn program() -> io::Result<PathBuf> {
+    HOSTED.get().and_then(|words| words.first()).map_or_else(std::env::current_exe, std::path::absolute)
 }
 
 fn run(arguments: Arguments, registry: &Registry) -> Result<ExitCode> {
@@ -95,6 +119,7 @@ fn run(arguments: Arguments, registry: &Registry) -> Result<ExitCode> {
         (Some(Command::Check(arguments)), _) => check::run(&arguments, registry),
         (Some(Command::Plot(arguments)), _) => plot::run(&arguments, registry),
         (Some(Command::Figures(arguments)), _) => figures::run(&arguments),
+        (Some(Command::Shader(arguments)), _) => shader::run(&arguments),
         (Some(Command::Merge(arguments)), _) => merge::run(&arguments),
         (Some(Command::Submit(arguments)), _) => submit::run(&arguments, registry),
         (Some(Command::Diff(arguments)), _) => diff::run(&arguments),

@@ -5,12 +5,10 @@ use std::process::ExitCode;
 
 use super::edits::lone_material;
 use crate::Registry;
-use crate::error::{Error, Result};
-use crate::laboratory::figures::comparison::{MOST_MATERIALS, compare};
+use crate::error::Result;
+use crate::laboratory::figures::comparison::Comparison;
 use crate::laboratory::plot::Format;
 use crate::output::{Claim, say};
-
-const MOST_ANGLES: usize = 8;
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
@@ -30,16 +28,11 @@ fn parse_angle(text: &str) -> Result<f64, &'static str> {
 }
 
 pub(super) fn run(Arguments { materials, output, angles }: &Arguments, registry: &Registry) -> Result<ExitCode> {
-    for (what, count, most) in [("materials", materials.len(), MOST_MATERIALS), ("angles", angles.len(), MOST_ANGLES)] {
-        if count > most {
-            return Err(Error::new(format!("{count} {what} do not fit in one plot"), format!("keep to {most}")));
-        }
-    }
     let outputs = if output.is_empty() { Format::all(Path::new("plot")).into() } else { output.clone() };
     outputs.iter().try_for_each(|path| Format::of(path).map(drop))?;
     let _claim = Claim::new(&outputs)?;
     let materials = materials.iter().map(|text| Ok((text.trim(), lone_material(text, registry)?)));
-    let plot = compare(&materials.collect::<Result<Vec<_>>>()?, angles);
+    let plot = Comparison::new(&materials.collect::<Result<Vec<_>>>()?, angles)?;
     for path in &outputs {
         plot.write(path)?;
         say(format_args!("Wrote {}", path.display()));

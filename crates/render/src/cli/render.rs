@@ -140,7 +140,7 @@ pub(super) fn run(arguments: &Arguments, long: &LongArguments, registry: &Regist
     let (&LongArguments { part, resume, .. }, &Arguments { save_every, quiet, .. }) = (long, arguments);
     let ending = watch::run(&scene, &Plan { outputs, part, resume, deadline, save_every, quiet })?;
     if ending == Ending::Interrupted || (ending == Ending::OutOfTime && !quiet) {
-        let mut words: Vec<_> = std::env::args_os().collect();
+        let mut words = super::words();
         if !resume {
             words.insert(words.iter().position(|word| word == "--").unwrap_or(words.len()), "--resume".into());
         }

@@ -1,4 +1,5 @@
-//! The paper's figures, and the plots that compare materials.
+//! The paper's figures, the plots that compare materials, and the shaders.
 
 pub(crate) mod figures;
 pub(crate) mod plot;
+pub(crate) mod shaders;

@@ -106,6 +106,11 @@ impl<'a> Render<'a> {
         self.passes.choose(gap.start..gap.end.min(gap.start + lacking), stop, self.samples() == self.resumed)
     }
 
+    /// The width and the height in pixels, of all cells together.
+    pub fn size(&self) -> [usize; 2] {
+        self.record.size
+    }
+
     /// The number of samples that each pixel has.
     pub fn samples(&self) -> u32 {
         self.record.samples.count()

@@ -51,7 +51,7 @@ pub(super) fn run(arguments: &Arguments, registry: &Registry) -> Result<ExitCode
     }
 
     let lost = |error| Error::new(format!("cannot find this program or its folder: {error}"), "run it again");
-    let (program, here) = (std::env::current_exe().map_err(lost)?, std::env::current_dir().map_err(lost)?);
+    let (program, here) = (super::program().map_err(lost)?, std::env::current_dir().map_err(lost)?);
     if here.join(&folder).to_str().is_none() {
         return Err(Error::new(format!("{}: the path is not Unicode", here.join(&folder).display()), "rename it"));
     }

@@ -56,7 +56,8 @@ pub(super) fn figure(studio: &Studio) -> Figure {
             points.iter().for_each(|point| table.row(&[name, label], point));
             series.push(Series::new(Style::Line, colour, points));
         }
-        let (x, y) = (Axis::linear("α", 0.0, 1.0, 0.25), Axis::linear("Share of the light kept", 0.0, 1.1, 0.2));
+        let kept = if kind == 0 { "Share of the light kept" } else { "" };
+        let (x, y) = (Axis::linear("α", 0.0, 1.0, 0.2), Axis::linear(kept, 0.0, 1.1, 0.2));
         Chart { title: name, x, y }.draw(&mut canvas, Area::new(left - 30.0, 375.0, 2.0 * CELL + 20.0, 315.0), &series);
     }
     legend(&mut canvas, vec2(490.0, 708.0), &models.map(|(label, _, colour)| (Style::Line, colour, label)));

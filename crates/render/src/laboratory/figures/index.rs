@@ -6,6 +6,7 @@ use std::path::Path;
 use super::{Content, Figure, Studio};
 use crate::error::Result;
 use crate::laboratory::plot::escaped;
+use crate::laboratory::shaders;
 use crate::output::write_atomically;
 
 const HEAD: &str = r#"<!doctype html>
@@ -42,6 +43,7 @@ pub(super) fn write(path: &Path, studio: &Studio, figures: &[(&str, Figure)]) ->
         escaped(&studio.probe_name()),
         studio.gain.log2(),
     );
+    page += &include_str!("live.html").replace("QUADRATIC_GLSL", shaders::GLSL);
     for (number, (name, Figure { title, caption, content })) in (1..).zip(figures) {
         let formats: &[&str] = if matches!(content, Content::Plot(_)) { &["png", "svg", "csv"] } else { &["png"] };
         let link = |format: &&str| format!(r#"<a href="{name}.{format}">{}</a>"#, format.to_uppercase());

@@ -65,7 +65,9 @@ impl<'a> Axis<'a> {
             let all = (exponents.start() - 1..=*exponents.end()).flat_map(|e| factors.iter().map(move |&f| tick(e, f)));
             return all.filter(|(place, _)| (-1e-4..1.0001).contains(place)).collect();
         };
-        let decimals = (-step.log10() - 1e-6).ceil().max(0.0) as usize;
+        let least = (-step.log10() - 1e-6).ceil().max(0.0) as usize;
+        let digits = step * 10f64.powi(least as i32);
+        let decimals = least + usize::from((digits - digits.round()).abs() > 1e-6);
         let values = between(self.low / step, self.high / step).map(|i| f64::from(i) * step);
         values.map(|value| (self.place(value), format!("{value:.decimals$}").replace('-', "−"))).collect()
     }
@@ -82,6 +84,7 @@ fn ticks_are_round_numbers_that_cover_the_values() {
     let texts = |axis: Axis| axis.ticks().into_iter().map(|tick| tick.1).collect::<Vec<_>>().join(" ");
     assert_eq!(texts(Axis::up_to("", 0.33, 4.0)), "0.0 0.1 0.2 0.3 0.4");
     assert_eq!(texts(Axis::up_to("", f64::NAN, 2.0)), "0.0 0.5 1.0");
+    assert_eq!(texts(Axis::linear("", 0.0, 0.5, 0.25)), "0.00 0.25 0.50");
     assert_eq!(texts(Axis::linear("", -4.5, 4.0, 4.0)), "−4 0 4");
     assert_eq!(texts(Axis::logarithmic("", 0.03, 2.0)), "0.03 0.1 0.3 1");
     assert_eq!(texts(Axis::around("", [0.0, 1e-20, 4e-9, f64::INFINITY], 2.0)), "10⁻¹⁰ 10⁻⁹");

@@ -3,6 +3,7 @@
 mod lobes;
 mod measure;
 
+use std::path::Path;
 use std::sync::Arc;
 
 use glam::{DVec3, Vec2, vec2};
@@ -12,13 +13,15 @@ use rayon::prelude::*;
 use measure::{GRID, Scattering};
 
 use super::inclined;
+use crate::error::{Error, Result};
 use crate::laboratory::plot::{
     Area, Axis, Canvas, Chart, Colour, ColourScale, Disk, INK, LEGEND_ROW, PALETTE, Plot, Series, Style, Table, Text,
     WHITE, stacked_legend,
 };
 
 /// As many as colours and dashes can tell apart.
-pub(crate) const MOST_MATERIALS: usize = 2 * PALETTE.len();
+const MOST_MATERIALS: usize = 2 * PALETTE.len();
+const MOST_ANGLES: usize = 8;
 
 /// The width of one angle's column, and the height of a row of disks.
 const CELL: Vec2 = vec2(290.0, 280.0);
@@ -38,6 +41,31 @@ struct Subject<'a> {
 
 fn grey(colour: DVec3) -> f64 {
     colour.element_sum() / 3.0
+}
+
+/// Materials side by side.
+pub struct Comparison(Plot);
+
+impl Comparison {
+    /// Measures labelled materials, at angles of incidence in degrees.
+    pub fn new(materials: &[(&str, Arc<dyn Material>)], angles: &[f64]) -> Result<Self> {
+        for (what, count, most) in
+            [("materials", materials.len(), MOST_MATERIALS), ("angles", angles.len(), MOST_ANGLES)]
+        {
+            if !(1..=most).contains(&count) {
+                return Err(Error::new(
+                    format!("{count} {what} do not fit in one plot"),
+                    format!("keep to {most}, and give one at least"),
+                ));
+            }
+        }
+        Ok(Self(compare(materials, angles)))
+    }
+
+    /// Writes a PNG, an SVG or a CSV file.
+    pub fn write(&self, path: &Path) -> Result<()> {
+        self.0.write(path)
+    }
 }
 
 pub(crate) fn compare(materials: &[(&str, Arc<dyn Material>)], angles: &[f64]) -> Plot {

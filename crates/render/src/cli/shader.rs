@@ -1,0 +1,28 @@
+//! `render shader`.
+
+use std::process::ExitCode;
+
+use crate::error::Result;
+use crate::laboratory::shaders;
+
+#[derive(clap::Args)]
+pub(super) struct Arguments {
+    #[arg(ignore_case = true)]
+    language: Language,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Language {
+    Glsl,
+    Wgsl,
+    Hlsl,
+}
+
+pub(super) fn run(Arguments { language }: &Arguments) -> Result<ExitCode> {
+    super::print(match language {
+        Language::Glsl => shaders::GLSL,
+        Language::Wgsl => shaders::WGSL,
+        Language::Hlsl => shaders::HLSL,
+    })?;
+    Ok(ExitCode::SUCCESS)
+}
