@@ -1,0 +1,47 @@
+//! The compiled half of the Python package. The half in `python/` checks and broadcasts the arguments.
+#![cfg(feature = "module")]
+
+mod arrays;
+mod caller;
+mod material;
+mod picture;
+mod session;
+mod theory;
+mod values;
+
+use std::ffi::OsString;
+use std::process::ExitCode;
+
+use microflake_render::{Registry, embedding};
+use pyo3::exceptions::PyValueError;
+use pyo3::prelude::*;
+
+pyo3::create_exception!(microflake, Error, PyValueError, "Bad input, with the message that the command line gives.");
+
+fn raised(error: microflake_render::Error) -> PyErr {
+    Error::new_err(error.report().trim_start_matches("error: ").trim_end().to_owned())
+}
+
+/// Runs the command line, and returns its status.
+#[pyfunction]
+fn main(py: Python, words: Vec<OsString>) -> u8 {
+    let status = py.detach(|| embedding::hosted_main(&Registry::default(), words));
+    (0..=u8::MAX).find(|&number| ExitCode::from(number) == status).unwrap_or(1)
+}
+
+#[pyfunction]
+fn material_types() -> Vec<(String, Vec<&'static str>)> {
+    embedding::material_types(&Registry::default()).map(|(name, keys)| (name.to_owned(), keys.to_vec())).collect()
+}
+
+#[pymodule]
+mod _core {
+    #[pymodule_export]
+    use super::material::{Compiled, plot};
+    #[pymodule_export]
+    use super::picture::render;
+    #[pymodule_export]
+    use super::theory::{amplitude, amplitude_sum, escape_probability, h, harmonic_radiance, order_energies};
+    #[pymodule_export]
+    use super::{Error, main, material_types};
+}

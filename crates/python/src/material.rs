@@ -1,0 +1,192 @@
+//! A material, and the questions that Python puts to it.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use microflake_render::description::Value;
+use microflake_render::material::glam::{DVec3, Vec3};
+use microflake_render::material::lanes::Column3;
+use microflake_render::material::{BATCH, Batch, Material, validate};
+use microflake_render::{Stop, embedding};
+use numpy::PyReadwriteArray1;
+use pyo3::prelude::*;
+use rayon::prelude::*;
+
+use crate::arrays::{Fault, Numbers, View, fill, uniform};
+use crate::caller::Caller;
+use crate::session::Session;
+use crate::{Error, raised, values};
+
+#[pyclass(frozen)]
+pub struct Compiled {
+    table: Value,
+    functions: Vec<Py<PyAny>>,
+    /// Unless it calls Python, and so belongs to a session.
+    built: Option<Arc<dyn Material>>,
+    #[pyo3(get)]
+    warnings: Vec<String>,
+}
+
+/// `wi`, `uv`, `front` and `seed`.
+#[derive(FromPyObject)]
+struct ViewArguments<'py>(Numbers<'py>, Numbers<'py>, bool, u32);
+
+impl ViewArguments<'_> {
+    fn view(&self) -> PyResult<View<'_>> {
+        Ok(View { wi: self.0.rows()?, uv: self.1.rows()?, front: self.2, seed: self.3 })
+    }
+}
+
+/// The place, the finding and the cause of each failure; the likely cause; and the report in words.
+type Report = (Vec<(String, String, String)>, Option<String>, String);
+
+impl Compiled {
+    fn run<T: Send>(
+        &self,
+        py: Python,
+        stop: &Stop,
+        work: impl FnOnce(&dyn Material, &Caller) -> T + Send,
+    ) -> PyResult<T> {
+        let session = Session { functions: &self.functions, stop: stop.clone(), ..Session::default() };
+        let outcome = session.run(py, |caller| {
+            let build = || embedding::material(&self.table, &caller.registry(self.functions.len())).map(|own| own.0);
+            Ok(work(&*self.built.clone().map_or_else(build, Ok)?, caller))
+        });
+        outcome?.map_err(raised)
+    }
+
+    fn answer(&self, py: Python, work: impl FnOnce(&dyn Material) -> Result<(), Fault> + Send) -> PyResult<()> {
+        self.run(py, &Stop::default(), |material, _| work(material))?.map_err(refused)
+    }
+}
+
+fn refused((name, row): Fault) -> PyErr {
+    Error::new_err(format!("`{name}` is zero or not finite in row {row}\nhelp: give a direction"))
+}
+
+#[pymethods]
+impl Compiled {
+    #[new]
+    fn new(py: Python, table: &Bound<PyAny>) -> PyResult<Self> {
+        let mut functions = Vec::new();
+        let (table, count) = (values::value(table, "material", &mut functions)?, functions.len());
+        let session = Session { functions: &functions, ..Session::default() };
+        let (material, warnings) =
+            session.run(py, |caller| embedding::material(&table, &caller.registry(count)))?.map_err(raised)?;
+        Ok(Self { table, functions, built: (count == 0).then_some(material), warnings })
+    }
+
+    fn eval(&self, py: Python, view: ViewArguments, wo: Numbers, mut out: PyReadwriteArray1<f32>) -> PyResult<()> {
+        let (view, wo, out) = (view.view()?, wo.rows()?, out.as_slice_mut()?.as_chunks_mut().0);
+        self.answer(py, |material| {
+            let ask = |batch: &mut Batch, range: std::ops::Range<usize>| {
+                batch.evaluates = true;
+                if material.is_stochastic() {
+                    view.randomise(batch, range.start);
+                }
+                wo.read_directions(range, &mut batch.light).map_err(|row| ("wo", row))
+            };
+            fill(material, view, out, ask, |batch, i| batch.light_value.get(i).into())
+        })
+    }
+
+    fn pdf(&self, py: Python, view: ViewArguments, wo: Numbers, mut out: PyReadwriteArray1<f32>) -> PyResult<()> {
+        let (view, wo, out) = (view.view()?, wo.rows()?, out.as_slice_mut()?.as_chunks_mut().0);
+        let ask = |batch: &mut Batch, range| {
+            (batch.evaluates, batch.pdf_only) = (true, true);
+            wo.read_directions(range, &mut batch.light).map_err(|row| ("wo", row))
+        };
+        self.answer(py, |material| fill(material, view, out, ask, |batch, i| [batch.light_pdf[i]]))
+    }
+
+    /// Each row gets `wo`, the weight, the pdf and eta.
+    fn sample(
+        &self,
+        py: Python,
+        view: ViewArguments,
+        xi: Option<Numbers>,
+        mut out: PyReadwriteArray1<f32>,
+    ) -> PyResult<()> {
+        let (view, out) = (view.view()?, out.as_slice_mut()?.as_chunks_mut().0);
+        let xi = xi.as_ref().map(Numbers::rows).transpose()?;
+        let ask = |batch: &mut Batch, range: std::ops::Range<usize>| {
+            view.randomise(batch, range.start);
+            batch.eta.fill(1.0);
+            if let (Some(xi), [u, v]) = (xi, &mut batch.first_pair) {
+                xi.read(range, [u, v]);
+                u.iter_mut().chain(v.iter_mut()).for_each(|number| *number = number.min(1f32.next_down()));
+            }
+            Ok(())
+        };
+        let answer = |batch: &Batch, i: usize| {
+            let (wo, weight) = (batch.wo.get(i), batch.weight.get(i));
+            [wo.x, wo.y, wo.z, weight.x, weight.y, weight.z, batch.pdf[i], batch.eta[i]]
+        };
+        self.answer(py, |material| fill(material, view, out, ask, answer))
+    }
+
+    fn albedo(&self, py: Python, view: ViewArguments, samples: u32, mut out: PyReadwriteArray1<f32>) -> PyResult<()> {
+        let (view, out, stop) = (view.view()?, out.as_slice_mut()?.as_chunks_mut().0, Stop::default());
+        let work = |material: &dyn Material, _: &Caller| {
+            out.par_iter_mut().enumerate().try_for_each_init(Box::<Batch>::default, |batch, (row, out)| {
+                *out = albedo(material, view, row, samples, batch, &stop)?.into();
+                Ok(())
+            })
+        };
+        self.run(py, &stop, work)?.map_err(refused)
+    }
+
+    fn check(&self, py: Python) -> PyResult<Report> {
+        let report =
+            self.run(py, &Stop::default(), |material, caller| caller.replayed(|| validate::check(material)))?;
+        let failure = |own: &validate::Failure| (own.place.clone(), own.finding.clone(), format!("{:?}", own.cause));
+        let cause = report.likely_cause().map(|cause| format!("{cause:?}"));
+        Ok((report.failures().iter().map(failure).collect(), cause, report.to_string()))
+    }
+}
+
+/// The mean flux of samples on a Fibonacci lattice.
+fn albedo(
+    material: &dyn Material,
+    view: View,
+    row: usize,
+    samples: u32,
+    batch: &mut Batch,
+    stop: &Stop,
+) -> Result<Vec3, Fault> {
+    if !view.prepare(batch, row..row + 1)?.is_empty() {
+        return Ok(Vec3::ZERO);
+    }
+    let (mut straight, mut sum) = (Column3::default(), DVec3::ZERO);
+    material.transmittances(batch, &mut straight);
+    batch.wi = Column3::splat(batch.wi.get(0));
+    batch.sites.uv.iter_mut().chain(&mut batch.sites.second_uv).for_each(|column| **column = [column[0]; BATCH]);
+    for first in (0..samples as usize).step_by(BATCH).take_while(|_| !embedding::is_requested(stop)) {
+        batch.sites.len = BATCH.min(samples as usize - first);
+        view.randomise(batch, first);
+        batch.eta.fill(1.0);
+        for (i, index) in (0..batch.sites.len).zip(first as u32..) {
+            batch.first_pair[0][i] = (((f64::from(index) + 0.5) / f64::from(samples)) as f32).min(1f32.next_down());
+            batch.first_pair[1][i] = uniform(index.wrapping_mul(0x9e37_79b9));
+        }
+        material.shade(batch);
+        sum += (0..batch.sites.len).map(|i| (batch.weight.get(i) * batch.eta[i].powi(2)).as_dvec3()).sum::<DVec3>();
+    }
+    Ok((sum / f64::from(samples)).as_vec3() + straight.get(0))
+}
+
+#[pyfunction]
+pub fn plot(py: Python, tables: Vec<(String, Bound<PyAny>)>, angles: Vec<f64>, paths: Vec<PathBuf>) -> PyResult<()> {
+    let mut functions = Vec::new();
+    let tables = tables.iter().map(|(label, table)| Ok((&**label, values::value(table, label, &mut functions)?)));
+    let (tables, count) = (tables.collect::<PyResult<Vec<_>>>()?, functions.len());
+    let session = Session { functions: &functions, threads: Some(0), ..Session::default() };
+    let measured = session.run(py, |caller| {
+        let registry = caller.registry(count);
+        let materials = tables.iter().map(|(label, table)| Ok((*label, embedding::material(table, &registry)?.0)));
+        let materials = materials.collect::<Result<Vec<_>, microflake_render::Error>>()?;
+        caller.replayed(|| embedding::Comparison::new(&materials, &angles))
+    });
+    let comparison = measured?.map_err(raised)?;
+    py.detach(|| paths.iter().try_for_each(|path| comparison.write(path))).map_err(raised)
+}

@@ -1,0 +1,58 @@
+//! Renders a scene.
+
+use std::path::PathBuf;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use microflake_render::description::Description;
+use microflake_render::{Layer, Render, Scene, Stop};
+use numpy::{PyArray1, PyArray3, PyArrayMethods};
+use pyo3::prelude::*;
+
+use crate::session::Session;
+use crate::{raised, values};
+
+const LAYERS: [Layer; 6] = [Layer::Radiance, Layer::Albedo, Layer::Normal, Layer::Depth, Layer::Alpha, Layer::Variance];
+
+/// Each layer under its name, and the warnings.
+type Picture<'py> = (Vec<(String, Bound<'py, PyArray3<f32>>)>, Vec<String>);
+
+/// `edits` are dotted keys with their values.
+#[pyfunction]
+pub fn render<'py>(
+    py: Python<'py>,
+    path: Option<PathBuf>,
+    edits: Vec<(String, Bound<PyAny>)>,
+    threads: Option<usize>,
+    outputs: Vec<PathBuf>,
+    progress: Bound<PyAny>,
+) -> PyResult<Picture<'py>> {
+    let mut functions = Vec::new();
+    let edits = edits.iter().map(|(key, value)| Ok((key, values::value(value, key, &mut functions)?)));
+    let (edits, count) = (edits.collect::<PyResult<Vec<_>>>()?, functions.len());
+    let (stop, done) = (Stop::default(), AtomicU64::new(0));
+    let tick = || progress.call1((f64::from_bits(done.load(Ordering::Relaxed)),)).map(drop);
+    let session = Session { functions: &functions, stop: stop.clone(), threads, tick: Some(&tick) };
+    let outcome = session.run(py, |caller| {
+        let mut description = path.map_or(Ok(Description::default()), Description::open)?;
+        for (key, value) in edits {
+            description.set(key, value)?;
+        }
+        let scene = Scene::build(&description, &caller.registry(count))?;
+        let mut render = Render::new(&scene)?;
+        // The bits of positive numbers rise with them.
+        render.run(&stop, |share| _ = done.fetch_max(share.to_bits(), Ordering::Relaxed));
+        // After Ctrl-C the samples are kept, but a function that failed has given black.
+        if count == 0 || !microflake_render::embedding::is_requested(&stop) {
+            outputs.iter().try_for_each(|path| render.save(path))?;
+        }
+        let layers: Vec<_> = LAYERS.into_iter().filter_map(|layer| Some((layer, render.layer(layer)?))).collect();
+        Ok((render.size(), layers, [scene.warnings(), &render.warnings()].concat()))
+    });
+    let ([width, height], layers, warnings) = outcome?.map_err(raised)?;
+    progress.call1((1.0,))?;
+    let array = |(layer, values): (Layer, Vec<f32>)| {
+        let array = PyArray1::from_vec(py, values).reshape([height, width, layer.channels()])?;
+        Ok((format!("{layer:?}").to_lowercase(), array))
+    };
+    Ok((layers.into_iter().map(array).collect::<PyResult<_>>()?, warnings))
+}
