@@ -185,7 +185,7 @@ pub fn plot(py: Python, tables: Vec<(String, Bound<PyAny>)>, angles: Vec<f64>, p
         let registry = caller.registry(count);
         let materials = tables.iter().map(|(label, table)| Ok((*label, embedding::material(table, &registry)?.0)));
         let materials = materials.collect::<Result<Vec<_>, microflake_render::Error>>()?;
-        caller.replayed(|| embedding::Comparison::new(&materials, &angles))
+        caller.replayed(|| embedding::Comparison::new(&materials, &angles, &str::to_owned))
     });
     let comparison = measured?.map_err(raised)?;
     py.detach(|| paths.iter().try_for_each(|path| comparison.write(path))).map_err(raised)

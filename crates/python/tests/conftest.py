@@ -1,9 +1,11 @@
+import shutil
 import subprocess
 import sys
 from pathlib import Path
 
 import numpy as np
 import pytest
+from playwright.sync_api import sync_playwright
 
 
 @pytest.fixture(scope="session")
@@ -15,6 +17,19 @@ def command():
         return subprocess.run([program, *map(str, words)], capture_output=True, text=True, check=False, **options)
 
     return run
+
+
+@pytest.fixture
+def page():
+    """A tab in Chromium, whose scripts must raise nothing and which must ask no other machine."""
+    with sync_playwright() as playwright:
+        flags = ["--enable-unsafe-swiftshader", "--use-angle=swiftshader", "--disable-background-networking"]
+        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=flags)
+        tab, faults, requests = browser.new_page(permissions=["clipboard-read", "clipboard-write"]), [], []
+        tab.on("pageerror", lambda error: faults.append(error))
+        tab.on("request", lambda request: requests.append(request.url))
+        yield tab
+        assert not faults and all(url.startswith(("file:", "http://127.0.0.1:", "blob:")) for url in requests)
 
 
 @pytest.fixture

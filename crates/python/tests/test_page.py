@@ -1,11 +1,8 @@
 """The live spheres of `render figures`, in Chromium."""
 
-import shutil
-
 import microflake
 import numpy as np
 from microflake import theory
-from playwright.sync_api import sync_playwright
 
 # The middles of pixels, from the middle of a sphere, whose radius is 324.
 POINTS = np.array([[0.5, 0.5], [-200.5, 100.5], [150.5, 220.5], [-40.5, -290.5], [310.5, 0.5]])
@@ -33,31 +30,24 @@ def expected(kind, azimuth, elevation, albedo, sky):
     return 255 * np.where(radiance < 0.0031308, 12.92 * radiance, 1.055 * np.minimum(radiance, 1) ** (1 / 2.4) - 0.055)
 
 
-def test_the_spheres_show_the_brdfs_and_follow_the_controls(command, tmp_path):
+def test_the_spheres_show_the_brdfs_and_follow_the_controls(command, page, tmp_path):
     assert command("figures", "--quick", "--output", tmp_path).returncode == 0
-    with sync_playwright() as playwright:
-        flags = ["--enable-unsafe-swiftshader", "--use-angle=swiftshader"]
-        page = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=flags).new_page()
-        faults, requests = [], []
-        page.on("pageerror", lambda error: faults.append(error))
-        page.on("request", lambda request: requests.append(request.url))
-        page.goto((tmp_path / "index.html").as_uri())
+    page.goto((tmp_path / "index.html").as_uri())
 
-        def assert_shows(*state):
-            for kind, middle in (("lambertian", 400), ("quadratic", 1200)):
-                found = np.array(page.evaluate(READ, np.floor(POINTS + [middle, 360]).tolist()))[:, :3]
-                np.testing.assert_allclose(found, expected(kind, *state), atol=1)
+    def assert_shows(*state):
+        for kind, middle in (("lambertian", 400), ("quadratic", 1200)):
+            found = np.array(page.evaluate(READ, np.floor(POINTS + [middle, 360]).tolist()))[:, :3]
+            np.testing.assert_allclose(found, expected(kind, *state), atol=1)
 
-        assert_shows(-1, 0.5, [1, 1, 1], 0.2)
-        page.mouse.move(400, 400)
-        page.mouse.down()
-        page.mouse.move(700, 430, steps=3)
-        page.mouse.up()
-        page.mouse.move(100, 300)
-        assert_shows(1, 0.3, [1, 1, 1], 0.2)
-        page.locator("#live canvas").press("ArrowUp")
-        page.fill("#albedo", "#ffbc00")
-        assert_shows(1, 0.4, [1, 0.5029, 0], 0.2)
-        page.fill("#sky", "0")
-        assert_shows(1, 0.4, [1, 0.5029, 0], 0)
-        assert not faults and all(url.startswith("file:") for url in requests)
+    assert_shows(-1, 0.5, [1, 1, 1], 0.2)
+    page.mouse.move(400, 400)
+    page.mouse.down()
+    page.mouse.move(700, 430, steps=3)
+    page.mouse.up()
+    page.mouse.move(100, 300)
+    assert_shows(1, 0.3, [1, 1, 1], 0.2)
+    page.locator("#live canvas").press("ArrowUp")
+    page.fill("#albedo", "#ffbc00")
+    assert_shows(1, 0.4, [1, 0.5029, 0], 0.2)
+    page.fill("#sky", "0")
+    assert_shows(1, 0.4, [1, 0.5029, 0], 0)

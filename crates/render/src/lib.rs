@@ -53,6 +53,7 @@ mod laboratory;
 mod memory;
 mod output;
 mod run;
+mod view;
 
 pub use build::{Albedo, Alpha, Context, MaterialKey, Registry, Scene};
 pub use cli::main;

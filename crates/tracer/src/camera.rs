@@ -83,6 +83,13 @@ impl Camera {
         Self { near, far, ..self }
     }
 
+    pub(crate) fn pinhole(mut self) -> Self {
+        if let Projection::Perspective { lens_radius, .. } = &mut self.projection {
+            *lens_radius = 0.0;
+        }
+        self
+    }
+
     /// How much deeper a ray gets with each unit of its length.
     #[inline(always)]
     pub(crate) fn depth_rate<R: Lanes>(&self, direction: V3<R>) -> R {

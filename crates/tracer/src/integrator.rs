@@ -35,11 +35,29 @@ pub struct Settings {
     pub filter_scale: f32,
     /// The instruction set. Others give the same picture up to rounding.
     pub simd: Simd,
+    /// Makes the film a part of a larger picture, with the very pixels that the whole would have.
+    pub window: Option<Window>,
+}
+
+/// Where a film lies in a larger picture.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Window {
+    /// The size of that picture.
+    pub whole: [usize; 2],
+    /// The film's top left pixel in it.
+    pub corner: [usize; 2],
 }
 
 impl Default for Settings {
     fn default() -> Self {
-        Self { max_bounces: 64, seed: 0, filter: Filter::default(), filter_scale: 1.0, simd: Simd::default() }
+        Self {
+            max_bounces: 64,
+            seed: 0,
+            filter: Filter::default(),
+            filter_scale: 1.0,
+            simd: Simd::default(),
+            window: None,
+        }
     }
 }
 
@@ -56,7 +74,8 @@ pub fn render(
     film: &mut Film,
     progress: &(dyn Fn(u64) + Sync),
 ) {
-    let (size, round_camera) = ([film.width(), film.height()], scene.media_round(camera.pose().position));
+    let size = settings.window.map_or([film.width(), film.height()], |window| window.whole);
+    let round_camera = scene.media_round(camera.pose().position);
     let mut job = Job { scene, camera, settings, size, round_camera, guide: None, progress };
     while !samples.is_empty() {
         let (guide, stretch) = scene.school.guide(&job, samples.clone());
@@ -85,17 +104,27 @@ impl Job<'_> {
     }
 
     fn render(&self, samples: Range<u32>, film: &mut Film) {
-        let stride = film.stride();
+        let (stride, width) = (film.stride(), film.width());
+        let [left, top] = self.settings.window.map_or([0, 0], |window| window.corner);
         film.samples += samples.len() as u32;
         // A tile is a run of pixels that takes a few waves. Threads take them in turn, so that all finish together.
-        let tile_pixels = (8 * WAVE / samples.len()).max(1);
+        let waves = width * film.height() * samples.len() / WAVE;
+        let tile_pixels = ((waves / (8 * rayon::current_num_threads())).clamp(1, 8) * WAVE / samples.len()).max(1);
         let (layers, tiles) = (&film.layers, Mutex::new(film.sums.chunks_mut(tile_pixels * stride).enumerate()));
         let next_tile = || tiles.lock().ok()?.next();
         rayon::broadcast(|_| {
             let mut wave = self.wave(layers);
-            while let Some((index, sums)) = next_tile() {
-                self.render_tile(&mut wave, index * tile_pixels, samples.clone(), layers, sums);
-                (self.progress)((sums.len() / stride * samples.len()) as u64);
+            while let Some((index, mut sums)) = next_tile() {
+                let mut pixel = index * tile_pixels;
+                while !sums.is_empty() {
+                    // The rows of a window do not follow each other in the whole picture.
+                    let pixels = if width == self.size[0] { tile_pixels } else { width - pixel % width };
+                    let run;
+                    (run, sums) = sums.split_at_mut(sums.len().min(pixels * stride));
+                    let first = (top + pixel / width) * self.size[0] + left + pixel % width;
+                    self.render_tile(&mut wave, first, samples.clone(), layers, run);
+                    pixel += pixels;
+                }
             }
         });
     }
@@ -125,6 +154,7 @@ impl Job<'_> {
                 wave.span = Span { seed, first_pixel, pixels: sums.len() / stride, first_sample: samples.start, shift };
                 self.trace(wave);
                 stage!(wave.develop(layers, sums));
+                (self.progress)(((sums.len() / stride) << shift) as u64);
             }
             samples.start += 1 << shift;
         }

@@ -1,15 +1,16 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use glam::Vec3;
-use microflake_material::lanes::Mask;
+use glam::{Vec2, Vec3};
+use microflake_material::lanes::{Lanes, Mask};
 
-use crate::geometry::Group;
+use crate::geometry::{Group, Ray};
 use crate::guide::School;
 use crate::lights::Lights;
 use crate::media::Media;
+use crate::sampler::Sampler;
 use crate::surface::Shader;
-use crate::{Environment, Error, Geometry, Light, Surface};
+use crate::{Camera, Environment, Error, Geometry, Light, Surface};
 
 /// Everything that light meets. Scenes that differ only in materials or lights can share their [`Geometry`].
 pub struct Scene {
@@ -69,6 +70,17 @@ impl Scene {
     /// Shows the camera this colour in place of the environment, which still lights the scene.
     pub fn with_backdrop(self, colour: Vec3) -> Self {
         Self { backdrop: Some(colour), ..self }
+    }
+
+    /// The surface that a camera sees at a place of its picture, and how far away that is. The place runs from -1 to 1,
+    /// rightwards and upwards. Cut-outs count as whole.
+    pub fn pick(&self, camera: &Camera, place: Vec2, aspect: f32) -> Option<(usize, f32)> {
+        let (origin, direction) =
+            camera.pinhole().ray(place.x, place.y, aspect, &Sampler::new(0, 0.0.word(0), 0.0.word(0), 0));
+        let (rate, mut found) = (camera.depth_rate(direction), Vec::new());
+        let ray = Ray { origin: Vec3::from(origin).into(), direction: Vec3::from(direction).into() };
+        self.geometry.contacts(ray, camera.near / rate..(camera.far / rate).min(f32::MAX), &mut found);
+        found.first().map(|contact| (contact.hit.group.surface(), contact.hit.distance))
     }
 
     /// For each surface, how many of its material's answers have been dropped so far: those with NaN or infinity, and

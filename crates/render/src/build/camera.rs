@@ -1,9 +1,10 @@
 //! The `[camera]` table. Whatever it leaves out is chosen to frame the objects.
 
 use glam::Vec3;
-use microflake_tracer::{Camera, Pose};
+use microflake_tracer::Pose;
 use serde::Deserialize;
 
+use super::rig::{Lens, Rig};
 use super::shapes::{Region, World};
 use super::values::{Angle, Named, NotNegative, Number, Positive, Vector};
 use crate::description::Value;
@@ -74,7 +75,7 @@ impl View {
         table.expect_table()?.allow_only(&[&["position", "look_at", "up", "near", "far", "mirror"], own].concat())?;
         let view = Self { kind, keys: table.read()?, table };
         if let (Some(position), Some(look_at)) = (view.keys.position, view.keys.look_at) {
-            view.pose(Vec3::ZERO, (look_at.exact() - position.exact()).as_vec3())?;
+            view.check_pose(Vec3::ZERO, (look_at.exact() - position.exact()).as_vec3())?;
         }
         Ok(view)
     }
@@ -89,9 +90,8 @@ impl View {
         self.keys.up.map_or(Vec3::Y, |up| up.get())
     }
 
-    fn pose(&self, position: Vec3, look_at: Vec3) -> Result<Pose> {
-        let pose = Pose::new(position, look_at, self.up());
-        pose.map(|pose| if self.keys.mirror { pose.mirrored() } else { pose }).map_err(|error| {
+    fn check_pose(&self, position: Vec3, look_at: Vec3) -> Result<()> {
+        Pose::new(position, look_at, self.up()).map(drop).map_err(|error| {
             let (key, remedy) = match error {
                 microflake_tracer::Error::UpAlongView => {
                     ("up", "give an `up` across the view, such as [0, 0, -1] to look down")
@@ -102,23 +102,26 @@ impl View {
         })
     }
 
-    pub fn camera(&self, world: &World, aspect: f32) -> Result<Camera> {
+    pub fn rig(&self, world: &World, aspect: f32) -> Result<Rig> {
         let near = self.keys.near.map_or(0.0, |near| near.get());
         let far = self.keys.far.map_or(f32::INFINITY, |far| far.get());
         if far <= near {
             return Err(self.table.blame(Error::new("`far` is not beyond `near`", "make it larger").at_key("far")));
         }
-        Ok(self.unclipped(world, aspect)?.clipped(near, far))
+        let (lens, position, look_at) = self.framed(world, aspect);
+        self.check_pose(position, look_at)?;
+        Ok(Rig { lens, position, look_at, origin: world.origin, up: self.up(), mirror: self.keys.mirror, near, far })
     }
 
-    fn unclipped(&self, world: &World, aspect: f32) -> Result<Camera> {
+    /// The lens, the position and `look_at`.
+    fn framed(&self, world: &World, aspect: f32) -> (Lens, Vec3, Vec3) {
         let (keys, [least, greatest]) = (&self.keys, world.geometry.bounds().unwrap_or([Vec3::NEG_ONE, Vec3::ONE]));
         let place = |point: Vector| (point.exact() - world.origin).as_vec3();
         let centre = least.midpoint(greatest);
         if self.kind == "panorama" {
             let position = keys.position.map_or(centre, place);
             let ahead = position - Vec3::Z * position.length().max(1.0);
-            return Ok(Camera::panorama(self.pose(position, keys.look_at.map_or(ahead, place))?));
+            return (Lens::Panorama, position, keys.look_at.map_or(ahead, place));
         }
 
         let (look_at, fov) = (keys.look_at.map_or(centre, place), keys.vertical_fov(aspect));
@@ -133,13 +136,13 @@ impl View {
             distance = distance.max(corner.dot(back) + needed / (fov.to_radians() / 2.0).tan());
         }
         let position = keys.position.map_or(look_at + back * distance, place);
-        let pose = self.pose(position, look_at)?;
-        Ok(if self.kind == "orthographic" {
+        let lens = if self.kind == "orthographic" {
             let height = keys.height.map(|height| height.get()).or(keys.width.map(|width| width.get() / aspect));
-            Camera::orthographic(pose, height.unwrap_or(2.0 * half_height))
+            Lens::Orthographic { height: height.unwrap_or(2.0 * half_height) }
         } else {
-            let focus = keys.focus_distance.map_or(position.distance(look_at), |distance| distance.get());
-            Camera::thin_lens(pose, fov, keys.aperture.map_or(0.0, |aperture| aperture.get()), focus)
-        })
+            let focus = keys.focus_distance.map(|distance| distance.get());
+            Lens::Perspective { fov, aperture: keys.aperture.map_or(0.0, |aperture| aperture.get()), focus }
+        };
+        (lens, position, look_at)
     }
 }

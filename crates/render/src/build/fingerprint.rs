@@ -62,6 +62,7 @@ impl Reads {
     }
 }
 
+#[derive(Clone)]
 pub(crate) struct Fingerprint {
     /// Of all that decides the picture, but for the seed and the number of samples.
     pub whole: String,
@@ -81,6 +82,12 @@ impl Fingerprint {
         }
         let parts = Digests { keys: walk.keys(root, material), files: walk.files() };
         Self { whole: hasher.finalize().to_hex()[..32].to_owned(), parts }
+    }
+
+    /// Takes in something more that decides the picture.
+    pub fn extend(&mut self, more: &str) {
+        self.whole =
+            Hasher::new().update(self.whole.as_bytes()).update(more.as_bytes()).finalize().to_hex()[..32].into();
     }
 }
 

@@ -93,8 +93,16 @@ pub(crate) struct MaterialUse {
     pub emits: bool,
 }
 
+impl MaterialUse {
+    pub fn is_named(&self) -> bool {
+        self.material.as_ref().is_some_and(|key| key.as_text().is_some())
+    }
+}
+
 /// Numbers the distinct finishes. The fewer there are, the fuller the tracer's batches.
 pub(super) struct Finishes {
+    /// Whether the numbers are to stay the same when materials change, so that a tree can be used again.
+    pub keeps_apart: bool,
     overrides: Overrides,
     replacement: Option<NamedMaterial>,
     /// By name, whether replaced or not.
@@ -109,7 +117,14 @@ impl Finishes {
         let overrides = Overrides::read(table)?;
         let replacement = overrides.material.as_ref().map(|key| NamedMaterial::build(&key.0, context)).transpose()?;
         context.upgrades = overrides.upgrades();
-        Ok(Self { overrides, replacement, uses: IndexMap::new(), all: Vec::new(), indices: HashMap::new() })
+        Ok(Self {
+            keeps_apart: false,
+            overrides,
+            replacement,
+            uses: IndexMap::new(),
+            all: Vec::new(),
+            indices: HashMap::new(),
+        })
     }
 
     /// Once all have been added, lists the materials.
@@ -144,10 +159,14 @@ impl Finishes {
         let replacement = self.replacement.as_ref().filter(|_| self.overrides.replaces(&name, emits));
         if let (Some(own), Some(_)) = (&keys.material, replacement) {
             context.check(|context| context.material(own))?;
-            table.as_table_mut().map(|table| table.remove("material"));
+            table.as_table_mut().filter(|_| !self.keeps_apart).map(|table| table.remove("material"));
         }
-        let has_material = keys.material.is_some() || replacement.is_some();
-        let identity = (table.identity(), if has_material { Fallback::Grey } else { fallback });
+        let has_material = keys.material.is_some() || (replacement.is_some() && !self.keeps_apart);
+        let mut identity = (table.identity(), if has_material { Fallback::Grey } else { fallback });
+        if self.keeps_apart {
+            let is_inline = keys.material.as_ref().is_some_and(|key| key.0.as_table().is_some());
+            identity.0 += &if is_inline { self.all.len().to_string() } else { name.clone() };
+        }
         if let Some(&index) = self.indices.get(&identity) {
             return Ok(index);
         }

@@ -14,20 +14,20 @@ impl Scene {
     fn thumbnail(&self, camera: &Camera, pixels: usize, samples: u32) -> Film {
         let [width, height] = self.shrunk_size(pixels);
         let (mut film, mut settings) = (Film::new(width, height, &[Layer::Alpha]), Settings::default());
-        settings.max_bounces = self.settings.max_bounces.min(4);
+        settings.max_bounces = self.cells[0].settings.max_bounces.min(4);
         microflake_tracer::render(&self.cells[0].scene, camera, &settings, 0..samples, &mut film, &|_| {});
         film
     }
 
     /// The size of a cell with at most about this many pixels.
     pub(crate) fn shrunk_size(&self, pixels: usize) -> [usize; 2] {
-        let shrink = ((self.width * self.height) as f64 / pixels as f64).sqrt().max(1.0);
-        [self.width, self.height].map(|side| (side as f64 / shrink).ceil() as usize)
+        let shrink = ((self.full_size[0] * self.full_size[1]) as f64 / pixels as f64).sqrt().max(1.0);
+        self.full_size.map(|side| (side as f64 / shrink).ceil() as usize)
     }
 
     /// The exposure at which the objects do not clip, in eighths of a stop. It never brightens.
     pub(super) fn unclipped_exposure(&self) -> f32 {
-        let film = self.thumbnail(&self.camera, 2048, 32);
+        let film = self.thumbnail(&self.cells[0].rig.camera(), 2048, 32);
         let (picture, coverage) = (film.picture(), film.layer(Layer::Alpha).unwrap_or_default());
         let on_objects = picture.pixels().iter().zip(coverage).filter(|(_, coverage)| *coverage > 0.5);
         let mut levels: Vec<f32> = on_objects.map(|(pixel, _)| pixel.max_element()).collect();
@@ -43,11 +43,12 @@ impl Scene {
             let alpha = self.thumbnail(camera, 256, 16).layer(Layer::Alpha).unwrap_or_default();
             alpha.iter().sum::<f32>() / alpha.len() as f32
         };
-        let is_enclosed = || coverage(&Camera::panorama(self.camera.pose())) == 1.0;
+        let camera = self.cells[0].rig.camera();
+        let is_enclosed = || coverage(&Camera::panorama(camera.pose())) == 1.0;
         Some(match self.has_glowing_objects {
             _ if !self.has_light => return None,
-            _ if coverage(&self.camera) == 0.0 => "the camera sees no object; check its `position` and `look_at`",
-            _ if self.settings.max_bounces == 0 => "with `max_bounces = 0` only what emits is seen",
+            _ if coverage(&camera) == 0.0 => "the camera sees no object; check its `position` and `look_at`",
+            _ if self.cells[0].settings.max_bounces == 0 => "with `max_bounces = 0` only what emits is seen",
             true if is_enclosed() => {
                 "the camera is enclosed, and objects glow only from their fronts, a sphere outwards; \
                  for a sky, use [environment]"

@@ -22,6 +22,8 @@ pub(crate) struct Look {
     /// In stops.
     pub exposure: f32,
     pub tone_map: ToneMap,
+    /// Whether a PNG gets an alpha channel.
+    pub transparent: bool,
 }
 
 impl Look {

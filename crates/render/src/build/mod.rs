@@ -1,5 +1,6 @@
 //! From a description to a scene that can be traced. `docs/scenes.md` lists the keys.
 
+mod cache;
 mod camera;
 mod context;
 pub(crate) mod courtyard;
@@ -14,6 +15,8 @@ mod overrides;
 mod parameters;
 mod pictures;
 mod registry;
+mod rig;
+mod series;
 mod settings;
 mod shapes;
 mod sheet;
@@ -28,18 +31,21 @@ use std::sync::Arc;
 use glam::DVec3;
 use indexmap::IndexMap;
 use microflake_material::{Material, Simd};
-use microflake_tracer::{Camera, Layer, Settings};
+use microflake_tracer::{Layer, Settings};
 
+pub(crate) use cache::{Cache, Stamp, stamp};
 pub use context::{Context, MaterialKey};
 pub(crate) use fingerprint::{Digests, Fingerprint};
 pub(crate) use look::{Look, ToneMap};
 pub use parameters::{Albedo, Alpha};
 pub use registry::Registry;
+pub(crate) use rig::Rig;
 pub(crate) use sheet::Sheet;
 
 use crate::description::{Description, Table, Value};
 use crate::error::{Error, Result};
-use finish::{Finishes, MaterialUse};
+use finish::Finishes;
+pub(crate) use finish::MaterialUse;
 use settings::Exposure;
 
 const TABLES: [&str; 9] =
@@ -50,15 +56,17 @@ pub struct Scene {
     /// One, or one for each cell of a comparison sheet, row by row.
     pub(crate) cells: Vec<Cell>,
     pub(crate) sheet: Sheet,
-    pub(crate) camera: Camera,
     /// The size of one cell.
     pub(crate) width: usize,
     pub(crate) height: usize,
-    pub(crate) settings: Settings,
+    /// That before any crop.
+    pub(crate) full_size: [usize; 2],
     pub(crate) samples: u32,
     /// What the EXR holds beside radiance.
     pub(crate) layers: Vec<Layer>,
     pub(crate) look: Look,
+    /// Whether it chose the exposure itself.
+    pub(crate) has_own_exposure: bool,
     pub(crate) fingerprint: Fingerprint,
     /// Every file that was read for it.
     pub(crate) inputs: Vec<PathBuf>,
@@ -83,11 +91,32 @@ pub(crate) struct Cell {
     pub scene: microflake_tracer::Scene,
     /// For each of its surfaces.
     material_names: Vec<String>,
+    pub rig: Rig,
+    pub settings: Settings,
+    /// Those of the scene, but in a sweep over their number.
+    pub samples: u32,
+}
+
+impl Cell {
+    /// For a film that shows the whole picture, at any size.
+    pub fn uncropped(&self) -> Settings {
+        let mut settings = self.settings;
+        settings.window = None;
+        settings
+    }
 }
 
 impl Scene {
     /// Checks every key and loads the files, on the threads of the current `rayon` pool.
     pub fn build(description: &Description, registry: &Registry) -> Result<Self, Error> {
+        Self::build_with(description, registry, None)
+    }
+
+    pub(crate) fn build_with(
+        description: &Description,
+        registry: &Registry,
+        cache: Option<&mut Cache>,
+    ) -> Result<Self> {
         let root = &description.root;
         root.allow_only(&TABLES)?;
         let materials = root.table("materials")?;
@@ -99,22 +128,26 @@ impl Scene {
         let mut render = settings::render(&root.table("render")?)?;
         render.settings.filter = image.filter;
         render.settings.filter_scale = image.filter_scale;
+        render.settings.window = image.window;
         let view = camera::View::read(&root.table("camera")?)?;
         let lamps = root.list("lights")?.iter().map(lamps::Lamp::read).collect::<Result<Vec<_>>>()?;
         let mut finishes = Finishes::new(&root.table("override")?, &mut context)?;
+        finishes.keeps_apart = cache.is_some();
         let objects = objects::read(root.list("objects")?, &mut finishes, &mut context)?;
         let variants = sheet::read(root, [image.width, image.height], &mut context)?;
         context.check_unused_materials()?;
 
-        let world = objects.load(view.focus(), &mut finishes, &mut context)?;
+        let world = objects.load(view.focus(), &mut finishes, &mut context, cache)?;
         let contents = Contents {
             shapes: world.geometry.shape_count(),
             triangles: world.geometry.triangle_count(),
             bounds: world.geometry.bounds().map(|corners| corners.map(|corner| corner.as_dvec3() + world.origin)),
             materials: finishes.take_uses()?,
         };
-        let sky = sky::Sky::read(&root.table("environment")?, &mut context)?;
-        let camera = view.camera(&world, image.width as f32 / image.height as f32)?;
+        let mut sky = sky::Sky::read(&root.table("environment")?, &mut context)?;
+        sky.backdrop = image.transparent.then_some(glam::Vec3::ZERO).or(sky.backdrop);
+        let full_size = image.window.map_or([image.width, image.height], |window| window.whole);
+        let rig = view.rig(&world, full_size[0] as f32 / full_size[1] as f32)?;
         let has_light = !sky.is_dark() || !lamps.is_empty() || finishes.emit();
         if !has_light {
             context.warn("nothing lights the scene: add an [environment], [[lights]] or an `emission`");
@@ -129,18 +162,21 @@ impl Scene {
             Cell {
                 scene: sky.backdrop.into_iter().fold(scene, |scene, colour| scene.with_backdrop(colour)),
                 material_names,
+                rig,
+                settings: render.settings,
+                samples: render.samples,
             }
         };
         let mut scene = Self {
             cells: variants.cells.iter().map(cell).collect(),
             sheet: variants.sheet,
-            camera,
+            full_size,
             width: image.width,
             height: image.height,
-            settings: render.settings,
             samples: render.samples,
             layers: image.layers,
-            look: Look { exposure: 0.0, tone_map: image.tone_map },
+            look: Look { exposure: 0.0, tone_map: image.tone_map, transparent: image.transparent },
+            has_own_exposure: matches!(image.exposure, Exposure::Auto),
             fingerprint: Fingerprint::of(root, &context.reads),
             inputs: description.files.iter().chain(context.reads.files()).cloned().collect(),
             contents,
@@ -159,8 +195,12 @@ impl Scene {
     /// Traces with this instruction set, in place of the processor's best.
     #[must_use]
     pub fn with_simd(mut self, simd: Simd) -> Self {
-        self.settings.simd = simd;
+        self.cells.iter_mut().for_each(|cell| cell.settings.simd = simd);
         self
+    }
+
+    pub(crate) fn seed(&self) -> u64 {
+        self.cells[0].settings.seed
     }
 
     /// What had to be guessed, repaired or left out.

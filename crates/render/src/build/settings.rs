@@ -1,6 +1,6 @@
 //! The `[image]` and `[render]` tables.
 
-use microflake_tracer::{Filter, Layer, Settings};
+use microflake_tracer::{Filter, Layer, Settings, Window};
 use serde::Deserialize;
 
 use super::ToneMap;
@@ -13,8 +13,11 @@ const MAX_SIDE: u32 = 65_536;
 const MAX_PIXELS: usize = 1 << 28;
 
 pub(super) struct Image {
+    /// Of the crop, if there is one.
     pub width: usize,
     pub height: usize,
+    pub window: Option<Window>,
+    pub transparent: bool,
     pub filter: Filter,
     pub filter_scale: f32,
     pub layers: Vec<Layer>,
@@ -32,6 +35,9 @@ pub(super) enum Exposure {
 struct ImageKeys {
     width: Option<Count<1, MAX_SIDE>>,
     height: Option<Count<1, MAX_SIDE>>,
+    crop: Option<[Count<0, MAX_SIDE>; 4]>,
+    #[serde(default)]
+    transparent: bool,
     filter: Option<Value>,
     #[serde(default)]
     layers: Vec<Named<LayerName>>,
@@ -61,6 +67,13 @@ pub(super) fn image(table: &Value) -> Result<Image> {
     let keys: ImageKeys = table.keys()?;
     let [width, height] = [keys.width, keys.height].map(|side| side.map_or(512, |count| count.0 as usize));
     check_size(width, height).map_err(|error| table.blame(error.at_key("width")))?;
+    let whole = [width, height];
+    let [x, y, width, height] = keys.crop.map_or([0, 0, width, height], |crop| crop.map(|count| count.0 as usize));
+    if width * height == 0 || x + width > whole[0] || y + height > whole[1] {
+        let problem = format!("the crop is empty, or reaches beyond the {} x {} pixels", whole[0], whole[1]);
+        return Err(table.blame(Error::new(problem, "give its left, top, width and height within them").at_key("crop")));
+    }
+    let window = ([width, height] != whole).then_some(Window { whole, corner: [x, y] });
     let (filter, filter_scale) = keys.filter.as_ref().map_or(Ok((Filter::default(), 1.0)), filter)?;
     let layers = keys.layers.iter().map(|name| match name.0 {
         LayerName::Albedo => Layer::Albedo,
@@ -75,7 +88,8 @@ pub(super) fn image(table: &Value) -> Result<Image> {
         None => Exposure::Stops(0.0),
     };
     let tone_map = keys.tone_map.map(|name| name.0).unwrap_or_default();
-    Ok(Image { width, height, filter, filter_scale, layers: layers.collect(), exposure, tone_map })
+    let (transparent, layers) = (keys.transparent, layers.chain(keys.transparent.then_some(Layer::Alpha)).collect());
+    Ok(Image { width, height, window, transparent, filter, filter_scale, layers, exposure, tone_map })
 }
 
 /// A name, or a table that also gives the size.

@@ -5,12 +5,14 @@ use std::sync::Arc;
 use glam::{DAffine3, DVec3, Vec3};
 use microflake_tracer::{Geometry, Mesh, Shapes};
 
+use super::Cache;
 use crate::description::Place;
 use crate::error::{Error, Result};
 
 /// A view this many times further from the origin than it is large has lost seven bits of each coordinate.
 const FAR: f64 = 128.0;
 
+#[derive(Clone)]
 pub(super) enum Shape {
     Sphere { centre: DVec3, radius: f32, surface: usize },
     Quad { corner: DVec3, edges: [Vec3; 2], surface: usize },
@@ -37,6 +39,23 @@ impl Region {
 }
 
 impl Shape {
+    /// Meshes are told by their addresses.
+    fn is_same(&self, other: &Self) -> bool {
+        use Shape::{Mesh, Quad, Sphere};
+        match (self, other) {
+            (Sphere { centre, radius, surface }, Sphere { centre: a, radius: b, surface: c }) => {
+                (centre, radius, surface) == (a, b, c)
+            }
+            (Quad { corner, edges, surface }, Quad { corner: a, edges: b, surface: c }) => {
+                (corner, edges, surface) == (a, b, c)
+            }
+            (Mesh { mesh, to_world, surfaces }, Mesh { mesh: a, to_world: b, surfaces: c }) => {
+                Arc::ptr_eq(mesh, a) && (to_world, surfaces) == (b, c)
+            }
+            _ => false,
+        }
+    }
+
     /// Roughly where it lies.
     fn region(&self) -> Region {
         match self {
@@ -53,6 +72,7 @@ impl Shape {
 }
 
 /// The objects as the tracer has them.
+#[derive(Clone)]
 pub(super) struct World {
     pub geometry: Arc<Geometry>,
     /// The point of the scene that is the tracer's origin. Zero, unless the view lies far out, as in map coordinates.
@@ -61,8 +81,21 @@ pub(super) struct World {
 
 impl World {
     /// `focus` is what the camera looks at, if the scene says.
-    pub fn new(shapes: Vec<(Shape, Place)>, focus: Option<Region>) -> Result<Self> {
+    pub fn new(shapes: Vec<(Shape, Place)>, focus: Option<Region>, cache: Option<&mut Cache>) -> Result<Self> {
         let origin = choose_origin(shapes.iter().map(|(shape, _)| shape.region()).collect(), focus);
+        let Some(cache) = cache else { return Self::build(shapes, origin) };
+        let new: Vec<_> = shapes.iter().map(|(shape, _)| shape.clone()).collect();
+        let fits = |(old, world): &&(Vec<Shape>, Self)| {
+            world.origin == origin && old.len() == new.len() && old.iter().zip(&new).all(|(a, b)| a.is_same(b))
+        };
+        if let Some((_, world)) = cache.world.as_ref().filter(fits) {
+            return Ok(world.clone());
+        }
+        cache.trees += 1;
+        Ok(cache.world.insert((new, Self::build(shapes, origin)?)).1.clone())
+    }
+
+    fn build(shapes: Vec<(Shape, Place)>, origin: DVec3) -> Result<Self> {
         let (mut all, mut places) = (Shapes::default(), Vec::new());
         for (shape, place) in shapes {
             match shape {

@@ -33,6 +33,9 @@ pub(super) struct Arguments {
     /// What the threshold applies to
     #[arg(long, default_value = "rmse", requires = "threshold")]
     metric: Metric,
+    /// Print the figures as JSON
+    #[arg(long)]
+    json: bool,
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -94,8 +97,13 @@ pub(super) fn run(arguments: &Arguments) -> Result<ExitCode> {
         return Err(Error::new(problem, "compare pictures of one size; the PNG of a sheet has a margin for labels"));
     }
 
-    for metric in [Metric::Mean, Metric::Rmse, Metric::RelativeMse] {
-        super::print(&format!("{:<16} {:.6e}\n", metric.name(), metric.measure(&picture, &reference)))?;
+    let figures = [Metric::Mean, Metric::Rmse, Metric::RelativeMse].map(|own| (own, own.measure(&picture, &reference)));
+    if arguments.json {
+        super::print_json(
+            &serde_json::json!({ "mean": figures[0].1, "rmse": figures[1].1, "relative_mse": figures[2].1 }),
+        )?;
+    } else {
+        figures.iter().try_for_each(|(metric, value)| super::print(&format!("{:<16} {value:.6e}\n", metric.name())))?;
     }
     if let Some(path) = &arguments.output {
         write_false_colour(path, &picture, &reference, arguments.scale)?;

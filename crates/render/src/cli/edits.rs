@@ -8,9 +8,10 @@ use std::time::Duration;
 use indicatif::{ProgressBar, ProgressStyle};
 use microflake_material::Material;
 
+use super::framing::Framing;
 use super::render::flag;
 use crate::build::{self, Registry, Scene};
-use crate::description::{Description, Place, Value};
+use crate::description::{Description, Place, Table, Value};
 use crate::error::{Error, Result};
 use crate::formats::{self, parse_assignment, path_text, quoted};
 use crate::memory;
@@ -39,18 +40,49 @@ pub(super) struct Edits {
     /// Stand a model upright whose z axis points up
     #[arg(long)]
     z_up: bool,
-    /// Override a scene key, such as camera.fov=30 or objects.0.radius=2; may be repeated
+    /// Override a scene key, such as camera.fov=30 or objects.0.radius=2, or remove it with KEY=; may be repeated
     #[arg(long, value_name = "KEY=VALUE", value_parser = parse_setting)]
     set: Vec<Setting>,
+    #[command(flatten)]
+    framing: Framing,
 }
 
 #[derive(Clone)]
-struct Setting {
-    key: String,
-    value: String,
+pub(super) struct Setting {
+    pub key: String,
+    pub value: String,
 }
 
-fn parse_setting(text: &str) -> Result<Setting, &'static str> {
+impl Setting {
+    pub fn apply(&self, flag: &str, description: &mut Description) -> Result<()> {
+        let Self { key, value: text } = self;
+        if text.is_empty() {
+            return description.remove(key).map_err(|error| error.at(&crate::embedding::place(flag)));
+        }
+        let is_toml = toml::de::DeValue::parse(text.trim()).is_ok() || text.trim_start().starts_with(['[', '{']);
+        let text = if is_toml { text.trim().to_owned() } else { quoted(text) };
+        description.set(key, value(flag, &quoted(key.trim()), &text, &folders(description))?).map(drop)
+    }
+}
+
+/// A path is sought in the current folder, and then beside the scene file.
+fn folders(description: &Description) -> Vec<PathBuf> {
+    let beside = description.files.first().and_then(|file| file.parent());
+    [Path::new("")].into_iter().chain(beside).map(Path::to_owned).collect()
+}
+
+/// A new material without a type, whose name is nearly an `old` one, will be a slip.
+fn check_new_materials(description: &Description, old: &Table) -> Result<()> {
+    let all = description.root.table("materials")?;
+    let new = all.as_table().into_iter().flat_map(Table::iter);
+    let slip = |(name, table): (&str, &Value)| {
+        let is_bare = old.get(name).is_none() && table.get("type").is_none();
+        Some(Error::mistyped("material", name, old.iter().map(|(own, _)| own)).filter(|_| is_bare)?.at(&table.place))
+    };
+    new.into_iter().find_map(slip).map_or(Ok(()), Err)
+}
+
+pub(super) fn parse_setting(text: &str) -> Result<Setting, &'static str> {
     let (key, value) = text.split_once('=').ok_or("write KEY=VALUE, such as camera.fov=30")?;
     Ok(Setting { key: key.to_owned(), value: value.to_owned() })
 }
@@ -60,9 +92,7 @@ impl Edits {
     pub fn open(&self, scene: &Path) -> Result<Description> {
         let parameters: Vec<_> = self.define.iter().map(|Setting { key, value }| (&**key, &**value)).collect();
         let mut description = Description::open_with(scene, &parameters)?;
-        // A path is sought in the current folder, and then beside the scene file.
-        let beside = description.files.first().and_then(|file| file.parent());
-        let folders: Vec<_> = [Path::new("")].into_iter().chain(beside).map(Path::to_owned).collect();
+        let folders = folders(&description);
         if self.z_up {
             if !formats::is_model(scene) {
                 let problem = format!("{}: --z-up is for a model, and this is a scene", scene.display());
@@ -74,11 +104,10 @@ impl Edits {
             description
                 .set("environment.file", value("--environment", "file", &quoted(path_text(file)?), &folders)?)?;
         }
-        for Setting { key, value: text } in &self.set {
-            let is_toml = toml::de::DeValue::parse(text.trim()).is_ok() || text.trim_start().starts_with(['[', '{']);
-            let text = if is_toml { text.trim().to_owned() } else { quoted(text) };
-            description.set(key, value("--set", &quoted(key.trim()), &text, &folders)?)?;
-        }
+        self.framing.edit(&mut description)?;
+        let materials = description.root.get("materials").and_then(Value::as_table).cloned().unwrap_or_default();
+        self.set.iter().try_for_each(|setting| setting.apply("--set", &mut description))?;
+        check_new_materials(&description, &materials)?;
         if let Some(argument) = &self.material {
             description.set("override.material", material_table(argument, &folders)?)?;
         }
@@ -93,17 +122,26 @@ impl Edits {
 
     /// Loads a description, and prints its warnings.
     pub fn build(&self, description: &Description, registry: &Registry, quiet: bool) -> Result<Scene> {
+        self.load(quiet, || Scene::build(description, registry))
+    }
+
+    /// The same for any way to get a scene.
+    pub fn load(&self, quiet: bool, build: impl FnOnce() -> Result<Scene>) -> Result<Scene> {
         let line = if quiet { ProgressBar::hidden() } else { ProgressBar::new_spinner() };
         line.set_style(ProgressStyle::with_template("Loading {spinner} {elapsed}").unwrap_or_else(|_| line.style()));
         line.enable_steady_tick(Duration::from_millis(100));
-        let scene = memory::without_abort(|| Scene::build(description, registry));
+        let scene = memory::without_abort(build);
         line.finish_and_clear();
         let scene = scene?;
-        if self.strict && !scene.warnings().is_empty() {
-            return Err(Error::new(scene.warnings().join("\nerror: "), "correct that, or leave out --strict"));
+        self.report(scene.warnings()).map(|()| scene)
+    }
+
+    pub fn report(&self, warnings: &[String]) -> Result<()> {
+        if self.strict && !warnings.is_empty() {
+            return Err(Error::new(warnings.join("\nerror: "), "correct that, or leave out --strict"));
         }
-        scene.warnings().iter().for_each(super::warn);
-        Ok(scene)
+        warnings.iter().for_each(super::warn);
+        Ok(())
     }
 
     /// The arguments that make these edits again.
@@ -112,6 +150,7 @@ impl Edits {
         words.extend(self.material.iter().map(|material| flag("material", material)));
         words.extend(self.only.iter().map(|pattern| flag("only", pattern)));
         words.extend(self.upgrade.iter().map(|upgrade| flag("upgrade", upgrade)));
+        words.extend(self.framing.words());
         words.extend(self.strict.then(|| "--strict".into()));
         words.extend(self.z_up.then(|| "--z-up".into()));
         words.extend(self.define.iter().map(|Setting { key, value }| flag("define", format!("{key}={value}"))));

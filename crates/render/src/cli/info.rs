@@ -5,10 +5,12 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use indicatif::{BinaryBytes, HumanCount};
+use serde_json::json;
 
 use super::edits::Edits;
 use crate::Registry;
-use crate::description::Value;
+use crate::build::{Contents, MaterialUse, Scene};
+use crate::description::{Table, Value};
 use crate::error::Result;
 use crate::formats::inline;
 
@@ -18,16 +20,49 @@ pub(super) struct Arguments {
     file: PathBuf,
     #[command(flatten)]
     edits: Edits,
+    /// Print it as JSON
+    #[arg(long)]
+    json: bool,
 }
 
-pub(super) fn run(Arguments { file, edits }: &Arguments, registry: &Registry) -> Result<ExitCode> {
+pub(super) fn run(Arguments { file, edits, json }: &Arguments, registry: &Registry) -> Result<ExitCode> {
     let description = edits.open(file)?;
     let (scene, root) = (edits.build(&description, registry, false)?, &description.root);
+    super::print(&if *json { as_json(&scene, root)?.to_string() + "\n" } else { as_text(&scene, root)? })?;
+    Ok(ExitCode::SUCCESS)
+}
+
+fn as_json(scene: &Scene, root: &Table) -> Result<serde_json::Value> {
+    let Contents { shapes, triangles, bounds, materials } = &scene.contents;
+    let plain = |value: &Value| value.read::<serde_json::Value>().unwrap_or_default();
+    let material = |(name, usage): (&String, &MaterialUse)| json!({ "name": name, "emits": usage.emits, "table": table_of(usage, root).map(plain) });
+    Ok(json!({
+        "width": scene.width,
+        "height": scene.height,
+        "samples": scene.samples,
+        "max_bounces": scene.cells[0].settings.max_bounces,
+        "files": scene.inputs.iter().map(|path| path.to_string_lossy()).collect::<Vec<_>>(),
+        "shapes": shapes,
+        "triangles": triangles,
+        "bounds": bounds.map(|corners| corners.map(|corner| corner.to_array())),
+        "camera": plain(&scene.cells[0].rig.table().into()),
+        "environment": root.get("environment").map(plain),
+        "lights": root.list("lights")?.iter().map(plain).collect::<Vec<_>>(),
+        "materials": materials.iter().map(material).collect::<Vec<_>>(),
+        "warnings": scene.warnings(),
+    }))
+}
+
+fn table_of<'a>(usage: &'a MaterialUse, root: &'a Table) -> Option<&'a Value> {
+    usage.material.as_ref().map(|key| key.as_text().and_then(|name| root.get("materials")?.get(name)).unwrap_or(key))
+}
+
+fn as_text(scene: &Scene, root: &Table) -> Result<String> {
     let contents = &scene.contents;
     let mut text = String::new();
     let mut row = |name: &str, value: String| _ = writeln!(text, "{name:12} {value}");
 
-    let (width, height, bounces) = (scene.width, scene.height, scene.settings.max_bounces);
+    let (width, height, bounces) = (scene.width, scene.height, scene.cells[0].settings.max_bounces);
     row("Picture", format!("{width} x {height} pixels, {} samples, {bounces} bounces", scene.samples));
     let bytes = scene.inputs.iter().filter_map(|path| path.metadata().ok()).map(|file| file.len()).sum();
     row("Files", format!("{}, {}", scene.inputs.len(), BinaryBytes(bytes)));
@@ -42,15 +77,11 @@ pub(super) fn run(Arguments { file, edits }: &Arguments, registry: &Registry) ->
     let names: Vec<_> = contents.materials.keys().map(|name| name.escape_debug().to_string()).collect();
     let width = names.iter().map(|name| name.chars().count()).max().unwrap_or(0);
     for (name, usage) in names.iter().zip(contents.materials.values()) {
-        let table = usage
-            .material
-            .as_ref()
-            .map(|key| key.as_text().and_then(|name| root.get("materials")?.get(name)).unwrap_or(key));
+        let table = table_of(usage, root);
         let glow = if usage.emits { ", and emits" } else { "" };
         row("Material", format!("{name:width$}  {}{glow}", table.map_or("the default".to_owned(), summary)));
     }
-    super::print(&text)?;
-    Ok(ExitCode::SUCCESS)
+    Ok(text)
 }
 
 /// A material's type, with those of its parts.

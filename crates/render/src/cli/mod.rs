@@ -2,18 +2,22 @@
 
 mod check;
 mod convert;
+mod denoise;
 mod diff;
 mod edits;
 mod figures;
+mod framing;
 mod info;
 mod init;
 mod materials;
 mod merge;
+mod piped;
 mod plot;
 mod render;
 mod shader;
 mod signals;
 mod submit;
+mod view;
 mod watch;
 
 use std::ffi::OsString;
@@ -22,7 +26,7 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 use std::sync::OnceLock;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
 use crate::Registry;
 use crate::error::{Error, Result};
@@ -47,6 +51,8 @@ struct Arguments {
 enum Command {
     /// Write a commented starter scene
     Init(init::Arguments),
+    /// Show a scene in the browser as it forms, move its camera, and reload it on each save
+    View(view::Arguments),
     /// List a scene's size, materials, lights and camera
     Info(info::Arguments),
     /// Write any scene or model as a scene file of ours, to edit
@@ -67,6 +73,10 @@ enum Command {
     Submit(Box<submit::Arguments>),
     /// Measure the difference between two pictures
     Diff(diff::Arguments),
+    /// Denoise an EXR that `render` wrote
+    Denoise(denoise::Arguments),
+    /// Print the completions for a shell
+    Completions { shell: clap_complete::Shell },
 }
 
 /// Runs the `render` command line on the program's arguments, with the materials of `registry`.
@@ -75,14 +85,27 @@ enum Command {
 pub fn main(registry: &Registry) -> ExitCode {
     signals::survive_size_limit();
     let outcome = match Arguments::try_parse_from(words()) {
-        Ok(arguments) => run(arguments, registry),
-        Err(misuse) if misuse.use_stderr() => misuse.exit(),
+        Ok(arguments) => run(arguments, registry).map_err(|error| mistyped_command().unwrap_or(error)),
+        Err(misuse) if misuse.use_stderr() => match mistyped_command() {
+            Some(error) => {
+                say(error.report().trim_end());
+                return ExitCode::from(2);
+            }
+            None => misuse.exit(),
+        },
         Err(help) => printed(help.print()).map(|()| ExitCode::SUCCESS),
     };
     outcome.unwrap_or_else(|error| {
         say(error.report().trim_end());
         ExitCode::FAILURE
     })
+}
+
+/// A first word that is no command passes for a scene.
+fn mistyped_command() -> Option<Error> {
+    let (word, all) = (words().get(1)?.to_str()?.to_owned(), Arguments::command());
+    let is_unknown = !word.starts_with('-') && all.find_subcommand(&word).is_none() && !PathBuf::from(&word).exists();
+    Error::mistyped("command", &word, all.get_subcommands().map(clap::Command::get_name)).filter(|_| is_unknown)
 }
 
 /// The command line of a script, whose process is an interpreter's.
@@ -123,6 +146,13 @@ fn run(arguments: Arguments, registry: &Registry) -> Result<ExitCode> {
         (Some(Command::Merge(arguments)), _) => merge::run(&arguments),
         (Some(Command::Submit(arguments)), _) => submit::run(&arguments, registry),
         (Some(Command::Diff(arguments)), _) => diff::run(&arguments),
+        (Some(Command::View(arguments)), _) => view::run(&arguments, registry),
+        (Some(Command::Denoise(arguments)), _) => denoise::run(&arguments),
+        (Some(Command::Completions { shell }), _) => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Arguments::command(), "render", &mut script);
+            print(&String::from_utf8_lossy(&script)).map(|()| ExitCode::SUCCESS)
+        }
         (None, Some(scene)) => render::run(&scene, &arguments.long, registry),
         (None, None) => unreachable!("clap requires a scene or a command"),
     })
@@ -135,6 +165,10 @@ fn warn(warning: impl std::fmt::Display) {
 /// Writes a command's result to standard output.
 fn print(text: &str) -> Result<()> {
     printed(io::stdout().write_all(text.as_bytes()))
+}
+
+fn print_json(value: &serde_json::Value) -> Result<()> {
+    print(&format!("{value}\n"))
 }
 
 /// A reader that has gone, such as `head`, is no error, but a full disk is.

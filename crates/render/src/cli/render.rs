@@ -8,11 +8,13 @@ use std::time::{Duration, Instant};
 use microflake_material::Simd;
 
 use super::edits::Edits;
+use super::framing::{Sweep, add_guiding_layers, parse_sweep};
+use super::piped::Piped;
 use super::watch::{self, Plan};
 use crate::Registry;
-use crate::build::Scene;
+use crate::build::{Cache, Scene};
 use crate::error::Result;
-use crate::output::{self, Format, Part};
+use crate::output::{self, Denoiser, Format, Part};
 use crate::run::Ending;
 
 #[derive(clap::Args)]
@@ -20,7 +22,8 @@ use crate::run::Ending;
 pub(super) struct Arguments {
     /// A scene, ours or Mitsuba's, or a model to frame and light: glTF, OBJ, PLY or STL
     scene: PathBuf,
-    /// A .png or .exr file to write; may be repeated [default: both, named after the scene]
+    /// A .png, .exr, .jpg or .pfm file to write; may be repeated. For standard output give -, or exr:- and so on
+    /// [default: a PNG and an EXR, named after the scene]
     #[arg(short, long, value_name = "FILE")]
     output: Vec<PathBuf>,
     /// Samples for each pixel
@@ -31,6 +34,9 @@ pub(super) struct Arguments {
     seed: Option<u64>,
     #[command(flatten)]
     edits: Edits,
+    /// A labelled sheet with a cell for each value of a key, such as camera.fov=20,30,40 or material=ggx,quadratic
+    #[arg(long, value_name = "KEY=A,B,C", value_parser = parse_sweep)]
+    sweep: Option<Sweep>,
     /// The instruction set: scalar, sse4, avx2, avx512 or neon [default: this processor's best]
     #[arg(long, value_name = "LEVEL", value_parser = parse_simd)]
     simd: Option<Simd>,
@@ -53,6 +59,15 @@ pub(super) struct LongArguments {
     /// Stop after this long, such as 90s, 10m or 1h30m, even if samples are left
     #[arg(long, value_name = "DURATION", value_parser = parse_duration)]
     time: Option<Duration>,
+    /// Show the picture denoised, by Intel Open Image Denoise. The EXR keeps the radiance, and gains a layer
+    #[arg(long, conflicts_with = "part")]
+    denoise: bool,
+    /// Take this many numbered frames, as the camera goes once round what it looks at
+    #[arg(long, value_name = "FRAMES", conflicts_with = "part", value_parser = clap::value_parser!(u32).range(1..=9999))]
+    turntable: Option<u32>,
+    /// Print a summary as JSON on standard output, one line for each picture
+    #[arg(long)]
+    json: bool,
 }
 
 fn parse_duration(text: &str) -> Result<Duration, &'static str> {
@@ -82,8 +97,11 @@ impl Arguments {
     }
 
     /// Loads the scene, once it is known that the outputs can be written.
-    pub fn build(&self, outputs: &[PathBuf], registry: &Registry) -> Result<Scene> {
+    pub fn build(&self, outputs: &[PathBuf], registry: &Registry, denoises: bool) -> Result<Scene> {
         let mut description = self.edits.open(&self.scene)?;
+        if denoises {
+            add_guiding_layers(&mut description)?;
+        }
         if let Some(samples) = self.samples {
             description.set("render.samples", samples)?;
         }
@@ -92,7 +110,14 @@ impl Arguments {
         }
         // The claim is made anew after loading, so that Ctrl-C meanwhile leaves no lock file.
         drop(output::claim_pictures(outputs)?);
-        let scene = self.edits.build(&description, registry, self.quiet)?;
+        let scene = self.edits.load(self.quiet, || {
+            let (Some(sweep), cache) = (&self.sweep, &mut Cache::default()) else {
+                return Scene::build(&description, registry);
+            };
+            let descriptions = sweep.descriptions(&description)?;
+            let scenes = descriptions.iter().map(|own| Scene::build_with(own, registry, Some(cache)));
+            Scene::side_by_side(scenes.collect::<Result<_>>()?, sweep.labels())
+        })?;
         output::refuse_inputs(outputs, &scene.inputs)?;
         scene.remarks.iter().filter(|_| !self.quiet).for_each(output::say);
         Ok(scene.with_simd(self.simd.unwrap_or_default()))
@@ -102,8 +127,9 @@ impl Arguments {
     pub fn words(&self, scene: &Scene) -> Vec<OsString> {
         // A bare name might pass for a flag or a command.
         let mut words = vec![Path::new(".").join(&self.scene).into_os_string()];
-        words.extend([flag("samples", scene.samples.to_string()), flag("seed", scene.settings.seed.to_string())]);
+        words.extend([flag("samples", scene.samples.to_string()), flag("seed", scene.seed().to_string())]);
         words.extend(self.edits.words());
+        words.extend(self.sweep.as_ref().map(Sweep::word));
         words.extend(self.simd.map(|level| flag("simd", level.name())));
         words.push(flag("save-every", humantime::format_duration(self.save_every).to_string()));
         words.extend(self.quiet.then(|| "--quiet".into()));
@@ -128,17 +154,40 @@ pub(super) fn shell_line(words: impl IntoIterator<Item = impl AsRef<OsStr>>) -> 
     words.into_iter().map(|word| quote(word.as_ref().as_encoded_bytes())).collect::<Vec<_>>().join(&b' ')
 }
 
+/// `shell.png` becomes `shell-0001.png`.
+fn numbered(path: &Path, number: u32) -> PathBuf {
+    let mut name = path.file_stem().unwrap_or_default().to_owned();
+    name.push(format!("-{number:04}."));
+    name.push(path.extension().unwrap_or_default());
+    path.with_file_name(name)
+}
+
 pub(super) fn run(arguments: &Arguments, long: &LongArguments, registry: &Registry) -> Result<ExitCode> {
     let deadline = long.time.and_then(|time| Instant::now().checked_add(time));
-    let outputs = arguments.outputs(long.part);
+    let mut outputs = arguments.outputs(long.part);
     let has_exr = outputs.iter().any(|path| Format::is_exr(path));
     if (long.resume || long.part.is_some()) && !has_exr {
         let message = "--resume and --part keep their samples in an EXR: add an --output that ends in .exr\n";
         clap::Error::raw(clap::error::ErrorKind::ArgumentConflict, message).exit();
     }
-    let scene = arguments.build(&outputs, registry)?;
-    let (&LongArguments { part, resume, .. }, &Arguments { save_every, quiet, .. }) = (long, arguments);
-    let ending = watch::run(&scene, &Plan { outputs, part, resume, deadline, save_every, quiet })?;
+    let piped = Piped::among(&mut outputs, long.json || long.turntable.is_some())?;
+    let denoiser = long.denoise.then(Denoiser::find).transpose()?;
+    let mut scene = arguments.build(&outputs, registry, long.denoise)?;
+    let (&LongArguments { part, resume, json, .. }, &Arguments { save_every, quiet, .. }) = (long, arguments);
+    let piped_path = piped.as_ref().map(|piped| piped.path.clone());
+    let mut plan =
+        Plan { outputs: outputs.clone(), piped: piped_path, part, resume, deadline, save_every, denoiser, quiet, json };
+    let mut ending = Ending::Done;
+    match long.turntable {
+        None => ending = watch::run(&scene, &plan)?,
+        Some(frames) => scene.turn(frames, |index, scene| {
+            plan.outputs = outputs.iter().map(|path| numbered(path, index + 1)).collect();
+            output::refuse_inputs(&plan.outputs, &scene.inputs)?;
+            ending = watch::run(scene, &plan)?;
+            Ok(ending == Ending::Done)
+        })?,
+    }
+    piped.map(Piped::deliver).transpose()?;
     if ending == Ending::Interrupted || (ending == Ending::OutOfTime && !quiet) {
         let mut words = super::words();
         if !resume {

@@ -1,8 +1,8 @@
 //! The signals that ask a render to stop.
 
 use std::ffi::c_int;
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex, PoisonError};
 use std::thread;
 use std::time::Duration;
 
@@ -17,8 +17,23 @@ use crate::run::Stop;
 /// `timeout` and its like send each signal twice. Within this time a second one is taken for such an echo.
 const ECHO: Duration = Duration::from_millis(100);
 
-/// From now on a signal only requests the stop, but a second Ctrl-C kills the program.
-pub(super) fn listen(stop: &Stop, bar: ProgressBar) -> Result<()> {
+/// The stop that signals request, and the bar of the render at hand.
+static LISTENER: Mutex<Option<(Stop, ProgressBar)>> = Mutex::new(None);
+
+/// From now on a signal only requests this stop, but a second Ctrl-C kills the program.
+pub(super) fn listen(bar: ProgressBar) -> Result<Stop> {
+    let mut listener = LISTENER.lock().unwrap_or_else(PoisonError::into_inner);
+    let stop = match listener.take() {
+        Some((stop, _)) => stop,
+        None => {
+            let stop = Stop::default();
+            install(&stop).map(|()| stop)?
+        }
+    };
+    Ok(listener.insert((stop, bar)).0.clone())
+}
+
+fn install(stop: &Stop) -> Result<()> {
     let impatient = Arc::<AtomicBool>::default();
     let (heard, armed) = (stop.clone(), impatient.clone());
     let watch = move || {
@@ -27,7 +42,9 @@ pub(super) fn listen(stop: &Stop, bar: ProgressBar) -> Result<()> {
         }
         thread::sleep(ECHO);
         armed.store(true, Ordering::SeqCst);
-        bar.suspend(|| say("Stopping to save; Ctrl-C again quits at once"));
+        if let Some((_, bar)) = &*LISTENER.lock().unwrap_or_else(PoisonError::into_inner) {
+            bar.suspend(|| say("Stopping to save; Ctrl-C again quits at once"));
+        }
     };
     let register = |signal| {
         if signal == SIGINT {

@@ -8,7 +8,7 @@ use indicatif::{ProgressBar, ProgressStyle};
 use super::{signals, warn};
 use crate::build::Scene;
 use crate::error::Result;
-use crate::output::{Claim, Part, Saver, say};
+use crate::output::{Claim, Denoiser, Part, Saver, say};
 use crate::run::{self, Ending, Render, Stop};
 
 /// The steps of the progress bar.
@@ -16,11 +16,15 @@ const STEPS: f64 = 1e9;
 
 pub(super) struct Plan {
     pub outputs: Vec<PathBuf>,
+    /// The one of them that stands for standard output.
+    pub piped: Option<PathBuf>,
     pub part: Option<Part>,
     pub resume: bool,
     pub deadline: Option<Instant>,
     pub save_every: Duration,
+    pub denoiser: Option<Denoiser>,
     pub quiet: bool,
+    pub json: bool,
 }
 
 pub(super) fn run(scene: &Scene, plan: &Plan) -> Result<Ending> {
@@ -33,10 +37,12 @@ pub(super) fn run(scene: &Scene, plan: &Plan) -> Result<Ending> {
     let (before, asked) = (render.samples(), render.asked());
     match resumed {
         Some(path) if before >= asked => {
-            let others: Vec<_> = plan.outputs.iter().filter(|output| *output != path).cloned().collect();
-            Saver::new(&others).save(&render.record, &render.films)?;
-            tell(format!("{} already has {before} samples, and is left as it is", path.display()));
-            return Ok(Ending::Done);
+            let others: Vec<_> =
+                plan.outputs.iter().filter(|output| *output != path || plan.denoiser.is_some()).cloned().collect();
+            Saver::new(&others).save_denoised(&render.record, &render.films, plan.denoiser.as_ref())?;
+            let fate = if plan.denoiser.is_some() { "is denoised" } else { "is left as it is" };
+            tell(format!("{} already has {before} samples, and {fate}", path.display()));
+            return summarise(scene, &render, plan, Ending::Done);
         }
         Some(path) => tell(format!("Resuming {} at {before} of {asked} samples", path.display())),
         None => {}
@@ -45,8 +51,7 @@ pub(super) fn run(scene: &Scene, plan: &Plan) -> Result<Ending> {
     let bar = progress_bar(plan.quiet);
     let start = f64::from(before) / f64::from(asked);
     let progress = |share: f64| bar.set_position(((share - start) / (1.0 - start) * STEPS) as u64);
-    let mut stop = Stop { deadline: plan.deadline, ..Stop::default() };
-    signals::listen(&stop, bar.clone())?;
+    let mut stop = Stop { deadline: plan.deadline, ..signals::listen(bar.clone())? };
     let (mut saver, mut last_save) = (Saver::new(&plan.outputs), Instant::now());
     let ending = loop {
         if let Some(ending) = render.step(&stop, progress) {
@@ -64,17 +69,42 @@ pub(super) fn run(scene: &Scene, plan: &Plan) -> Result<Ending> {
         }
     };
     bar.finish_and_clear();
+    // The samples are safe first, since denoising takes a while.
     saver.save(&render.record, &render.films)?;
+    if let Some(denoiser) = plan.denoiser.as_ref().filter(|_| ending != Ending::Interrupted) {
+        saver.save_denoised(&render.record, &render.films, Some(denoiser))?;
+    }
     render.warnings().iter().for_each(warn);
 
     let (held, seconds, [width, height]) = (render.samples(), render.seconds(), render.record.size);
     let speed = (width * height) as f64 * f64::from(held - before) / seconds / 1e6;
     let count = if ending == Ending::Done { held.to_string() } else { format!("{held} of {asked}") };
     let part = plan.part.map_or(String::new(), |part| format!(" (part {part})"));
-    let names = saver.names();
+    let names =
+        plan.piped.iter().fold(saver.names(), |names, path| names.replace(&*path.to_string_lossy(), "standard output"));
     tell(format!(
         "Wrote {names}: {width} x {height} pixels, {count} samples{part}, {seconds:.2} s, {speed:.2} million paths/s"
     ));
+    summarise(scene, &render, plan, ending)
+}
+
+fn summarise(scene: &Scene, render: &Render, plan: &Plan, ending: Ending) -> Result<Ending> {
+    if plan.json {
+        super::print_json(&serde_json::json!({
+            "outputs": plan.outputs.iter().map(|path| path.to_string_lossy()).collect::<Vec<_>>(),
+            "width": render.size()[0],
+            "height": render.size()[1],
+            "samples": render.samples(),
+            "samples_asked": render.asked(),
+            "seconds": render.seconds(),
+            "ending": match ending {
+                Ending::Done => "done",
+                Ending::OutOfTime => "out of time",
+                Ending::Interrupted => "interrupted",
+            },
+            "warnings": ([scene.warnings(), &render.warnings()].concat()),
+        }))?;
+    }
     Ok(ending)
 }
 

@@ -52,6 +52,15 @@ impl Description {
         Ok(self)
     }
 
+    /// Takes away a dotted key. One that is not there is a mistake only if it looks like one that is.
+    pub(crate) fn remove(&mut self, key: &str) -> Result<()> {
+        let key = key.trim().replace('[', ".").replace(']', "");
+        let mut root = Value::from(std::mem::take(&mut self.root));
+        let removed = root.remove(&key.split('.').collect::<Vec<_>>());
+        self.root = std::mem::take(root.as_table_mut().unwrap_or(&mut Table::default()));
+        removed
+    }
+
     /// Adds an entry to a list, such as `objects` or `lights`. Anything else under that key is replaced.
     pub fn push(&mut self, list: &str, entry: impl Into<Value>) -> &mut Self {
         let entry = entry.into();

@@ -95,6 +95,20 @@ impl Value {
         }
     }
 
+    pub(super) fn remove(&mut self, path: &[&str]) -> Result<()> {
+        let [key, rest @ ..] = path else { return Ok(()) };
+        if let Some(table) = self.as_table().filter(|table| table.get(key).is_none()) {
+            return Error::mistyped("key", key, table.iter().map(|(name, _)| name)).map_or(Ok(()), Err);
+        }
+        self.entry(key, &Place::default())?.remove(rest)?;
+        match (&mut self.data, key.parse()) {
+            (Data::Table(table), _) if rest.is_empty() => _ = table.remove(key),
+            (Data::List(list), Ok(index)) if rest.is_empty() => _ = list.remove(index),
+            _ => {}
+        }
+        Ok(())
+    }
+
     /// As [`Table::entry`], or the entry of a list with this number.
     pub(super) fn entry(&mut self, key: &str, place: &Place) -> Result<&mut Self> {
         let kind = self.kind();

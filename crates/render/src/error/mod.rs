@@ -46,6 +46,13 @@ impl Error {
         Self::new(format!("unknown {what} `{name}`"), remedy)
     }
 
+    /// The same, but only if a known name is a slip of the finger away.
+    pub(crate) fn mistyped<'a>(what: &str, name: &str, known: impl Iterator<Item = &'a str>) -> Option<Self> {
+        let distance = |other: &&str| strsim::damerau_levenshtein(&name.to_lowercase(), &other.to_lowercase());
+        let nearest = known.min_by_key(distance).filter(|nearest| distance(nearest) <= 1 + name.len() / 6)?;
+        Some(Self::new(format!("unknown {what} `{name}`"), format!("did you mean `{nearest}`?")))
+    }
+
     pub(crate) fn key(&self) -> Option<&str> {
         self.0.key.as_deref()
     }

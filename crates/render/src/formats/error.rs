@@ -36,7 +36,7 @@ impl From<FileError> for crate::error::Error {
 }
 
 /// What happened while files were read.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Log {
     /// Repairs and guesses, each naming its file.
     pub warnings: Vec<String>,

@@ -15,12 +15,13 @@ use crate::description::Table;
 use crate::error::{Error, Result};
 
 /// Meshes in their places, and what their surfaces are like.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Assembly {
     pub parts: Vec<Part>,
     pub finishes: Vec<Finish>,
 }
 
+#[derive(Clone)]
 pub struct Part {
     /// It has a triangle at least.
     pub mesh: Arc<Mesh>,
@@ -30,6 +31,7 @@ pub struct Part {
 }
 
 /// A material of a model's file.
+#[derive(Clone)]
 pub struct Finish {
     pub name: String,
     /// The keys that any object has, such as `material` and `emission`.

@@ -9,7 +9,7 @@ use exr::meta::BlockDescription;
 use exr::meta::attribute::{AttributeValue, ChannelDescription, LineOrder, SampleType, Text};
 use exr::meta::header::{Header, LayerAttributes};
 use exr::prelude::Compression;
-use microflake_tracer::Film;
+use microflake_tracer::{Film, Layer};
 use rayon::prelude::*;
 
 use super::planes::{Plane, checksum, planes};
@@ -31,14 +31,18 @@ pub(super) fn blocks_at_once(record: &Record) -> usize {
 }
 
 /// Encodes straight from the films, a few blocks of rows at a time.
-pub(super) fn write(path: &Path, record: &Record, films: &[Film]) -> Result<()> {
-    let mut planes = planes(record);
-    planes.sort_by_key(|plane| plane.name);
+pub(super) fn write(path: &Path, record: &Record, films: &[Film], denoised: Option<&[Film]>) -> Result<()> {
+    let mut sources: Vec<_> = planes(record).into_iter().map(|plane| (plane, films)).collect();
+    for (channel, name) in ["denoised.R", "denoised.G", "denoised.B"].into_iter().enumerate() {
+        sources.extend(denoised.map(|films| (Plane { name, layer: Layer::Radiance, channel }, films)));
+    }
+    sources.sort_by_key(|(plane, _)| plane.name);
+    let planes: Vec<_> = sources.iter().map(|(plane, _)| *plane).collect();
     let header = header(record, &planes, &record.to_text(checksum(record, films, Film::read_row)));
     let block = |index: BlockIndex| {
         let mut values = Vec::with_capacity(index.pixel_size.area() * planes.len());
         for y in (index.pixel_position.y()..).take(index.pixel_size.height()) {
-            for plane in &planes {
+            for (plane, films) in &sources {
                 values.extend(plane.row(record, films, Film::read_row, y).into_iter().map(f32::to_ne_bytes));
             }
         }

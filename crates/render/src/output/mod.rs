@@ -2,6 +2,7 @@
 
 mod atomic;
 mod claim;
+mod denoise;
 mod exr;
 mod films;
 mod labels;
@@ -10,6 +11,7 @@ mod png;
 mod record;
 mod samples;
 mod saver;
+mod shown;
 mod stored;
 mod writers;
 
@@ -19,11 +21,13 @@ use std::path::{Path, PathBuf};
 
 pub(crate) use atomic::write_atomically;
 pub(crate) use claim::Claim;
+pub(crate) use denoise::Denoiser;
 pub(crate) use labels::{Page, labelled};
 pub(crate) use png::{encode_png, write_page, write_png};
 pub(crate) use record::{Mismatch, Record};
 pub(crate) use samples::{Part, Samples};
 pub(crate) use saver::Saver;
+pub(crate) use shown::radiance_row;
 pub(crate) use stored::Stored;
 pub(crate) use writers::Writers;
 
@@ -33,6 +37,8 @@ use crate::error::{Error, Result};
 pub(crate) enum Format {
     Png,
     Exr,
+    Jpeg,
+    Pfm,
 }
 
 impl Format {
@@ -40,7 +46,12 @@ impl Format {
         match &*path.extension().unwrap_or_default().to_string_lossy().to_lowercase() {
             "png" => Ok(Self::Png),
             "exr" => Ok(Self::Exr),
-            _ => Err(Error::new(format!("{}: cannot tell the format", path.display()), "end the name in .png or .exr")),
+            "jpg" | "jpeg" => Ok(Self::Jpeg),
+            "pfm" => Ok(Self::Pfm),
+            _ => Err(Error::new(
+                format!("{}: cannot tell the format", path.display()),
+                "end the name in .png or .exr, or in .jpg or .pfm",
+            )),
         }
     }
 

@@ -49,6 +49,8 @@ struct Version1 {
     row_labels: Vec<String>,
     exposure: f32,
     tone_map: ToneMap,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    transparent: bool,
     #[serde(default = "Writers::first_release")]
     writers: Writers,
     digests: Option<Digests>,
@@ -70,6 +72,7 @@ impl Record {
             row_labels: self.sheet.row_labels.clone(),
             exposure: self.look.exposure,
             tone_map: self.look.tone_map,
+            transparent: self.look.transparent,
             writers: self.writers.clone(),
             digests: self.digests.clone(),
         };
@@ -104,7 +107,7 @@ impl Record {
             total: keys.total,
             part: keys.part.map(|[number, of]| Part::new(number, of).ok_or_else(damaged)).transpose()?,
             sheet: Sheet { columns, rows, column_labels: keys.column_labels, row_labels: keys.row_labels },
-            look: Look { exposure: keys.exposure, tone_map: keys.tone_map },
+            look: Look { exposure: keys.exposure, tone_map: keys.tone_map, transparent: keys.transparent },
             size,
             layers,
             writers: keys.writers,

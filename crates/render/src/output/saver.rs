@@ -4,11 +4,9 @@ use std::fs;
 use std::io;
 use std::path::{Path, PathBuf};
 
-use glam::Vec3;
 use microflake_tracer::Film;
 
-use super::planes::planes;
-use super::{Format, Mismatch, Page, Record, Stored, exr, say, write_page};
+use super::{Denoiser, Format, Mismatch, Record, Stored, exr, say, shown};
 use crate::error::{Error, Result};
 
 pub(crate) struct Saver {
@@ -32,13 +30,24 @@ impl Saver {
 
     /// Tries every output, the EXRs first as they hold the state, and returns the first error.
     pub fn save(&mut self, record: &Record, films: &[Film]) -> Result<()> {
+        self.write(record, films, None)
+    }
+
+    /// If the denoiser fails, the render is saved all the same.
+    pub fn save_denoised(&mut self, record: &Record, films: &[Film], denoiser: Option<&Denoiser>) -> Result<()> {
+        let denoised = denoiser.map(|own| films.iter().map(|film| own.denoise(film)).collect::<Result<Vec<_>>>());
+        self.write(record, films, denoised.as_ref().and_then(|films| films.as_deref().ok()))?;
+        denoised.transpose().map(drop)
+    }
+
+    fn write(&mut self, record: &Record, films: &[Film], denoised: Option<&[Film]>) -> Result<()> {
         while let Some(path) = self.unchecked.last() {
             self.kept.extend(keep_if_better(path, record)?);
             self.unchecked.pop();
         }
-        let (exrs, pngs): (Vec<_>, Vec<_>) = self.outputs.iter().partition(|path| Format::is_exr(path));
-        let mut results: Vec<_> = exrs.iter().map(|path| exr::write(path, record, films)).collect();
-        results.extend(pngs.iter().map(|path| write_shown(path, record, films)));
+        let (exrs, others): (Vec<_>, Vec<_>) = self.outputs.iter().partition(|path| Format::is_exr(path));
+        let mut results: Vec<_> = exrs.iter().map(|path| exr::write(path, record, films, denoised)).collect();
+        results.extend(others.iter().map(|path| shown::write(path, record, films, denoised.unwrap_or(films))));
         results.into_iter().collect::<Result<()>>()?;
         for kept in self.kept.extract_if(.., |kept| supersedes(record, &kept.record)) {
             if fs::remove_file(&kept.path).is_ok() {
@@ -52,17 +61,6 @@ impl Saver {
     pub fn names(&self) -> String {
         self.outputs.iter().map(|path| path.display().to_string()).collect::<Vec<_>>().join(" and ")
     }
-}
-
-/// The PNG of a render.
-fn write_shown(path: &Path, record: &Record, films: &[Film]) -> Result<()> {
-    let planes = planes(record);
-    write_page(path, &Page::new(record.size, &record.sheet), &|y, row| {
-        let [red, green, blue] = [0, 1, 2].map(|channel| planes[channel].row(record, films, Film::read_row, y));
-        for (x, pixel) in row.iter_mut().enumerate() {
-            *pixel = record.look.show(Vec3::new(red[x], green[x], blue[x]));
-        }
-    })
 }
 
 fn supersedes(new: &Record, old: &Record) -> bool {

@@ -38,7 +38,7 @@ impl<'a> Passes<'a> {
         let start = Instant::now();
         for cell in &scene.cells {
             let mut film = Film::new(width, height, &scene.layers);
-            render(&cell.scene, &scene.camera, &scene.settings, 0..samples, &mut film, &|_| {});
+            render(&cell.scene, &cell.rig.camera(), &cell.uncropped(), 0..samples, &mut film, &|_| {});
         }
         let share = (width * height) as f64 / (scene.width * scene.height) as f64;
         let seconds_per_sample = start.elapsed().as_secs_f64() / share / f64::from(samples);
@@ -61,7 +61,8 @@ impl<'a> Passes<'a> {
         let left = stop.seconds_left();
         // The estimate may be off, so a deadline is approached in steps.
         let fits = |pass: &Range<u32>| left > 0.0 && self.estimate(pass) <= left / 2.0;
-        let mut halvings = (0..=full_size(self.pixels).ilog2()).rev().map(|power| pass(1 << power));
+        let uncropped = self.scene.full_size.iter().product::<usize>() * self.scene.cells.len();
+        let mut halvings = (0..=full_size(uncropped as u64).ilog2()).rev().map(|power| pass(1 << power));
         halvings.find(fits).or_else(|| needed.then(|| pass(1)))
     }
 
@@ -86,7 +87,8 @@ impl<'a> Passes<'a> {
         };
         let outcome = catch_unwind(AssertUnwindSafe(|| {
             for (cell, film) in scene.cells.iter().zip(films.iter_mut()) {
-                render(&cell.scene, &scene.camera, &scene.settings, pass.clone(), film, &progress);
+                let own = pass.start..pass.end.min(if cell.samples < scene.samples { cell.samples } else { u32::MAX });
+                render(&cell.scene, &cell.rig.camera(), &cell.settings, own, film, &progress);
             }
         }));
         match (outcome, backup) {

@@ -15,9 +15,12 @@ pub(crate) fn empty_record(scene: &Scene, part: Option<Part>) -> Result<Record> 
         let problem = format!("{} samples cannot be shared among {of} parts", scene.samples);
         return Err(Error::new(problem, "ask for fewer parts, or for more --samples"));
     }
+    if part.is_some() && scene.cells.iter().any(|cell| cell.samples != scene.samples) {
+        return Err(Error::new("a sweep over the samples cannot be shared among parts", "render it in one run"));
+    }
     Ok(Record {
         fingerprint: scene.fingerprint.whole.clone(),
-        seed: scene.settings.seed,
+        seed: scene.seed(),
         samples: Samples::default(),
         total: scene.samples,
         part,

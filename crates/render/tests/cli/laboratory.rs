@@ -124,11 +124,11 @@ fn plot_measures_smooth_and_delta_lobes() {
 #[test]
 fn plot_keeps_labels_as_text() {
     let folder = Folder::new();
-    let label = "{ type = \"lambertian\", albedo = 0 } # <b>&";
-    folder.run(0, &["plot", label, "--angles", "30", "--output", "a.svg", "--output", "a.CSV"]);
-    let svg = read(&folder, "a.svg");
-    assert!(svg.contains("&quot;lambertian&quot;, albedo = 0 } # &lt;b&gt;&amp;\"") && !svg.contains("<b>"));
-    rows(&read(&folder, "a.CSV"), "\"{ type = \"\"lambertian\"\", albedo = 0 } # <b>&\",albedo,");
+    let material = r#"{ albedo = { file = "b&.png" }, type = "lambertian" } # <b>"#;
+    image::RgbImage::new(1, 1).save(folder.path("b&.png")).unwrap();
+    folder.run(0, &["plot", material, "--angles", "30", "--output", "a.svg", "--output", "a.CSV"]);
+    assert!(read(&folder, "a.svg").contains("\"lambertian, albedo file b&amp;.png\""));
+    rows(&read(&folder, "a.CSV"), &format!("\"{}\",albedo,", material.replace('"', "\"\"")));
 }
 
 #[test]

@@ -1,6 +1,7 @@
 //! The `render` binary, run as its users run it.
 
 mod diff;
+mod everyday;
 mod interrupt;
 mod laboratory;
 mod library;

@@ -45,8 +45,8 @@ struct MeshKeys {
 }
 
 /// Objects that make the same request share their meshes.
-#[derive(PartialEq, Eq, Hash)]
-pub(super) enum Request {
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(in crate::build) enum Request {
     File(PathBuf, ModelOptions),
     Primitive(Primitive, Flips),
 }

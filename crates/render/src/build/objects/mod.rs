@@ -8,10 +8,12 @@ use std::sync::Arc;
 
 use glam::DAffine3;
 use indexmap::IndexMap;
-use kinds::{Form, Request};
+use kinds::Form;
+pub(super) use kinds::Request;
 pub(super) use placement::Matrix;
 use rayon::prelude::*;
 
+use super::cache::{Cache, Reading, stamp};
 use super::finish::{self, Fallback, Finishes};
 use super::shapes::{Region, Shape, World};
 use super::{Context, tangents};
@@ -66,23 +68,35 @@ pub(super) fn read(tables: &[Value], finishes: &mut Finishes, context: &mut Cont
 
 impl Objects {
     /// Reads the files, and builds the geometry. `focus` is what the camera looks at, if the scene says.
-    pub fn load(self, focus: Option<Region>, finishes: &mut Finishes, context: &mut Context) -> Result<World> {
+    pub fn load(
+        self,
+        focus: Option<Region>,
+        finishes: &mut Finishes,
+        context: &mut Context,
+        mut cache: Option<&mut Cache>,
+    ) -> Result<World> {
+        let known = cache.as_ref().map(|cache| &cache.models);
         let read = |request: &&Request| {
+            if let Some(old) = known.and_then(|known| known.get(*request)).filter(|old| old.is_current()) {
+                return (Ok(old.assembly.clone()), old.log.clone(), old.stamps.clone());
+            }
             let mut log = Log::default();
             let assembly = match request {
                 Request::File(path, options) => formats::read_model(path, *options, &mut log),
                 Request::Primitive(shape, flips) => Ok(shape.assemble(*flips)),
             };
-            (assembly, log)
+            let stamps = log.read.iter().filter(|_| known.is_some()).map(|path| (path.clone(), stamp(path))).collect();
+            (assembly, log, stamps)
         };
         let outcomes: Vec<_> = self.requests.keys().collect::<Vec<_>>().par_iter().with_max_len(1).map(read).collect();
-        let mut models = Vec::new();
-        for ((assembly, log), (request, place)) in outcomes.into_iter().zip(&self.requests) {
+        let (mut models, mut notes) = (Vec::new(), Vec::new());
+        for ((assembly, log, stamps), (request, place)) in outcomes.into_iter().zip(&self.requests) {
             models.push(Model { assembly: assembly.map_err(|error| error.at(place))?, surfaces: HashMap::new() });
             context.absorb(&log);
             if let Request::File(path, options) = request {
-                context.reads.add_model(path, options.with_materials, log.read);
+                context.reads.add_model(path, options.with_materials, log.read.clone());
             }
+            notes.push((log, stamps));
         }
 
         finishes.preload(models.iter().flat_map(|model| &model.assembly.finishes).map(|own| &own.keys), context);
@@ -97,8 +111,16 @@ impl Objects {
                 }
             }
         }
-        drop(models);
-        World::new(shapes, focus)
+        let readings = models.into_iter().zip(notes).map(|(model, (log, stamps))| Reading {
+            assembly: model.assembly,
+            log,
+            stamps,
+        });
+        match &mut cache {
+            Some(cache) => cache.models = self.requests.into_keys().zip(readings).collect(),
+            None => drop(readings),
+        }
+        World::new(shapes, focus, cache)
     }
 }
 

@@ -39,7 +39,7 @@ pub(super) struct Arguments {
 pub(super) fn run(arguments: &Arguments, registry: &Registry) -> Result<ExitCode> {
     // Whatever would make the tasks fail is found now, and not after hours in the queue.
     let (outputs, count) = (arguments.render.outputs(None), arguments.parts);
-    let scene = arguments.render.build(&outputs, registry)?;
+    let scene = arguments.render.build(&outputs, registry, false)?;
     let folder = outputs[0].with_extension("parts");
     let file = |part: Part| folder.join(format!("part-{}-of-{count}.exr", part.number));
     for part in Part::all(count) {

@@ -1,7 +1,10 @@
 //! What a material does with the light from one direction.
 
+use std::ops::Range;
+
 use glam::{DVec3, Vec3, dvec3};
-use microflake_material::{Material, Point, Random, Sample};
+use microflake_material::lanes::{Column, Column3};
+use microflake_material::{BATCH, Batch, Material, Point, Random};
 use rayon::prelude::*;
 
 use crate::laboratory::figures::inclined;
@@ -21,41 +24,105 @@ pub(super) struct Scattering {
 
 impl Scattering {
     pub fn measure(material: &dyn Material, degrees: f64) -> Self {
-        let (at, wi) = (Point::default(), inclined(degrees).as_vec3());
-        let eval = |wo: DVec3, random: &mut Random| material.eval(&at, wi, wo.as_vec3(), random).as_dvec3();
+        let wi = inclined(degrees).as_vec3();
         let (repeats, points) = if material.is_stochastic() { (4096, 12) } else { (1, 4) };
 
         let reach = if material.transmits() { 720 } else { 360 };
-        let value = |step: i32| {
+        let value = |asker: &mut Asker, step: i32| {
             // The horizon itself belongs to neither side.
             let angle = f64::from(step) / 4.0 * if step.abs() == 360 { 0.99999 } else { 1.0 };
             // The same walks serve every angle, which keeps the curve smooth.
-            let values = (0..repeats).map(|seed| eval(inclined(angle), &mut Random::new(seed)));
-            (angle, values.sum::<DVec3>() / f64::from(repeats))
+            let (wo, mut sum) = (inclined(angle), DVec3::ZERO);
+            asker.ask(0..repeats, Some(&|_| wo), |batch, i| sum += batch.light_value.get(i).as_dvec3());
+            (angle, sum / f64::from(repeats))
         };
-        let lobe = (-reach..=reach).into_par_iter().map(value).collect();
+        let lobe = (-reach..=reach).into_par_iter().map_init(|| Asker::new(material, wi), value).collect();
+
         let sides: &[f64] = if material.transmits() { &[1.0, -1.0] } else { &[1.0] };
-        let disk = |&side: &f64| GRID.means(points, |w, random| eval(w * dvec3(1.0, 1.0, side), random) / w.z);
+        let mean = |asker: &mut Asker, cell: usize, side: f64| {
+            let within = |i: u32| [i / points % points, i % points].map(|i| (f64::from(i) + 0.5) / f64::from(points));
+            let (first, mut sum, mut area) = (cell as u32 * points * points, DVec3::ZERO, 0.0);
+            let wo = |i: u32| GRID.direction(cell, within(i)) * dvec3(1.0, 1.0, side);
+            asker.ask(first..first + points * points, Some(&wo), |batch, i| {
+                sum += batch.light_value.get(i).as_dvec3();
+                area += f64::from(batch.light.z[i].abs());
+            });
+            sum / area
+        };
+        let disk = |&side: &f64| {
+            let cells = (0..GRID.cells()).into_par_iter();
+            cells.map_init(|| Asker::new(material, wi), |asker, cell| mean(asker, cell, side)).collect()
+        };
         Self { degrees, lobe, disks: sides.iter().map(disk).collect(), deltas: deltas(material, wi) }
     }
 }
 
+/// The share of the light from `wi` that is reflected or transmitted.
+pub(super) fn albedo(material: &dyn Material, wi: Vec3) -> DVec3 {
+    const SAMPLES: u32 = 1 << 15;
+    let mut sum = DVec3::ZERO;
+    Asker::new(material, wi).ask(0..SAMPLES, None, |batch, i| sum += flux(batch, i));
+    sum / f64::from(SAMPLES) + material.transmittance(&Point::default(), wi).as_dvec3()
+}
+
+fn flux(batch: &Batch, i: usize) -> DVec3 {
+    (batch.weight.get(i) * batch.eta[i].powi(2)).as_dvec3()
+}
+
 /// Delta lobes show only in samples.
 fn deltas(material: &dyn Material, wi: Vec3) -> Vec<(DVec3, DVec3)> {
-    const SAMPLES: u32 = 1 << 22;
+    const SAMPLES: u32 = 1 << 20;
     const MOST: usize = 16;
-    let mut lobes: Vec<(DVec3, DVec3)> = Vec::new();
-    let draw = |seed| material.sample(&Point::default(), wi, &mut Random::new(seed)).filter(Sample::is_delta);
-    if (0..SAMPLES >> 8).find_map(draw).is_none() {
-        return lobes;
-    }
-    for sample in (0..SAMPLES).filter_map(draw) {
-        let (wo, energy) = (sample.wo.as_dvec3(), (sample.weight * sample.eta.powi(2)).as_dvec3() / f64::from(SAMPLES));
-        match lobes.iter().position(|lobe| lobe.0.distance(wo) < 1e-3) {
-            Some(known) => lobes[known].1 += energy,
-            None if lobes.len() < MOST => lobes.push((wo, energy)),
-            None => {}
+    let (mut asker, mut lobes) = (Asker::new(material, wi), Vec::<(DVec3, DVec3)>::new());
+    for samples in [0..SAMPLES >> 6, SAMPLES >> 6..SAMPLES] {
+        asker.ask(samples, None, |batch, i| {
+            let (wo, energy) = (batch.wo.get(i).as_dvec3(), flux(batch, i) / f64::from(SAMPLES));
+            if batch.pdf[i] == f32::INFINITY && energy != DVec3::ZERO {
+                match lobes.iter().position(|lobe| lobe.0.distance(wo) < 1e-3) {
+                    Some(known) => lobes[known].1 += energy,
+                    None if lobes.len() < MOST => lobes.push((wo, energy)),
+                    None => {}
+                }
+            }
+        });
+        if lobes.is_empty() {
+            break;
         }
     }
     lobes
+}
+
+/// Puts questions to a material in batches, which is many times faster than one by one.
+struct Asker<'a> {
+    material: &'a dyn Material,
+    batch: Box<Batch>,
+}
+
+impl<'a> Asker<'a> {
+    fn new(material: &'a dyn Material, wi: Vec3) -> Self {
+        Self {
+            material,
+            batch: Box::new(Batch { wi: Column3::splat(wi), eta: Column::splat(1.0), ..Batch::default() }),
+        }
+    }
+
+    /// A question's number decides its random numbers, which are stratified unless there is a `light` to evaluate.
+    fn ask(&mut self, numbers: Range<u32>, light: Option<&dyn Fn(u32) -> DVec3>, mut take: impl FnMut(&Batch, usize)) {
+        let batch = &mut *self.batch;
+        batch.evaluates = light.is_some();
+        for first in numbers.clone().step_by(BATCH) {
+            batch.sites.len = BATCH.min((numbers.end - first) as usize);
+            for (i, number) in (0..batch.sites.len).zip(first..) {
+                let mut random = Random::new(number);
+                let lattice = [number.reverse_bits(), number.wrapping_mul(0x9e37_79b9)];
+                let pair =
+                    light.map_or(lattice.map(|bits| (bits >> 8) as f32 / 16_777_216.0), |_| random.pair().into());
+                [batch.first_pair[0][i], batch.first_pair[1][i]] = pair;
+                batch.state[i] = (random.uniform() * 4_294_967_296.0) as u32;
+                batch.light.set(i, light.map_or(Vec3::Z, |light| light(number).as_vec3()));
+            }
+            self.material.shade(batch);
+            (0..batch.sites.len).for_each(|i| take(batch, i));
+        }
+    }
 }

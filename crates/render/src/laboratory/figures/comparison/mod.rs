@@ -7,7 +7,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use glam::{DVec3, Vec2, vec2};
-use microflake_material::{Material, Point, validate};
+use microflake_material::Material;
 use rayon::prelude::*;
 
 use measure::{GRID, Scattering};
@@ -31,7 +31,8 @@ const BRIGHTEST: f64 = 30.0;
 
 /// A material, measured.
 struct Subject<'a> {
-    label: &'a str,
+    name: &'a str,
+    label: String,
     style: Style,
     colour: Colour,
     /// One for each angle of incidence.
@@ -47,8 +48,12 @@ fn grey(colour: DVec3) -> f64 {
 pub struct Comparison(Plot);
 
 impl Comparison {
-    /// Measures labelled materials, at angles of incidence in degrees.
-    pub fn new(materials: &[(&str, Arc<dyn Material>)], angles: &[f64]) -> Result<Self> {
+    /// Measures named materials, at angles of incidence in degrees. The table has the names, and the drawing their labels.
+    pub fn new(
+        materials: &[(&str, Arc<dyn Material>)],
+        angles: &[f64],
+        label: &dyn Fn(&str) -> String,
+    ) -> Result<Self> {
         for (what, count, most) in
             [("materials", materials.len(), MOST_MATERIALS), ("angles", angles.len(), MOST_ANGLES)]
         {
@@ -59,7 +64,7 @@ impl Comparison {
                 ));
             }
         }
-        Ok(Self(compare(materials, angles)))
+        Ok(Self(compare(materials, angles, label)))
     }
 
     /// Writes a PNG, an SVG or a CSV file.
@@ -68,9 +73,9 @@ impl Comparison {
     }
 }
 
-pub(crate) fn compare(materials: &[(&str, Arc<dyn Material>)], angles: &[f64]) -> Plot {
+fn compare(materials: &[(&str, Arc<dyn Material>)], angles: &[f64], label: &dyn Fn(&str) -> String) -> Plot {
     let subjects: Vec<_> =
-        (0..).zip(materials).map(|(i, each)| Subject::measure(i, each.0, &*each.1, angles)).collect();
+        (0..).zip(materials).map(|(i, each)| Subject::measure(i, each.0, label(each.0), &*each.1, angles)).collect();
     let (columns, transmits) = (angles.len() as f32 * CELL.x, materials.iter().any(|each| each.1.transmits()));
     let (width, lobes_height) = (MARGIN + columns.max(2.0 * CELL.x) + 110.0, if transmits { 330.0 } else { 210.0 });
     let disk_rows: usize = subjects.iter().map(|subject| subject.scatterings[0].disks.len()).sum();
@@ -78,7 +83,7 @@ pub(crate) fn compare(materials: &[(&str, Arc<dyn Material>)], angles: &[f64]) -
     let (albedo_top, disks_top) = (lobes_top + lobes_height, lobes_top + lobes_height + 330.0);
     let mut canvas = Canvas::new(width, disks_top + disk_rows as f32 * CELL.y + 10.0);
 
-    let keys: Vec<_> = subjects.iter().map(|subject| (subject.style, subject.colour, subject.label)).collect();
+    let keys: Vec<_> = subjects.iter().map(|subject| (subject.style, subject.colour, &*subject.label)).collect();
     stacked_legend(&mut canvas, vec2((width - 110.0 + MARGIN) / 2.0, 20.0), &keys);
     let left = (width - 110.0 + MARGIN - columns) / 2.0;
     for column in 0..angles.len() {
@@ -94,13 +99,13 @@ pub(crate) fn compare(materials: &[(&str, Arc<dyn Material>)], angles: &[f64]) -
 }
 
 impl<'a> Subject<'a> {
-    fn measure(index: usize, label: &'a str, material: &dyn Material, angles: &[f64]) -> Self {
+    fn measure(index: usize, name: &'a str, label: String, material: &dyn Material, angles: &[f64]) -> Self {
         let albedo = |step: u32| {
             let degrees = (1.5 * f64::from(step)).min(89.5);
-            let wi = inclined(degrees).as_vec3();
-            (degrees, validate::directional_albedo(material, &Point::default(), wi, 1 << 15).as_dvec3())
+            (degrees, measure::albedo(material, inclined(degrees).as_vec3()))
         };
         Self {
+            name,
             label,
             // Curves often coincide, and dashes let the one beneath show.
             style: if index.is_multiple_of(2) { Style::Line } else { Style::Dashed },
@@ -112,7 +117,7 @@ impl<'a> Subject<'a> {
 
     fn tabulate(&self, table: &mut Table) {
         let mut row = |quantity, degrees: f64, wo: DVec3, value: DVec3| {
-            table.row(&[self.label, quantity], &[degrees, wo.x, wo.y, wo.z, value.x, value.y, value.z]);
+            table.row(&[self.name, quantity], &[degrees, wo.x, wo.y, wo.z, value.x, value.y, value.z]);
         };
         self.albedos.iter().for_each(|&(degrees, albedo)| row("albedo", degrees, DVec3::NAN, albedo));
         for Scattering { degrees, lobe, disks, deltas } in &self.scatterings {
@@ -143,7 +148,7 @@ fn draw_disks(canvas: &mut Canvas, mut corner: Vec2, width: f32, subjects: &[Sub
     for subject in subjects {
         let sides = subject.scatterings[0].disks.len();
         for (side, name) in ["reflected", "transmitted"].into_iter().enumerate().take(sides) {
-            let title = if sides == 1 { subject.label.to_owned() } else { format!("{}, {name}", subject.label) };
+            let title = if sides == 1 { subject.label.clone() } else { format!("{}, {name}", subject.label) };
             let middle = corner + vec2(CELL.x * subject.scatterings.len() as f32 / 2.0, 16.0);
             canvas.text(&title, middle, Text::TITLE.within(2.0 * middle.x - 20.0));
             for (column, scattering) in subject.scatterings.iter().enumerate() {

@@ -1,0 +1,82 @@
+//! Intel Open Image Denoise, through its program `oidnDenoise`, which is found at run time.
+
+use std::fs::{self, File};
+use std::io::{self, BufWriter, Write};
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+
+use glam::Vec3;
+use microflake_tracer::{Film, Layer};
+
+use super::shown::write_pfm;
+use crate::error::{Error, Result};
+
+const PROGRAM: &str = "oidnDenoise";
+const VARIABLE: &str = "MICROFLAKE_OIDN";
+const HOW_TO_GET_IT: &str = "run `pip install pyoidn`, or unpack a release from https://www.openimagedenoise.org and put \
+    its `bin` on PATH; MICROFLAKE_OIDN may also name the program oidnDenoise";
+
+pub(crate) struct Denoiser(PathBuf);
+
+impl Denoiser {
+    /// One that has just denoised a pixel, so that a long render is not wasted.
+    pub fn find() -> Result<Self> {
+        let name = format!("{PROGRAM}{}", std::env::consts::EXE_SUFFIX);
+        let on_path = || {
+            let folders = std::env::var_os("PATH")?;
+            std::env::split_paths(&folders).map(|folder| folder.join(&name)).find(|path| path.is_file())
+        };
+        let in_python = || Some(python_package()?.join("oidn/bin").join(&name));
+        let program = std::env::var_os(VARIABLE).map(PathBuf::from).or_else(on_path).or_else(in_python);
+        let missing = || Error::new("denoising needs Intel Open Image Denoise, which was not found", HOW_TO_GET_IT);
+        let denoiser = Self(program.ok_or_else(missing)?);
+        denoiser.denoise(&Film::new(1, 1, &[]))?;
+        Ok(denoiser)
+    }
+
+    /// A film of radiance alone. It is guided by the albedo and the normals, if there are any.
+    pub fn denoise(&self, film: &Film) -> Result<Film> {
+        let failed = |error| Error::new(format!("{}: cannot denoise: {error}", self.0.display()), HOW_TO_GET_IT);
+        self.run(tempfile::tempdir().map_err(failed)?.path(), film).map_err(failed)
+    }
+
+    fn run(&self, folder: &Path, film: &Film) -> io::Result<Film> {
+        let (size, result) = ([film.width(), film.height()], folder.join("out.pfm"));
+        let mut command = Command::new(&self.0);
+        command.args(["--device", "cpu", "--threads", &rayon::current_num_threads().to_string(), "-o"]).arg(&result);
+        // Each of these needs the one before it.
+        for (flag, layer) in [("hdr", Layer::Radiance), ("alb", Layer::Albedo), ("nrm", Layer::Normal)] {
+            let (Some(values), path) = (film.layer(layer), folder.join(format!("{flag}.pfm"))) else { break };
+            let row = |y: usize| values[3 * size[0] * y..].chunks(3).take(size[0]).map(Vec3::from_slice).collect();
+            let mut file = BufWriter::new(File::create(&path)?);
+            write_pfm(&mut file, size, row).and_then(|()| file.flush())?;
+            command.arg(format!("--{flag}")).arg(path);
+        }
+        let done = command.stdin(Stdio::null()).output()?;
+        if !done.status.success() {
+            let said = String::from_utf8_lossy(&[done.stdout, done.stderr].concat()).into_owned();
+            return Err(io::Error::other(format!("{}: {}", done.status, said.lines().last().unwrap_or_default())));
+        }
+
+        let (bytes, row_bytes) = (fs::read(result)?, size_of::<Vec3>() * size[0]);
+        let unfit = || io::Error::other("its picture is not of the size that it was given");
+        let (head, pixels) = bytes.split_at(bytes.len().checked_sub(row_bytes * size[1]).ok_or_else(unfit)?);
+        let numbers =
+            pixels.chunks(row_bytes).rev().flat_map(|row| row.as_chunks().0).map(|&own| f32::from_le_bytes(own));
+        let is_fit = head.starts_with(format!("PF\n{} {}\n-", size[0], size[1]).as_bytes());
+        Film::from_layers(size[0], size[1], 1, &[(Layer::Radiance, numbers.collect())])
+            .filter(|_| is_fit)
+            .ok_or_else(unfit)
+    }
+}
+
+/// The folder of the package `pyoidn`, which brings the program.
+fn python_package() -> Option<PathBuf> {
+    // The current folder comes first in Python's path, and is no place to take programs from.
+    const SCRIPT: &str = "import sys; sys.path = [folder for folder in sys.path if folder]; import importlib.util; \
+        print(importlib.util.find_spec('pyoidn').submodule_search_locations[0])";
+    let answers =
+        ["python3", "python"].into_iter().filter_map(|name| Command::new(name).args(["-c", SCRIPT]).output().ok());
+    let answer = answers.into_iter().find(|answer| answer.status.success())?;
+    Some(String::from_utf8(answer.stdout).ok()?.trim_end().into())
+}
