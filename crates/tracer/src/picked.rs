@@ -32,7 +32,8 @@ impl<'a, T, R: Lanes> Picked<'a, T, R> {
     #[inline(always)]
     pub fn number(&self, field: impl Fn(&T) -> f32) -> R {
         if self.all_same {
-            return self.lanes.lit(field(self.items[0]));
+            // Or the compiler merges the two ways, and fills even this register lane by lane.
+            return std::hint::black_box(self.lanes.lit(field(self.items[0])));
         }
         self.lanes.each(
             #[inline(always)]

@@ -37,7 +37,12 @@ impl Error {
     pub(crate) fn unknown<'a>(what: &str, name: &str, known: impl IntoIterator<Item = &'a str>) -> Self {
         let known: Vec<_> = known.into_iter().collect();
         let all = known.iter().take(24).map(|name| format!("`{name}`")).collect::<Vec<_>>().join(", ");
-        let likeness = |other: &&str| strsim::jaro_winkler(&name.to_lowercase(), &other.to_lowercase());
+        let likeness = |other: &&str| {
+            let (name, other) = (name.to_lowercase(), other.to_lowercase());
+            // The first measure misses two swapped letters in a short word.
+            let is_slip = name.len() > 2 && strsim::damerau_levenshtein(&name, &other) == 1;
+            strsim::jaro_winkler(&name, &other).max(if is_slip { 0.8 } else { 0.0 })
+        };
         let remedy = match known.iter().max_by(|a, b| likeness(a).total_cmp(&likeness(b))) {
             Some(nearest) if likeness(nearest) > 0.75 => format!("did you mean `{nearest}`? The choices are {all}"),
             Some(_) => format!("the choices are {all}"),

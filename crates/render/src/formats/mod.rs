@@ -29,7 +29,7 @@ pub use mesh::{Flips, Normals};
 pub use model::{Assembly, Finish, ModelOptions, Part, is_model, read_model};
 pub use paths::find;
 pub use picture::{Encoding, read_picture, read_texels};
-pub use primitive::Primitive;
+pub use primitive::{Primitive, cube_faces};
 pub use probe::{Layout, read_probe};
 pub(crate) use scene::path_text;
 use text::read_text;

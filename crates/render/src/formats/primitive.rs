@@ -40,11 +40,8 @@ impl Primitive {
         match self {
             Self::Square => add_grid(&mut mesh, [1, 1], &|uv| flat(uv.extend(0.0), uv)),
             Self::Cube => {
-                // Each face's normal and the way that u runs, which are Mitsuba's.
-                let (x, y, z) = (Vec3::X, Vec3::Y, Vec3::Z);
-                for [out, right] in [[-y, z], [y, -x], [x, y], [z, y], [-x, y], [-z, -y]] {
-                    let point = |at: Vec2| out + right * at.x + out.cross(right) * at.y;
-                    add_grid(&mut mesh, [1, 1], &|uv| flat(point(uv * 2.0 - 1.0), uv));
+                for [corner, u, v] in cube_faces() {
+                    add_grid(&mut mesh, [1, 1], &|uv| flat(corner + u * uv.x + v * uv.y, uv));
                 }
             }
             Self::Sphere => add_grid(&mut mesh, [MERIDIANS, MERIDIANS / 2], &|uv| {
@@ -69,6 +66,15 @@ impl Primitive {
         assembly.orient(ModelOptions { flips, ..ModelOptions::default() });
         assembly
     }
+}
+
+/// The corner and the two edges of each face. The coordinates run as they do in Mitsuba.
+pub fn cube_faces() -> [[Vec3; 3]; 6] {
+    let (x, y, z) = (Vec3::X, Vec3::Y, Vec3::Z);
+    [[-y, z], [y, -x], [x, y], [z, y], [-x, y], [-z, -y]].map(|[out, right]| {
+        let up = out.cross(right);
+        [out - right - up, 2.0 * right, 2.0 * up]
+    })
 }
 
 /// Anticlockwise about y, from -z. It closes exactly.

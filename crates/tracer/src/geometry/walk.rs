@@ -157,13 +157,16 @@ impl<'a, R: Lanes, const ANY: bool> Walk<'a, R, ANY> {
             leaves.select(lanes, moved, Child::KIND, true, Child::leaf(0).0);
             objects.select(lanes, moved, Child::KIND, true, Child::object(0).0);
             moved.len = 0;
-            for (index, node) in turns.iter().filter(|_| !ANY) {
+            for (index, node) in turns.iter() {
                 walk.test_node(index, Child(node));
             }
             for (index, node) in turns.iter() {
                 let next =
                     if ANY { walk.enter_any(index, Child(node)) } else { walk.enter_nearest(index, Child(node)) };
-                walk.send(moved, index, next);
+                moved.push(index, next.0);
+            }
+            for (_, next) in moved.iter() {
+                walk.fetcher.prefetch(lanes, Child(next));
             }
             for (index, object) in objects.iter() {
                 if let Some(next) = walk.object_step(index, Child(object)) {
@@ -264,7 +267,7 @@ impl<'a, R: Lanes, const ANY: bool> Walk<'a, R, ANY> {
     fn enter_any(&mut self, index: usize, node: Child) -> Child {
         let (lanes, flight) = (self.lanes, &mut self.flights[index]);
         let (node, top) = (&self.nodes[node.0 as usize], flight.top as usize);
-        let (met, _) = flight.slabs.test(lanes, node, flight.limit);
+        let met = lanes.load(&flight.entries).below(f32::INFINITY);
         let (below, above) = self.children[top - 1..top + WIDTH].split_at_mut(1);
         R::from_bits(lanes.load_word(&node.children)).compress(met).to_bits().store(above);
         flight.top = flight.top + met.bits().count_ones() - 1;

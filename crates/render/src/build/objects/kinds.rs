@@ -51,9 +51,14 @@ pub(in crate::build) enum Request {
     Primitive(Primitive, Flips),
 }
 
+pub(super) struct Quad {
+    pub corner: DVec3,
+    pub edges: [Vec3; 2],
+}
+
 pub(super) enum Form {
     Sphere { centre: DVec3, radius: f32 },
-    Quad { corner: DVec3, edges: [Vec3; 2] },
+    Quads(Vec<Quad>),
     Mesh { request: Request, to_world: DAffine3 },
 }
 
@@ -65,6 +70,10 @@ pub(super) fn read(kind: &str, table: &Value) -> Result<Form> {
     let flips = Flips { normals: placement.flip_normals, ..Flips::default() };
     let primitive =
         |shape, own: DAffine3| Form::Mesh { request: Request::Primitive(shape, flips), to_world: to_world * own };
+    let quad = |[corner, u, v]: [DVec3; 3]| Quad {
+        corner: to_world.transform_point3(corner),
+        edges: [u, v].map(|edge| to_world.transform_vector3(edge).as_vec3()),
+    };
     Ok(match kind {
         "sphere" => {
             let SphereKeys { center, radius } = table.keys_beside(&common)?;
@@ -81,8 +90,7 @@ pub(super) fn read(kind: &str, table: &Value) -> Result<Form> {
             let QuadKeys { corner, edge_u, edge_v } = table.keys_beside(&common)?;
             let [u, v] = [edge_u.exact(), edge_v.exact()];
             if !flips.normals && to_world.matrix3.determinant() >= 0.0 {
-                let edges = [u, v].map(|edge| to_world.transform_vector3(edge).as_vec3());
-                Form::Quad { corner: to_world.transform_point3(corner.exact()), edges }
+                Form::Quads(vec![quad([corner.exact(), u, v])])
             } else {
                 let flat = || table.blame(Error::new("the quad's edges are zero or parallel", "correct its size"));
                 let out = u.cross(v).try_normalize().ok_or_else(flat)? * u.length();
@@ -103,9 +111,20 @@ pub(super) fn read(kind: &str, table: &Value) -> Result<Form> {
             };
             Form::Mesh { request: Request::File(formats::find(&keys.file)?, options), to_world }
         }
+        "cube" => {
+            table.expect_table()?.allow_only(&common)?;
+            // Quads are traced up to three times as fast as a mesh, but cannot be mirrored or collapse.
+            let DMat3 { x_axis, y_axis, z_axis } = to_world.matrix3;
+            let squareness = to_world.matrix3.determinant() / (x_axis.length() * y_axis.length() * z_axis.length());
+            if !flips.normals && squareness > 1e-3 {
+                Form::Quads(formats::cube_faces().map(|face| quad(face.map(DVec3::from))).into())
+            } else {
+                primitive(Primitive::Cube, DAffine3::IDENTITY)
+            }
+        }
         _ => {
             table.expect_table()?.allow_only(&common)?;
-            primitive(if kind == "cube" { Primitive::Cube } else { Primitive::Cylinder }, DAffine3::IDENTITY)
+            primitive(Primitive::Cylinder, DAffine3::IDENTITY)
         }
     })
 }

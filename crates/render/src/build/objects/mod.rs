@@ -8,8 +8,8 @@ use std::sync::Arc;
 
 use glam::DAffine3;
 use indexmap::IndexMap;
-use kinds::Form;
 pub(super) use kinds::Request;
+use kinds::{Form, Quad};
 pub(super) use placement::Matrix;
 use rayon::prelude::*;
 
@@ -30,7 +30,7 @@ struct Instance {
 }
 
 enum Object {
-    Shape(Shape),
+    Shapes(Vec<Shape>),
     Instance(Instance),
 }
 
@@ -50,8 +50,15 @@ pub(super) fn read(tables: &[Value], finishes: &mut Finishes, context: &mut Cont
         let (kind, table) = table.typed("object", &kinds::KINDS, None)?;
         let mut surface = || finishes.add(&finish, None, Fallback::Grey, context);
         let object = match kinds::read(kind, &table)? {
-            Form::Sphere { centre, radius } => Object::Shape(Shape::Sphere { centre, radius, surface: surface()? }),
-            Form::Quad { corner, edges } => Object::Shape(Shape::Quad { corner, edges, surface: surface()? }),
+            Form::Sphere { centre, radius } => {
+                Object::Shapes(vec![Shape::Sphere { centre, radius, surface: surface()? }])
+            }
+            Form::Quads(quads) => {
+                let surface = surface()?;
+                Object::Shapes(
+                    quads.into_iter().map(|Quad { corner, edges }| Shape::Quad { corner, edges, surface }).collect(),
+                )
+            }
             Form::Mesh { request, to_world } => {
                 // So that a mistake is reported before any mesh is read.
                 finish.get("material").map(|_| surface()).transpose()?;
@@ -103,13 +110,11 @@ impl Objects {
 
         let mut shapes = Vec::new();
         for (object, place) in self.all {
-            match object {
-                Object::Shape(shape) => shapes.push((shape, place)),
-                Object::Instance(instance) => {
-                    let placed = models[instance.request].place(&instance, finishes, context)?;
-                    shapes.extend(placed.into_iter().map(|shape| (shape, place.clone())));
-                }
-            }
+            let placed = match object {
+                Object::Shapes(own) => own,
+                Object::Instance(instance) => models[instance.request].place(&instance, finishes, context)?,
+            };
+            shapes.extend(placed.into_iter().map(|shape| (shape, place.clone())));
         }
         let readings = models.into_iter().zip(notes).map(|(model, (log, stamps))| Reading {
             assembly: model.assembly,
