@@ -11,7 +11,7 @@ use microflake_material::lanes::{Lanes, Mask, V3, Word};
 use super::hits::tie_margin;
 use super::plane::{Affine, Plane};
 use super::triangles::{Packet, Shear, pierces};
-use super::{Geometry, Hits, Ray, each_lane};
+use super::{Geometry, Hit, Hits, Ray, each_lane};
 use crate::bvh::{Bounds, Child, NO_ITEM, SLACK, Slabs, WIDTH};
 use crate::wave::Rays;
 
@@ -190,7 +190,7 @@ impl<R: Lanes> Beam<R> {
             for lane in each_lane(!R::equal(strand.primitive, strand.distance.word(NO_HIT))) {
                 let lane = lane % R::WIDTH;
                 if ANY {
-                    hits.block(i + lane, strand.primitive.lane(lane), None);
+                    hits.block(i + lane, Hit::unplaced(0.0, strand.primitive.lane(lane), None));
                     continue;
                 }
                 // Found again as for a single ray, so that the way of tracing changes no bit.

@@ -16,6 +16,14 @@ pub(crate) struct Hit {
     pub placement: u32,
 }
 
+impl Hit {
+    /// On a triangle of the world's tree or of an `instance`, before the cost of finding its mesh and its surface.
+    #[inline(always)]
+    pub(super) fn unplaced(distance: f32, primitive: u32, instance: Option<u32>) -> Self {
+        Self { distance, group: Group::TRIANGLE, primitive, placement: instance.unwrap_or(u32::MAX) }
+    }
+}
+
 /// A [`Hit`] for each ray of a queue.
 #[derive(Default)]
 pub(crate) struct Hits {
@@ -52,12 +60,12 @@ impl Hits {
         self.placement[ray] = hit.placement;
     }
 
-    /// Notes the triangle that blocks a shadow ray, without the cost of finding its surface.
+    /// Notes what blocks a shadow ray, which keeps its distance.
     #[inline(always)]
-    pub(super) fn block(&mut self, ray: usize, primitive: u32, instance: Option<u32>) {
-        self.group[ray] = Group::TRIANGLE.0;
-        self.primitive[ray] = primitive;
-        self.placement[ray] = instance.unwrap_or(u32::MAX);
+    pub(super) fn block(&mut self, ray: usize, hit: Hit) {
+        self.group[ray] = hit.group.0;
+        self.primitive[ray] = hit.primitive;
+        self.placement[ray] = hit.placement;
     }
 
     /// Marks the rays from `first` on whose bits are set. They must lie in one register.

@@ -114,7 +114,7 @@ impl Group {
     /// The group of rays that hit nothing.
     pub const NONE: Self = Self(u32::MAX);
 
-    /// Stands for that of a triangle which blocks a shadow ray. [`Geometry::blocker`] finds it, if it is wanted.
+    /// Stands for that of a triangle until [`Geometry::placed`] finds it. Its kind is a mesh's.
     const TRIANGLE: Self = Self(u32::MAX - 1);
 
     fn new(surface: usize, kind: Kind) -> Self {

@@ -10,7 +10,7 @@ use super::walk::{PAST_WORLD, Walk};
 use super::{Geometry, Group, Hit, Hits, Object, Quad, Ray, Sphere, Stacks};
 use crate::bvh::{Child, Node, WIDTH};
 use crate::picked::Picked;
-use crate::wave::{ROOM, Rays};
+use crate::wave::{ROOM, Rays, WAVE};
 
 /// After this many beams in a row have failed, the rest of a wave's rays go singly.
 const MAX_FAILURES: usize = 6;
@@ -37,7 +37,7 @@ impl Geometry {
     }
 
     /// Finds what each ray hits first. With `ANY`, rays end at their reach, and a hit is any one, of which only the
-    /// [`blocker`](Self::blocker) is known.
+    /// shape is known, once it is [`placed`](Self::placed).
     #[inline(always)]
     pub(crate) fn trace<const ANY: bool, R: Lanes>(&self, lanes: R, rays: &Rays, hits: &mut Hits, stacks: &mut Stacks) {
         for i in steps(lanes, rays.len) {
@@ -69,6 +69,10 @@ impl Geometry {
             let mut singles = Column::default();
             let count = self.trace_beams::<ANY, R>(lanes, rays, hits, &mut singles);
             Walk::<_, ANY>::run(lanes.eight(), self, rays, &singles[..count], hits, stacks);
+            for &single in singles[..count].iter().filter(|_| !ANY) {
+                let ray = (single & !PAST_WORLD) as usize % WAVE;
+                hits.set(ray, self.placed(hits.get(ray)));
+            }
         }
     }
 
@@ -128,12 +132,13 @@ impl Geometry {
         Hit { distance, group, primitive: (packet * WIDTH + slot) as u32, placement: index }
     }
 
-    /// The group of what a shadow ray has hit.
-    pub(crate) fn blocker(&self, hit: Hit) -> Group {
+    /// Completes a hit that may be [`unplaced`](Hit::unplaced).
+    #[inline(always)]
+    pub(crate) fn placed(&self, hit: Hit) -> Hit {
         let (primitive, instance) = (hit.primitive as usize, Some(hit.placement).filter(|&own| own != u32::MAX));
         match hit.group {
-            Group::TRIANGLE => self.triangle_hit(primitive / WIDTH, primitive % WIDTH, instance, 0.0).group,
-            known => known,
+            Group::TRIANGLE => self.triangle_hit(primitive / WIDTH, primitive % WIDTH, instance, hit.distance),
+            _ => hit,
         }
     }
 

@@ -157,16 +157,13 @@ impl<'a, R: Lanes, const ANY: bool> Walk<'a, R, ANY> {
             leaves.select(lanes, moved, Child::KIND, true, Child::leaf(0).0);
             objects.select(lanes, moved, Child::KIND, true, Child::object(0).0);
             moved.len = 0;
-            for (index, node) in turns.iter() {
+            for (index, node) in turns.iter().filter(|_| !ANY) {
                 walk.test_node(index, Child(node));
             }
             for (index, node) in turns.iter() {
                 let next =
                     if ANY { walk.enter_any(index, Child(node)) } else { walk.enter_nearest(index, Child(node)) };
-                moved.push(index, next.0);
-            }
-            for (_, next) in moved.iter() {
-                walk.fetcher.prefetch(lanes, Child(next));
+                walk.send(moved, index, next);
             }
             for (index, object) in objects.iter() {
                 if let Some(next) = walk.object_step(index, Child(object)) {
@@ -267,7 +264,7 @@ impl<'a, R: Lanes, const ANY: bool> Walk<'a, R, ANY> {
     fn enter_any(&mut self, index: usize, node: Child) -> Child {
         let (lanes, flight) = (self.lanes, &mut self.flights[index]);
         let (node, top) = (&self.nodes[node.0 as usize], flight.top as usize);
-        let met = lanes.load(&flight.entries).below(f32::INFINITY);
+        let (met, _) = flight.slabs.test(lanes, node, flight.limit);
         let (below, above) = self.children[top - 1..top + WIDTH].split_at_mut(1);
         R::from_bits(lanes.load_word(&node.children)).compress(met).to_bits().store(above);
         flight.top = flight.top + met.bits().count_ones() - 1;
@@ -302,14 +299,12 @@ impl<'a, R: Lanes, const ANY: bool> Walk<'a, R, ANY> {
             chosen.select(self.lanes, tested, IS_HIT, false, 0);
             for (index, _) in chosen.iter() {
                 let Flight { packet, slot, distance, instance, ray, .. } = self.flights[index];
+                let hit = Hit::unplaced(distance, packet * WIDTH as u32 + slot, instance);
                 if ANY {
-                    self.hits.block(ray as usize % WAVE, packet * WIDTH as u32 + slot, instance);
+                    self.hits.block(ray as usize % WAVE, hit);
                     self.abort(index);
                 } else {
-                    self.offer(
-                        index,
-                        self.geometry.triangle_hit(packet as usize, slot as usize % WIDTH, instance, distance),
-                    );
+                    self.offer(index, hit);
                 }
             }
         }

@@ -77,7 +77,7 @@ impl Wave {
     /// Queues the shadow rays that a veil has stopped, since light may get through that.
     pub fn collect_veiled(&mut self, scene: &Scene) {
         for index in 0..self.shadows.len {
-            let blocker = scene.geometry.blocker(self.hits.get(index));
+            let blocker = scene.geometry.placed(self.hits.get(index)).group;
             if blocker != Group::NONE && scene.shader(blocker).is_veil {
                 self.passed.copy_shadow(&self.shadows, index);
             }
