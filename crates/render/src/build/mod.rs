@@ -3,6 +3,7 @@
 mod cache;
 mod camera;
 mod context;
+mod copies;
 pub(crate) mod courtyard;
 mod fingerprint;
 mod finish;

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use glam::{DAffine3, DVec3, Vec3};
 use microflake_tracer::{Geometry, Mesh, Shapes};
 
-use super::Cache;
+use super::{Cache, copies};
 use crate::description::Place;
 use crate::error::{Error, Result};
 
@@ -95,7 +95,11 @@ impl World {
         Ok(cache.world.insert((new, Self::build(shapes, origin)?)).1.clone())
     }
 
-    fn build(shapes: Vec<(Shape, Place)>, origin: DVec3) -> Result<Self> {
+    fn build(mut shapes: Vec<(Shape, Place)>, origin: DVec3) -> Result<Self> {
+        copies::separate(shapes.iter_mut().filter_map(|(shape, _)| match shape {
+            Shape::Mesh { mesh, .. } => Some(mesh),
+            _ => None,
+        }));
         let (mut all, mut places) = (Shapes::default(), Vec::new());
         for (shape, place) in shapes {
             match shape {

@@ -142,3 +142,23 @@ fn a_camera_clips_mirrors_and_measures_its_view_along_an_axis() {
         assert_shows(seen(&wide, &format!("camera.fov_axis={axis}")).mean(), [0.5 * covered; 3]);
     }
 }
+
+#[test]
+fn a_cube_is_the_same_solid_as_quads_and_as_a_mirrored_mesh() {
+    let folder = Folder::new();
+    for mirror in [1, -1] {
+        let seen = |position: &str, material: &str| {
+            let scene = format!(
+                "camera = {{ type = 'orthographic', position = {position}, look_at = [0, 0, -9], height = 0.1 }}
+                 image = {{ width = 4, height = 4 }}
+                 environment = {{ radiance = 1 }}
+                 objects = [{{ type = 'cube', scale = [{mirror}, 2, 0.5], rotate = [0, 0, 30], material = {material} }}]"
+            );
+            folder.render(&scene, &[]).mean()
+        };
+        let smoke = "{ type = 'null', absorption = 1 }";
+        assert_shows(seen("[0, 0, 5]", smoke), [(-1f32).exp(); 3]);
+        assert_shows(seen("[0, 0, 0]", smoke), [(-0.5f32).exp(); 3]);
+        assert_eq!(seen("[0, 0, 0]", "{ type = 'lambertian' }"), Vec3::ZERO);
+    }
+}

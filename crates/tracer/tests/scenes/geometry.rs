@@ -70,7 +70,7 @@ fn trees_find_what_brute_force_finds() {
 
 #[test]
 fn beams_see_and_shade_what_single_rays_do() {
-    let picture = |with_beams: bool| {
+    let picture = |simd: Simd, instances: u8| {
         let mut shapes = Shapes::default();
         shapes.add_mesh(ball(40, false), Affine3A::IDENTITY, &[0]);
         shapes.add_mesh(
@@ -78,18 +78,23 @@ fn beams_see_and_shade_what_single_rays_do() {
             Affine3A::from_translation(vec3(0.8, 0.8, 1.2)) * Affine3A::from_scale(Vec3::splat(0.4)),
             &[0],
         );
-        // Instances turn beams off; these are out of sight and cast no shadow on the rest.
-        let hidden = ball(2, false);
-        for _ in 0..if with_beams { 0 } else { 2 } {
-            shapes.add_mesh(hidden.clone(), Affine3A::from_translation(Vec3::NEG_Z * 50.0 + Vec3::X * 90.0), &[0]);
+        let small = ball(6, false);
+        for x in (0..instances).map(f32::from) {
+            let place = Affine3A::from_translation(vec3(-0.7 * x, -0.4, 1.3)) * Affine3A::from_scale(Vec3::splat(0.2));
+            shapes.add_mesh(small.clone(), place, &[0]);
         }
         let sun = [Light::sun(vec3(-1.0, -1.1, -2.0), Vec3::ONE, 2.0)];
         let scene = scene(shapes, vec![surface(Lambertian::new(1.0))], &sun, Environment::default());
-        shoot(&scene, &Camera::perspective(pose(Vec3::Z * 5.0, Vec3::ZERO), 30.0), &settings(1), 64, 32).picture()
+        let mut settings = settings(1);
+        settings.simd = simd;
+        shoot(&scene, &Camera::perspective(pose(Vec3::Z * 5.0, Vec3::ZERO), 30.0), &settings, 64, 32).picture()
     };
-    let (beams, singles) = (picture(true), picture(false));
-    assert!(singles.mean().x > 0.03);
-    assert!(beams.pixels().iter().zip(singles.pixels()).all(|(a, b)| a.abs_diff_eq(*b, 1e-3)));
+    for instances in [0, 2] {
+        // Scalar code forms no beams.
+        let [beams, singles] = [Simd::default(), Simd::SCALAR].map(|simd| picture(simd, instances));
+        assert!(singles.mean().x > 0.03);
+        assert!(beams.pixels().iter().zip(singles.pixels()).all(|(a, b)| a.abs_diff_eq(*b, 1e-3)));
+    }
 }
 
 #[test]
