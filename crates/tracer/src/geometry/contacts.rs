@@ -40,7 +40,9 @@ impl Geometry {
             (0..self.quads.len() as u32).for_each(|index| search.object(Object::Quad(index)));
         }
         self.world_root.into_iter().chain(self.objects_root).for_each(|root| search.tree(root, ray, None));
-        found.sort_unstable_by(|a, b| a.distance.total_cmp(&b.distance));
+        let identity = |contact: &Contact| self.identity(contact.hit);
+        found.sort_unstable_by(|a, b| a.distance.total_cmp(&b.distance).then_with(|| identity(a).cmp(&identity(b))));
+        found.dedup_by(|a, b| a.distance == b.distance && identity(a) == identity(b));
     }
 
     /// Lists the contacts with the nearest surface that a ray hits at about `distance`, and with those that coincide
@@ -80,10 +82,8 @@ impl Search<'_> {
             Child::LEAF => {
                 for slot in each_lane(shear.pierces(lanes, &geometry.packets.items()[child.index()])) {
                     let hit = geometry.triangle_hit(child.index(), slot, instance, 0.0);
-                    if !self.found.iter().any(|known| geometry.is_same_triangle(known.hit, hit)) {
-                        let face = geometry.face(hit);
-                        self.add(hit, face.plane(), || face.error());
-                    }
+                    let face = geometry.face(hit);
+                    self.add(hit, face.plane(), || face.error());
                 }
             }
             _ => self.object(geometry.objects[child.index()]),

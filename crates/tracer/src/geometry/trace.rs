@@ -19,11 +19,15 @@ const MAX_FAILURES: usize = 6;
 pub(super) const BLOCK: usize = 64;
 
 impl Geometry {
-    /// Whether two hits are on one triangle, which may lie in several leaves.
+    /// The same for all hits on one shape or triangle, though a triangle may lie in several leaves.
     #[inline(always)]
-    pub(super) fn is_same_triangle(&self, a: Hit, b: Hit) -> bool {
-        let id = |hit: Hit| self.packets.items()[hit.primitive as usize / WIDTH].ids[hit.primitive as usize % WIDTH];
-        a.group == b.group && a.group.is_mesh() && a.placement == b.placement && id(a) == id(b)
+    pub(super) fn identity(&self, Hit { group, primitive, placement, .. }: Hit) -> [u32; 3] {
+        match group != Group::NONE && group.is_mesh() {
+            true => {
+                [group.0, placement, self.packets.items()[primitive as usize / WIDTH].ids[primitive as usize % WIDTH]]
+            }
+            false => [group.0, 0, primitive],
+        }
     }
 
     /// The placement that an id in the world's tree belongs to.

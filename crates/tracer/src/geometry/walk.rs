@@ -353,7 +353,7 @@ impl<'a, R: Lanes, const ANY: bool> Walk<'a, R, ANY> {
             self.hits.set(ray, hit);
             self.flights[index].limit = self.limit(ray);
             self.cull(index);
-        } else if self.geometry.is_same_triangle(hit, self.hits.get(ray)) {
+        } else if self.geometry.identity(hit) == self.geometry.identity(self.hits.get(ray)) {
             return;
         }
         if nearest < self.flights[index].limit {
