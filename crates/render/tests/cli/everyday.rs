@@ -148,6 +148,7 @@ fn slips_get_suggestions() {
         (1, &["figurs"], "figures"),
         (1, &["a.toml", "-m", "lambert"], "lambertian"),
         (1, &["a.toml", "--set", "camra.fov=30"], "camera"),
+        (1, &["a.toml", "--set", "camera.fvo=30"], "fov"),
         (1, &["a.toml", "--set", "materials.caly.albedo=1"], "clay"),
         (1, &["a.toml", "--set", "camera.apertur="], "aperture"),
     ] {
