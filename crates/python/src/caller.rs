@@ -41,7 +41,7 @@ impl Caller {
         Self { outbox, known: RwLock::default(), missed: Mutex::default() }
     }
 
-    /// The built-in types, and `python` for the session's functions.
+    /// The built-in types, and `python` for the host's functions.
     pub fn registry(self: &Arc<Self>, functions: usize) -> Registry {
         #[derive(serde::Deserialize)]
         struct Keys {

@@ -3,9 +3,9 @@
 
 mod arrays;
 mod caller;
+mod host;
 mod material;
 mod picture;
-mod session;
 mod theory;
 mod values;
 

@@ -14,14 +14,14 @@ use rayon::prelude::*;
 
 use crate::arrays::{Fault, Numbers, View, fill, uniform};
 use crate::caller::Caller;
-use crate::session::Session;
+use crate::host::Host;
 use crate::{Error, raised, values};
 
 #[pyclass(frozen)]
 pub struct Compiled {
     table: Value,
     functions: Vec<Py<PyAny>>,
-    /// Unless it calls Python, and so belongs to a session.
+    /// Unless it calls Python, and so belongs to a host.
     built: Option<Arc<dyn Material>>,
     #[pyo3(get)]
     warnings: Vec<String>,
@@ -47,8 +47,8 @@ impl Compiled {
         stop: &Stop,
         work: impl FnOnce(&dyn Material, &Caller) -> T + Send,
     ) -> PyResult<T> {
-        let session = Session { functions: &self.functions, stop: stop.clone(), ..Session::default() };
-        let outcome = session.run(py, |caller| {
+        let host = Host { functions: &self.functions, stop: stop.clone(), ..Host::default() };
+        let outcome = host.run(py, |caller| {
             let build = || embedding::material(&self.table, &caller.registry(self.functions.len())).map(|own| own.0);
             Ok(work(&*self.built.clone().map_or_else(build, Ok)?, caller))
         });
@@ -70,9 +70,9 @@ impl Compiled {
     fn new(py: Python, table: &Bound<PyAny>) -> PyResult<Self> {
         let mut functions = Vec::new();
         let (table, count) = (values::value(table, "material", &mut functions)?, functions.len());
-        let session = Session { functions: &functions, ..Session::default() };
+        let host = Host { functions: &functions, ..Host::default() };
         let (material, warnings) =
-            session.run(py, |caller| embedding::material(&table, &caller.registry(count)))?.map_err(raised)?;
+            host.run(py, |caller| embedding::material(&table, &caller.registry(count)))?.map_err(raised)?;
         Ok(Self { table, functions, built: (count == 0).then_some(material), warnings })
     }
 
@@ -180,8 +180,8 @@ pub fn plot(py: Python, tables: Vec<(String, Bound<PyAny>)>, angles: Vec<f64>, p
     let mut functions = Vec::new();
     let tables = tables.iter().map(|(label, table)| Ok((&**label, values::value(table, label, &mut functions)?)));
     let (tables, count) = (tables.collect::<PyResult<Vec<_>>>()?, functions.len());
-    let session = Session { functions: &functions, threads: Some(0), ..Session::default() };
-    let measured = session.run(py, |caller| {
+    let host = Host { functions: &functions, threads: Some(0), ..Host::default() };
+    let measured = host.run(py, |caller| {
         let registry = caller.registry(count);
         let materials = tables.iter().map(|(label, table)| Ok((*label, embedding::material(table, &registry)?.0)));
         let materials = materials.collect::<Result<Vec<_>, microflake_render::Error>>()?;

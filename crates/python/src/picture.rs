@@ -8,7 +8,7 @@ use microflake_render::{Layer, Render, Scene, Stop};
 use numpy::{PyArray1, PyArray3, PyArrayMethods};
 use pyo3::prelude::*;
 
-use crate::session::Session;
+use crate::host::Host;
 use crate::{raised, values};
 
 const LAYERS: [Layer; 6] = [Layer::Radiance, Layer::Albedo, Layer::Normal, Layer::Depth, Layer::Alpha, Layer::Variance];
@@ -31,8 +31,8 @@ pub fn render<'py>(
     let (edits, count) = (edits.collect::<PyResult<Vec<_>>>()?, functions.len());
     let (stop, done) = (Stop::default(), AtomicU64::new(0));
     let tick = || progress.call1((f64::from_bits(done.load(Ordering::Relaxed)),)).map(drop);
-    let session = Session { functions: &functions, stop: stop.clone(), threads, tick: Some(&tick) };
-    let outcome = session.run(py, |caller| {
+    let host = Host { functions: &functions, stop: stop.clone(), threads, tick: Some(&tick) };
+    let outcome = host.run(py, |caller| {
         let mut description = path.map_or(Ok(Description::default()), Description::open)?;
         for (key, value) in edits {
             description.set(key, value)?;

@@ -19,7 +19,7 @@ const CROWD: usize = 64;
 const LULL: Duration = Duration::from_micros(300);
 
 #[derive(Default)]
-pub struct Session<'a> {
+pub struct Host<'a> {
     pub functions: &'a [Py<PyAny>],
     /// It is requested if Python raises anything.
     pub stop: Stop,
@@ -29,7 +29,7 @@ pub struct Session<'a> {
     pub tick: Option<&'a dyn Fn() -> PyResult<()>>,
 }
 
-impl Session<'_> {
+impl Host<'_> {
     /// The threads are new each time, so that a forked process can have its own.
     pub fn run<T: Send>(&self, py: Python, work: impl FnOnce(&Arc<Caller>) -> T + Send) -> PyResult<T> {
         let threads = self.threads.unwrap_or(if self.functions.is_empty() { 0 } else { CROWD });
