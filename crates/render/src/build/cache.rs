@@ -23,6 +23,7 @@ pub(crate) struct Cache {
     pub trees: usize,
 }
 
+#[derive(Clone)]
 pub(super) struct Reading {
     pub assembly: Assembly,
     pub log: Log,

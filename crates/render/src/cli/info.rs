@@ -28,7 +28,11 @@ pub(super) struct Arguments {
 pub(super) fn run(Arguments { file, edits, json }: &Arguments, registry: &Registry) -> Result<ExitCode> {
     let description = edits.open(file)?;
     let (scene, root) = (edits.build(&description, registry, false)?, &description.root);
-    super::print(&if *json { as_json(&scene, root)?.to_string() + "\n" } else { as_text(&scene, root)? })?;
+    if *json {
+        super::print_json(&as_json(&scene, root)?)?;
+    } else {
+        super::print(&as_text(&scene, root)?)?;
+    }
     Ok(ExitCode::SUCCESS)
 }
 

@@ -20,6 +20,11 @@ struct Report {
     place: Place,
 }
 
+/// How many letters must be added, dropped, changed or swapped to get from one name to the other, in any case.
+fn slips(name: &str, other: &str) -> usize {
+    strsim::damerau_levenshtein(&name.to_lowercase(), &other.to_lowercase())
+}
+
 impl Error {
     /// What is wrong, and what the user can do about it.
     pub fn new(problem: impl Display, remedy: impl Display) -> Self {
@@ -38,10 +43,9 @@ impl Error {
         let known: Vec<_> = known.into_iter().collect();
         let all = known.iter().take(24).map(|name| format!("`{name}`")).collect::<Vec<_>>().join(", ");
         let likeness = |other: &&str| {
-            let (name, other) = (name.to_lowercase(), other.to_lowercase());
-            // The first measure misses two swapped letters in a short word.
-            let is_slip = name.len() > 2 && strsim::damerau_levenshtein(&name, &other) == 1;
-            strsim::jaro_winkler(&name, &other).max(if is_slip { 0.8 } else { 0.0 })
+            // Jaro's measure misses two swapped letters in a short word.
+            let is_slip = name.len() > 2 && slips(name, other) == 1;
+            strsim::jaro_winkler(&name.to_lowercase(), &other.to_lowercase()).max(if is_slip { 0.8 } else { 0.0 })
         };
         let remedy = match known.iter().max_by(|a, b| likeness(a).total_cmp(&likeness(b))) {
             Some(nearest) if likeness(nearest) > 0.75 => format!("did you mean `{nearest}`? The choices are {all}"),
@@ -53,7 +57,7 @@ impl Error {
 
     /// The same, but only if a known name is a slip of the finger away.
     pub(crate) fn mistyped<'a>(what: &str, name: &str, known: impl Iterator<Item = &'a str>) -> Option<Self> {
-        let distance = |other: &&str| strsim::damerau_levenshtein(&name.to_lowercase(), &other.to_lowercase());
+        let distance = |other: &&str| slips(name, other);
         let nearest = known.min_by_key(distance).filter(|nearest| distance(nearest) <= 1 + name.len() / 6)?;
         Some(Self::new(format!("unknown {what} `{name}`"), format!("did you mean `{nearest}`?")))
     }

@@ -1,6 +1,6 @@
 //! Intel Open Image Denoise, through its program `oidnDenoise`, which is found at run time.
 
-use std::fs::{self, File};
+use std::fs::File;
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
@@ -10,6 +10,7 @@ use microflake_tracer::{Film, Layer};
 
 use super::shown::write_pfm;
 use crate::error::{Error, Result};
+use crate::formats::{Encoding, Log, read_picture};
 
 const PROGRAM: &str = "oidnDenoise";
 const VARIABLE: &str = "MICROFLAKE_OIDN";
@@ -58,15 +59,12 @@ impl Denoiser {
             return Err(io::Error::other(format!("{}: {}", done.status, said.lines().last().unwrap_or_default())));
         }
 
-        let (bytes, row_bytes) = (fs::read(result)?, size_of::<Vec3>() * size[0]);
-        let unfit = || io::Error::other("its picture is not of the size that it was given");
-        let (head, pixels) = bytes.split_at(bytes.len().checked_sub(row_bytes * size[1]).ok_or_else(unfit)?);
-        let numbers =
-            pixels.chunks(row_bytes).rev().flat_map(|row| row.as_chunks().0).map(|&own| f32::from_le_bytes(own));
-        let is_fit = head.starts_with(format!("PF\n{} {}\n-", size[0], size[1]).as_bytes());
-        Film::from_layers(size[0], size[1], 1, &[(Layer::Radiance, numbers.collect())])
-            .filter(|_| is_fit)
-            .ok_or_else(unfit)
+        let picture = read_picture(&result, Encoding::Linear, &mut Log::default());
+        let picture = picture.map_err(|error| io::Error::other(Error::from(error).to_string()))?;
+        let numbers = picture.pixels().iter().flat_map(Vec3::to_array).collect();
+        Film::from_layers(size[0], size[1], 1, &[(Layer::Radiance, numbers)])
+            .filter(|_| [picture.width(), picture.height()] == size)
+            .ok_or_else(|| io::Error::other("its picture is not of the size that it was given"))
     }
 }
 

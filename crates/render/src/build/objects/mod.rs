@@ -19,7 +19,7 @@ use super::shapes::{Region, Shape, World};
 use super::{Context, tangents};
 use crate::description::{Place, Table, Value};
 use crate::error::Result;
-use crate::formats::{self, Assembly, Log, Part};
+use crate::formats::{self, Log, Part};
 
 /// An object whose file has yet to be read.
 struct Instance {
@@ -83,30 +83,31 @@ impl Objects {
         mut cache: Option<&mut Cache>,
     ) -> Result<World> {
         let known = cache.as_ref().map(|cache| &cache.models);
-        let read = |request: &&Request| {
+        let read = |request: &&Request| -> Result<Reading> {
             if let Some(old) = known.and_then(|known| known.get(*request)).filter(|old| old.is_current()) {
-                return (Ok(old.assembly.clone()), old.log.clone(), old.stamps.clone());
+                return Ok(old.clone());
             }
             let mut log = Log::default();
             let assembly = match request {
-                Request::File(path, options) => formats::read_model(path, *options, &mut log),
-                Request::Primitive(shape, flips) => Ok(shape.assemble(*flips)),
+                Request::File(path, options) => formats::read_model(path, *options, &mut log)?,
+                Request::Primitive(shape, flips) => shape.assemble(*flips),
             };
             let stamps = log.read.iter().filter(|_| known.is_some()).map(|path| (path.clone(), stamp(path))).collect();
-            (assembly, log, stamps)
+            Ok(Reading { assembly, log, stamps })
         };
         let outcomes: Vec<_> = self.requests.keys().collect::<Vec<_>>().par_iter().with_max_len(1).map(read).collect();
-        let (mut models, mut notes) = (Vec::new(), Vec::new());
-        for ((assembly, log, stamps), (request, place)) in outcomes.into_iter().zip(&self.requests) {
-            models.push(Model { assembly: assembly.map_err(|error| error.at(place))?, surfaces: HashMap::new() });
-            context.absorb(&log);
+        let mut models = Vec::new();
+        for (outcome, (request, place)) in outcomes.into_iter().zip(&self.requests) {
+            let reading = outcome.map_err(|error| error.at(place))?;
+            context.absorb(&reading.log);
             if let Request::File(path, options) = request {
-                context.reads.add_model(path, options.with_materials, log.read.clone());
+                context.reads.add_model(path, options.with_materials, reading.log.read.clone());
             }
-            notes.push((log, stamps));
+            models.push(Model { reading, surfaces: HashMap::new() });
         }
 
-        finishes.preload(models.iter().flat_map(|model| &model.assembly.finishes).map(|own| &own.keys), context);
+        let own_finishes = models.iter().flat_map(|model| &model.reading.assembly.finishes);
+        finishes.preload(own_finishes.map(|own| &own.keys), context);
 
         let mut shapes = Vec::new();
         for (object, place) in self.all {
@@ -116,11 +117,7 @@ impl Objects {
             };
             shapes.extend(placed.into_iter().map(|shape| (shape, place.clone())));
         }
-        let readings = models.into_iter().zip(notes).map(|(model, (log, stamps))| Reading {
-            assembly: model.assembly,
-            log,
-            stamps,
-        });
+        let readings = models.into_iter().map(|model| model.reading);
         match &mut cache {
             Some(cache) => cache.models = self.requests.into_keys().zip(readings).collect(),
             None => drop(readings),
@@ -130,7 +127,7 @@ impl Objects {
 }
 
 struct Model {
-    assembly: Assembly,
+    reading: Reading,
     /// The surfaces of its parts, for each set of keys that an instance has given.
     surfaces: HashMap<String, Vec<Vec<usize>>>,
 }
@@ -147,7 +144,7 @@ impl Model {
             to_world: instance.to_world * part.to_model,
             surfaces: surfaces.clone(),
         };
-        Ok(self.assembly.parts.iter().zip(&self.surfaces[&identity]).map(shape).collect())
+        Ok(self.reading.assembly.parts.iter().zip(&self.surfaces[&identity]).map(shape).collect())
     }
 
     /// Also adds the tangents that the surfaces need.
@@ -158,13 +155,14 @@ impl Model {
         context: &mut Context,
     ) -> Result<Vec<Vec<usize>>> {
         let (mut all, mut known, mut with_tangents) = (Vec::new(), HashMap::new(), HashMap::new());
-        for part in &mut self.assembly.parts {
+        let assembly = &mut self.reading.assembly;
+        for part in &mut assembly.parts {
             let fallback = if part.mesh.colours.is_empty() { Fallback::Grey } else { Fallback::VertexColours };
             let mut surface = |index: Option<usize>| -> Result<usize> {
                 if let Some(&surface) = known.get(&(index, fallback)) {
                     return Ok(surface);
                 }
-                let own = index.map(|index| &self.assembly.finishes[index]);
+                let own = index.map(|index| &assembly.finishes[index]);
                 let mut merged = own.map(|own| own.keys.clone()).unwrap_or_default();
                 keys.iter().for_each(|(key, value)| merged.insert(key, value.clone()));
                 let surface = finishes.add(&merged, own.map(|own| &*own.name), fallback, context)?;
