@@ -1,6 +1,7 @@
 //! A digest of what a scene means, whatever its layout and wherever its files lie.
 //!
-//! Stored EXRs carry it, so it must never change for a scene that an earlier release could read.
+//! Stored EXRs carry it, so it must never change for the same keys. A reader that comes to write other keys marks them,
+//! and the scene then has a [`FormerFingerprint`] as well.
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::fs::File;
@@ -10,6 +11,7 @@ use blake3::{Hash, Hasher};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
+use super::former::FormerFingerprint;
 use crate::description::{Data, Table, Value};
 use crate::formats;
 
@@ -29,7 +31,7 @@ const IGNORED: [(&str, &[&str]); 5] = [
 ];
 
 /// The files that were read for a scene. Their contents stand in for the paths that led to them.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Reads {
     /// By the path that a key gives, which may stand for many tiles.
     pictures: BTreeMap<PathBuf, Vec<PathBuf>>,
@@ -60,6 +62,26 @@ impl Reads {
             _ => self.pictures.get(&path?).map(Vec::as_slice),
         }
     }
+
+    /// Adds the files that only the former view of a scene leads to. `key` is that of `value` in the root.
+    fn add_former(&mut self, key: &str, value: &Value) {
+        match &value.data {
+            Data::List(list) => list.iter().for_each(|entry| self.add_former(key, entry)),
+            Data::Table(table) => {
+                if let Some(path) = table.get("file").and_then(|file| formats::find(file).ok()) {
+                    if key == "objects" {
+                        // An OBJ that had a `material` was read without its MTL.
+                        let with_materials = table.get("material").is_none();
+                        self.models.entry((path.clone(), with_materials)).or_insert(vec![path]);
+                    } else if table.get("type").is_none() {
+                        self.pictures.entry(path.clone()).or_insert(vec![path]);
+                    }
+                }
+                table.iter().for_each(|(_, entry)| self.add_former("", entry));
+            }
+            _ => {}
+        }
+    }
 }
 
 #[derive(Clone)]
@@ -67,28 +89,40 @@ pub(crate) struct Fingerprint {
     /// Of all that decides the picture, but for the seed and the number of samples.
     pub whole: String,
     pub parts: Digests,
+    /// `None` if picture revision 1 gave the scene the same fingerprint.
+    pub former: Option<FormerFingerprint>,
 }
 
 impl Fingerprint {
     pub(super) fn of(root: &Table, reads: &Reads) -> Self {
-        // The scene has loaded, so it does without a file that cannot be read, such as an MTL's texture.
-        let digest = |path| (path, contents(path).unwrap_or(Hash::from([0; 32])));
-        let paths: BTreeSet<&Path> = reads.files().map(PathBuf::as_path).collect();
-        let walk = Walk { reads, files: paths.into_par_iter().map(digest).collect() };
-        let material = root.get("override").and_then(|table| table.get("material"));
-        let mut hasher = Hasher::new();
-        for digest in [walk.table("", root)].into_iter().chain(material.map(|material| walk.digest("", material))) {
-            hasher.update(&digest.map_or([0; 32], <[u8; 32]>::from));
-        }
-        let parts = Digests { keys: walk.keys(root, material), files: walk.files() };
-        Self { whole: hasher.finalize().to_hex()[..32].to_owned(), parts }
+        let walk = Walk::new(reads, &HashMap::new());
+        let (whole, parts) = walk.scene(root);
+        let former = root.former_view().and_then(|former_root| {
+            let mut former_reads = reads.clone();
+            former_root.iter().for_each(|(key, value)| former_reads.add_former(key, value));
+            let (digest, former_parts) = Walk::new(&former_reads, &walk.files).scene(&former_root);
+            (digest != whole).then(|| FormerFingerprint::new(digest, Some(former_parts)))
+        });
+        Self { whole, parts, former }
     }
 
     /// Takes in something more that decides the picture.
     pub fn extend(&mut self, more: &str) {
-        self.whole =
-            Hasher::new().update(self.whole.as_bytes()).update(more.as_bytes()).finalize().to_hex()[..32].into();
+        if let Some(former) = &mut self.former {
+            former.extend(more);
+        }
+        self.whole = extended(&self.whole, more);
     }
+
+    /// The same, where picture revision 1 took in another text.
+    pub(super) fn extend_apart(&mut self, more: &str, formerly: &str) {
+        self.former.get_or_insert_with(|| FormerFingerprint::new(self.whole.clone(), None)).extend(formerly);
+        self.whole = extended(&self.whole, more);
+    }
+}
+
+pub(super) fn extended(digest: &str, more: &str) -> String {
+    Hasher::new().update(digest.as_bytes()).update(more.as_bytes()).finalize().to_hex()[..32].into()
 }
 
 /// An entry of [`Digests`].
@@ -106,7 +140,26 @@ struct Walk<'a> {
     files: HashMap<&'a Path, Hash>,
 }
 
-impl Walk<'_> {
+impl<'a> Walk<'a> {
+    /// Digests the files, but for those that are `known`.
+    fn new(reads: &'a Reads, known: &HashMap<&Path, Hash>) -> Self {
+        // The scene has loaded, so it does without a file that cannot be read, such as an MTL's texture.
+        let digest = |path: &Path| known.get(path).copied().or_else(|| contents(path)).unwrap_or(Hash::from([0; 32]));
+        let paths: BTreeSet<&Path> = reads.files().map(PathBuf::as_path).collect();
+        Self { reads, files: paths.into_par_iter().map(|path| (path, digest(path))).collect() }
+    }
+
+    /// The digest of the whole scene, and those of its parts.
+    fn scene(&self, root: &Table) -> (String, Digests) {
+        let material = root.get("override").and_then(|table| table.get("material"));
+        let mut hasher = Hasher::new();
+        for digest in [self.table("", root)].into_iter().chain(material.map(|material| self.digest("", material))) {
+            hasher.update(&digest.map_or([0; 32], <[u8; 32]>::from));
+        }
+        let parts = Digests { keys: self.keys(root, material), files: self.files() };
+        (hasher.finalize().to_hex()[..32].to_owned(), parts)
+    }
+
     /// `None` for a table with nothing in it that counts. `key` is the way to the value, without the lists' numbers.
     fn digest(&self, key: &str, value: &Value) -> Option<Hash> {
         let mut hasher = Hasher::new();

@@ -1,8 +1,10 @@
 //! Scenes that are made of others: the cells of a sweep, and the frames of a turntable.
 
 use glam::Vec2;
+use indexmap::IndexMap;
 
-use super::{Cell, Rig, Scene, Sheet, settings};
+use super::former::{SAMPLES, SEED};
+use super::{Cell, Fingerprint, Rig, Scene, Sheet, settings};
 use crate::error::{Error, Result};
 
 impl Cell {
@@ -40,28 +42,28 @@ impl Scene {
         }
         let (old, count) = (scenes[0].sheet.clone(), scenes.len());
         let sheet = match (old.column_labels.is_empty(), old.row_labels.is_empty()) {
-            (true, _) => Sheet { columns: count, column_labels: labels, ..old },
-            (_, true) => Sheet { rows: count, row_labels: labels, ..old },
+            (true, _) => Sheet { columns: count, column_labels: labels.clone(), ..old },
+            (_, true) => Sheet { rows: count, row_labels: labels.clone(), ..old },
             _ => return Err(Error::new("the sheet has rows and columns already", "add --set sheet.turn_lights=")),
         };
         settings::check_size(scenes[0].width * sheet.columns, scenes[0].height * sheet.rows)?;
 
+        let fingerprint = sweep_fingerprint(&scenes);
+        let warnings = sweep_warnings(&scenes, &labels);
         let mut scenes = scenes.into_iter();
         let mut all = scenes.next().expect("a sweep has a value");
         let each = all.cells.len();
         for other in scenes {
-            all.fingerprint.extend(&format!("{} {} {}", other.fingerprint.whole, other.samples, other.seed()));
             all.samples = all.samples.max(other.samples);
             all.inputs.extend(other.inputs);
             all.cells.extend(other.cells);
         }
-        all.fingerprint.extend(&all.cells[0].samples.to_string());
         if old.columns == 1 {
             let mut cells: Vec<_> = all.cells.into_iter().enumerate().collect();
             cells.sort_by_key(|(index, _)| index % each);
             all.cells = cells.into_iter().map(|(_, cell)| cell).collect();
         }
-        Ok(Self { sheet, ..all })
+        Ok(Self { sheet, fingerprint, warnings, ..all })
     }
 
     /// Calls `frame` with the camera at each of so many places round what it looks at, until that returns false.
@@ -79,4 +81,36 @@ impl Scene {
         }
         Ok(())
     }
+}
+
+/// As for a plain render, the number of samples and the seed are no part of it, unless they are what is swept.
+fn sweep_fingerprint(scenes: &[Scene]) -> Fingerprint {
+    let first = &scenes[0];
+    let sweeps_samples = scenes.iter().any(|scene| scene.samples != first.samples);
+    let sweeps_seed = scenes.iter().any(|scene| scene.seed() != first.seed());
+    let samples = |scene: &Scene| if sweeps_samples { scene.samples.to_string() } else { SAMPLES.to_owned() };
+    let seed = |scene: &Scene| if sweeps_seed { scene.seed().to_string() } else { SEED.to_owned() };
+
+    let mut fingerprint = first.fingerprint.clone();
+    for scene in &scenes[1..] {
+        let Fingerprint { whole, former, .. } = &scene.fingerprint;
+        let former = former.as_ref().map_or(whole.clone(), |former| former.for_render(scene.samples, scene.seed()));
+        let step = |digest: &str| format!("{digest} {} {}", samples(scene), seed(scene));
+        fingerprint.extend_apart(&step(whole), &step(&former));
+    }
+    fingerprint.extend_apart(&format!("a sweep with {}", samples(first)), &samples(first));
+    fingerprint
+}
+
+/// Each warning once. One that only some cells give names them.
+fn sweep_warnings(scenes: &[Scene], labels: &[String]) -> Vec<String> {
+    let mut cells_by_warning = IndexMap::<&String, Vec<&str>>::new();
+    for (scene, label) in scenes.iter().zip(labels) {
+        scene.warnings.iter().for_each(|warning| cells_by_warning.entry(warning).or_default().push(label));
+    }
+    let line = |(warning, cells): (&String, Vec<&str>)| match cells.len() == scenes.len() {
+        true => warning.clone(),
+        false => format!("{warning} (in the sweep, with {})", cells.join("; ")),
+    };
+    cells_by_warning.into_iter().map(line).collect()
 }

@@ -48,8 +48,12 @@ pub(super) fn run(arguments: &Arguments) -> Result<ExitCode> {
     let records = || inputs.iter().map(|(_, record)| record);
     let samples: Samples = records().flat_map(|record| record.samples.ranges().to_vec()).collect();
     let total = records().map(|record| record.total).max().unwrap_or(0);
-    let digests = records().find_map(|record| record.digests.clone());
+    // If old and new parts are mixed, the result is known by the new fingerprint.
+    let newest = records().find(|record| !record.has_old_fingerprint()).unwrap_or(&inputs[0].1);
+    let digests = newest.digests.clone().or_else(|| records().find_map(|record| record.digests.clone()));
     let mut record = Record { samples, total, part: None, digests, ..inputs[0].1.clone() };
+    record.fingerprint = newest.fingerprint.clone();
+    record.former = newest.former.clone();
     records().for_each(|input| record.writers.add(&input.writers));
 
     match what_is_missing(&record, &inputs) {

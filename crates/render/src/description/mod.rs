@@ -3,6 +3,8 @@
 //! Every reader gives a [`Description`], flags edit it, and [`Scene::build`](crate::Scene::build) checks and loads it.
 
 mod deserialize;
+mod edit;
+mod former;
 mod keys;
 mod table;
 mod value;
@@ -36,40 +38,53 @@ impl Description {
     ///
     /// A new source for the environment takes the place of the old one.
     pub fn set(&mut self, key: &str, value: impl Into<Value>) -> Result<&mut Self, Error> {
-        let (value, key) = (value.into(), key.trim().replace('[', ".").replace(']', ""));
-        let (place, path) = (value.place.clone(), key.split('.').collect::<Vec<_>>());
+        let value = value.into();
+        let place = value.place.clone();
+        let key = dotted(key);
+        let path: Vec<_> = key.split('.').collect();
         if path.len() > MAX_DEPTH {
             return Err(too_deep().at(&place));
         }
-        if let (["environment", "file" | "radiance" | "builtin"], Some(sky)) = (&path[..], self.root.get_mut(path[0])) {
-            for old in ["file", "radiance", "builtin", "fallback", "source", "layout"] {
-                sky.as_table_mut().map(|sky| sky.remove(old));
+        let outcome = self.edit_root(|root| {
+            if let ["environment", "file" | "radiance" | "builtin"] = path[..] {
+                for old in ["file", "radiance", "builtin", "fallback", "source", "layout"] {
+                    root.discard(&["environment", old]);
+                }
             }
-        }
-        let first = self.root.entry(path[0], &place);
-        let slot = path[1..].iter().try_fold(first, |parent, key| parent.entry(key, &place));
-        *slot.map_err(|error| error.at(&place))? = value;
+            root.set(&path, value)
+        });
+        outcome.map_err(|error| error.at(&place))?;
         Ok(self)
     }
 
     /// Takes away a dotted key. One that is not there is a mistake only if it looks like one that is.
     pub(crate) fn remove(&mut self, key: &str) -> Result<()> {
-        let key = key.trim().replace('[', ".").replace(']', "");
-        let mut root = Value::from(std::mem::take(&mut self.root));
-        let removed = root.remove(&key.split('.').collect::<Vec<_>>());
-        self.root = std::mem::take(root.as_table_mut().unwrap_or(&mut Table::default()));
-        removed
+        self.edit_root(|root| root.remove(&dotted(key).split('.').collect::<Vec<_>>()))
     }
 
     /// Adds an entry to a list, such as `objects` or `lights`. Anything else under that key is replaced.
     pub fn push(&mut self, list: &str, entry: impl Into<Value>) -> &mut Self {
         let entry = entry.into();
-        match &mut self.root.entry(list, &entry.place).data {
-            Data::List(entries) => entries.push(entry),
-            other => *other = Data::List(vec![entry]),
+        if let Some(former) = self.root.former_entry(list) {
+            former.get_or_insert_with(|| Data::List(Vec::new()).into()).push(entry.clone());
         }
+        self.root.entry(list, &entry.place).push(entry);
         self
     }
+
+    fn edit_root<T>(&mut self, edit: impl FnOnce(&mut Value) -> T) -> T {
+        let mut root = Value::from(std::mem::take(&mut self.root));
+        let outcome = edit(&mut root);
+        if let Data::Table(table) = root.data {
+            self.root = table;
+        }
+        outcome
+    }
+}
+
+/// `objects[0].radius` becomes `objects.0.radius`.
+fn dotted(key: &str) -> String {
+    key.trim().replace('[', ".").replace(']', "")
 }
 
 pub(crate) fn too_deep() -> Error {

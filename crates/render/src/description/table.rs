@@ -1,13 +1,17 @@
 use indexmap::IndexMap;
 
+use super::former::FormerEntries;
 use super::{Place, Value};
 
 /// Values by key, in the order in which they were added.
 #[derive(Clone, Debug, Default)]
-pub struct Table(IndexMap<String, Entry>);
+pub struct Table {
+    pub(super) entries: IndexMap<String, Entry>,
+    pub(super) former: Option<Box<FormerEntries>>,
+}
 
 #[derive(Clone, Debug)]
-struct Entry {
+pub(super) struct Entry {
     key_place: Place,
     value: Value,
 }
@@ -37,43 +41,43 @@ impl Table {
     }
 
     pub(crate) fn insert_at(&mut self, key: &str, key_place: Place, value: Value) {
-        self.0.insert(key.to_owned(), Entry { key_place, value });
+        self.entries.insert(key.to_owned(), Entry { key_place, value });
     }
 
     /// Takes a key out.
     pub fn remove(&mut self, key: &str) -> Option<Value> {
-        self.0.shift_remove(key).map(|entry| entry.value)
+        self.entries.shift_remove(key).map(|entry| entry.value)
     }
 
     /// The value of a key.
     pub fn get(&self, key: &str) -> Option<&Value> {
-        self.0.get(key).map(|entry| &entry.value)
+        self.entries.get(key).map(|entry| &entry.value)
     }
 
     /// The value of a key.
     pub fn get_mut(&mut self, key: &str) -> Option<&mut Value> {
-        self.0.get_mut(key).map(|entry| &mut entry.value)
+        self.entries.get_mut(key).map(|entry| &mut entry.value)
     }
 
     /// The keys and their values.
     pub fn iter(&self) -> impl ExactSizeIterator<Item = (&str, &Value)> {
-        self.0.iter().map(|(key, entry)| (key.as_str(), &entry.value))
+        self.entries.iter().map(|(key, entry)| (key.as_str(), &entry.value))
     }
 
     /// The keys and their values.
     pub fn iter_mut(&mut self) -> impl ExactSizeIterator<Item = (&str, &mut Value)> {
-        self.0.iter_mut().map(|(key, entry)| (key.as_str(), &mut entry.value))
+        self.entries.iter_mut().map(|(key, entry)| (key.as_str(), &mut entry.value))
     }
 
     /// Where a key itself was written.
     pub(super) fn key_place(&self, key: &str) -> &Place {
-        let Entry { key_place, value } = &self.0[key];
+        let Entry { key_place, value } = &self.entries[key];
         if key_place.is_known() { key_place } else { &value.place }
     }
 
     /// The value of a key, which is a new table at `place` if there was none.
     pub(super) fn entry(&mut self, key: &str, place: &Place) -> &mut Value {
         let new = || Entry { key_place: place.clone(), value: Value::from(Self::default()).at(place) };
-        &mut self.0.entry(key.to_owned()).or_insert_with(new).value
+        &mut self.entries.entry(key.to_owned()).or_insert_with(new).value
     }
 }

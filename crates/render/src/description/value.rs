@@ -1,7 +1,6 @@
 use glam::{DVec3, Vec2, Vec3};
 
 use super::{Place, Table};
-use crate::error::{Error, Result};
 
 /// What a key holds, and where that was written. Numbers, text, vectors, lists and tables convert into it.
 #[derive(Clone, Debug)]
@@ -44,7 +43,10 @@ impl Value {
         }
         match &mut self.data {
             Data::List(list) => list.iter_mut().for_each(|value| value.place_at(place)),
-            Data::Table(table) => table.iter_mut().for_each(|(_, value)| value.place_at(place)),
+            Data::Table(table) => {
+                table.iter_mut().for_each(|(_, value)| value.place_at(place));
+                table.former_values_mut().for_each(|value| value.place_at(place));
+            }
             _ => {}
         }
     }
@@ -92,34 +94,6 @@ impl Value {
             Data::Text(_) => "string",
             Data::List(_) => "list",
             Data::Table(_) => "table",
-        }
-    }
-
-    pub(super) fn remove(&mut self, path: &[&str]) -> Result<()> {
-        let [key, rest @ ..] = path else { return Ok(()) };
-        if let Some(table) = self.as_table().filter(|table| table.get(key).is_none()) {
-            return Error::mistyped("key", key, table.iter().map(|(name, _)| name)).map_or(Ok(()), Err);
-        }
-        self.entry(key, &Place::default())?.remove(rest)?;
-        match (&mut self.data, key.parse()) {
-            (Data::Table(table), _) if rest.is_empty() => _ = table.remove(key),
-            (Data::List(list), Ok(index)) if rest.is_empty() => _ = list.remove(index),
-            _ => {}
-        }
-        Ok(())
-    }
-
-    /// As [`Table::entry`], or the entry of a list with this number.
-    pub(super) fn entry(&mut self, key: &str, place: &Place) -> Result<&mut Self> {
-        let kind = self.kind();
-        match &mut self.data {
-            Data::Table(table) => Ok(table.entry(key, place)),
-            Data::List(list) => {
-                let remedy = format!("the list has {} entries, numbered from 0", list.len());
-                let entry = key.parse().ok().and_then(|index: usize| list.get_mut(index));
-                entry.ok_or_else(|| Error::new(format!("there is no entry `{key}`"), remedy))
-            }
-            _ => Err(Error::new(format!("a {kind} has no key `{key}`"), "set the whole value")),
         }
     }
 }

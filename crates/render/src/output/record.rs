@@ -6,7 +6,7 @@ use microflake_tracer::Layer;
 use serde::{Deserialize, Serialize};
 
 use super::{Part, Samples, Writers, stored};
-use crate::build::{Digests, Look, Sheet, ToneMap};
+use crate::build::{Digests, FormerFingerprint, Look, Sheet, ToneMap};
 use crate::error::{Error, Result};
 
 /// Raise it only for a change that older releases would misread, and go on reading every earlier version.
@@ -15,6 +15,8 @@ const VERSION: i64 = 1;
 #[derive(Clone)]
 pub(crate) struct Record {
     pub fingerprint: String,
+    /// What picture revision 1 had in its place, if that differs.
+    pub former: Option<FormerFingerprint>,
     pub seed: u64,
     /// Those in the pixels.
     pub samples: Samples,
@@ -54,6 +56,7 @@ struct Version1 {
     #[serde(default = "Writers::first_release")]
     writers: Writers,
     digests: Option<Digests>,
+    former_fingerprint: Option<FormerFingerprint>,
 }
 
 impl Record {
@@ -75,6 +78,7 @@ impl Record {
             transparent: self.look.transparent,
             writers: self.writers.clone(),
             digests: self.digests.clone(),
+            former_fingerprint: self.former.clone(),
         };
         toml::to_string(&keys).expect("TOML holds numbers, text and lists")
     }
@@ -102,6 +106,7 @@ impl Record {
             && keys.samples.iter().all(|[_, end]| *end <= keys.total);
         let record = Self {
             fingerprint: keys.fingerprint,
+            former: keys.former_fingerprint,
             seed: keys.seed.parse().map_err(|_| damaged())?,
             samples: keys.samples.iter().map(|&[start, end]| start..end).collect(),
             total: keys.total,
@@ -120,9 +125,10 @@ impl Record {
     pub fn mismatch(&self, other: &Self) -> Option<Mismatch> {
         let layout = |record: &Self| (record.size, record.sheet.columns, record.sheet.rows);
         // Some of an MTL file's maps are not in the fingerprint.
-        let digests = self.digests.as_ref().zip(other.digests.as_ref());
-        let is_changed = digests.is_some_and(|(own, its)| own.changed_files(its).next().is_some());
-        if self.fingerprint != other.fingerprint || is_changed || layout(self) != layout(other) {
+        let digests = self.digests_beside(other).zip(other.digests_beside(self));
+        let is_changed = digests.is_some_and(|(ours, theirs)| ours.changed_files(theirs).next().is_some());
+        let is_same = self.fingerprint == other.fingerprint || self.was_formerly(other) || other.was_formerly(self);
+        if !is_same || is_changed || layout(self) != layout(other) {
             Some(Mismatch::Scene)
         } else if self.seed != other.seed {
             Some(Mismatch::Seed)
@@ -131,11 +137,28 @@ impl Record {
         }
     }
 
+    /// Whether its fingerprint is by the rules of picture revision 1.
+    pub fn has_old_fingerprint(&self) -> bool {
+        self.former.is_none() && self.writers.newest_revision() <= 1
+    }
+
+    /// Whether `old` is what picture revision 1 stored of this scene.
+    fn was_formerly(&self, old: &Self) -> bool {
+        let matches = |former: &FormerFingerprint| former.for_render(old.total, old.seed) == old.fingerprint;
+        old.has_old_fingerprint() && self.former.as_ref().is_some_and(matches)
+    }
+
+    /// The digests of its parts that can be compared with those of `other`.
+    fn digests_beside(&self, other: &Self) -> Option<&Digests> {
+        let former = self.former.as_ref().filter(|_| other.has_old_fingerprint());
+        former.and_then(|former| former.parts.as_ref()).or(self.digests.as_ref())
+    }
+
     /// Says where two scenes differ, if their records can tell.
     pub fn scene_difference(&self, other: &Self) -> Option<String> {
         const MOST_NAMES: usize = 8;
-        let digests = self.digests.as_ref().zip(other.digests.as_ref());
-        let mut names = digests.map(|(own, its)| own.differences(its)).unwrap_or_default();
+        let digests = self.digests_beside(other).zip(other.digests_beside(self));
+        let mut names = digests.map(|(ours, theirs)| ours.differences(theirs)).unwrap_or_default();
         if self.size != other.size {
             let [own, its] = [self.size, other.size].map(|[width, height]| format!("{width} x {height}"));
             names.insert(0, format!("the size ({own} and {its})"));

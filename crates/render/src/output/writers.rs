@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use serde::{Deserialize, Serialize};
 
 /// Raise it in a release that corrects pictures, so that mixing its samples with older ones draws a warning.
-const PICTURE_REVISION: u32 = 1;
+const PICTURE_REVISION: u32 = 2;
 
 #[derive(Clone, Deserialize, Serialize, PartialEq, Eq, PartialOrd, Ord)]
 struct Writer {
@@ -25,6 +25,10 @@ impl Writers {
     /// For a header that names none.
     pub(super) fn first_release() -> Self {
         Self([Writer { revision: 0, release: "0.1.0".to_owned() }].into())
+    }
+
+    pub(super) fn newest_revision(&self) -> u32 {
+        self.0.last().map_or(0, |writer| writer.revision)
     }
 
     pub fn add(&mut self, other: &Self) {

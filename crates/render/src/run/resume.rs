@@ -20,6 +20,7 @@ pub(crate) fn empty_record(scene: &Scene, part: Option<Part>) -> Result<Record> 
     }
     Ok(Record {
         fingerprint: scene.fingerprint.whole.clone(),
+        former: scene.fingerprint.former.clone(),
         seed: scene.seed(),
         samples: Samples::default(),
         total: scene.samples,

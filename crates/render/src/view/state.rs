@@ -50,7 +50,9 @@ impl Stage {
         if self.wipe.is_some() || *rig != self.home || size != [scene.width, scene.height] {
             let mut fingerprint = scene.fingerprint.clone();
             fingerprint.extend(&format!("{:?} {rig:?}", self.wipe));
-            (record.fingerprint, record.digests) = (fingerprint.whole, None);
+            record.fingerprint = fingerprint.whole;
+            record.former = None;
+            record.digests = None;
         }
         record.size = [size[0] * record.sheet.columns, size[1] * record.sheet.rows];
         Ok(record)

@@ -16,4 +16,5 @@ mod stored;
 mod submit;
 mod support;
 mod surfaces;
+mod sweeps;
 mod translate;
