@@ -26,6 +26,8 @@ pub struct Soup {
     /// These take the place of the vertices' own.
     pub corner_uvs: Vec<Vec2>,
     pub corner_colours: Vec<Vec4>,
+    /// The material slot of each face.
+    pub slots: Vec<u32>,
 }
 
 pub fn check_count(count: u64, limit: usize, what: &str) -> Result<usize, Fault> {
@@ -61,7 +63,7 @@ impl Soup {
         mesh.colours.iter_mut().filter(|colour| colour.is_nan()).for_each(|colour| *colour = Vec4::ONE);
         mesh.colours.iter_mut().for_each(|colour| *colour = colour.clamp(Vec4::ZERO, Vec4::ONE));
 
-        mesh.triangles = self.triangulate(&mesh.positions);
+        self.triangulate(&mut mesh);
         drop(self);
         if mesh.triangles.is_empty() {
             log.warn(path, None, NO_AREA);
@@ -108,9 +110,10 @@ impl Soup {
         }
     }
 
-    fn triangulate(&self, positions: &[Vec3]) -> Vec<[u32; 3]> {
+    fn triangulate(&self, mesh: &mut Mesh) {
+        let Mesh { positions, triangles, slots, .. } = mesh;
         let faces = if self.arities.is_empty() { self.corners.len() / 3 } else { self.arities.len() };
-        let mut triangles = Vec::with_capacity(self.corners.len() - 2 * faces);
+        triangles.reserve_exact(self.corners.len() - 2 * faces);
         let mut triangulator = Triangulator::default();
         let mut rest = &self.corners[..];
         for face in 0..faces {
@@ -118,8 +121,10 @@ impl Soup {
             triangulator.split(positions, corners, |triangle| {
                 triangles.extend((normal(positions, &triangle) != DVec3::ZERO).then_some(triangle));
             });
+            if let Some(&slot) = self.slots.get(face) {
+                slots.resize(triangles.len(), slot);
+            }
             rest = others;
         }
-        triangles
     }
 }

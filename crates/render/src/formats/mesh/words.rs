@@ -3,6 +3,10 @@
 use crate::formats::error::{Fault, quoted};
 use crate::formats::text::decode;
 
+/// The warning for a file that stops in a number that may have had more digits.
+pub const MAY_BE_CUT: &str = "the file stops in a number, with no line end, so it may be cut short; \
+    copy it again, or end the line if it is whole";
+
 pub struct Words<'a> {
     text: &'a [u8],
     read: usize,
@@ -37,10 +41,30 @@ impl<'a> Words<'a> {
         &rest[..length]
     }
 
+    /// How many bytes have been read.
+    pub fn position(&self) -> usize {
+        self.read
+    }
+
+    /// Whether the words that were read from byte `start` on share a line.
+    pub fn is_one_line_since(&self, start: usize) -> bool {
+        memchr::memchr2(b'\r', b'\n', self.text[start..self.read].trim_ascii_start()).is_none()
+    }
+
+    /// Whether the text has been read to its end, and not even a blank follows its last word.
+    pub fn ends_in_word(&self) -> bool {
+        self.read == self.text.len() && self.text.last().is_some_and(|&byte| byte > b' ')
+    }
+
+    /// The line of the latest word. It costs a pass over the text.
+    pub fn line(&self) -> usize {
+        let count = |end: u8| memchr::memchr_iter(end, &self.text[..self.read]).count();
+        count(b'\n').max(count(b'\r')) + 1
+    }
+
     /// Points at the line of the latest word.
     pub fn blame(&self, fault: Fault) -> Fault {
-        let count = |end: u8| memchr::memchr_iter(end, &self.text[..self.read]).count();
-        fault.at(count(b'\n').max(count(b'\r')) + 1)
+        fault.at(self.line())
     }
 }
 

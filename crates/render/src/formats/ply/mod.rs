@@ -1,26 +1,25 @@
 //! PLY, as text or in either byte order.
 
+mod colour;
 mod header;
 mod records;
+mod textures;
 
 use std::path::Path;
 
-use glam::{DVec2, DVec3, Vec2, Vec4};
-use header::{Element, Format, Header, Type};
-use microflake_material::Texels;
+use colour::Colour;
+use glam::{DVec2, DVec3, Vec2};
+use header::{Element, Format, Header};
 use records::Records;
 
-use super::error::{Fault, Log, quoted};
+use super::error::{Fault, Log};
+use super::mesh::words::MAY_BE_CUT;
 use super::mesh::{MAX_BYTES, MAX_CORNERS, MAX_TRIANGLES, MAX_VERTICES, Soup, check_count};
-use super::model::{Assembly, Finish, ModelOptions};
-use super::paths::resolve;
+use super::model::{Assembly, ModelOptions};
 use super::source::Source;
 use super::text::{Lines, utf16};
-use crate::description::{Place, Table, Value};
 
 const INDICES: &[&str] = &["vertex_indices", "vertex_index"];
-/// The albedo of a model whose texture is damaged.
-const GREY: f64 = 0.8;
 
 pub(super) fn read(path: &Path, options: ModelOptions, log: &mut Log) -> Result<Assembly, Fault> {
     log.read.push(path.to_owned());
@@ -31,36 +30,45 @@ pub(super) fn read(path: &Path, options: ModelOptions, log: &mut Log) -> Result<
     if is_encoded && header.format != Format::Text {
         return Err(Fault::damaged("its binary data was saved as text"));
     }
-    let soup = read_elements(&header, Records::new(&bytes, &header), path, log)?;
+    let mut records = Records::new(&bytes, &header);
+    let soup = read_elements(&header, &mut records, path, log);
+    // A wrong count in the header first shows as a line that is too long.
+    let mut soup = soup.map_err(|fault| records.first_surplus.map_or(fault, |surplus| surplus.fault()))?;
     drop(bytes);
 
+    let finishes =
+        if options.with_materials { textures::assign(&header.textures, &mut soup, path, log) } else { vec![] };
+    if finishes.len() < 2 {
+        soup.slots = Vec::new();
+    }
     let mut assembly = soup.assemble(options.normals, path, log)?;
-    if let Some(part) = assembly.parts.first_mut().filter(|part| options.with_materials && !part.mesh.uvs.is_empty()) {
-        assembly.finishes.extend(textured_finish(&header.textures, path, log));
-        part.finishes.extend(0..assembly.finishes.len());
+    if let Some(part) = assembly.parts.first_mut() {
+        part.finishes.extend(0..finishes.len());
+        assembly.finishes = finishes;
     }
     Ok(assembly)
 }
 
-fn read_elements(header: &Header, mut records: Records, path: &Path, log: &mut Log) -> Result<Soup, Fault> {
+fn read_elements(header: &Header, records: &mut Records, path: &Path, log: &mut Log) -> Result<Soup, Fault> {
     let is_faces = |element: &Element| matches!(&*element.name, "face" | "tristrips") && element.count > 0;
     if !header.elements.iter().any(is_faces) {
         return Err(Fault::new("it is a point cloud, with no faces", "make a surface of the points, and export that"));
     }
-    let has_vertex_colours = header.elements.iter().any(|own| own.name == "vertex" && Colour::of(own).is_some());
+    let has_vertex_colours =
+        header.elements.iter().any(|element| element.name == "vertex" && Colour::of(element).is_some());
     let mut soup = Soup::default();
     for element in &header.elements {
         match &*element.name {
             _ if element.count == 0 || element.properties.is_empty() => {}
-            "vertex" if soup.positions.is_empty() => read_vertices(element, &mut records, &mut soup)?,
+            "vertex" if soup.positions.is_empty() => read_vertices(element, records, &mut soup)?,
             "face" if soup.corners.is_empty() => {
                 let colour = Colour::of(element).filter(|_| !has_vertex_colours);
-                read_faces(element, colour, &mut records, &mut soup)?;
+                read_faces(element, colour, records, &mut soup)?;
                 if (soup.arities.len() as u64) < element.count {
                     log.warn(path, None, "faces with fewer than three corners are left out");
                 }
             }
-            "tristrips" if soup.corners.is_empty() => read_strips(element, &mut records, &mut soup)?,
+            "tristrips" if soup.corners.is_empty() => read_strips(element, records, &mut soup)?,
             name => {
                 if is_faces(element) || name == "vertex" {
                     log.warn(path, None, format!("its further list of `{name}` is left out"));
@@ -69,8 +77,15 @@ fn read_elements(header: &Header, mut records: Records, path: &Path, log: &mut L
             }
         }
     }
-    if records.has_more() {
-        log.warn(path, None, "it holds more than its header declares, and the rest is left out");
+    if records.may_be_cut(header) {
+        log.warn(path, Some(records.line()), MAY_BE_CUT);
+    }
+    match (records.has_more(), &records.first_surplus) {
+        // Together, these mean that one element's lines were read as another's.
+        (true, Some(surplus)) => return Err(surplus.fault()),
+        (true, None) => log.warn(path, None, "it holds more than its header declares, and the rest is left out"),
+        (false, Some(surplus)) => log.warn(path, Some(surplus.line), surplus.warning()),
+        (false, None) => {}
     }
     Ok(soup)
 }
@@ -102,10 +117,13 @@ fn read_vertices(element: &Element, records: &mut Records, soup: &mut Soup) -> R
 fn read_faces(element: &Element, colour: Option<Colour>, records: &mut Records, soup: &mut Soup) -> Result<(), Fault> {
     let indices = element.list(INDICES).ok_or_else(|| lacks(element, "list of `vertex_indices`"))?;
     let uvs = element.list(&["texcoord"]);
+    let texture = element.number(&["texnumber"]);
     for _ in 0..element.count {
         records.advance(element)?;
         let corners = records.list(indices);
-        if check_count(corners.len() as u64, MAX_CORNERS, "corners in a face").map_err(|own| records.blame(own))? < 3 {
+        if check_count(corners.len() as u64, MAX_CORNERS, "corners in a face").map_err(|fault| records.blame(fault))?
+            < 3
+        {
             continue;
         }
         for &vertex in corners {
@@ -117,6 +135,7 @@ fn read_faces(element: &Element, colour: Option<Colour>, records: &mut Records, 
             soup.corner_uvs.extend(records.list(uvs).as_chunks().0.iter().map(|&uv| DVec2::from(uv).as_vec2()));
             soup.corner_uvs.resize(soup.corners.len(), Vec2::ZERO);
         }
+        soup.slots.extend(texture.map(|texture| textures::slot(records.number(texture))));
         if let Some(colour) = colour {
             soup.corner_colours.resize(soup.corners.len(), colour.read(records));
         }
@@ -140,56 +159,4 @@ fn read_strips(element: &Element, records: &mut Records, soup: &mut Soup) -> Res
         check_count(soup.corners.len() as u64 / 3, MAX_TRIANGLES, "triangles")?;
     }
     Ok(())
-}
-
-/// The properties that hold a colour.
-#[derive(Clone, Copy)]
-struct Colour {
-    channels: [usize; 3],
-    alpha: Option<usize>,
-    kind: Type,
-}
-
-impl Colour {
-    fn of(element: &Element) -> Option<Self> {
-        let channel = |name: &str| element.number(&[name, &name[..1], &format!("diffuse_{name}")]);
-        let channels = [channel("red")?, channel("green")?, channel("blue")?];
-        Some(Self { channels, alpha: channel("alpha"), kind: element.properties[channels[0]].value })
-    }
-
-    fn read(self, records: &Records) -> Vec4 {
-        let alpha = self.alpha.map_or(f32::INFINITY, |alpha| records.number(alpha) as f32);
-        DVec3::from(self.channels.map(|channel| records.number(channel))).as_vec3().extend(alpha)
-    }
-
-    /// Integers are sRGB, as scanners and Blender write them. Fractions are linear, as Mitsuba takes them.
-    fn make_linear(self, colours: &mut [Vec4]) {
-        let largest = colours.iter().map(|colour| colour.truncate().max_element()).fold(0.0, f32::max);
-        let white = match self.kind {
-            Type::Float(_) if largest <= 2.0 => return,
-            Type::Unsigned(2) if largest > 255.0 => 65_535.0,
-            _ => 255.0,
-        };
-        for colour in colours {
-            let stored = (*colour / white).clamp(Vec4::ZERO, Vec4::ONE);
-            *colour = stored.truncate().map(|value| Texels::srgb_to_linear(value.into()) as f32).extend(stored.w);
-        }
-    }
-}
-
-fn textured_finish(names: &[String], path: &Path, log: &mut Log) -> Option<Finish> {
-    let name = names.first()?;
-    if names.len() > 1 {
-        log.warn(path, None, "it names several textures, so all are left out; export it as OBJ or glTF");
-        return None;
-    }
-    let Some(picture) = resolve(path.parent()?, name) else {
-        log.warn(path, None, format!("its texture {} is missing, and is left out", quoted(name)));
-        return None;
-    };
-    log.read.push(picture);
-    let albedo = Table::default().with("file", &**name).with("fallback", GREY);
-    let material =
-        Value::from(Table::of_type("quadratic").with("albedo", albedo)).at(&Place::file(path, String::new()));
-    Some(Finish { name: name.clone(), keys: Table::default().with("material", material) })
 }

@@ -1,7 +1,8 @@
 //! The numbers after a PLY header, one vertex or face at a time.
 
+use super::INDICES;
 use super::header::{Element, Format, Header, Type};
-use crate::formats::error::Fault;
+use crate::formats::error::{Fault, quoted};
 use crate::formats::mesh::words::Words;
 
 pub struct Records<'a> {
@@ -12,15 +13,38 @@ pub struct Records<'a> {
     /// Those of the latest record, and where each of its properties starts and ends.
     numbers: Vec<f64>,
     bounds: Vec<usize>,
+    pub first_surplus: Option<Surplus>,
+}
+
+/// A line with more numbers than the header declares.
+pub struct Surplus {
+    pub line: usize,
+    element: String,
+}
+
+impl Surplus {
+    pub fn warning(&self) -> String {
+        let element = quoted(&self.element);
+        format!(
+            "there are more numbers than the header declares for a {element}; on each such line the last are left out"
+        )
+    }
+
+    pub fn fault(&self) -> Fault {
+        let problem = format!("the numbers do not fit what the header declares for a {}", quoted(&self.element));
+        Fault::new(problem, "correct the header's counts, or export the file again").at(self.line)
+    }
 }
 
 impl<'a> Records<'a> {
     pub fn new(file: &'a [u8], header: &Header) -> Self {
         let words = Words::new(file, header.length);
-        Self { format: header.format, bytes: &file[header.length..], words, numbers: Vec::new(), bounds: vec![0] }
+        let bytes = &file[header.length..];
+        Self { format: header.format, bytes, words, numbers: Vec::new(), bounds: vec![0], first_surplus: None }
     }
 
     pub fn advance(&mut self, element: &Element) -> Result<(), Fault> {
+        let start = self.words.position();
         self.numbers.clear();
         self.bounds.truncate(1);
         for property in &element.properties {
@@ -32,11 +56,50 @@ impl<'a> Records<'a> {
             self.bounds.push(self.numbers.len());
         }
         if self.format == Format::Text && self.words.rest_of_line().iter().any(|&byte| byte > b' ') {
-            let problem =
-                format!("the numbers do not fit what the header declares for a `{}`", element.name.escape_debug());
-            return Err(self.blame(Fault::new(problem, "correct the header's counts, or export the file again")));
+            self.skip_surplus(element, start)?;
         }
         Ok(())
+    }
+
+    /// Some exporters add numbers that they do not declare. The record before them, from byte `start`, must be sound:
+    /// on one line, and with whole numbers where those are declared.
+    fn skip_surplus(&mut self, element: &Element, start: usize) -> Result<(), Fault> {
+        let surplus = || Surplus { line: self.line(), element: element.name.clone() };
+        let fits_type = |property: usize| {
+            matches!(element.properties[property].value, Type::Float(_))
+                || self.list(property).iter().all(|number| number.fract() == 0.0)
+        };
+        if !self.words.is_one_line_since(start) || !(0..element.properties.len()).all(fits_type) {
+            return Err(surplus().fault());
+        }
+        if self.first_surplus.is_none() {
+            self.first_surplus = Some(surplus());
+        }
+        Ok(())
+    }
+
+    /// Whether a text file stops right after the latest number, and that would be valid with another digit.
+    pub fn may_be_cut(&self, header: &Header) -> bool {
+        let last_element = header.elements.iter().rfind(|element| element.count > 0);
+        let (Some(property), Some(&number)) =
+            (last_element.and_then(|element| element.properties.last()), self.numbers.last())
+        else {
+            return false;
+        };
+        let vertices = header.elements.iter().find(|element| element.name == "vertex");
+        let limit = match property.value {
+            _ if INDICES.contains(&&*property.name) => vertices.map_or(0.0, |vertices| vertices.count as f64),
+            _ if property.name == "texnumber" => header.textures.len() as f64,
+            Type::Float(_) => f64::INFINITY,
+            Type::Signed(size) | Type::Unsigned(size) => 256f64.powi(size as i32),
+        };
+        let can_grow = limit == f64::INFINITY || (number != 0.0 && 10.0 * number < limit);
+        self.format == Format::Text && self.words.ends_in_word() && can_grow
+    }
+
+    /// The line of the latest number, in a text file.
+    pub fn line(&self) -> usize {
+        self.words.line()
     }
 
     pub fn number(&self, property: usize) -> f64 {
