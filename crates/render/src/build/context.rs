@@ -5,7 +5,7 @@ use std::fmt::Display;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use indexmap::{IndexMap, IndexSet};
+use indexmap::IndexSet;
 use microflake_material::{Material, Solution};
 use serde::Deserialize;
 
@@ -127,17 +127,8 @@ impl<'a> Context<'a> {
         Ok(())
     }
 
-    /// The warnings, with those that say the same of many files in one line.
     pub(super) fn warnings(&self) -> Vec<String> {
-        let mut kinds = IndexMap::<&str, Vec<&String>>::new();
-        for warning in &self.warnings {
-            kinds.entry(warning.split_once(": ").map_or(warning, |(_, message)| message)).or_default().push(warning);
-        }
-        let lines = |same: Vec<&String>| match same.len() {
-            0..=2 => same.into_iter().cloned().collect(),
-            count => vec![format!("{}; the same holds in {} more places", same[0], count - 1)],
-        };
-        kinds.into_values().flat_map(lines).collect()
+        super::warnings::grouped(&self.warnings)
     }
 
     /// Takes over a reader's warnings.

@@ -25,6 +25,7 @@ mod sheet;
 mod sky;
 mod tangents;
 mod values;
+mod warnings;
 
 use std::collections::BTreeMap;
 use std::path::PathBuf;

@@ -15,7 +15,7 @@ use super::values::{Count, Named};
 use crate::description::{Data, Value};
 use crate::error::{Error, Result};
 use crate::formats::gltf::{Album, Image};
-use crate::formats::{self, Encoding, Log};
+use crate::formats::{self, Encoding, Log, Meaning, TextureFile};
 
 #[derive(Deserialize)]
 pub(super) struct PictureKeys {
@@ -63,16 +63,32 @@ impl PictureKeys {
         }))
     }
 
-    fn picture(&self, texels: Arc<Texels>, usage: Usage) -> Picture {
-        let channel = match usage {
+    fn meaning(&self, usage: Usage) -> Meaning {
+        match usage {
+            Usage::Colour | Usage::Light if self.encoding.is_some() => Meaning::OverriddenColours,
+            Usage::Colour | Usage::Light => Meaning::Colours,
+            _ => Meaning::Data,
+        }
+    }
+
+    fn states(&self, encoding: Encoding) -> bool {
+        self.encoding.is_some_and(|stated| stated.0 == encoding)
+    }
+
+    fn channel(&self, texels: &Texels, usage: Usage) -> Channel {
+        let usual = match usage {
             Usage::Opacity if texels.has_alpha() => Channel::Alpha,
             Usage::Opacity | Usage::Share | Usage::Height => Channel::Luminance,
             Usage::Colour | Usage::Light | Usage::Data | Usage::Unbounded => Channel::Colour,
         };
-        let is_colour = matches!(usage, Usage::Colour | Usage::Light);
+        self.channel.map_or(usual, |key| key.0.0)
+    }
+
+    fn picture(&self, texels: Arc<Texels>, usage: Usage) -> Picture {
+        let channel = self.channel(&texels, usage);
         let picture = Picture::from_texels(texels)
-            .with_channel(self.channel.map_or(channel, |key| key.0.0))
-            .linear(self.encoding.map_or(!is_colour, |encoding| encoding.0 == Encoding::Linear))
+            .with_channel(channel)
+            .linear(self.meaning(usage) != Meaning::Colours && !self.states(Encoding::Srgb))
             .with_interpolation(match self.filter {
                 Some(Named(FilterName::Nearest)) => Interpolation::Nearest,
                 Some(Named(FilterName::Bilinear)) | None => Interpolation::Bilinear,
@@ -89,56 +105,72 @@ fn is_bounded(usage: Usage) -> bool {
 #[derive(Default)]
 pub(super) struct Loaded {
     album: Option<Album>,
+    /// Whether the album's files have been entered for the fingerprint.
+    is_listed: bool,
     pictures: HashMap<Reading, Held>,
 }
 
 /// Which picture of a file is meant.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 enum Reading {
-    Whole,
+    Whole(Meaning),
     /// The whole too, by the rules of the model that names it.
     Linked,
     Embedded(usize),
 }
 
-/// A picture in memory, and whether any of its values is above 1.
+/// A picture in memory.
 #[derive(Clone)]
 struct Held {
     texels: Arc<Texels>,
+    /// Whether any of its values is above 1.
     exceeds_one: bool,
+    depends_on_meaning: bool,
+    has_other_curve: bool,
+    /// Its warnings only count once it is used with this meaning.
+    log: Log,
 }
 
 /// A picture that can be read on any thread.
 struct Wanted {
     path: PathBuf,
     image: Option<Image>,
+    meaning: Meaning,
 }
 
 impl Wanted {
     fn whole(path: PathBuf) -> Self {
-        Self { path, image: None }
+        Self { path, image: None, meaning: Meaning::Colours }
     }
 
     fn in_model(model: &Path, image: Image) -> Self {
-        let path = if let Image::Linked(own) = &image { own } else { model };
-        Self { path: path.to_owned(), image: Some(image) }
+        let path = if let Image::Linked(linked) = &image { linked } else { model };
+        Self { path: path.to_owned(), image: Some(image), meaning: Meaning::OverriddenColours }
     }
 
     fn reading(&self) -> Reading {
         match self.image {
-            None => Reading::Whole,
+            None => Reading::Whole(self.meaning),
             Some(Image::Linked(_)) => Reading::Linked,
             Some(Image::Embedded { index, .. }) => Reading::Embedded(index),
         }
     }
 
-    fn load(&self) -> Result<(Held, Log)> {
+    fn load(&self) -> Result<Held> {
         let mut log = Log::default();
-        let texels = match &self.image {
-            Some(image) => image.read(&mut log)?,
-            None => formats::read_texels(&self.path, &mut log)?,
+        let TextureFile { texels, depends_on_meaning, has_other_curve } = match &self.image {
+            Some(image) => {
+                TextureFile { texels: image.read(&mut log)?, depends_on_meaning: false, has_other_curve: false }
+            }
+            None => formats::read_texture(&self.path, self.meaning, &mut log)?,
         };
-        Ok((Held { exceeds_one: texels.bound() > 1.001, texels: Arc::new(texels) }, log))
+        Ok(Held {
+            exceeds_one: texels.bound() > 1.001,
+            texels: Arc::new(texels),
+            depends_on_meaning,
+            has_other_curve,
+            log,
+        })
     }
 }
 
@@ -172,7 +204,7 @@ impl Context<'_> {
 
         let mut pictures = Vec::new();
         for (number, wanted) in wanted {
-            match (wanted.and_then(|wanted| self.texels(&wanted, usage)), fallback) {
+            match (wanted.and_then(|wanted| self.texels(wanted, keys, usage)), fallback) {
                 (Ok(texels), _) => pictures.push((number, keys.picture(texels, usage).with_gain(gain))),
                 (Err(error), None) => return Err(error.at(&keys.file.place)),
                 (Err(error), Some(fallback)) => {
@@ -199,25 +231,43 @@ impl Context<'_> {
             let remedy = format!("it has {}, numbered from 0", album.len());
             return Err(Error::new(format!("{} has no image {index}", model.display()), remedy).at(&key.place));
         }
-        self.reads.add_picture(model, album.files.clone());
-        Ok(album.image(index).map(|image| Wanted::in_model(model, image)))
+        let wanted = album.image(index).map(|image| Wanted::in_model(model, image));
+        if let Some(Loaded { album: Some(album), is_listed: is_listed @ false, .. }) = self.pictures.get_mut(model) {
+            *is_listed = true;
+            self.reads.add_picture(model, album.files.clone());
+        }
+        if let Ok(Wanted { path, image: Some(Image::Linked(_)), .. }) = &wanted {
+            self.reads.add_picture(path, vec![path.clone()]);
+        }
+        Ok(wanted)
     }
 
     fn held(&self, wanted: &Wanted) -> Option<Held> {
         self.pictures.get(&wanted.path)?.pictures.get(&wanted.reading()).cloned()
     }
 
-    fn hold(&mut self, wanted: &Wanted, (held, log): (Held, Log)) -> Held {
-        self.absorb(&log);
+    fn hold(&mut self, wanted: &Wanted, held: Held) -> Held {
         self.pictures.entry(wanted.path.clone()).or_default().pictures.insert(wanted.reading(), held.clone());
         held
     }
 
-    fn texels(&mut self, wanted: &Wanted, usage: Usage) -> Result<Arc<Texels>> {
-        let Held { texels, exceeds_one } = match self.held(wanted) {
-            Some(held) => held,
-            None => self.hold(wanted, wanted.load()?),
-        };
+    fn load_once(&mut self, wanted: &Wanted) -> Result<Held> {
+        match self.held(wanted) {
+            Some(held) => Ok(held),
+            None => Ok(self.hold(wanted, wanted.load()?)),
+        }
+    }
+
+    /// A file is read as colours first. Only one whose colours were converted is read again, for another meaning.
+    fn texels(&mut self, mut wanted: Wanted, keys: &PictureKeys, usage: Usage) -> Result<Arc<Texels>> {
+        let mut held = self.load_once(&wanted)?;
+        let is_unfit = held.depends_on_meaning || (held.has_other_curve && keys.states(Encoding::Srgb));
+        if is_unfit && keys.channel(&held.texels, usage) != Channel::Alpha {
+            wanted.meaning = keys.meaning(usage);
+            held = self.load_once(&wanted)?;
+        }
+        let Held { texels, exceeds_one, log, .. } = held;
+        self.absorb(&log);
         if exceeds_one && is_bounded(usage) {
             self.warn(format!("{}: a texture's values above 1 count as 1", wanted.path.display()));
         }
@@ -253,7 +303,7 @@ impl Context<'_> {
             wanted.extend(image.and_then(Result::ok).map(|image| Wanted::in_model(&model, image)));
         }
         let mut seen = BTreeSet::new();
-        wanted.retain(|own| self.held(own).is_none() && seen.insert((own.path.clone(), own.reading())));
+        wanted.retain(|wanted| self.held(wanted).is_none() && seen.insert((wanted.path.clone(), wanted.reading())));
         let loaded: Vec<_> = wanted.par_iter().filter_map(|wanted| Some((wanted, wanted.load().ok()?))).collect();
         loaded.into_iter().for_each(|(wanted, loaded)| _ = self.hold(wanted, loaded));
     }

@@ -13,7 +13,7 @@ use crate::output::{say, write_atomically};
 pub(super) struct Arguments {
     /// Any scene or model that can be rendered
     file: PathBuf,
-    /// The scene file to write [default: FILE.toml, in the current folder]
+    /// The scene file to write, or - for standard output [default: FILE.toml, in the current folder]
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
     #[command(flatten)]
@@ -23,7 +23,8 @@ pub(super) struct Arguments {
 pub(super) fn run(Arguments { file, output, edits }: &Arguments, registry: &Registry) -> Result<ExitCode> {
     let output =
         output.clone().unwrap_or_else(|| Path::new(file.file_name().unwrap_or_default()).with_extension("toml"));
-    if output.symlink_metadata().is_ok() {
+    let is_piped = super::piped::format_of(&output).is_some();
+    if !is_piped && output.symlink_metadata().is_ok() {
         return Err(Error::new(
             format!("{} already exists", output.display()),
             "choose another --output, or remove it",
@@ -32,6 +33,9 @@ pub(super) fn run(Arguments { file, output, edits }: &Arguments, registry: &Regi
     let description = edits.open(file)?;
     edits.build(&description, registry, false)?;
     let text = description.to_toml(output.parent().unwrap_or(Path::new("")));
+    if is_piped {
+        return super::print(&text).map(|()| ExitCode::SUCCESS);
+    }
     write_atomically(&output, |writer| writer.write_all(text.as_bytes()))?;
     say(format_args!("Wrote {}, which reads its meshes and pictures from where they are", output.display()));
     Ok(ExitCode::SUCCESS)

@@ -11,6 +11,7 @@ use crate::output::{self, Denoiser, Saver, Stored};
 #[derive(clap::Args)]
 pub(super) struct Arguments {
     /// An EXR that `render` wrote
+    #[arg(value_parser = super::input_path())]
     file: PathBuf,
     /// A file to write; may be repeated [default: the EXR itself, with one more layer, and a PNG beside it]
     #[arg(short, long, value_name = "FILE")]

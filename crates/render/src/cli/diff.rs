@@ -18,8 +18,10 @@ const EPSILON: f64 = 0.01;
 #[derive(clap::Args)]
 pub(super) struct Arguments {
     /// The picture to judge
+    #[arg(value_parser = super::input_path())]
     picture: PathBuf,
     /// The picture to judge it by
+    #[arg(value_parser = super::input_path())]
     reference: PathBuf,
     /// Write the difference in false colour to this PNG
     #[arg(short, long, value_name = "FILE")]

@@ -19,7 +19,7 @@ pub(super) struct Arguments {
     #[arg(short, long, value_name = "FOLDER", default_value = "figures")]
     output: PathBuf,
     /// The light probe [default: assets/uffizi.hdr if it is there, or else the built-in courtyard]
-    #[arg(short, long, value_name = "FILE")]
+    #[arg(short, long, value_name = "FILE", value_parser = super::input_path())]
     environment: Option<PathBuf>,
     /// Smaller pictures and fewer samples
     #[arg(long)]
@@ -27,6 +27,9 @@ pub(super) struct Arguments {
 }
 
 pub(super) fn run(Arguments { output, environment, quick }: &Arguments) -> Result<ExitCode> {
+    if super::piped::format_of(output).is_some() {
+        return Err(Error::new("the figures are many files, and cannot go to standard output", "name a folder"));
+    }
     let (start, mut log, index) = (Instant::now(), Log::default(), output.join("index.html"));
     let probe = environment.as_deref().or(Some(Path::new(PAPER_PROBE)).filter(|path| path.exists()));
     let studio = memory::without_abort(|| Studio::new(probe, *quick, &mut log))?;

@@ -17,6 +17,7 @@ use crate::formats::inline;
 #[derive(clap::Args)]
 pub(super) struct Arguments {
     /// Any scene or model that can be rendered
+    #[arg(value_parser = super::input_path())]
     file: PathBuf,
     #[command(flatten)]
     edits: Edits,

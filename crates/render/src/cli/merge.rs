@@ -9,7 +9,7 @@ use crate::output::{self, Mismatch, Part, Record, Samples, Saver, Stored};
 #[derive(clap::Args)]
 pub(super) struct Arguments {
     /// The EXRs that `render --part` or an earlier merge wrote
-    #[arg(required = true, value_name = "PART.exr")]
+    #[arg(required = true, value_name = "PART.exr", value_parser = super::input_path())]
     parts: Vec<PathBuf>,
     /// A .png or .exr file to write; may be repeated
     #[arg(short, long, value_name = "FILE", required = true)]

@@ -163,6 +163,13 @@ fn warn(warning: impl std::fmt::Display) {
 }
 
 /// Writes a command's result to standard output.
+/// Parses the path of a file to read, whose accents may be in the other Unicode form.
+fn input_path() -> impl clap::builder::TypedValueParser<Value = PathBuf> {
+    clap::builder::TypedValueParser::map(clap::builder::PathBufValueParser::new(), |path| {
+        crate::formats::respell(&path)
+    })
+}
+
 fn print(text: &str) -> Result<()> {
     printed(io::stdout().write_all(text.as_bytes()))
 }

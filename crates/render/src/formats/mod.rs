@@ -2,7 +2,9 @@
 
 mod error;
 pub(crate) mod gltf;
+mod listing;
 mod mesh;
+mod misnamed;
 mod mitsuba;
 mod model;
 mod obj;
@@ -14,6 +16,7 @@ mod primitive;
 mod probe;
 mod scene;
 mod serialized;
+mod signature;
 mod source;
 mod spectrum;
 mod stl;
@@ -28,7 +31,8 @@ pub use error::Log;
 pub use mesh::{Flips, Normals};
 pub use model::{Assembly, Finish, ModelOptions, Part, is_model, read_model};
 pub use paths::find;
-pub use picture::{Encoding, read_picture, read_texels};
+pub(crate) use paths::respell;
+pub use picture::{Encoding, Meaning, TextureFile, read_picture, read_texture};
 pub use primitive::{Primitive, cube_faces};
 pub use probe::{Layout, read_probe};
 pub(crate) use scene::path_text;

@@ -9,6 +9,7 @@ use microflake_tracer::Mesh;
 
 use super::error::Log;
 use super::mesh::{Flips, Normals, orient};
+use super::misnamed::{self, Role};
 use super::scene::extension;
 use super::{obj, ply, serialized, stl};
 use crate::description::Table;
@@ -60,13 +61,14 @@ pub fn read_model(path: &Path, options: ModelOptions, log: &mut Log) -> Result<A
         let problem = format!("{}: only a .serialized file has numbered shapes", path.display());
         return Err(Error::new(problem, "remove `shape_index`"));
     }
-    let mut assembly = match &*format {
-        "gltf" | "glb" => super::gltf::read_model(path, options, log)?,
-        "ply" => ply::read(path, options, log).map_err(|fault| fault.in_file(path))?,
-        "stl" => stl::read(path, options, log).map_err(|fault| fault.in_file(path))?,
-        "serialized" => serialized::read(path, options, log).map_err(|fault| fault.in_file(path))?,
-        _ => read_obj(path, options, log)?,
+    let read = match &*format {
+        "gltf" | "glb" => super::gltf::read_model(path, options, log),
+        "ply" => ply::read(path, options, log).map_err(|fault| fault.in_file(path).into()),
+        "stl" => stl::read(path, options, log).map_err(|fault| fault.in_file(path).into()),
+        "serialized" => serialized::read(path, options, log).map_err(|fault| fault.in_file(path).into()),
+        _ => read_obj(path, options, log),
     };
+    let mut assembly = read.map_err(|error| misnamed::explain(path, Role::Mesh).map_or(error, Error::from))?;
     assembly.orient(options);
     Ok(assembly)
 }

@@ -1,8 +1,11 @@
 //! Finds a file from a path that was written on another machine.
 
-use std::fs;
+use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 
+use unicode_normalization::UnicodeNormalization;
+
+use super::listing::{Listing, fold};
 use super::udim::{is_tiled, resolve_tiles};
 use crate::description::Value;
 use crate::error::{Error, Result};
@@ -30,8 +33,8 @@ const MAX_PATH_BYTES: usize = 4096;
 
 /// Finds what `written` names, starting from `folder`.
 ///
-/// A path that exists as written always wins. Otherwise quotes, `file://`, `%20`, Windows separators and letter case
-/// are forgiven, and an absolute path is sought under `folder` by its longest tail.
+/// A path that exists as written always wins. Otherwise quotes, `file://`, `%20`, Windows separators, letter case and
+/// the Unicode form of accents are forgiven, and an absolute path is sought under `folder` by its longest tail.
 pub fn resolve(folder: &Path, written: &str) -> Option<PathBuf> {
     if written.is_empty() || written.len() > MAX_PATH_BYTES {
         return None;
@@ -60,9 +63,33 @@ fn descend(folder: &Path, names: &[&str]) -> Option<PathBuf> {
         if exact.exists() {
             return Some(exact);
         }
-        let wanted = name.to_lowercase();
-        let entries = fs::read_dir(folder.join(".")).ok()?.flatten().map(|entry| entry.file_name());
-        // The least, so that the choice does not depend on the order of the listing.
-        entries.filter(|entry| entry.to_string_lossy().to_lowercase() == wanted).min().map(|entry| folder.join(entry))
+        let listing = Listing::of(&folder);
+        let spellings = listing.spellings(name);
+        let same_case = spellings.iter().find(|entry| differs_only_in_form(entry, name));
+        Some(folder.join(same_case.or(spellings.first())?))
     })
+}
+
+/// A path that the user typed, with its accents in the Unicode form that the disk has them in.
+pub(crate) fn respell(path: &Path) -> PathBuf {
+    let step = |folder: PathBuf, name: &OsStr| {
+        let exact = folder.join(name);
+        let Some(name) = name.to_str().filter(|name| !name.is_ascii() && !exact.exists()) else { return exact };
+        let listing = Listing::of(&folder);
+        let found = listing.spellings(name).iter().find(|entry| differs_only_in_form(entry, name));
+        found.map_or(exact, |entry| folder.join(entry))
+    };
+    if path.exists() { path.to_owned() } else { path.iter().fold(PathBuf::new(), step) }
+}
+
+/// Whether a name in `found` has its accents in another Unicode form than in `written`. The fingerprints of stored
+/// renders lack such a model's texture, which the first release did not find.
+pub fn is_respelt(written: &str, found: &Path) -> bool {
+    let written = written.replace("%20", " ").to_lowercase();
+    let mut names = found.iter().map(|name| name.to_string_lossy().to_lowercase());
+    names.any(|name| !name.is_ascii() && !written.contains(&name) && fold(&written).contains(&fold(&name)))
+}
+
+fn differs_only_in_form(entry: &OsStr, name: &str) -> bool {
+    entry.to_string_lossy().nfc().eq(name.nfc())
 }

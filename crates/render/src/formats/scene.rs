@@ -2,7 +2,9 @@
 
 use std::path::Path;
 
+use super::misnamed::{self, Role};
 use super::model::is_model;
+use super::paths::respell;
 use crate::description::{Description, Place, Table, Value};
 use crate::error::{Error, Result};
 
@@ -14,8 +16,8 @@ impl Description {
 
     /// The same, with a name and a value for each `$parameter` of a Mitsuba scene.
     pub fn open_with(path: impl AsRef<Path>, parameters: &[(&str, &str)]) -> Result<Self, Error> {
-        let path = path.as_ref();
-        match &*extension(path) {
+        let path = &respell(path.as_ref());
+        let opened = match &*extension(path) {
             "xml" => super::mitsuba::open(path, parameters),
             _ if !parameters.is_empty() => {
                 let problem = format!("{}: only a Mitsuba scene has parameters", path.display());
@@ -23,11 +25,9 @@ impl Description {
             }
             "gltf" | "glb" => super::gltf::open(path),
             _ if is_model(path) => preview(path),
-            "fbx" | "blend" | "usd" | "usdz" | "dae" | "3ds" => {
-                Err(Error::new(format!("{}: this format is not read", path.display()), "export it as glTF or OBJ"))
-            }
             _ => super::toml::read(path),
-        }
+        };
+        opened.map_err(|error| misnamed::explain(path, Role::Scene).map_or(error, Error::from))
     }
 }
 

@@ -42,7 +42,9 @@ impl Source {
         check_length(source.length, limit_bytes)?;
         impostor(&source.head).map_or(Ok(source), Err)
     }
+}
 
+impl<F: Read> Source<F> {
     pub fn into_bytes(mut self) -> Result<Vec<u8>, Fault> {
         let mut bytes = Vec::new();
         self.file.read_to_end(&mut bytes)?;

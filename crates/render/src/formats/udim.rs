@@ -1,9 +1,10 @@
 //! Finds the tiles of a texture whose name has `<UDIM>` or `<UVTILE>` in place of a tile's number.
 
 use std::collections::BTreeMap;
-use std::fs;
+use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
+use super::listing::{Listing, fold};
 use super::paths::resolve;
 
 const TOKENS: [&str; 2] = ["<udim>", "<uvtile>"];
@@ -26,18 +27,15 @@ pub fn resolve_tiles(folder: &Path, written: &str) -> Option<PathBuf> {
 
 /// The files that a path with a token stands for, by their UDIM numbers.
 pub fn list_tiles(pattern: &Path) -> BTreeMap<u32, PathBuf> {
-    let name = pattern.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
+    let name = fold(&pattern.file_name().unwrap_or_default().to_string_lossy());
     let Some((before, after)) = TOKENS.iter().find_map(|token| name.split_once(token)) else { return BTreeMap::new() };
     let folder = pattern.parent().unwrap_or(Path::new(""));
-    let mut names: Vec<_> =
-        fs::read_dir(folder.join(".")).into_iter().flatten().flatten().map(|entry| entry.file_name()).collect();
-    // So that the choice between two spellings does not depend on the order of the listing.
-    names.sort();
-    let tile = |name: std::ffi::OsString| {
-        let lower = name.to_string_lossy().to_lowercase();
-        Some((number(lower.strip_prefix(before)?.strip_suffix(after)?)?, folder.join(name)))
-    };
-    names.into_iter().filter_map(tile).collect()
+    let listing = Listing::of(folder);
+    let tile = |(rest, name): (&str, &OsString)| Some((name.clone(), number(rest.strip_suffix(after)?)?));
+    let mut tiles: Vec<_> = listing.starting_with(before).filter_map(tile).collect();
+    // Of two names for one tile, the later one is used.
+    tiles.sort();
+    tiles.into_iter().map(|(name, number)| (number, folder.join(name))).collect()
 }
 
 /// Of `1012`, or of `u2_v2`, which is the same tile.

@@ -2,6 +2,7 @@
 
 mod diff;
 mod everyday;
+mod files;
 mod interrupt;
 mod laboratory;
 mod library;

@@ -1,7 +1,7 @@
 //! The pictures of a model, for the texture key `image`.
 
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use microflake_material::Texels;
 
@@ -10,7 +10,8 @@ use super::container::read_range;
 use super::document::Document;
 use super::json::Json;
 use super::uri;
-use crate::error::Result;
+use crate::description::Place;
+use crate::error::{Error, Result};
 use crate::formats::Log;
 use crate::formats::picture::decode_texels;
 use crate::formats::source::Source;
@@ -20,6 +21,8 @@ pub(crate) struct Album {
     document: Arc<Document>,
     /// Those that its pictures may lie in.
     pub files: Vec<PathBuf>,
+    /// Where each picture is listed. They are found together, since a model may lack thousands.
+    places: OnceLock<Vec<Place>>,
 }
 
 /// A picture that has been found, and not yet read.
@@ -35,7 +38,7 @@ pub(crate) enum Image {
 impl Album {
     pub fn open(path: &Path) -> Result<Self> {
         let document = Document::open(path)?;
-        Ok(Self { files: document.files(true), document: Arc::new(document) })
+        Ok(Self { files: document.files(true), document: Arc::new(document), places: OnceLock::new() })
     }
 
     pub fn len(&self) -> usize {
@@ -45,9 +48,16 @@ impl Album {
     /// `index` is below the length.
     pub fn image(&self, index: usize) -> Result<Image> {
         match entry(&self.document, index).get("uri").present().filter(|uri| !uri::holds_data(*uri)) {
-            Some(uri) => uri::find(uri).map(Image::Linked).ok_or_else(|| uri::missing(uri)),
+            Some(uri) => uri::find(uri).map(Image::Linked).ok_or_else(|| self.missing(index, uri)),
             None => Ok(Image::Embedded { document: self.document.clone(), index }),
         }
+    }
+
+    fn missing(&self, index: usize, uri: Json) -> Error {
+        let Some(text) = uri.value.as_str() else { return uri::missing(uri) };
+        let (problem, remedy) = uri::why_missing(text);
+        let places = self.places.get_or_init(|| self.document.root().get("images").places());
+        Error::new(format!("images[{index}].uri: {problem}"), remedy).at(&places[index])
     }
 }
 

@@ -76,7 +76,7 @@ impl Document {
     fn linked(&self, list: &str) -> IndexSet<PathBuf> {
         let entries = self.root().get(list).list().unwrap_or_default();
         let uris = entries.into_iter().map(|entry| entry.get("uri")).filter(|uri| !uri::holds_data(*uri));
-        uris.filter_map(uri::find).collect()
+        uris.filter_map(if list == "images" { uri::find_as_spelt } else { uri::find }).collect()
     }
 
     /// Accounts for `count` things of `size` bytes before they are made, so that a small file cannot fill the memory.

@@ -5,7 +5,7 @@ use crate::error::Result;
 use crate::formats::Log;
 use crate::formats::error::quoted;
 
-const READ: [&str; 19] = [
+const READ: [&str; 21] = [
     "EXT_mesh_gpu_instancing",
     "EXT_meshopt_compression",
     "EXT_texture_webp",
@@ -24,7 +24,9 @@ const READ: [&str; 19] = [
     "KHR_mesh_quantization",
     "KHR_meshopt_compression",
     "KHR_node_visibility",
+    "KHR_texture_basisu",
     "KHR_texture_transform",
+    "MSFT_texture_dds",
 ];
 
 /// They change nothing in a still of the model as it first appears.

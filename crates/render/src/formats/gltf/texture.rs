@@ -40,10 +40,15 @@ impl Textures<'_> {
     pub fn picture(&mut self, info: Json) -> Result<Option<Table>> {
         let Some(info) = info.present() else { return Ok(None) };
         let texture = info.need("index")?.follow("textures")?;
-        let Some(image) =
-            texture.extension("EXT_texture_webp").get("source").present().or(texture.get("source").present())
-        else {
-            texture.warn("it has no PNG, JPEG or WebP image, so its material is shown without it", self.log);
+        // Basis Universal comes last, since its fallback has lost less to compression.
+        let holders = [
+            texture.extension("EXT_texture_webp"),
+            texture,
+            texture.extension("KHR_texture_basisu"),
+            texture.extension("MSFT_texture_dds"),
+        ];
+        let Some(image) = holders.into_iter().find_map(|holder| holder.get("source").present()) else {
+            texture.warn("it has no PNG, JPEG, WebP, KTX2 or DDS image, so its material is shown without it", self.log);
             return Ok(None);
         };
         image.follow("images")?;

@@ -8,7 +8,7 @@ use base64::engine::general_purpose::STANDARD_NO_PAD;
 use super::json::Json;
 use crate::error::{Error, Result};
 use crate::formats::error::quoted;
-use crate::formats::paths::resolve;
+use crate::formats::paths::{is_respelt, resolve};
 
 pub fn holds_data(uri: Json) -> bool {
     uri.value.as_str().and_then(|text| text.get(..5)).is_some_and(|scheme| scheme.eq_ignore_ascii_case("data:"))
@@ -29,15 +29,27 @@ pub fn find(uri: Json) -> Option<PathBuf> {
     resolve(folder, &String::from_utf8_lossy(&unescaped(text))).or_else(|| resolve(folder, text))
 }
 
+/// As [`find`], for a fingerprint, in which a picture whose name [`is_respelt`] does not stand for its model.
+pub fn find_as_spelt(uri: Json) -> Option<PathBuf> {
+    let written = unescaped(uri.value.as_str()?);
+    find(uri).filter(|found| !is_respelt(&String::from_utf8_lossy(&written), found))
+}
+
 /// Why [`find`] found nothing.
 pub fn missing(uri: Json) -> Error {
-    match uri.text("") {
-        Ok(text) if is_remote(text) => uri.error(
-            format!("{} is on a network, and nothing is fetched", quoted(text)),
-            "save it beside the model, and write its name here",
-        ),
-        Ok(text) => uri.error(format!("there is no file {}", quoted(text)), "copy it along with the model"),
+    match uri.text("").map(why_missing) {
+        Ok((problem, remedy)) => uri.error(problem, remedy),
         Err(error) => error,
+    }
+}
+
+/// The problem and the remedy.
+pub fn why_missing(text: &str) -> (String, &'static str) {
+    if is_remote(text) {
+        let problem = format!("{} is on a network, and nothing is fetched", quoted(text));
+        (problem, "save it beside the model, and write its name here")
+    } else {
+        (format!("there is no file {}", quoted(text)), "copy it along with the model")
     }
 }
 

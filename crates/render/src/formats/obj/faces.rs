@@ -113,6 +113,14 @@ impl Faces {
         Ok(true)
     }
 
+    /// Whether a face's last index would still be in range with another digit.
+    pub fn last_index_can_grow(&self, statement: &Statement) -> bool {
+        let corner = decode(statement.words().last().unwrap_or_default());
+        let Some((kind, index)) = corner.split('/').enumerate().last() else { return false };
+        let limit = self.counts.get(kind).map_or(0, |count| count / 10);
+        index.parse::<i32>().is_ok_and(|index| (1..=limit).contains(&index.unsigned_abs()))
+    }
+
     pub fn warnings(&self) -> impl Iterator<Item = Mention> {
         [
             (self.first_short_line, "faces with fewer than three corners are left out"),

@@ -18,7 +18,7 @@ const DEFAULT_IOR: f32 = 1.5;
 pub fn finish(mtl: &Mtl, obj: &Path, log: &mut Log) -> Finish {
     // Stored renders have these maps in their fingerprint, in this order, and no others.
     let listed = [&mtl.diffuse_map, &mtl.specular_map, &mtl.roughness_map].into_iter().flatten();
-    log.read.extend(listed.map(|map| map.path.clone()).filter(|path| path.is_file()));
+    log.read.extend(listed.filter(|map| !map.is_respelt).map(|map| map.path.clone()).filter(|path| path.is_file()));
 
     let mut warn = |warning: &str| log.warn(obj, None, warning);
     let material = match mtl.writer {

@@ -12,6 +12,7 @@ use super::faces::Faces;
 use super::statements::{Statement, Statements, number};
 use crate::formats::error::{Fault, quoted};
 use crate::formats::mesh::smooth::Group;
+use crate::formats::mesh::words::MAY_BE_CUT;
 use crate::formats::mesh::{MAX_BYTES, MAX_VERTICES, Normals};
 use crate::formats::source::empty;
 use crate::formats::text::decode;
@@ -139,7 +140,18 @@ impl State {
             b"surf" => _ = self.first_free_form_line.get_or_insert(statement.line),
             _ => {}
         }
+        if statement.stops_in_word() && self.last_number_can_grow(statement) {
+            self.summary.warnings.push((statement.line, MAY_BE_CUT.to_owned()));
+        }
         Ok(())
+    }
+
+    fn last_number_can_grow(&self, statement: &Statement) -> bool {
+        match statement.keyword {
+            b"v" | b"vt" | b"vn" => true,
+            b"f" | b"fo" => self.faces.last_index_can_grow(statement),
+            _ => false,
+        }
     }
 
     /// Copies a position, texture coordinate or normal (`kind` 0, 1 or 2), and sets any colour aside.

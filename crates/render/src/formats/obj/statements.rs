@@ -75,6 +75,12 @@ impl<'a> Statement<'a> {
         })
     }
 
+    /// Whether the file stops in the last of the words, with not even a blank or a comment after it.
+    pub fn stops_in_word(&self) -> bool {
+        let is_at_end = |word: &[u8]| word.as_ptr_range().end == self.arguments.as_ptr_range().end;
+        self.is_unfinished && self.words().last().is_some_and(is_at_end)
+    }
+
     /// The arguments as one name. A `#` within a word or before a digit is part of it, as in `Material #25`.
     pub fn name(&self) -> String {
         let text = self.arguments;

@@ -6,6 +6,9 @@ use glam::{DMat3, DVec2, DVec3, Mat3, Vec3, dvec2};
 pub type Chromaticities = [DVec2; 4];
 
 pub const REC_709: Chromaticities = [dvec2(0.64, 0.33), dvec2(0.3, 0.6), dvec2(0.15, 0.06), dvec2(0.3127, 0.329)];
+pub const REC_2020: Chromaticities = [dvec2(0.708, 0.292), dvec2(0.17, 0.797), dvec2(0.131, 0.046), REC_709[3]];
+pub const DISPLAY_P3: Chromaticities = [dvec2(0.68, 0.32), dvec2(0.265, 0.69), REC_709[2], REC_709[3]];
+pub const ADOBE_RGB: Chromaticities = [REC_709[0], dvec2(0.21, 0.71), REC_709[2], REC_709[3]];
 const RADIANCE: Chromaticities = [dvec2(0.64, 0.33), dvec2(0.29, 0.6), dvec2(0.15, 0.06), XYZ[3]];
 const XYZ: Chromaticities = [dvec2(1.0, 0.0), dvec2(0.0, 1.0), dvec2(0.0, 0.0), dvec2(1.0 / 3.0, 1.0 / 3.0)];
 

@@ -1,31 +1,30 @@
 //! PNG, JPEG, WebP, TGA and BMP, through the `image` crate.
 
-use std::io::{BufRead, BufReader, ErrorKind, Read, Seek};
+use std::io::{BufRead, BufReader, ErrorKind, Read, Seek, SeekFrom};
 
 use image::{ImageDecoder, ImageError, ImageFormat, ImageReader};
-use microflake_material::{Samples, Texels};
 
-use super::Input;
 use super::compact::Interleaved;
+use super::decoded::{Decoded, Pixels};
+use super::png::ColourChunks;
 use super::raster::{check_memory, check_size};
+use super::{Input, icc};
 use crate::formats::error::Fault;
 
-pub fn read(source: Input, format: ImageFormat, heeds_gamma: bool) -> Result<Texels, Fault> {
+pub fn read(source: Input, format: ImageFormat) -> Result<Decoded, Fault> {
     let mut reader = BufReader::new(source.file);
     if format == ImageFormat::Jpeg {
         check_jpeg(&mut reader)?;
         reader.rewind()?;
     }
-    let mut power = None;
-    if format == ImageFormat::Png && heeds_gamma {
-        // The decoder has better words for a damaged file.
-        power = png_power(&mut reader).unwrap_or(None);
-        reader.rewind()?;
-    }
+    // The decoder has better words for a damaged file.
+    let png_chunks = (format == ImageFormat::Png).then(|| ColourChunks::read(&mut reader).unwrap_or_default());
+    let is_premultiplied = format == ImageFormat::Tga && is_premultiplied_tga(&mut reader).unwrap_or(false);
+    reader.rewind()?;
     if format == ImageFormat::WebP && u64::from(u32::from_le_bytes(source.head.as_chunks().0[1])) + 8 > source.length {
         return Err(Fault::cut_short());
     }
-    let decoder = ImageReader::with_format(reader, format).into_decoder()?;
+    let mut decoder = ImageReader::with_format(reader, format).into_decoder()?;
     let (width, height) = (decoder.dimensions().0 as usize, decoder.dimensions().1 as usize);
     check_size(width, height)?;
     let most_texels_per_byte = match format {
@@ -41,48 +40,39 @@ pub fn read(source: Input, format: ImageFormat, heeds_gamma: bool) -> Result<Tex
     let channels = usize::from(decoder.color_type().channel_count());
     let bytes_per_texel = usize::from(decoder.color_type().bytes_per_pixel());
     check_memory(width, height, bytes_per_texel)?;
-    let texels = if bytes_per_texel > channels {
+    // A profile that cannot be unpacked counts as a damaged one.
+    let profile = decoder.icc_profile().unwrap_or(Some(Vec::new()));
+    let space = match png_chunks {
+        Some(chunks) => chunks.colour_space(profile.as_deref()),
+        None => profile.as_deref().map(icc::colour_space).unwrap_or_default(),
+    };
+    let pixels = if bytes_per_texel > channels {
         let mut samples = vec![0; width * height * channels];
         decoder.read_image(bytemuck::cast_slice_mut(&mut samples))?;
-        Interleaved { width, height, channels, samples }.into_texels(u16::MAX, Samples::Words)
+        Pixels::Words(Interleaved { width, height, channels, samples })
     } else {
         let mut samples = vec![0; width * height * channels];
         decoder.read_image(&mut samples)?;
-        Interleaved { width, height, channels, samples }.into_texels(u8::MAX, Samples::Bytes)
+        Pixels::Bytes(Interleaved { width, height, channels, samples })
     };
-    Ok(match power {
-        Some(power) => texels.with_power(power),
-        None => texels,
-    })
+    Ok(Decoded { space, is_premultiplied, ..pixels.into() })
 }
 
-/// The power in a PNG's `gAMA` chunk, unless a chunk that outranks it is there too.
-fn png_power(reader: &mut BufReader<impl Read + Seek>) -> std::io::Result<Option<f64>> {
-    fn word(reader: &mut impl Read) -> std::io::Result<[u8; 4]> {
-        let mut word = [0; 4];
-        reader.read_exact(&mut word).map(|()| word)
+/// By the kind of alpha in the extension area, which the footer of a TGA of version 2 points at.
+fn is_premultiplied_tga(reader: &mut (impl Read + Seek)) -> std::io::Result<bool> {
+    const ALPHA_KIND_OFFSET: u64 = 494;
+    const PREMULTIPLIED: u8 = 4;
+    let mut footer = [0; 26];
+    reader.seek(SeekFrom::End(-26))?;
+    reader.read_exact(&mut footer)?;
+    let extension_area = u32::from_le_bytes(footer.as_chunks().0[0]);
+    if !footer.ends_with(b"TRUEVISION-XFILE.\0") || extension_area == 0 {
+        return Ok(false);
     }
-    const SIGNATURE_BYTES: i64 = 8;
-    const CHECKSUM_BYTES: i64 = 4;
-    let mut power = None;
-    reader.seek_relative(SIGNATURE_BYTES)?;
-    loop {
-        let mut length = i64::from(u32::from_be_bytes(word(reader)?));
-        match &word(reader)? {
-            b"IDAT" => return Ok(power),
-            b"sRGB" | b"iCCP" | b"cICP" => return Ok(None),
-            b"gAMA" if length == 4 => {
-                let gamma = f64::from(u32::from_be_bytes(word(reader)?)) / 1e5;
-                // Tools write 1/2.2, rounded in various ways, when they mean sRGB.
-                if gamma > 0.0 && !(0.449..0.46).contains(&gamma) {
-                    power = Some(1.0 / gamma);
-                }
-                length = 0;
-            }
-            _ => {}
-        }
-        reader.seek_relative(length + CHECKSUM_BYTES)?;
-    }
+    let mut kind = [0];
+    reader.seek(SeekFrom::Start(u64::from(extension_area) + ALPHA_KIND_OFFSET))?;
+    reader.read_exact(&mut kind)?;
+    Ok(kind == [PREMULTIPLIED])
 }
 
 /// Walks the markers to the end of the picture, as the decoder would paint a missing part grey.

@@ -2,11 +2,19 @@
 
 mod colour;
 mod compact;
+mod dds;
+mod decoded;
+mod gpu;
+mod icc;
 mod integer;
+mod ktx2;
 mod openexr;
+mod palette;
 mod pfm;
+mod png;
 mod radiance;
 mod raster;
+mod space;
 mod subsampled;
 mod tiff;
 
@@ -18,14 +26,17 @@ use image::ImageFormat;
 use microflake_material::{Bitmap, Texels};
 
 use super::error::{Fault, FileError, Log};
+use super::misnamed::{self, Role};
+use super::signature::Format;
 use super::source::{Source, empty, impostor};
-use raster::{Raster, check_memory};
+pub use decoded::Meaning;
+use decoded::{Decoded, Pixels};
 
 /// What a picture's integers stand for. Floating-point formats are always linear.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, serde::Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Encoding {
-    /// Colours, through the sRGB curve, or the power that a PNG states.
+    /// Colours, through the sRGB curve.
     Srgb,
     /// Data such as roughness, in proportion.
     Linear,
@@ -38,52 +49,51 @@ impl<T: Read + Seek> Seekable for T {}
 /// A file or bytes in memory, behind one type so that each decoder is compiled once.
 type Input<'a> = Source<Box<dyn Seekable + 'a>>;
 
-enum Decoded {
-    Integers(Texels),
-    Floats(Raster),
-}
-
-#[derive(Clone, Copy, PartialEq)]
-enum Purpose {
-    /// It needs no alpha.
-    Colours,
-    Texture,
-    /// glTF says what the integers mean, whatever power a PNG states.
-    ModelTexture,
+/// A picture as a texture: with its alpha, and in no more memory than its values need.
+pub struct TextureFile {
+    /// It has no alpha if that is 1 throughout, and no colour if every texel is grey.
+    pub texels: Texels,
+    /// Whether another [`Meaning`] would give other samples or warnings. For most files it would not.
+    pub depends_on_meaning: bool,
+    /// Whether the file states a curve other than sRGB's.
+    pub has_other_curve: bool,
 }
 
 /// Reads a picture as linear Rec. 709 values, all finite and none negative. Alpha is ignored.
-pub fn read_picture(path: &Path, encoding: Encoding, log: &mut Log) -> Result<Bitmap, FileError> {
-    match decode(open(path, log)?, Purpose::Colours, path, log)? {
-        Decoded::Floats(raster) => Ok(raster.into_bitmap()),
-        Decoded::Integers(texels) => {
-            check_memory(texels.width(), texels.height(), 12).map_err(|fault| fault.in_file(path))?;
-            Ok(texels.to_bitmap(encoding == Encoding::Srgb))
-        }
-    }
-}
-
-/// Reads a picture for a texture: with its alpha, and in no more memory than its values need.
 ///
-/// It has no alpha if that is 1 throughout, and no colour if every texel is grey.
-pub fn read_texels(path: &Path, log: &mut Log) -> Result<Texels, FileError> {
-    decode(open(path, log)?, Purpose::Texture, path, log).map(Decoded::into_texels)
+/// [`Encoding::Srgb`] gives way to a colour space that the file states.
+pub fn read_picture(path: &Path, encoding: Encoding, log: &mut Log) -> Result<Bitmap, FileError> {
+    let meaning = if encoding == Encoding::Srgb { Meaning::Colours } else { Meaning::OverriddenColours };
+    let decoded = decode(open(path, log)?, false, path)?;
+    finish(path, log, |warnings| decoded.into_bitmap(meaning, warnings))
 }
 
-/// As [`read_texels`], for a picture of a model, whose colours are always sRGB. Messages call it `name`.
+pub fn read_texture(path: &Path, meaning: Meaning, log: &mut Log) -> Result<TextureFile, FileError> {
+    let decoded = decode(open(path, log)?, true, path)?;
+    let depends_on_meaning = decoded.depends_on_meaning();
+    let has_other_curve = decoded.space.curves[0] != space::Curve::Srgb;
+    let texels = finish(path, log, |warnings| decoded.into_texels(meaning, warnings))?;
+    Ok(TextureFile { texels, depends_on_meaning, has_other_curve })
+}
+
+/// As [`read_texture`], for a picture of a glTF model, whose colours are always sRGB. Messages call it `name`.
 pub fn decode_texels(bytes: &[u8], name: &Path, log: &mut Log) -> Result<Texels, FileError> {
     let head = bytes[..bytes.len().min(super::source::HEAD_BYTES as usize)].to_vec();
     let input = Input { file: Box::new(std::io::Cursor::new(bytes)), length: bytes.len() as u64, head };
-    decode(input, Purpose::ModelTexture, name, log).map(Decoded::into_texels)
+    let decoded = decode(input, true, name)?;
+    finish(name, log, |warnings| decoded.into_texels(Meaning::OverriddenColours, warnings))
 }
 
-impl Decoded {
-    fn into_texels(self) -> Texels {
-        match self {
-            Self::Integers(texels) => texels,
-            Self::Floats(raster) => compact::floats(raster),
-        }
-    }
+/// Runs a last step, and puts the file's name to what it has to say.
+fn finish<T>(
+    path: &Path,
+    log: &mut Log,
+    step: impl FnOnce(&mut Vec<String>) -> Result<T, Fault>,
+) -> Result<T, FileError> {
+    let mut warnings = Vec::new();
+    let picture = step(&mut warnings).map_err(|fault| fault.in_file(path))?;
+    warnings.into_iter().for_each(|warning| log.warn(path, None, warning));
+    Ok(picture)
 }
 
 fn open(path: &Path, log: &mut Log) -> Result<Input<'static>, FileError> {
@@ -92,25 +102,23 @@ fn open(path: &Path, log: &mut Log) -> Result<Input<'static>, FileError> {
     Ok(Input { file: Box::new(file), length, head })
 }
 
-fn decode(input: Input, purpose: Purpose, path: &Path, log: &mut Log) -> Result<Decoded, FileError> {
+fn decode(input: Input, needs_alpha: bool, path: &Path) -> Result<Decoded, FileError> {
     // The decoders that we depend on assert things that a damaged file can break.
-    let mut decoded = catch_unwind(AssertUnwindSafe(|| choose_decoder(input, purpose)))
+    catch_unwind(AssertUnwindSafe(|| choose_decoder(input, needs_alpha)))
         .unwrap_or_else(|_| Err(Fault::damaged("its decoder gave up")))
-        .map_err(|fault| fault.in_file(path))?;
-    if let Decoded::Floats(raster) = &mut decoded {
-        raster.finish().into_iter().for_each(|warning| log.warn(path, None, warning));
-    }
-    Ok(decoded)
+        .map_err(|fault| misnamed::explain(path, Role::Picture).unwrap_or_else(|| fault.in_file(path)))
 }
 
-fn choose_decoder(source: Input, purpose: Purpose) -> Result<Decoded, Fault> {
-    let needs_alpha = purpose != Purpose::Colours;
+fn choose_decoder(source: Input, needs_alpha: bool) -> Result<Decoded, Fault> {
+    let floats = |raster| Decoded::from(Pixels::Floats(raster));
     let format = match source.head[..] {
         [] => return Err(empty()),
-        [b'#', b'?', ..] => return radiance::read(source).map(Decoded::Floats),
-        [0x76, 0x2f, 0x31, 0x01, ..] => return openexr::read(source, needs_alpha).map(Decoded::Floats),
-        [b'P', b'F' | b'f', space, ..] if space.is_ascii_whitespace() => return pfm::read(source).map(Decoded::Floats),
+        [b'#', b'?', ..] => return radiance::read(source).map(floats),
+        [0x76, 0x2f, 0x31, 0x01, ..] => return openexr::read(source, needs_alpha),
+        [b'P', b'F' | b'f', space, ..] if space.is_ascii_whitespace() => return pfm::read(source).map(floats),
         [b'I', b'I', 42 | 43, 0, ..] | [b'M', b'M', 0, 42 | 43, ..] => return tiff::read(source),
+        [b'D', b'D', b'S', b' ', ..] => return dds::read(&source.into_bytes()?),
+        [0xab, b'K', b'T', b'X', b' ', b'2', ..] => return ktx2::read(&source.into_bytes()?),
         [0x89, b'P', b'N', b'G', ..] => ImageFormat::Png,
         [0xff, 0xd8, 0xff, ..] => ImageFormat::Jpeg,
         [b'B', b'M', ..] => ImageFormat::Bmp,
@@ -119,16 +127,16 @@ fn choose_decoder(source: Input, purpose: Purpose) -> Result<Decoded, Fault> {
         [_, 0 | 1, 1..=3 | 9..=11, ..] if matches!(source.head.get(16), Some(8 | 15 | 16 | 24 | 32)) => {
             ImageFormat::Tga
         }
-        _ if radiance::has_format_line(&source.head) => return radiance::read(source).map(Decoded::Floats),
-        _ => return Err(impostor(&source.head).unwrap_or_else(|| unknown_format(&source.head))),
+        _ if radiance::has_format_line(&source.head) => return radiance::read(source).map(floats),
+        _ => return Err(impostor(&source.head).unwrap_or_else(|| unknown_format(&source))),
     };
-    integer::read(source, format, purpose != Purpose::ModelTexture).map(Decoded::Integers)
+    integer::read(source, format)
 }
 
-fn unknown_format(head: &[u8]) -> Fault {
-    let problem = match image::guess_format(head).ok().and_then(|format| format.extensions_str().first()) {
-        Some(name) => format!("{} pictures are not supported", name.to_uppercase()),
+fn unknown_format(source: &Input) -> Fault {
+    let problem = match Format::by_content(&source.head, source.length) {
+        Some(format) => format!("this is {}, and that format is not read", format.name),
         None => "this is not a picture in a known format".to_owned(),
     };
-    Fault::new(problem, "convert it to OpenEXR, Radiance HDR, PFM, PNG, JPEG, TIFF, WebP, TGA or BMP")
+    Fault::new(problem, misnamed::CONVERT_PICTURE)
 }

@@ -16,7 +16,9 @@ use rayon::prelude::*;
 
 use super::Input;
 use super::colour::{REC_709, luminance_weights, to_rec709};
+use super::decoded::{Decoded, Pixels};
 use super::raster::{Raster, check_size};
+use super::space::ColourSpace;
 use super::subsampled::Planes;
 use crate::formats::error::{Fault, quoted};
 
@@ -25,7 +27,7 @@ const MAX_BLOCK_BYTES: usize = 1 << 30;
 const BATCH_BYTES: usize = 32 << 20;
 pub const CONVERT: &str = "save it again as RGB with ZIP compression: `oiiotool in.exr --compression zip -o out.exr`";
 
-pub fn read(source: Input, needs_alpha: bool) -> Result<Raster, Fault> {
+pub fn read(source: Input, needs_alpha: bool) -> Result<Decoded, Fault> {
     let mut reader = BufReader::with_capacity(1 << 16, source.file);
     let meta_data = read_meta_data(&mut reader)?;
     let (layer, warning) = choose_layer(&meta_data.headers)?;
@@ -37,8 +39,8 @@ pub fn read(source: Input, needs_alpha: bool) -> Result<Raster, Fault> {
     let mut space = header.shared_attributes.chromaticities.map_or(REC_709, |space| {
         [space.red, space.green, space.blue, space.white].map(|xy| dvec2(xy.0.into(), xy.1.into()))
     });
-    raster.to_rec709 = to_rec709(space);
-    if raster.to_rec709.take_if(|matrix| !matrix.is_finite()).is_some() {
+    let mut to_rec709 = to_rec709(space);
+    if to_rec709.take_if(|matrix| !matrix.is_finite()).is_some() {
         raster.warnings.push("its chromaticities describe no colour space, so it is read as Rec. 709".to_owned());
         space = REC_709;
     }
@@ -79,7 +81,8 @@ pub fn read(source: Input, needs_alpha: bool) -> Result<Raster, Fault> {
         let weights = luminance_weights(space);
         raster.texels.par_iter_mut().for_each(|texel| *texel = from_luminance_chroma(*texel, weights));
     }
-    Ok(raster)
+    let space = ColourSpace { to_rec709, ..ColourSpace::default() };
+    Ok(Decoded { space, is_premultiplied: true, ..Pixels::Floats(raster).into() })
 }
 
 /// The crate's own validation refuses all subsampling, so it is shown the headers without any.

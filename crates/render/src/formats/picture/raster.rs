@@ -4,6 +4,7 @@ use glam::{Mat3, Vec3};
 use microflake_material::Bitmap;
 use rayon::prelude::*;
 
+use super::compact::Interleaved;
 use crate::formats::error::Fault;
 
 /// A comparison sheet is many times as wide as one render.
@@ -17,7 +18,7 @@ pub struct Raster {
     pub texels: Vec<[f32; 3]>,
     /// One for each texel, or none.
     pub alpha: Vec<f32>,
-    /// For a file with other primaries.
+    /// Applied by [`finish`](Self::finish).
     pub to_rec709: Option<Mat3>,
     pub warnings: Vec<String>,
 }
@@ -49,6 +50,23 @@ impl Raster {
         check_memory(width, height, size_of::<[f32; 3]>())?;
         let texels = vec![[0.0; 3]; width * height];
         Ok(Self { width, height, texels, alpha: Vec::new(), to_rec709: None, warnings: Vec::new() })
+    }
+
+    pub fn from_interleaved(picture: Interleaved<f32>) -> Result<Self, Fault> {
+        let Interleaved { width, height, channels, samples } = picture;
+        let mut raster = Self::black(width, height)?;
+        for (texel, stored) in raster.texels.iter_mut().zip(samples.chunks_exact(channels)) {
+            *texel = if channels >= 3 { [stored[0], stored[1], stored[2]] } else { [stored[0]; 3] };
+            raster.alpha.extend(channels.is_multiple_of(2).then_some(stored[channels - 1]));
+        }
+        Ok(raster)
+    }
+
+    /// From premultiplied colours to straight ones. Where alpha is 0 the colour stays.
+    pub fn divide_by_alpha(&mut self) {
+        for (texel, &alpha) in self.texels.iter_mut().zip(&self.alpha).filter(|(_, alpha)| **alpha > 0.0) {
+            *texel = texel.map(|value| (value / alpha).min(f32::MAX));
+        }
     }
 
     pub fn row_mut(&mut self, y: usize) -> &mut [[f32; 3]] {

@@ -1,28 +1,52 @@
 //! TIFF's first picture, through the `tiff` crate, whose samples come as the file lays them out.
 
-use std::io::{BufReader, ErrorKind};
+use std::io::{BufReader, Cursor, ErrorKind, Read, Seek};
 
 use glam::Vec3;
-use microflake_material::Samples;
+use tiff::decoder::ifd::Value;
 use tiff::decoder::{BufferLayoutPreference, Decoder, DecodingResult, Limits};
+use tiff::tags::Tag;
 use tiff::{ColorType, TiffError};
 
 use super::compact::Interleaved;
+use super::decoded::{Decoded, Pixels};
 use super::raster::{Raster, check_memory, check_size};
-use super::{Decoded, Input};
+use super::space::Curve;
+use super::{Input, Seekable, icc, palette};
 use crate::formats::error::Fault;
 
 /// One bit each, at LZW's best.
 const MOST_TEXELS_PER_BYTE: u64 = 8 * 1400;
 
+const ASSOCIATED_ALPHA: u16 = 1;
+
 pub fn read(source: Input) -> Result<Decoded, Fault> {
+    let length = source.length;
+    let mut decoder = open(source.file)?;
+    if decoder.find_tag_unsigned(Tag::PhotometricInterpretation)? != Some(palette::PHOTOMETRIC_PALETTE) {
+        return read_first(decoder, length, None);
+    }
+    let map = decoder.get_tag_u16_vec(Tag::ColorMap)?;
+    let mut file = Vec::new();
+    decoder.inner().rewind()?;
+    decoder.inner().read_to_end(&mut file)?;
+    palette::relabel_as_grey(&mut file).ok_or_else(|| Fault::damaged("its directory cannot be read"))?;
+    read_first(open(Box::new(Cursor::new(file)))?, length, Some(&map))
+}
+
+type TiffDecoder<'a> = Decoder<BufReader<Box<dyn Seekable + 'a>>>;
+
+fn open<'a>(file: Box<dyn Seekable + 'a>) -> Result<TiffDecoder<'a>, Fault> {
+    Ok(Decoder::new(BufReader::with_capacity(1 << 16, file))?)
+}
+
+fn read_first(mut decoder: TiffDecoder, file_bytes: u64, palette: Option<&[u16]>) -> Result<Decoded, Fault> {
     let mut limits = Limits::default();
-    limits.intermediate_buffer_size = usize::try_from(source.length).unwrap_or(usize::MAX);
-    let mut decoder = Decoder::new(BufReader::with_capacity(1 << 16, source.file))?;
+    limits.intermediate_buffer_size = usize::try_from(file_bytes).unwrap_or(usize::MAX);
     let width = decoder.dimensions()?.0 as usize;
     let height = decoder.dimensions()?.1 as usize;
     check_size(width, height)?;
-    if (width * height) as u64 / MOST_TEXELS_PER_BYTE > source.length {
+    if (width * height) as u64 / MOST_TEXELS_PER_BYTE > file_bytes {
         return Err(Fault::cut_short());
     }
     let colour = decoder.colortype()?;
@@ -39,24 +63,43 @@ pub fn read(source: Input) -> Result<Decoded, Fault> {
     let bytes_per_texel = channels * bits.div_ceil(8);
     check_memory(width, height, bytes_per_texel)?;
     limits.decoding_buffer_size = limits.decoding_buffer_size.max(width * height * bytes_per_texel);
+    let is_premultiplied =
+        matches!(decoder.find_tag_unsigned_vec(Tag::ExtraSamples)?.as_deref(), Some([ASSOCIATED_ALPHA, ..]));
+    // A profile that cannot be fetched counts as a damaged one.
+    let profile = decoder.find_tag(Tag::IccProfile).and_then(|tag| tag.map(Value::into_u8_vec).transpose());
+    let profile = profile.unwrap_or(Some(Vec::new()));
+    let mut space = profile.as_deref().map(icc::colour_space).unwrap_or_default();
     let mut result = DecodingResult::U8(Vec::new());
     let layout = decoder.with_limits(limits).read_image_to_buffer(&mut result)?;
 
     let shape = Shape { width, height, channels, layout };
-    match result {
-        DecodingResult::U8(samples) => {
-            let mut picture = shape.arrange(if bits < 8 { unpack(&samples, width, bits) } else { samples })?;
+    let floats = |picture| Raster::from_interleaved(picture).map(Pixels::Floats);
+    let pixels = match (result, palette) {
+        (DecodingResult::U8(samples), Some(map)) => {
+            let indices = shape.arrange(if bits < 8 { unpack(&samples, width, bits, 1) } else { samples })?;
+            palette::look_up(indices, u8::MAX.into(), map)?
+        }
+        (DecodingResult::U16(samples), Some(map)) => palette::look_up(shape.arrange(samples)?, u16::MAX, map)?,
+        (DecodingResult::U8(samples), None) => {
+            let samples = if bits < 8 { unpack(&samples, width, bits, 255 / ((1 << bits) - 1)) } else { samples };
+            let mut picture = shape.arrange(samples)?;
             to_rgb(&mut picture.samples, colour);
-            Ok(Decoded::Integers(picture.into_texels(u8::MAX, Samples::Bytes)))
+            Pixels::Bytes(picture)
         }
-        DecodingResult::U16(samples) => {
-            Ok(Decoded::Integers(shape.arrange(samples)?.into_texels(u16::MAX, Samples::Words)))
+        (DecodingResult::U16(samples), None) => Pixels::Words(shape.arrange(samples)?),
+        (DecodingResult::F16(samples), None) => {
+            floats(shape.arrange(samples.iter().map(|value| value.to_f32()).collect())?)?
         }
-        DecodingResult::F16(samples) => floats(shape.arrange(samples.iter().map(|value| value.to_f32()).collect())?),
-        DecodingResult::F32(samples) => floats(shape.arrange(samples)?),
-        DecodingResult::F64(samples) => floats(shape.arrange(samples.iter().map(|&value| value as f32).collect())?),
-        _ => Err(unsupported("its integers are signed, or have more than 16 bits")),
+        (DecodingResult::F32(samples), None) => floats(shape.arrange(samples)?)?,
+        (DecodingResult::F64(samples), None) => {
+            floats(shape.arrange(samples.iter().map(|&value| value as f32).collect())?)?
+        }
+        _ => return Err(unsupported("its integers are signed, or have more than 16 bits")),
+    };
+    if matches!(pixels, Pixels::Floats(_)) && profile.is_some() && space.curves[1] != Curve::LINEAR {
+        space.unapplied = Some("its floats are read as linear, whatever curve its ICC profile has".to_owned());
     }
+    Ok(Decoded { space, is_premultiplied, ..pixels.into() })
 }
 
 struct Shape {
@@ -81,10 +124,10 @@ impl Shape {
     }
 }
 
-/// Widens samples of fewer than 8 bits. Each row starts with a new byte.
-fn unpack(bytes: &[u8], width: usize, bits: usize) -> Vec<u8> {
+/// Widens samples of fewer than 8 bits, and multiplies them by `gain`. Each row starts with a new byte.
+fn unpack(bytes: &[u8], width: usize, bits: usize, gain: u8) -> Vec<u8> {
     let white = (1 << bits) - 1;
-    let sample = move |row: &[u8], x: usize| (row[x * bits / 8] >> (8 - bits - x * bits % 8) & white) * (255 / white);
+    let sample = move |row: &[u8], x: usize| (row[x * bits / 8] >> (8 - bits - x * bits % 8) & white) * gain;
     bytes.chunks_exact((width * bits).div_ceil(8)).flat_map(|row| (0..width).map(move |x| sample(row, x))).collect()
 }
 
@@ -109,16 +152,6 @@ fn to_rgb(samples: &mut [u8], colour: ColorType) {
         }
         _ => {}
     }
-}
-
-fn floats(picture: Interleaved<f32>) -> Result<Decoded, Fault> {
-    let Interleaved { width, height, channels, samples } = picture;
-    let mut raster = Raster::black(width, height)?;
-    for (texel, stored) in raster.texels.iter_mut().zip(samples.chunks_exact(channels)) {
-        *texel = if channels >= 3 { [stored[0], stored[1], stored[2]] } else { [stored[0]; 3] };
-        raster.alpha.extend(channels.is_multiple_of(2).then_some(stored[channels - 1]));
-    }
-    Ok(Decoded::Floats(raster))
 }
 
 fn unsupported(what: impl std::fmt::Display) -> Fault {

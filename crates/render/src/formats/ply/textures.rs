@@ -8,7 +8,7 @@ use crate::description::{Place, Table, Value};
 use crate::formats::error::{Log, quoted};
 use crate::formats::mesh::Soup;
 use crate::formats::model::Finish;
-use crate::formats::paths::resolve;
+use crate::formats::paths::{is_respelt, resolve};
 
 /// The albedo of a model whose texture is damaged.
 const GREY: f64 = 0.8;
@@ -51,7 +51,7 @@ pub fn assign(names: &[String], soup: &mut Soup, path: &Path, log: &mut Log) -> 
 
     // Stored renders have a lone texture in their fingerprint, and none of several.
     if let [name] = names {
-        log.read.extend(resolve(folder(path), name));
+        log.read.extend(resolve(folder(path), name).filter(|picture| !is_respelt(name, picture)));
     }
     let finish = |number: u32| {
         let textured = names.get(number as usize).and_then(|name| textured_finish(name, path, log));

@@ -1,9 +1,13 @@
 //! Tests of the readers through their front doors.
 
+mod colour_spaces;
 mod damage;
+mod gpu_textures;
 mod materials;
 mod meshes;
 mod mitsuba;
+mod names;
+mod painted;
 mod pictures;
 mod polygons;
 mod probes;
@@ -21,7 +25,7 @@ use tempfile::TempDir;
 
 use super::error::FileError;
 use super::obj::{Model, read_obj};
-use super::{Encoding, Log, Normals, read_picture};
+use super::{Encoding, Log, Meaning, Normals, read_picture, read_texture};
 
 fn sample(name: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/data/inputs").join(name)

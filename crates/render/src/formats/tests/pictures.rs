@@ -96,7 +96,7 @@ fn a_header_cannot_claim_more_than_the_limits_or_the_file() {
 
 #[test]
 fn other_formats_are_named() {
-    assert_refused(picture("GIF89a and so on"), "GIF pictures are not supported");
+    assert_refused(picture("GIF89a and so on"), "a GIF picture, and that format is not read");
 }
 
 /// Parts of 2 x 1 texels at the origin, each with a name and constant channels.
@@ -154,14 +154,16 @@ fn equal_energy_is_white_in_xyze() {
     assert!(bitmap.get(0, 0).abs_diff_eq(Vec3::ONE, 1e-5), "{}", bitmap.get(0, 0));
 }
 
+/// `body` starts with the chunk's name.
+pub fn png_chunk(body: &[u8]) -> Vec<u8> {
+    let shift = |crc: u32, _| (crc >> 1) ^ (0xedb8_8320 * (crc & 1));
+    let checksum = !body.iter().fold(!0, |crc, &byte| (0..8).fold(crc ^ u32::from(byte), shift));
+    [&(body.len() as u32 - 4).to_be_bytes(), body, &checksum.to_be_bytes()].concat()
+}
+
 #[test]
 fn png_gamma_applies_to_colours_unless_it_is_outranked() {
-    let chunk = |body: &[u8]| {
-        let shift = |crc: u32, _| (crc >> 1) ^ (0xedb8_8320 * (crc & 1));
-        let checksum = !body.iter().fold(!0, |crc, &byte| (0..8).fold(crc ^ u32::from(byte), shift));
-        [&(body.len() as u32 - 4).to_be_bytes(), body, &checksum.to_be_bytes()].concat()
-    };
-    let gamma = |value: u32| chunk(&[*b"gAMA", value.to_be_bytes()].concat());
+    let gamma = |value: u32| png_chunk(&[*b"gAMA", value.to_be_bytes()].concat());
     let plain = encode(ImageBuffer::from_pixel(1, 1, Luma([51u8])), ImageFormat::Png);
     for (chunks, encoding, expected) in [
         (gamma(100_000), Encoding::Srgb, 0.2),
@@ -169,7 +171,7 @@ fn png_gamma_applies_to_colours_unless_it_is_outranked() {
         (gamma(50_000), Encoding::Linear, 0.2),
         (gamma(45_455), Encoding::Srgb, 0.033_105),
         (gamma(0), Encoding::Srgb, 0.033_105),
-        ([gamma(100_000), chunk(b"sRGB\0")].concat(), Encoding::Srgb, 0.033_105),
+        ([gamma(100_000), png_chunk(b"sRGB\0")].concat(), Encoding::Srgb, 0.033_105),
     ] {
         let bytes = [&plain[..33], &chunks, &plain[33..]].concat();
         let got = read_picture(&Folder::new().write("png", bytes), encoding, &mut Log::default()).unwrap().get(0, 0);

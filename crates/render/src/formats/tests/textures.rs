@@ -7,12 +7,16 @@ use microflake_material::{Channel, Picture, Point, Texels, Texture};
 
 use super::pictures::{encode, exr};
 use super::*;
+use crate::formats::list_tiles;
 use crate::formats::picture::decode_texels;
 use crate::formats::udim::resolve_tiles;
-use crate::formats::{list_tiles, read_texels};
 
 fn texels(bytes: &[u8]) -> Result<Texels, FileError> {
     decode_texels(bytes, Path::new("embedded"), &mut Log::default())
+}
+
+fn read_texels(path: &Path) -> Texels {
+    read_texture(path, Meaning::Data, &mut Log::default()).unwrap().texels
 }
 
 fn alpha(texels: Texels) -> f32 {
@@ -33,15 +37,16 @@ fn a_texture_takes_no_more_memory_than_its_values_need() {
         (floats(&[("R", 0.1), ("G", 2.0), ("B", 9.0)]), 12, 1.0),
         (floats(&[("Y", 0.1), ("A", f32::NAN)]), 8, 0.0),
     ] {
-        let texels = texels(&bytes).unwrap();
+        let texels = read_texels(&Folder::new().write("picture", &bytes));
         assert_eq!(texels.to_bitmap(true), picture(&bytes).unwrap().0);
         assert_eq!((texels.bytes_per_texel(), alpha(texels)), (size, opacity));
     }
 }
 
-/// The files were written by libtiff, tifffile and libwebp. Red grows to the right and green downwards.
+/// The files were written by libtiff, tifffile, libwebp, Pillow and Basis Universal. Red grows to the right and green
+/// downwards.
 #[test]
-fn tiff_and_webp_are_read_in_their_many_forms() {
+fn tiff_webp_dds_and_ktx2_are_read_in_their_many_forms() {
     for (name, size, opacity, tolerance) in [
         ("lzw.tif", 3, 1.0, 1e-6),
         ("packbits-alpha.tif", 4, 0.2, 1e-6),
@@ -54,9 +59,19 @@ fn tiff_and_webp_are_read_in_their_many_forms() {
         ("grey-alpha.tif", 2, 0.2, 1e-6),
         ("lossless-alpha.webp", 4, 0.2, 1e-6),
         ("lossy.webp", 3, 1.0, 0.04),
+        ("palette.tif", 3, 1.0, 1e-6),
+        ("palette-big-endian-bigtiff.tif", 3, 1.0, 1e-6),
+        ("rgb.dds", 3, 1.0, 1e-6),
+        ("rgba.dds", 4, 0.2, 1e-6),
+        ("grey-alpha.dds", 2, 0.2, 1e-6),
+        ("bc1.dds", 3, 1.0, 0.06),
+        ("bc2.dds", 4, 0.2, 0.06),
+        ("bc3.dds", 4, 0.2, 0.06),
+        ("etc1s-alpha.ktx2", 4, 0.2, 0.06),
+        ("uastc-zstd-alpha.ktx2", 4, 0.2, 0.03),
     ] {
         let path = sample(&format!("../textures/{name}"));
-        let texels = read_texels(&path, &mut Log::default()).unwrap();
+        let texels = read_texels(&path);
         let bitmap = texels.to_bitmap(false);
         assert_eq!((bitmap.width(), bitmap.height(), texels.bytes_per_texel()), (10, 6, size), "{name}");
         for (i, found) in bitmap.pixels().iter().enumerate() {
@@ -68,12 +83,19 @@ fn tiff_and_webp_are_read_in_their_many_forms() {
     }
     let bits = read_picture(&sample("../textures/bilevel.tif"), Encoding::Srgb, &mut Log::default()).unwrap();
     assert_eq!(bits, Bitmap::from_fn(10, 6, |x, y| Vec3::splat(f32::from(x > y))));
-    assert_refused(read_texels(&sample("../textures/palette.tif"), &mut Log::default()), "save it as an RGB");
 }
 
 #[test]
-fn tiff_and_webp_that_are_cut_short_are_refused() {
-    for name in ["lzw.tif", "planar-16-big-endian.tif", "lossy.webp", "lossless-alpha.webp"] {
+fn textures_that_are_cut_short_are_refused() {
+    for name in [
+        "lzw.tif",
+        "planar-16-big-endian.tif",
+        "lossy.webp",
+        "lossless-alpha.webp",
+        "bc1.dds",
+        "etc1s-alpha.ktx2",
+        "uastc-zstd-alpha.ktx2",
+    ] {
         let bytes = fs::read(sample(&format!("../textures/{name}"))).unwrap();
         for length in (0..bytes.len() - 8).step_by(7) {
             assert!(texels(&bytes[..length]).is_err(), "{name} at {length} bytes");

@@ -7,12 +7,15 @@ use microflake_material::Channel;
 
 use super::locate;
 use crate::formats::error::{Fault, quoted};
+use crate::formats::paths::is_respelt;
 
 /// A picture, looked up at `uv * scale + offset`.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Map {
     /// A file that exists, or a set of tiles of which some do.
     pub path: PathBuf,
+    /// Whether the MTL file has the path's accents in another Unicode form.
+    pub is_respelt: bool,
     /// `-s`
     pub scale: Vec2,
     /// `-o`
@@ -34,6 +37,7 @@ impl Map {
     pub fn plain(path: PathBuf) -> Self {
         Self {
             path,
+            is_respelt: false,
             scale: Vec2::ONE,
             offset: Vec2::ZERO,
             clamp: false,
@@ -59,7 +63,8 @@ impl Map {
             locate(folders, &name[..end])
         });
         let missing = || Fault::new(format!("the texture {} is missing", quoted(name)), "put it beside the MTL file");
-        Ok(Some(Self { path: path.ok_or_else(missing)?, ..map }))
+        let path = path.ok_or_else(missing)?;
+        Ok(Some(Self { is_respelt: is_respelt(name, &path), path, ..map }))
     }
 
     /// Returns what follows the options.

@@ -2,6 +2,7 @@
 
 mod map;
 mod material;
+mod precision;
 mod writer;
 
 use std::collections::{HashMap, HashSet};
@@ -10,10 +11,13 @@ use std::path::{Path, PathBuf};
 use super::normalise::Mention;
 use super::statements::Statements;
 use crate::formats::error::{Fault, Log, quoted};
+use crate::formats::listing::fold;
+use crate::formats::mesh::words::MAY_BE_CUT;
 use crate::formats::paths::resolve;
 use crate::formats::udim::{is_tiled, resolve_tiles};
 pub use map::Map;
 pub use material::Mtl;
+use precision::Precision;
 pub use writer::Writer;
 
 const MAX_BYTES: u64 = 256 << 20;
@@ -60,7 +64,7 @@ pub fn find(obj: &Path, libraries: &[Mention], used: &[Mention], log: &mut Log) 
 
 /// A name without what exporters change between an OBJ file and its MTL.
 fn loose(name: &str) -> String {
-    name.trim_matches('"').split_whitespace().collect::<Vec<_>>().join("_").to_lowercase()
+    fold(&name.trim_matches('"').split_whitespace().collect::<Vec<_>>().join("_"))
 }
 
 fn folder(file: &Path) -> &Path {
@@ -133,7 +137,11 @@ fn read_library(
     log.read.push(path.to_owned());
     let writer = Writer::of(path, obj);
     let mut current = None;
+    let mut precision = Precision::default();
     while let Some(statement) = statements.read()? {
+        if precision.looks_cut(&statement) && current.is_some() {
+            log.warn(path, Some(statement.line), MAY_BE_CUT);
+        }
         if statement.keyword == b"newmtl" {
             defined.extend(current.take());
             let name = statement.name();

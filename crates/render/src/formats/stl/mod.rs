@@ -1,8 +1,10 @@
 //! STL, as text or binary. Its triangles are flat, and their corners tell the front, so the stored normals go unread.
 
+mod colour;
+
 use std::path::Path;
 
-use glam::DVec3;
+use glam::{DVec3, Vec4};
 use indexmap::IndexSet;
 
 use super::error::{Fault, Log, quoted};
@@ -21,6 +23,8 @@ const TRIANGLE_BYTES: usize = 50;
 struct Corners {
     positions: IndexSet<[u64; 3], ahash::RandomState>,
     vertices: Vec<u32>,
+    /// One for each corner, or none.
+    colours: Vec<Vec4>,
 }
 
 impl Corners {
@@ -45,7 +49,8 @@ pub(super) fn read(path: &Path, options: ModelOptions, log: &mut Log) -> Result<
     }
     let positions = corners.positions.into_iter().map(|bits| DVec3::from(bits.map(f64::from_bits))).collect();
     let normals = if options.normals == Normals::Auto { Normals::Flat } else { options.normals };
-    Soup { positions, corners: corners.vertices, ..Soup::default() }.assemble(normals, path, log)
+    let soup = Soup { positions, corners: corners.vertices, corner_colours: corners.colours, ..Soup::default() };
+    soup.assemble(normals, path, log)
 }
 
 fn declared_count(bytes: &[u8]) -> Option<u32> {
@@ -71,6 +76,8 @@ fn read_binary(bytes: &[u8], path: &Path, log: &mut Log) -> Result<Corners, Faul
     for corner in held[..count].iter().flat_map(|triangle| triangle[12..48].as_chunks::<4>().0.as_chunks::<3>().0) {
         corners.add(corner.map(|bytes| f64::from(f32::from_le_bytes(bytes))).into());
     }
+    let attributes = held[..count].iter().map(|triangle| u16::from_le_bytes([triangle[48], triangle[49]]));
+    corners.colours = colour::of_corners(&bytes[..HEADER_BYTES - 4], attributes);
     Ok(corners)
 }
 
@@ -78,6 +85,7 @@ fn read_text(text: &[u8]) -> Result<Corners, Fault> {
     let (mut words, mut corners) = (Words::new(text, 0), Corners::default());
     let mut facet_start = 0;
     let mut is_closed = true;
+    let mut solid_colour = None;
     while let Some(word) = words.word() {
         let is = |keyword: &str| word.eq_ignore_ascii_case(keyword.as_bytes());
         if is("vertex") {
@@ -88,11 +96,19 @@ fn read_text(text: &[u8]) -> Result<Corners, Fault> {
             if corners.vertices.len() != facet_start + 3 {
                 return Err(words.blame(Fault::new("the facet is no triangle", "triangulate it on export")));
             }
+            if solid_colour.is_some() || !corners.colours.is_empty() {
+                corners.colours.resize(facet_start, colour::UNSTATED);
+                corners.colours.extend([solid_colour.unwrap_or(colour::UNSTATED); 3]);
+            }
             facet_start += 3;
             check_count(facet_start as u64 / 3, MAX_TRIANGLES, "triangles")?;
-        } else if is("solid") || is("endsolid") || is("end") || is("color") {
-            is_closed = is("endsolid") || is("end");
+        } else if is("solid") || is("endsolid") || is("end") {
+            is_closed = !is("solid");
+            solid_colour = None;
             words.rest_of_line();
+        } else if is("color") {
+            is_closed = false;
+            solid_colour = colour::from_text(words.rest_of_line());
         } else if is("facet") || is("outer") || is("loop") || is("endloop") {
             is_closed = false;
         } else {
