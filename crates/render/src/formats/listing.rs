@@ -18,7 +18,7 @@ const LIFETIME_PER_COST: u32 = 20;
 
 static CACHE: Mutex<BTreeMap<PathBuf, Arc<Listing>>> = Mutex::new(BTreeMap::new());
 
-/// A name in lower case, with its accents composed. macOS stores them decomposed, and most programs write them composed.
+/// A name in lower case, with its accents composed. macOS stores them decomposed, unlike most programs.
 pub fn fold(name: &str) -> String {
     if name.is_ascii() { name.to_ascii_lowercase() } else { name.to_lowercase().nfc().collect() }
 }
