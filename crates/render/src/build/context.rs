@@ -11,13 +11,14 @@ use serde::Deserialize;
 
 use super::Registry;
 use super::fingerprint::Reads;
+use super::nesting::Nesting;
 use super::overrides::Upgrade;
 use super::pictures::Loaded;
 use crate::description::{Place, Table, Value};
 use crate::error::{Error, Result};
 use crate::formats::Log;
 
-/// The most materials that may lie one within another.
+/// The most materials that may be under construction at once, one within another.
 const MAX_NESTING: usize = 16;
 
 /// Another material: the name of one in `[materials]`, or a table. [`Context::material`] builds it.
@@ -25,14 +26,29 @@ const MAX_NESTING: usize = 16;
 #[serde(transparent)]
 pub struct MaterialKey(pub(super) Value);
 
+#[derive(Clone)]
+struct Built {
+    material: Arc<dyn Material>,
+    nesting: Nesting,
+    /// False if it was only checked, and lacks its pictures and tables.
+    is_complete: bool,
+}
+
+/// A material that is being built.
+struct Open {
+    place: Place,
+    /// Of its parts so far.
+    parts: Nesting,
+}
+
 /// Loads what a material's keys refer to, each thing once.
 pub struct Context<'a> {
     pub(super) registry: &'a Registry,
     /// The scene's `[materials]`, and those of them that have been built.
     pub(super) definitions: &'a Table,
-    materials: HashMap<String, Arc<dyn Material>>,
-    /// Of the materials that are being built, one within another.
-    open_places: Vec<Place>,
+    materials: HashMap<String, Built>,
+    /// One within another.
+    open: Vec<Open>,
     /// False while a material that nothing uses is only checked. Costly work is then left out.
     pub(super) is_needed: bool,
     pub(super) pictures: HashMap<PathBuf, Loaded>,
@@ -50,7 +66,7 @@ impl<'a> Context<'a> {
             registry,
             definitions,
             materials: HashMap::new(),
-            open_places: Vec::new(),
+            open: Vec::new(),
             is_needed: true,
             pictures: HashMap::new(),
             solutions: HashMap::new(),
@@ -72,24 +88,33 @@ impl<'a> Context<'a> {
     }
 
     pub(super) fn material_of(&mut self, key: &Value) -> Result<Arc<dyn Material>> {
-        let Some(name) = key.as_text() else { return self.build_material(key) };
-        if let Some(material) = self.materials.get(name) {
-            return Ok(material.clone());
+        let built = match key.as_text() {
+            Some(name) => self.named_material(name, &key.place)?,
+            None => self.build_material(key)?,
+        };
+        if let Some(outer) = self.open.last_mut() {
+            outer.parts.add(built.nesting);
+        }
+        Ok(built.material)
+    }
+
+    /// Each name is checked once at most, and built once at most.
+    fn named_material(&mut self, name: &str, place: &Place) -> Result<Built> {
+        if let Some(built) = self.materials.get(name).filter(|built| built.is_complete || !self.is_needed) {
+            return Ok(built.clone());
         }
         let definitions = self.definitions;
         let unknown = || match definitions.iter().len() {
             0 => Error::new(format!("unknown material `{name}`"), format!("define it under [materials.{name}]")),
             _ => Error::unknown("material", name, definitions.iter().map(|(name, _)| name)),
         };
-        let material = self.build_material(definitions.get(name).ok_or_else(|| unknown().at(&key.place))?)?;
-        if self.is_needed {
-            self.materials.insert(name.to_owned(), material.clone());
-        }
-        Ok(material)
+        let built = self.build_material(definitions.get(name).ok_or_else(|| unknown().at(place))?)?;
+        self.materials.insert(name.to_owned(), built.clone());
+        Ok(built)
     }
 
-    fn build_material(&mut self, table: &Value) -> Result<Arc<dyn Material>> {
-        if self.open_places.len() == MAX_NESTING {
+    fn build_material(&mut self, table: &Value) -> Result<Built> {
+        if self.open.len() == MAX_NESTING {
             let problem = format!("the material contains itself, or is over {MAX_NESTING} materials deep");
             return Err(Error::new(problem, "name another material in it").at(&table.place));
         }
@@ -99,15 +124,17 @@ impl<'a> Context<'a> {
         if let Some(keys) = keys.as_table_mut() {
             name = self.upgrades.iter().fold(name, |name, upgrade| upgrade.apply(name, keys));
         }
-        self.open_places.push(table.place.clone());
+        self.open.push(Open { place: table.place.clone(), parts: Nesting::default() });
         let material = (types[name].build)(&keys, self);
-        self.open_places.pop();
-        material
+        let nesting = self.open.pop().map_or_else(Nesting::default, |open| open.parts).under(name, &keys);
+        let material = material?;
+        nesting.check(self.is_needed).map_err(|error| error.at(&table.place))?;
+        Ok(Built { material, nesting, is_complete: self.is_needed })
     }
 
     /// A value that lost its place on the way, as under `#[serde(flatten)]`, gets that of its material.
     pub(super) fn placed(&self, value: &Value) -> Value {
-        self.open_places.last().into_iter().fold(value.clone(), |value, place| value.at(place))
+        self.open.last().into_iter().fold(value.clone(), |value, open| value.at(&open.place))
     }
 
     /// Runs a builder for its errors alone.
@@ -120,9 +147,7 @@ impl<'a> Context<'a> {
 
     pub(super) fn check_unused_materials(&mut self) -> Result<()> {
         for (name, table) in self.definitions.iter() {
-            if !self.materials.contains_key(name) {
-                self.check(|context| context.build_material(table))?;
-            }
+            self.check(|context| context.named_material(name, &table.place))?;
         }
         Ok(())
     }

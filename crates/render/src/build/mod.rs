@@ -12,6 +12,7 @@ mod glance;
 mod lamps;
 mod look;
 mod materials;
+mod nesting;
 mod objects;
 mod overrides;
 mod parameters;

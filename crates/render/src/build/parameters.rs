@@ -148,8 +148,9 @@ impl Context<'_> {
         if has("vertex") {
             Ok(Parameter::texture(VertexColour(value.keys_beside::<VertexKeys>(common)?.vertex.0.0)))
         } else if has("product") {
-            let times = |product: Parameter, factor| Ok(product.times(self.parameter::<B, N>(factor, usage)?));
-            value.keys_beside::<ProductKeys>(common)?.product.iter().try_fold(1.0.into(), times)
+            let factors = value.keys_beside::<ProductKeys>(common)?.product;
+            let factors = factors.iter().map(|factor| self.parameter::<B, N>(factor, usage));
+            Ok(product(&factors.collect::<Result<Vec<_>>>()?))
         } else if has("checker") {
             let [first, second] = &value.keys_beside::<CheckerKeys<B, N>>(placing)?.checker[..] else {
                 return Err(Error::new("a checker has two values", "write { checker = [0.2, 0.8] }").at(&value.place));
@@ -162,4 +163,14 @@ impl Context<'_> {
             self.picture(&keys, value.read::<PlacementKeys>()?.placement(1.0), usage, read)
         }
     }
+}
+
+/// A lookup recurses through the product, so a long one is a balanced tree and not a chain.
+fn product(factors: &[Parameter]) -> Parameter {
+    const LONGEST_CHAIN: usize = 16;
+    if factors.len() <= LONGEST_CHAIN {
+        return factors.iter().cloned().fold(1.0.into(), Parameter::times);
+    }
+    let (first, second) = factors.split_at(factors.len() / 2);
+    product(first).times(product(second))
 }

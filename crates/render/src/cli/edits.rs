@@ -73,13 +73,12 @@ fn folders(description: &Description) -> Vec<PathBuf> {
 
 /// A new material without a type, whose name is nearly an `old` one, will be a slip.
 fn check_new_materials(description: &Description, old: &Table) -> Result<()> {
-    let all = description.root.table("materials")?;
-    let new = all.as_table().into_iter().flat_map(Table::iter);
+    let all = description.root.get("materials").and_then(Value::as_table).into_iter().flat_map(Table::iter);
+    let mut bare = all.filter(|(name, table)| old.get(name).is_none() && table.get("type").is_none());
     let slip = |(name, table): (&str, &Value)| {
-        let is_bare = old.get(name).is_none() && table.get("type").is_none();
-        Some(Error::mistyped("material", name, old.iter().map(|(own, _)| own)).filter(|_| is_bare)?.at(&table.place))
+        Some(Error::mistyped("material", name, old.iter().map(|(old_name, _)| old_name))?.at(&table.place))
     };
-    new.into_iter().find_map(slip).map_or(Ok(()), Err)
+    bare.find_map(slip).map_or(Ok(()), Err)
 }
 
 pub(super) fn parse_setting(text: &str) -> Result<Setting, &'static str> {

@@ -3,7 +3,10 @@
 use std::fmt::{self, Display};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
+
+/// Lines are counted once for each block of this many bytes.
+const BLOCK: usize = 512;
 
 /// Where something was written: a stretch of a file or of a command-line argument. The default is nowhere.
 ///
@@ -19,6 +22,23 @@ struct Source {
     text: String,
     /// Where a path is sought, in order.
     folders: Vec<PathBuf>,
+    /// The number of line ends before each block of the text, and then in all. It is made when first needed.
+    line_ends: OnceLock<Vec<usize>>,
+}
+
+impl Source {
+    fn line_ends_before(&self, offset: usize) -> usize {
+        let bytes = self.text.as_bytes();
+        let count = |bytes: &[u8]| memchr::memchr_iter(b'\n', bytes).count();
+        let running_sum = |sum: &mut usize, block| {
+            *sum += count(block);
+            Some(*sum)
+        };
+        let sums =
+            self.line_ends.get_or_init(|| [0].into_iter().chain(bytes.chunks(BLOCK).scan(0, running_sum)).collect());
+        let offset = offset.min(bytes.len());
+        sums[offset / BLOCK] + count(&bytes[offset - offset % BLOCK..offset])
+    }
 }
 
 impl Place {
@@ -28,7 +48,7 @@ impl Place {
     }
 
     pub(crate) fn named(name: String, text: String, folders: Vec<PathBuf>) -> Self {
-        Self { source: Some(Arc::new(Source { name, text, folders })), span: None }
+        Self { source: Some(Arc::new(Source { name, text, folders, line_ends: OnceLock::new() })), span: None }
     }
 
     /// These bytes of the text.
@@ -52,8 +72,8 @@ impl Place {
 
     /// The line, counted from 1, if it has one.
     pub fn line(&self) -> Option<usize> {
-        let start = self.text().floor_char_boundary(self.span.as_ref()?.start);
-        Some(self.text()[..start].matches('\n').count() + 1)
+        let start = self.span.as_ref()?.start;
+        Some(self.source.as_ref().map_or(0, |source| source.line_ends_before(start)) + 1)
     }
 
     /// The line with the stretch underlined, unless it is too long to be of help.
@@ -82,5 +102,14 @@ impl Display for Place {
 impl fmt::Debug for Place {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         write!(f, "Place({})", self.to_string().trim_end_matches(": "))
+    }
+}
+
+#[test]
+fn lines_are_counted_across_blocks() {
+    // Each line has four bytes, and the text ends with a block.
+    let file = Place::file(Path::new("a"), "é=\n".repeat(BLOCK));
+    for offset in 0..4 * BLOCK + 8 {
+        assert_eq!(file.within(offset..offset).line(), Some((offset / 4).min(BLOCK) + 1));
     }
 }

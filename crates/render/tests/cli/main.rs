@@ -3,6 +3,7 @@
 mod diff;
 mod everyday;
 mod files;
+mod growth;
 mod interrupt;
 mod laboratory;
 mod library;
