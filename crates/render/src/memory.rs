@@ -42,7 +42,12 @@ impl Need {
     }
 }
 
-/// Runs work whose need is not known beforehand, such as loading a mesh.
+/// Whether so little is left that work of unknown need may well fail.
+pub(crate) fn is_short() -> bool {
+    Need { work: String::new(), bytes: 512 << 20 }.check().is_err()
+}
+
+/// Runs a whole command, since the need of parsing, building trees or training a guide is not known beforehand.
 ///
 /// If an allocation fails, Rust says so and aborts. Meanwhile that ends in status 1, and not in a core dump.
 pub(crate) fn without_abort<T>(work: impl FnOnce() -> T) -> T {

@@ -75,12 +75,31 @@ pub fn render(
     progress: &(dyn Fn(u64) + Sync),
 ) {
     let size = settings.window.map_or([film.width(), film.height()], |window| window.whole);
-    let round_camera = scene.media_round(camera.pose().position);
-    let mut job = Job { scene, camera, settings, size, round_camera, guide: None, progress };
+    let mut job = Job::new(scene, camera, settings, size, progress);
     while !samples.is_empty() {
         let (guide, stretch) = scene.school.guide(&job, samples.clone());
         job.guide = guide;
         job.render(stretch.clone(), film);
+        samples.start = stretch.end;
+    }
+}
+
+/// Trains the guides that [`render`] would train for these samples of a film of this size. The scene keeps them.
+///
+/// `progress` is called often, and may unwind: only whole rounds are kept, so no later picture changes.
+#[doc(hidden)]
+pub fn train_guides(
+    scene: &Scene,
+    camera: &Camera,
+    settings: &Settings,
+    mut samples: Range<u32>,
+    film_size: [usize; 2],
+    progress: &(dyn Fn(u64) + Sync),
+) {
+    let size = settings.window.map_or(film_size, |window| window.whole);
+    let job = Job::new(scene, camera, settings, size, progress);
+    while !samples.is_empty() {
+        let (_, stretch) = scene.school.guide(&job, samples.clone());
         samples.start = stretch.end;
     }
 }
@@ -96,7 +115,18 @@ pub(crate) struct Job<'a> {
     pub progress: &'a (dyn Fn(u64) + Sync),
 }
 
-impl Job<'_> {
+impl<'a> Job<'a> {
+    fn new(
+        scene: &'a Scene,
+        camera: &'a Camera,
+        settings: &'a Settings,
+        size: [usize; 2],
+        progress: &'a (dyn Fn(u64) + Sync),
+    ) -> Self {
+        let round_camera = scene.media_round(camera.pose().position);
+        Self { scene, camera, settings, size, round_camera, guide: None, progress }
+    }
+
     pub fn wave(&self, layers: &[Layer]) -> Wave {
         let mut wave = Wave::new(self.scene, self.settings.simd, layers, self.round_camera);
         wave.is_guided = self.guide.is_some();

@@ -42,7 +42,7 @@ pub use error::Error;
 pub use film::{Film, FilmDraft, Layer};
 pub use filter::Filter;
 pub use geometry::{Geometry, MAX_COORDINATE, Shapes};
-pub use integrator::{Settings, Window, render};
+pub use integrator::{Settings, Window, render, train_guides};
 pub use lights::{Cone, Environment, Falloff, Light, Probe};
 pub use mesh::Mesh;
 pub use scene::Scene;

@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 use std::process::ExitCode;
 
+use indicatif::ProgressBar;
 use microflake_tracer::Layer;
 
 use crate::error::Result;
@@ -26,8 +27,10 @@ pub(super) fn run(Arguments { file, output }: &Arguments) -> Result<ExitCode> {
         let remedy = "render with --denoise, or with --set 'image.layers=[\"albedo\", \"normal\"]'";
         super::warn(format_args!("{} has no albedo or no normals, so detail is blurred; {remedy}", file.display()));
     }
+    let films = stored.films()?;
+    let denoiser = denoiser.cancelled_by(&super::signals::listen(ProgressBar::hidden())?.requested);
     let mut saver = Saver::new(&outputs);
-    saver.save_denoised(&stored.record, &stored.films()?, Some(&denoiser))?;
+    saver.save_denoised(&stored.record, &films, Some(&denoiser))?;
     output::say(format_args!("Wrote {}", saver.names()));
     Ok(ExitCode::SUCCESS)
 }

@@ -9,7 +9,7 @@ use microflake_material::Bitmap;
 use crate::build::Sheet;
 use crate::error::{Error, Result};
 use crate::formats::{self, Encoding, Log};
-use crate::memory::{self, Need};
+use crate::memory::Need;
 use crate::output::{self, Claim, Format, Page, Stored};
 
 /// Keeps black pixels from ruling the relative MSE.
@@ -132,7 +132,7 @@ fn need([width, height]: [usize; 2], bytes_per_pixel: usize) -> Need {
 /// The picture, and an error if the reader had to repair its values: two NaNs must not pass for equal.
 fn read(path: &Path) -> Result<(Bitmap, Option<Error>)> {
     let mut log = Log::default();
-    let picture = memory::without_abort(|| formats::read_picture(path, Encoding::Srgb, &mut log))?;
+    let picture = formats::read_picture(path, Encoding::Srgb, &mut log)?;
     log.warnings.iter().for_each(|warning| output::say(format_args!("warning: {warning}")));
     let name = path.display().to_string();
     let is_repair = |warning: &String| warning.strip_prefix(&name).is_some_and(|rest| rest.starts_with(": NaN"));

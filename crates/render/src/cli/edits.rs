@@ -14,7 +14,6 @@ use crate::build::{self, Registry, Scene};
 use crate::description::{Description, Place, Table, Value};
 use crate::error::{Error, Result};
 use crate::formats::{self, parse_assignment, path_text, quoted};
-use crate::memory;
 
 #[derive(clap::Args)]
 #[group(skip)]
@@ -128,8 +127,11 @@ impl Edits {
     pub fn load(&self, quiet: bool, build: impl FnOnce() -> Result<Scene>) -> Result<Scene> {
         let line = if quiet { ProgressBar::hidden() } else { ProgressBar::new_spinner() };
         line.set_style(ProgressStyle::with_template("Loading {spinner} {elapsed}").unwrap_or_else(|_| line.style()));
-        line.enable_steady_tick(Duration::from_millis(100));
-        let scene = memory::without_abort(build);
+        // The spinner's thread would panic if there were no memory to start it.
+        if !line.is_hidden() && !crate::memory::is_short() {
+            line.enable_steady_tick(Duration::from_millis(100));
+        }
+        let scene = build();
         line.finish_and_clear();
         let scene = scene?;
         self.report(scene.warnings()).map(|()| scene)

@@ -7,7 +7,6 @@ use std::time::Instant;
 use crate::error::{Error, Result};
 use crate::formats::Log;
 use crate::laboratory::figures::{self, Studio};
-use crate::memory;
 use crate::output::{Claim, say};
 
 /// Where a clone of the project keeps the paper's probe.
@@ -32,7 +31,7 @@ pub(super) fn run(Arguments { output, environment, quick }: &Arguments) -> Resul
     }
     let (start, mut log, index) = (Instant::now(), Log::default(), output.join("index.html"));
     let probe = environment.as_deref().or(Some(Path::new(PAPER_PROBE)).filter(|path| path.exists()));
-    let studio = memory::without_abort(|| Studio::new(probe, *quick, &mut log))?;
+    let studio = Studio::new(probe, *quick, &mut log)?;
     log.warnings.iter().for_each(|warning| say(format_args!("warning: {warning}")));
     std::fs::create_dir_all(output).map_err(|error| {
         Error::new(format!("{}: cannot make the folder: {error}", output.display()), "choose another --output")

@@ -2,6 +2,7 @@
 
 mod check;
 mod convert;
+mod deadline;
 mod denoise;
 mod diff;
 mod edits;
@@ -30,6 +31,7 @@ use clap::{CommandFactory, Parser, Subcommand};
 
 use crate::Registry;
 use crate::error::{Error, Result};
+use crate::memory;
 use crate::output::say;
 
 /// Microflake, a path tracer with exact multiple scattering in its materials.
@@ -84,6 +86,10 @@ enum Command {
 /// The status is 0 when done, 1 for bad input or a failed check, and 2 for bad usage.
 pub fn main(registry: &Registry) -> ExitCode {
     signals::survive_size_limit();
+    memory::without_abort(|| parse_and_run(registry))
+}
+
+fn parse_and_run(registry: &Registry) -> ExitCode {
     let outcome = match Arguments::try_parse_from(words()) {
         Ok(arguments) => run(arguments, registry).map_err(|error| mistyped_command().unwrap_or(error)),
         Err(misuse) if misuse.use_stderr() => match mistyped_command() {
@@ -132,8 +138,9 @@ fn run(arguments: Arguments, registry: &Registry) -> Result<ExitCode> {
         .stack_size(16 << 20)
         .num_threads(arguments.threads.map_or(0, usize::from))
         .build();
-    let pool =
-        pool.map_err(|error| Error::new(format!("cannot start threads: {error}"), "ask for fewer with --threads"))?;
+    let pool = pool.map_err(|error| {
+        Error::new(format!("cannot start threads: {error}"), "ask for fewer with --threads, or allow more memory")
+    })?;
     pool.install(|| match (arguments.command, arguments.render) {
         (Some(Command::Init(arguments)), _) => init::run(&arguments),
         (Some(Command::Info(arguments)), _) => info::run(&arguments, registry),

@@ -7,9 +7,11 @@ use std::time::{Duration, Instant};
 
 use microflake_material::Simd;
 
+use super::deadline::load_by;
 use super::edits::Edits;
 use super::framing::{Sweep, add_guiding_layers, parse_sweep};
 use super::piped::Piped;
+use super::signals;
 use super::watch::{self, Plan};
 use crate::Registry;
 use crate::build::{Cache, Scene};
@@ -172,18 +174,36 @@ pub(super) fn run(arguments: &Arguments, long: &LongArguments, registry: &Regist
     }
     let piped = Piped::among(&mut outputs, long.json || long.turntable.is_some())?;
     let denoiser = long.denoise.then(Denoiser::find).transpose()?;
-    let mut scene = arguments.build(&outputs, registry, long.denoise)?;
+    let mut scene = load_by(deadline, || arguments.build(&outputs, registry, long.denoise))?;
     let (&LongArguments { part, resume, json, .. }, &Arguments { save_every, quiet, .. }) = (long, arguments);
     let piped_path = piped.as_ref().map(|piped| piped.path.clone());
-    let mut plan =
-        Plan { outputs: outputs.clone(), piped: piped_path, part, resume, deadline, save_every, denoiser, quiet, json };
+    let mut plan = Plan {
+        outputs: outputs.clone(),
+        piped: piped_path,
+        part,
+        resume,
+        follows_frames: false,
+        deadline,
+        save_every,
+        denoiser,
+        quiet,
+        json,
+    };
     let mut ending = Ending::Done;
     match long.turntable {
-        None => ending = watch::run(&scene, &plan)?,
+        None => ending = watch::run(&scene, &plan)?.ending,
         Some(frames) => scene.turn(frames, |index, scene| {
+            // A quick frame is done before it looks at the stop, so the next one must not begin.
+            let is_late = deadline.is_some_and(|deadline| Instant::now() >= deadline);
+            if signals::was_heard() || (is_late && plan.follows_frames) {
+                ending = if signals::was_heard() { Ending::Interrupted } else { Ending::OutOfTime };
+                return Ok(false);
+            }
             plan.outputs = outputs.iter().map(|path| numbered(path, index + 1)).collect();
             output::refuse_inputs(&plan.outputs, &scene.inputs)?;
-            ending = watch::run(scene, &plan)?;
+            let outcome = watch::run(scene, &plan)?;
+            ending = outcome.ending;
+            plan.follows_frames |= outcome.has_traced;
             Ok(ending == Ending::Done)
         })?,
     }

@@ -33,6 +33,11 @@ pub(super) fn listen(bar: ProgressBar) -> Result<Stop> {
     Ok(listener.insert((stop, bar)).0.clone())
 }
 
+/// Whether a signal has come since the first [`listen`].
+pub(super) fn was_heard() -> bool {
+    LISTENER.lock().unwrap_or_else(PoisonError::into_inner).as_ref().is_some_and(|(stop, _)| stop.is_requested())
+}
+
 fn install(stop: &Stop) -> Result<()> {
     let impatient = Arc::<AtomicBool>::default();
     let (heard, armed) = (stop.clone(), impatient.clone());
@@ -53,9 +58,9 @@ fn install(stop: &Stop) -> Result<()> {
         flag::register(signal, stop.requested.clone()).map(drop)
     };
     let listening = stopping().into_iter().try_for_each(register).and_then(|()| thread::Builder::new().spawn(watch));
-    listening
-        .map(drop)
-        .map_err(|error| Error::new(format!("cannot listen for Ctrl-C: {error}"), "ask for fewer --threads"))
+    listening.map(drop).map_err(|error| {
+        Error::new(format!("cannot listen for Ctrl-C: {error}"), "ask for fewer --threads, or allow more memory")
+    })
 }
 
 /// Ctrl-C, `kill`, a closed terminal, a scheduler's warnings and the soft limit on CPU time.

@@ -7,9 +7,10 @@ use indicatif::{ProgressBar, ProgressStyle};
 
 use super::{signals, warn};
 use crate::build::Scene;
-use crate::error::Result;
+use crate::error::{Error, Result};
+use crate::memory;
 use crate::output::{Claim, Denoiser, Part, Saver, say};
-use crate::run::{self, Ending, Render, Stop};
+use crate::run::{self, Ending, Render};
 
 /// The steps of the progress bar.
 const STEPS: f64 = 1e9;
@@ -20,6 +21,8 @@ pub(super) struct Plan {
     pub piped: Option<PathBuf>,
     pub part: Option<Part>,
     pub resume: bool,
+    /// Whether this run has traced earlier frames of a turntable.
+    pub follows_frames: bool,
     pub deadline: Option<Instant>,
     pub save_every: Duration,
     pub denoiser: Option<Denoiser>,
@@ -27,7 +30,13 @@ pub(super) struct Plan {
     pub json: bool,
 }
 
-pub(super) fn run(scene: &Scene, plan: &Plan) -> Result<Ending> {
+pub(super) struct Outcome {
+    pub ending: Ending,
+    /// False if the output had all its samples already, or was not written.
+    pub has_traced: bool,
+}
+
+pub(super) fn run(scene: &Scene, plan: &Plan) -> Result<Outcome> {
     let tell = |line: String| _ = (!plan.quiet).then(|| say(line));
     let record = run::empty_record(scene, plan.part)?;
     let _claim = Claim::new(&plan.outputs)?;
@@ -35,49 +44,70 @@ pub(super) fn run(scene: &Scene, plan: &Plan) -> Result<Ending> {
     let resumed = stored.as_ref().map(|stored| stored.path);
     let mut render = Render::begin(scene, record, stored)?;
     let (before, asked) = (render.samples(), render.asked());
+    let bar = progress_bar(plan.quiet || before >= asked);
+    let mut stop = signals::listen(bar.clone())?;
+    let denoiser = plan.denoiser.as_ref().map(|denoiser| denoiser.cancelled_by(&stop.requested));
     match resumed {
         Some(path) if before >= asked => {
             let others: Vec<_> =
                 plan.outputs.iter().filter(|output| *output != path || plan.denoiser.is_some()).cloned().collect();
-            Saver::new(&others).save_denoised(&render.record, &render.films, plan.denoiser.as_ref())?;
+            Saver::new(&others).save_denoised(&render.record, &render.films, denoiser.as_ref())?;
             let fate = if plan.denoiser.is_some() { "is denoised" } else { "is left as it is" };
             tell(format!("{} already has {before} samples, and {fate}", path.display()));
-            return summarise(scene, &render, plan, Ending::Done);
+            summarise(scene, &render, plan, Ending::Done)?;
+            return Ok(Outcome { ending: Ending::Done, has_traced: false });
         }
         Some(path) => tell(format!("Resuming {} at {before} of {asked} samples", path.display())),
         None => {}
     }
 
-    let bar = progress_bar(plan.quiet);
     let start = f64::from(before) / f64::from(asked);
     let progress = |share: f64| bar.set_position(((share - start) / (1.0 - start) * STEPS) as u64);
-    let mut stop = Stop { deadline: plan.deadline, ..signals::listen(bar.clone())? };
+    let deadline = plan.deadline.map(|deadline| match &denoiser {
+        // Denoising is paid for from the time, but may take half of it at most.
+        Some(denoiser) if deadline > Instant::now() => {
+            deadline - denoiser.estimate(&render.films).min(deadline.saturating_duration_since(Instant::now()) / 2)
+        }
+        _ => deadline,
+    });
+    stop.deadline = deadline;
     let (mut saver, mut last_save) = (Saver::new(&plan.outputs), Instant::now());
     let ending = loop {
         if let Some(ending) = render.step(&stop, progress) {
             break ending;
         }
-        if render.samples() > before && last_save.elapsed() >= plan.save_every {
+        // Training takes memory that cannot be foreseen, and a failed allocation ends the program.
+        let is_at_risk = render.may_train_next() && memory::is_short();
+        if render.samples() > before && (is_at_risk || last_save.elapsed() >= plan.save_every) {
             let start = Instant::now();
             // Space may be freed before the end, so a full disk is no reason to drop what is in memory.
             if let Err(error) = bar.suspend(|| saver.save(&render.record, &render.films)) {
                 bar.suspend(|| warn(format_args!("{error}. The render goes on, and will try again")));
             }
             // The last save will take as long.
-            stop.deadline = plan.deadline.map(|deadline| deadline.checked_sub(start.elapsed()).unwrap_or(start));
+            stop.deadline = deadline.map(|deadline| deadline.checked_sub(start.elapsed()).unwrap_or(start));
             last_save = Instant::now();
         }
     };
     bar.finish_and_clear();
+    if render.samples() == 0 {
+        // The earlier frames of a turntable are a result.
+        if plan.follows_frames {
+            return Ok(Outcome { ending, has_traced: false });
+        }
+        return Err(no_samples(ending));
+    } else if render.samples() == before && ending == Ending::OutOfTime {
+        warn("the time ran out before one more sample was traced; give more --time");
+    }
     // The samples are safe first, since denoising takes a while.
     saver.save(&render.record, &render.films)?;
-    if let Some(denoiser) = plan.denoiser.as_ref().filter(|_| ending != Ending::Interrupted) {
+    if let Some(denoiser) = denoiser.as_ref().filter(|_| ending != Ending::Interrupted) {
         saver.save_denoised(&render.record, &render.films, Some(denoiser))?;
     }
     render.warnings().iter().for_each(warn);
 
     let (held, seconds, [width, height]) = (render.samples(), render.seconds(), render.record.size);
-    let speed = (width * height) as f64 * f64::from(held - before) / seconds / 1e6;
+    let speed = (width * height) as f64 * f64::from(held - before) / seconds.max(1e-9) / 1e6;
     let count = if ending == Ending::Done { held.to_string() } else { format!("{held} of {asked}") };
     let part = plan.part.map_or(String::new(), |part| format!(" (part {part})"));
     let names =
@@ -85,10 +115,19 @@ pub(super) fn run(scene: &Scene, plan: &Plan) -> Result<Ending> {
     tell(format!(
         "Wrote {names}: {width} x {height} pixels, {count} samples{part}, {seconds:.2} s, {speed:.2} million paths/s"
     ));
-    summarise(scene, &render, plan, ending)
+    summarise(scene, &render, plan, ending)?;
+    Ok(Outcome { ending, has_traced: true })
 }
 
-fn summarise(scene: &Scene, render: &Render, plan: &Plan, ending: Ending) -> Result<Ending> {
+fn no_samples(ending: Ending) -> Error {
+    let (cause, remedy) = match ending {
+        Ending::OutOfTime => ("the time ran out", "give more --time"),
+        _ => ("the render was stopped", "run the same command again"),
+    };
+    Error::new(format!("{cause} before its first sample, so nothing was written"), remedy)
+}
+
+fn summarise(scene: &Scene, render: &Render, plan: &Plan, ending: Ending) -> Result<()> {
     if plan.json {
         super::print_json(&serde_json::json!({
             "outputs": plan.outputs.iter().map(|path| path.to_string_lossy()).collect::<Vec<_>>(),
@@ -105,7 +144,7 @@ fn summarise(scene: &Scene, render: &Render, plan: &Plan, ending: Ending) -> Res
             "warnings": ([scene.warnings(), &render.warnings()].concat()),
         }))?;
     }
-    Ok(ending)
+    Ok(())
 }
 
 fn progress_bar(quiet: bool) -> ProgressBar {

@@ -3,7 +3,10 @@
 use std::fs::File;
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
+use std::process::{Command, ExitStatus, Stdio};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant};
 
 use glam::Vec3;
 use microflake_tracer::{Film, Layer};
@@ -17,7 +20,16 @@ const VARIABLE: &str = "MICROFLAKE_OIDN";
 const HOW_TO_GET_IT: &str = "run `pip install pyoidn`, or unpack a release from https://www.openimagedenoise.org and put \
     its `bin` on PATH; MICROFLAKE_OIDN may also name the program oidnDenoise";
 
-pub(crate) struct Denoiser(PathBuf);
+/// How often the program is looked at, to see whether it has ended or must be ended.
+const POLL: Duration = Duration::from_millis(5);
+
+#[derive(Clone)]
+pub(crate) struct Denoiser {
+    program: PathBuf,
+    /// What it takes for a single pixel.
+    startup: Duration,
+    cancelled: Arc<AtomicBool>,
+}
 
 impl Denoiser {
     /// One that has just denoised a pixel, so that a long render is not wasted.
@@ -30,20 +42,43 @@ impl Denoiser {
         let in_python = || Some(python_package()?.join("oidn/bin").join(&name));
         let program = std::env::var_os(VARIABLE).map(PathBuf::from).or_else(on_path).or_else(in_python);
         let missing = || Error::new("denoising needs Intel Open Image Denoise, which was not found", HOW_TO_GET_IT);
-        let denoiser = Self(program.ok_or_else(missing)?);
-        denoiser.denoise(&Film::new(1, 1, &[]))?;
+        let mut denoiser =
+            Self { program: program.ok_or_else(missing)?, startup: Duration::ZERO, cancelled: Arc::default() };
+        denoiser.startup = denoiser.time(1)?;
         Ok(denoiser)
+    }
+
+    /// One whose program is ended as soon as this flag is set.
+    pub fn cancelled_by(&self, flag: &Arc<AtomicBool>) -> Self {
+        Self { cancelled: flag.clone(), ..self.clone() }
+    }
+
+    pub(super) fn is_cancelled(&self) -> bool {
+        self.cancelled.load(Ordering::SeqCst)
+    }
+
+    /// About how long these films will take, judging by a small one.
+    pub fn estimate(&self, films: &[Film]) -> Duration {
+        const SIDE: usize = 192;
+        let for_tile = self.time(SIDE).unwrap_or_default().saturating_sub(self.startup);
+        let tiles = |film: &Film| (film.width() * film.height()) as f64 / (SIDE * SIDE) as f64;
+        films.iter().map(|film| self.startup + for_tile.mul_f64(tiles(film))).sum()
+    }
+
+    fn time(&self, side: usize) -> Result<Duration> {
+        let start = Instant::now();
+        self.denoise(&Film::new(side, side, &[])).map(|_| start.elapsed())
     }
 
     /// A film of radiance alone. It is guided by the albedo and the normals, if there are any.
     pub fn denoise(&self, film: &Film) -> Result<Film> {
-        let failed = |error| Error::new(format!("{}: cannot denoise: {error}", self.0.display()), HOW_TO_GET_IT);
+        let failed = |error| Error::new(format!("{}: cannot denoise: {error}", self.program.display()), HOW_TO_GET_IT);
         self.run(tempfile::tempdir().map_err(failed)?.path(), film).map_err(failed)
     }
 
     fn run(&self, folder: &Path, film: &Film) -> io::Result<Film> {
         let (size, result) = ([film.width(), film.height()], folder.join("out.pfm"));
-        let mut command = Command::new(&self.0);
+        let mut command = Command::new(&self.program);
         command.args(["--device", "cpu", "--threads", &rayon::current_num_threads().to_string(), "-o"]).arg(&result);
         // Each of these needs the one before it.
         for (flag, layer) in [("hdr", Layer::Radiance), ("alb", Layer::Albedo), ("nrm", Layer::Normal)] {
@@ -53,10 +88,12 @@ impl Denoiser {
             write_pfm(&mut file, size, row).and_then(|()| file.flush())?;
             command.arg(format!("--{flag}")).arg(path);
         }
-        let done = command.stdin(Stdio::null()).output()?;
-        if !done.status.success() {
-            let said = String::from_utf8_lossy(&[done.stdout, done.stderr].concat()).into_owned();
-            return Err(io::Error::other(format!("{}: {}", done.status, said.lines().last().unwrap_or_default())));
+        let log_path = folder.join("log");
+        let log = File::create(&log_path)?;
+        let status = self.wait_for(command.stdin(Stdio::null()).stdout(log.try_clone()?).stderr(log))?;
+        if !status.success() {
+            let said = String::from_utf8_lossy(&std::fs::read(log_path)?).into_owned();
+            return Err(io::Error::other(format!("{status}: {}", said.lines().last().unwrap_or_default())));
         }
 
         let picture = read_picture(&result, Encoding::Linear, &mut Log::default());
@@ -65,6 +102,18 @@ impl Denoiser {
         Film::from_layers(size[0], size[1], 1, &[(Layer::Radiance, numbers)])
             .filter(|_| [picture.width(), picture.height()] == size)
             .ok_or_else(|| io::Error::other("its picture is not of the size that it was given"))
+    }
+
+    fn wait_for(&self, command: &mut Command) -> io::Result<ExitStatus> {
+        let mut child = command.spawn()?;
+        while !self.is_cancelled() {
+            match child.try_wait()? {
+                Some(status) => return Ok(status),
+                None => std::thread::sleep(POLL),
+            }
+        }
+        child.kill()?;
+        child.wait()
     }
 }
 

@@ -33,9 +33,13 @@ impl Saver {
         self.write(record, films, None)
     }
 
-    /// If the denoiser fails, the render is saved all the same.
+    /// If the denoiser fails, the render is saved all the same. If it is cancelled, nothing is written.
     pub fn save_denoised(&mut self, record: &Record, films: &[Film], denoiser: Option<&Denoiser>) -> Result<()> {
         let denoised = denoiser.map(|own| films.iter().map(|film| own.denoise(film)).collect::<Result<Vec<_>>>());
+        if denoiser.is_some_and(Denoiser::is_cancelled) && matches!(denoised, Some(Err(_))) {
+            let problem = "denoising was stopped, and the samples are as they were saved";
+            return Err(Error::new(problem, "run `render denoise` on the EXR, or this command with --resume"));
+        }
         self.write(record, films, denoised.as_ref().and_then(|films| films.as_deref().ok()))?;
         denoised.transpose().map(drop)
     }

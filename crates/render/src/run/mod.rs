@@ -3,6 +3,7 @@
 mod passes;
 mod resume;
 mod stop;
+mod unwind;
 
 use std::ops::Range;
 use std::path::{Path, PathBuf};
@@ -14,10 +15,11 @@ use microflake_tracer::{Film, Layer};
 
 use crate::build::Scene;
 use crate::error::{Error, Result};
-use crate::output::{self, Record, Saver, Stored, Writers};
+use crate::output::{self, Record, Samples, Saver, Stored, Writers};
 use passes::Passes;
 pub(crate) use resume::{check_resumable, empty_record, fullest};
 pub use stop::Stop;
+pub(crate) use unwind::unless_given_up;
 
 /// A picture of a scene, as far as it has been traced.
 ///
@@ -89,6 +91,8 @@ impl<'a> Render<'a> {
             if self.passes.trace(pass.clone(), &mut self.films, stop, &report) {
                 self.record.samples.insert(pass);
                 self.record.writers.add(&Writers::this_program());
+            } else if self.films.iter().all(|film| film.samples() == 0) {
+                self.record.samples = Samples::default();
             }
         }
         match self.next_pass(stop) {
@@ -102,8 +106,19 @@ impl<'a> Render<'a> {
     fn next_pass(&self, stop: &Stop) -> Option<Range<u32>> {
         let gap = self.record.samples.gaps(self.share.clone()).ranges().first()?.clone();
         let lacking = self.asked().checked_sub(self.samples()).filter(|&lacking| lacking > 0)?;
-        // Every run adds a sample at least, so that there is a picture to save and repeated runs get somewhere.
+        // Every run tries for one sample at least, so that there is a picture to save and repeated runs get somewhere.
         self.passes.choose(gap.start..gap.end.min(gap.start + lacking), stop, self.samples() == self.resumed)
+    }
+
+    /// Prepares for [`Stop::abort`], so that it loses little.
+    pub(crate) fn expect_abort(&mut self) {
+        self.passes.is_abortable = true;
+    }
+
+    /// Whether the next pass may begin by training a guide, which happens only at a power of two.
+    pub(crate) fn may_train_next(&self) -> bool {
+        let gaps = self.record.samples.gaps(self.share.clone());
+        gaps.ranges().first().is_some_and(|gap| gap.start.is_power_of_two())
     }
 
     /// The width and the height in pixels, of all cells together.

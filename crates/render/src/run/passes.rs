@@ -4,23 +4,33 @@
 //! A stop is quick all the same, because a slow pass can be given up.
 
 use std::ops::Range;
-use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::Instant;
 
-use microflake_tracer::{Film, render};
+use microflake_tracer::{Film, render, train_guides};
 
 use super::stop::Stop;
-use crate::build::Scene;
+use super::unwind::unless_given_up;
+use crate::build::{Cell, Scene};
 use crate::memory::Need;
 
-/// How many seconds a pass may go on for after a stop.
+/// How many seconds the work may go on for after a stop.
 const GRACE: f64 = 1.5;
+/// A pass's speed is known only after this many seconds, so no shorter one is given up.
+const SHORT_PASS: f64 = 0.3;
+/// The most seconds that are spent on learning how long the first pass will take.
+const TIMING: f64 = 0.2;
+/// The most paths in a pass that may be aborted, unless one sample has more.
+const ABORTABLE_PATHS: u64 = 1 << 21;
 
 pub(super) struct Passes<'a> {
     scene: &'a Scene,
     /// For a copy of the films. `None` once there was no memory for one.
     backup_need: Option<Need>,
+    /// Whether [`Stop::abort`] is expected. Every pass then has a backup, and is no larger than all before it.
+    pub is_abortable: bool,
+    /// Whether the last attempt at even one sample was given up.
+    is_too_slow: bool,
     /// Over all cells.
     pixels: u64,
     /// For one sample in every pixel.
@@ -28,22 +38,18 @@ pub(super) struct Passes<'a> {
     seconds: f64,
 }
 
-/// Unwinds the tracer's threads.
-struct GivenUp;
-
 impl<'a> Passes<'a> {
     pub fn new(scene: &'a Scene, backup_need: Need) -> Self {
-        // A thumbnail tells how long the first pass will take.
-        let ([width, height], samples) = (scene.shrunk_size(1024), scene.samples.min(16));
-        let start = Instant::now();
-        for cell in &scene.cells {
-            let mut film = Film::new(width, height, &scene.layers);
-            render(&cell.scene, &cell.rig.camera(), &cell.uncropped(), 0..samples, &mut film, &|_| {});
-        }
-        let share = (width * height) as f64 / (scene.width * scene.height) as f64;
-        let seconds_per_sample = start.elapsed().as_secs_f64() / share / f64::from(samples);
         let pixels = (scene.width * scene.height * scene.cells.len()) as u64;
-        Self { scene, backup_need: Some(backup_need), pixels, seconds_per_sample, seconds: 0.0 }
+        Self {
+            scene,
+            backup_need: Some(backup_need),
+            is_abortable: false,
+            is_too_slow: false,
+            pixels,
+            seconds_per_sample: seconds_per_path(scene) * pixels as f64,
+            seconds: 0.0,
+        }
     }
 
     pub fn warning(&self) -> Option<&'static str> {
@@ -62,11 +68,18 @@ impl<'a> Passes<'a> {
         // The estimate may be off, so a deadline is approached in steps.
         let fits = |pass: &Range<u32>| left > 0.0 && self.estimate(pass) <= left / 2.0;
         let uncropped = self.scene.full_size.iter().product::<usize>() * self.scene.cells.len();
-        let mut halvings = (0..=full_size(uncropped as u64).ilog2()).rev().map(|power| pass(1 << power));
-        halvings.find(fits).or_else(|| needed.then(|| pass(1)))
+        let mut largest = full_size(uncropped as u64);
+        if self.is_abortable {
+            largest = largest.min(wanted.start).min((ABORTABLE_PATHS / self.pixels) as u32).max(1);
+        }
+        let mut halvings = (0..=largest.ilog2()).rev().map(|power| pass(1 << power));
+        let is_hopeless = stop.is_aborted() || (left == 0.0 && self.is_too_slow);
+        halvings.find(fits).or_else(|| (needed && !is_hopeless).then(|| pass(1)))
     }
 
     /// Adds a pass to the films. Returns false, and leaves them as they were, if it was given up for a stop.
+    ///
+    /// If it is aborted and there was no memory for a backup, the films are left blank.
     pub fn trace(
         &mut self,
         pass: Range<u32>,
@@ -74,35 +87,74 @@ impl<'a> Passes<'a> {
         stop: &Stop,
         report: &(dyn Fn(u64) + Sync),
     ) -> bool {
-        let (scene, paths, start) = (self.scene, self.pixels * pass.len() as u64, Instant::now());
-        let backup = (pass.len() > 1 && self.estimate(&pass) > GRACE / 2.0).then(|| self.back_up(films)).flatten();
+        let start = Instant::now();
+        let is_traced = self.train(&pass, stop) && self.add_samples(&pass, films, stop, report);
+        self.is_too_slow = !is_traced && pass.len() == 1;
+        if is_traced {
+            self.seconds += start.elapsed().as_secs_f64();
+        }
+        is_traced
+    }
+
+    /// Trains the guides that a pass needs. That leaves the films alone, so it can be given up without a backup.
+    fn train(&self, pass: &Range<u32>, stop: &Stop) -> bool {
+        let scene = self.scene;
+        // A deadline allows more, so that repeated short runs get past a quick round.
+        let patience = || if stop.is_requested() { SHORT_PASS } else { GRACE - SHORT_PASS };
+        let gives_up = |_| stop.is_aborted() || stop.seconds_overdue().is_some_and(|overdue| overdue > patience());
+        unless_given_up(gives_up, |progress| {
+            for cell in &scene.cells {
+                let samples = self.samples_of(cell, pass);
+                let size = [scene.width, scene.height];
+                train_guides(&cell.scene, &cell.rig.camera(), &cell.settings, samples, size, progress);
+            }
+        })
+    }
+
+    fn add_samples(
+        &mut self,
+        pass: &Range<u32>,
+        films: &mut Vec<Film>,
+        stop: &Stop,
+        report: &(dyn Fn(u64) + Sync),
+    ) -> bool {
+        let scene = self.scene;
+        let were_blank = films.iter().all(|film| film.samples() == 0);
+        let wants_backup = !were_blank && (self.is_abortable || self.estimate(pass) > SHORT_PASS);
+        let backup = wants_backup.then(|| self.back_up(films)).flatten();
+        let can_be_undone = were_blank || backup.is_some();
+
+        let paths = self.pixels * pass.len() as u64;
         let done = AtomicU64::new(0);
-        let progress = |more: u64| {
+        let start = Instant::now();
+        let gives_up = |more: u64| {
             report(more);
             let share = (done.fetch_add(more, Ordering::Relaxed) + more) as f64 / paths as f64;
-            let is_far_from_done = || start.elapsed().as_secs_f64() * (1.0 - share) > GRACE * share;
-            if backup.is_some() && stop.seconds_left() == 0.0 && is_far_from_done() {
-                resume_unwind(Box::new(GivenUp));
-            }
+            let would_end_late = |overdue: f64| {
+                let elapsed = start.elapsed().as_secs_f64();
+                elapsed > SHORT_PASS && overdue + elapsed * (1.0 - share) / share > GRACE
+            };
+            stop.is_aborted() || (can_be_undone && share < 1.0 && stop.seconds_overdue().is_some_and(would_end_late))
         };
-        let outcome = catch_unwind(AssertUnwindSafe(|| {
+        let is_finished = unless_given_up(gives_up, |progress| {
             for (cell, film) in scene.cells.iter().zip(films.iter_mut()) {
-                let own = pass.start..pass.end.min(if cell.samples < scene.samples { cell.samples } else { u32::MAX });
-                render(&cell.scene, &cell.rig.camera(), &cell.settings, own, film, &progress);
+                render(&cell.scene, &cell.rig.camera(), &cell.settings, self.samples_of(cell, pass), film, progress);
             }
-        }));
-        match (outcome, backup) {
-            (Ok(()), _) => {
-                self.seconds += start.elapsed().as_secs_f64();
-                self.seconds_per_sample = start.elapsed().as_secs_f64() / pass.len() as f64;
-                true
-            }
-            (Err(cause), Some(backup)) if cause.is::<GivenUp>() => {
-                *films = backup;
-                false
-            }
-            (Err(cause), _) => resume_unwind(cause),
+        });
+        if is_finished {
+            self.seconds_per_sample = start.elapsed().as_secs_f64() / pass.len() as f64;
+        } else {
+            // The spoilt films go first, so that blank ones take no more memory.
+            films.clear();
+            let blank = |_| Film::new(scene.width, scene.height, &scene.layers);
+            *films = backup.unwrap_or_else(|| scene.cells.iter().map(blank).collect());
         }
+        is_finished
+    }
+
+    /// In a sweep over the number of samples, a cell ends before the others.
+    fn samples_of(&self, cell: &Cell, pass: &Range<u32>) -> Range<u32> {
+        if cell.samples < self.scene.samples { pass.start..pass.end.min(cell.samples) } else { pass.clone() }
     }
 
     /// The copy only makes a stop quick, so a render that has no memory for it does without.
@@ -118,6 +170,24 @@ impl<'a> Passes<'a> {
     fn estimate(&self, pass: &Range<u32>) -> f64 {
         self.seconds_per_sample * pass.len() as f64
     }
+}
+
+/// As thumbnails of the cells tell it.
+fn seconds_per_path(scene: &Scene) -> f64 {
+    let [width, height] = scene.shrunk_size(1024);
+    let paths = AtomicU64::new(0);
+    let start = Instant::now();
+    let has_seen_enough = |more| {
+        paths.fetch_add(more, Ordering::Relaxed);
+        start.elapsed().as_secs_f64() > TIMING
+    };
+    unless_given_up(has_seen_enough, |progress| {
+        for cell in &scene.cells {
+            let mut film = Film::new(width, height, &scene.layers);
+            render(&cell.scene, &cell.rig.camera(), &cell.uncropped(), 0..scene.samples.min(16), &mut film, progress);
+        }
+    });
+    start.elapsed().as_secs_f64() / paths.into_inner().max(1) as f64
 }
 
 /// The tracer is fastest on 64 samples at a time. A small picture takes more, to be worth waking the threads for, and
@@ -148,10 +218,12 @@ mod tests {
     #[test]
     fn without_memory_for_a_copy_a_pass_is_finished() {
         let scene = scene();
-        let mut passes = Passes { seconds_per_sample: 1000.0, ..Passes::new(&scene, need(u64::MAX)) };
+        let mut passes = Passes::new(&scene, need(u64::MAX));
         let mut films = vec![Film::new(256, 256, &[])];
-        assert!(passes.trace(0..2, &mut films, &Stop::at(Instant::now()), &|_| {}));
-        assert!(films[0].samples() == 2 && passes.backup_need.is_none());
+        assert!(passes.trace(0..1, &mut films, &Stop::default(), &|_| {}));
+        passes.seconds_per_sample = 1000.0;
+        assert!(passes.trace(1..3, &mut films, &Stop::at(Instant::now()), &|_| {}));
+        assert!(films[0].samples() == 3 && passes.backup_need.is_none());
     }
 
     #[test]
@@ -173,6 +245,51 @@ mod tests {
         assert!(passes.trace(0..1, &mut films, &Stop::default(), &|_| {}));
         let before = films.clone();
         assert!(!passes.trace(1..1 << 18, &mut films, &Stop::at(Instant::now()), &|_| {}));
+        assert!(films == before);
+    }
+
+    /// A closed room with a small lamp, which shadow rays cannot reach through its glass. It is guided from sample 32.
+    fn hard_scene() -> Scene {
+        let text = r#"
+            image = { width = 64, height = 64 }
+            render = { max_bounces = 8 }
+            camera = { position = [0, 0, 0.5], look_at = [0, 0, 1] }
+            objects = [
+                { type = "sphere", material = { type = "lambertian", albedo = 0.5 } },
+                { type = "sphere", radius = 0.15, emission = 1 },
+                { type = "sphere", radius = 0.16, material = { type = "glass" } },
+            ]"#;
+        Scene::build(&Description::from_toml(text).unwrap(), &Registry::default()).unwrap()
+    }
+
+    #[test]
+    fn training_that_is_given_up_changes_no_later_bit() {
+        let film = |scene: &Scene| {
+            let mut films = vec![Film::new(64, 64, &[])];
+            assert!(Passes::new(scene, need(0)).trace(32..33, &mut films, &Stop::default(), &|_| {}));
+            films
+        };
+        let stopped = hard_scene();
+        let mut passes = Passes::new(&stopped, need(0));
+        let overdue = Stop::at(Instant::now() - Duration::from_secs(2));
+        let mut films = vec![Film::new(64, 64, &[])];
+        assert!(!passes.trace(32..33, &mut films, &overdue, &|_| {}));
+        assert_eq!(passes.choose(32..64, &overdue, true), None);
+        assert_eq!(films[0].samples(), 0);
+        assert!(film(&stopped) == film(&hard_scene()));
+    }
+
+    #[test]
+    fn an_aborted_pass_is_dropped_however_short() {
+        let scene = scene();
+        let mut passes = Passes { is_abortable: true, ..Passes::new(&scene, need(0)) };
+        let stop = Stop::default();
+        let sizes = [0, 1, 2, 4, 512].map(|start| passes.choose(start..1000, &stop, true).unwrap().len());
+        assert_eq!(sizes, [1, 1, 2, 4, 32]);
+        let mut films = vec![Film::new(256, 256, &[])];
+        assert!(passes.trace(0..1, &mut films, &stop, &|_| {}));
+        let before = films.clone();
+        assert!(!passes.trace(1..2, &mut films, &stop, &|_| stop.abort()));
         assert!(films == before);
     }
 }

@@ -1,6 +1,5 @@
 //! The thread that loads and traces: first a coarse picture, then finer ones, then more samples, and then it rests.
 
-use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 use std::time::{Duration, Instant};
@@ -11,15 +10,13 @@ use super::loader::Loader;
 use super::state::{Frame, Shared, Stage, Wipe};
 use crate::build::Rig;
 use crate::error::Result;
+use crate::run::unless_given_up;
 
 /// In seconds: what the first picture after a move may take, and a later pass.
 const COARSE: f64 = 0.025;
 const PASS: f64 = 0.6;
 /// How often the scene's files are looked at.
 const WATCH: Duration = Duration::from_millis(400);
-
-/// Unwinds the tracer's threads.
-struct GivenUp;
 
 pub fn run<Never>(shared: &Shared, loader: &mut Loader) -> Result<Never> {
     let (mut loaded_wipe, mut last_look) = (None, Instant::now());
@@ -97,21 +94,15 @@ impl Tracer<'_> {
 
         // The first picture is always finished, or none would be while the camera keeps moving.
         let (is_stale, may_give_up) = (&self.shared.is_stale, last.is_some());
-        let progress = |_| {
-            if may_give_up && is_stale.load(Ordering::Relaxed) {
-                resume_unwind(Box::new(GivenUp));
-            }
-        };
+        let gives_up = |_| may_give_up && is_stale.load(Ordering::Relaxed);
         let start = Instant::now();
-        let traced = catch_unwind(AssertUnwindSafe(|| {
+        let is_finished = unless_given_up(gives_up, |progress| {
             for (cell, film) in cells.iter().zip(&mut frame.films) {
-                render(&cell.scene, &rig.camera(), &cell.uncropped(), samples.clone(), film, &progress);
+                render(&cell.scene, &rig.camera(), &cell.uncropped(), samples.clone(), film, progress);
             }
-        }));
-        match traced {
-            Err(cause) if cause.is::<GivenUp>() => return Ok(true),
-            Err(cause) => resume_unwind(cause),
-            Ok(()) => {}
+        });
+        if !is_finished {
+            return Ok(true);
         }
         let paths = frame.record.size[0] * frame.record.size[1] * samples.len();
         self.paths_per_second = paths as f64 / start.elapsed().as_secs_f64().max(1e-6);

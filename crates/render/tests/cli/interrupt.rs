@@ -160,6 +160,38 @@ fn a_time_limit_ends_a_render_that_then_resumes() {
 }
 
 #[test]
+fn a_time_limit_ends_a_load_that_would_take_minutes() {
+    let folder = Folder::new();
+    let sphere = |index| format!("[[objects]]\ntype = 'sphere'\nmaterial = {{ type = 'solved', alpha = 0.{index} }}\n");
+    folder.write("s.toml", (1000..9999).map(sphere).collect::<String>());
+    folder.assert_refuses("s.toml --time 0s --threads 1", &["ran out while the scene loaded", "more --time"]);
+}
+
+#[test]
+fn a_time_limit_ends_a_turntable_of_quick_frames() {
+    let folder = Folder::with_sheet();
+    let line = "s.toml -s 1 --turntable 100 --time 0s -o s.exr --resume";
+    assert_mentions(&folder.line(0, line), &["To go on"]);
+    folder.line(0, line);
+    assert_eq!(folder.listing(), ["s-0001.exr", "s-0002.exr", "s.toml"]);
+}
+
+/// The stand-in copies the first picture that it is given. At the next one it signals the render, and hangs.
+#[test]
+fn a_signal_ends_the_denoiser_and_keeps_the_samples() {
+    use std::os::unix::fs::PermissionsExt;
+    let folder = Folder::with_sheet();
+    let script = "#!/bin/sh\nif mkdir tried; then cp \"$8\" \"$6\"; else kill -TERM $PPID; exec sleep 3600; fi\n";
+    folder.write("oidn", script);
+    std::fs::set_permissions(folder.path("oidn"), std::fs::Permissions::from_mode(0o755)).unwrap();
+    for line in ["s.toml --denoise", "s.toml --denoise --resume", "denoise s.exr"] {
+        let message = folder.shell(1, &format!("rm -rf tried; export MICROFLAKE_OIDN=./oidn; render {line}"));
+        assert_mentions(&message, &["denoising was stopped"]);
+        assert_eq!(folder.samples("s.exr"), 100);
+    }
+}
+
+#[test]
 fn a_full_disk_leaves_the_last_good_file() {
     let folder = Folder::with_sheet();
     folder.line(0, "s.toml --output s.exr");

@@ -45,6 +45,20 @@ mod memory {
         folder.write("m.obj", "v 0 0 0\nv 1 0 0\nv 0 1 0\n".repeat(1_000_000) + &corners);
         assert_mentions(&within(&folder, "-d 40000", 1, "m.obj"), &["memory"]);
     }
+
+    #[test]
+    fn a_scene_that_cannot_be_parsed_in_memory_is_no_crash() {
+        let folder = Folder::new();
+        folder.write("s.xml", format!("<scene version='3.0.0'>{}</scene>", "<shape type='sphere'/>".repeat(200_000)));
+        folder.write("s.toml", "[[objects]]\ntype = 'sphere'\n".repeat(200_000));
+        folder.write(
+            "s.gltf",
+            format!(r#"{{"asset": {{"version": "2.0"}}, "nodes": [{}{{}}]}}"#, r#"{"name": "a"},"#.repeat(400_000)),
+        );
+        for line in ["s.xml", "s.toml", "s.gltf", "info s.xml", "convert s.xml -o t.toml"] {
+            assert_mentions(&within(&folder, "-d 40000", 1, line), &["memory"]);
+        }
+    }
 }
 
 #[test]

@@ -105,11 +105,14 @@ impl Record {
         };
         let spans: Vec<_> = (0..size[0] * size[1]).step_by(WAVE >> shift).map(span).collect();
         for lot in spans.chunks(LOT) {
-            let trace = |wave: &mut _, span: &Span| trial.trace_trial(wave, *span, Diary::new(regions.clone()));
+            let trace = |wave: &mut _, span: &Span| {
+                let steps = trial.trace_trial(wave, *span, Diary::new(regions.clone()));
+                // Gives the caller its chance to stop.
+                (job.progress)(0);
+                steps
+            };
             let steps: Vec<_> = lot.par_iter().with_min_len(2).map_init(|| trial.wave(&[]), trace).collect();
             steps.iter().for_each(|steps| lessons.add_wave(steps, shift));
-            // Gives the caller its chance to stop.
-            (job.progress)(0);
         }
 
         let guide = Arc::new(lessons.guide(regions, round == 0));
