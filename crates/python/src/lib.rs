@@ -6,6 +6,7 @@ mod caller;
 mod host;
 mod material;
 mod picture;
+mod pools;
 mod theory;
 mod values;
 

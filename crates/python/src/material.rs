@@ -13,7 +13,6 @@ use pyo3::prelude::*;
 use rayon::prelude::*;
 
 use crate::arrays::{Fault, Numbers, View, fill, uniform};
-use crate::caller::Caller;
 use crate::host::Host;
 use crate::{Error, raised, values};
 
@@ -41,22 +40,23 @@ impl ViewArguments<'_> {
 type Report = (Vec<(String, String, String)>, Option<String>, String);
 
 impl Compiled {
-    fn run<T: Send>(
-        &self,
-        py: Python,
-        stop: &Stop,
-        work: impl FnOnce(&dyn Material, &Caller) -> T + Send,
-    ) -> PyResult<T> {
-        let host = Host { functions: &self.functions, stop: stop.clone(), ..Host::default() };
-        let outcome = host.run(py, |caller| {
-            let build = || embedding::material(&self.table, &caller.registry(self.functions.len())).map(|own| own.0);
-            Ok(work(&*self.built.clone().map_or_else(build, Ok)?, caller))
-        });
-        outcome?.map_err(raised)
+    /// Gives the material on any thread, with its functions bound to this host.
+    fn builder(&self, host: &Host) -> impl FnOnce() -> Result<Arc<dyn Material>, microflake_render::Error> + use<> {
+        let source = self.built.clone().ok_or_else(|| (self.table.clone(), host.caller.registry(self.functions.len())));
+        move || source.or_else(|(table, registry)| embedding::material(&table, &registry).map(|(material, _)| material))
     }
 
-    fn answer(&self, py: Python, work: impl FnOnce(&dyn Material) -> Result<(), Fault> + Send) -> PyResult<()> {
-        self.run(py, &Stop::default(), |material, _| work(material))?.map_err(refused)
+    /// Runs work that evaluates the material about this many times.
+    fn answer(
+        &self,
+        py: Python,
+        evaluations: usize,
+        work: impl FnOnce(&dyn Material, &Stop) -> Result<(), Fault> + Send,
+    ) -> PyResult<()> {
+        let mut host = Host::new(&self.functions, evaluations);
+        let build = self.builder(&host);
+        let stop = host.stop.clone();
+        host.run(py, || build().map(|material| work(&*material, &stop)))?.map_err(raised)?.map_err(refused)
     }
 }
 
@@ -69,16 +69,19 @@ impl Compiled {
     #[new]
     fn new(py: Python, table: &Bound<PyAny>) -> PyResult<Self> {
         let mut functions = Vec::new();
-        let (table, count) = (values::value(table, "material", &mut functions)?, functions.len());
-        let host = Host { functions: &functions, ..Host::default() };
+        let table = values::value(table, "material", &mut functions)?;
+        let mut host = Host::new(&functions, 0);
+        let registry = host.caller.registry(functions.len());
+        let copy = table.clone();
         let (material, warnings) =
-            host.run(py, |caller| embedding::material(&table, &caller.registry(count)))?.map_err(raised)?;
-        Ok(Self { table, functions, built: (count == 0).then_some(material), warnings })
+            host.run_detached(py, move || embedding::material(&copy, &registry))?.map_err(raised)?;
+        let built = functions.is_empty().then_some(material);
+        Ok(Self { table, functions, built, warnings })
     }
 
     fn eval(&self, py: Python, view: ViewArguments, wo: Numbers, mut out: PyReadwriteArray1<f32>) -> PyResult<()> {
         let (view, wo, out) = (view.view()?, wo.rows()?, out.as_slice_mut()?.as_chunks_mut().0);
-        self.answer(py, |material| {
+        self.answer(py, out.len(), |material, _| {
             let ask = |batch: &mut Batch, range: std::ops::Range<usize>| {
                 batch.evaluates = true;
                 if material.is_stochastic() {
@@ -96,7 +99,7 @@ impl Compiled {
             (batch.evaluates, batch.pdf_only) = (true, true);
             wo.read_directions(range, &mut batch.light).map_err(|row| ("wo", row))
         };
-        self.answer(py, |material| fill(material, view, out, ask, |batch, i| [batch.light_pdf[i]]))
+        self.answer(py, out.len(), |material, _| fill(material, view, out, ask, |batch, i| [batch.light_pdf[i]]))
     }
 
     /// Each row gets `wo`, the weight, the pdf and eta.
@@ -122,23 +125,27 @@ impl Compiled {
             let (wo, weight) = (batch.wo.get(i), batch.weight.get(i));
             [wo.x, wo.y, wo.z, weight.x, weight.y, weight.z, batch.pdf[i], batch.eta[i]]
         };
-        self.answer(py, |material| fill(material, view, out, ask, answer))
+        self.answer(py, out.len(), |material, _| fill(material, view, out, ask, answer))
     }
 
     fn albedo(&self, py: Python, view: ViewArguments, samples: u32, mut out: PyReadwriteArray1<f32>) -> PyResult<()> {
-        let (view, out, stop) = (view.view()?, out.as_slice_mut()?.as_chunks_mut().0, Stop::default());
-        let work = |material: &dyn Material, _: &Caller| {
+        let view = view.view()?;
+        let out = out.as_slice_mut()?.as_chunks_mut().0;
+        // Each row is one thread's work, so few rows gain nothing from many threads.
+        self.answer(py, out.len() * (samples as usize).min(1024), |material, stop| {
             out.par_iter_mut().enumerate().try_for_each_init(Box::<Batch>::default, |batch, (row, out)| {
-                *out = albedo(material, view, row, samples, batch, &stop)?.into();
+                *out = albedo(material, view, row, samples, batch, stop)?.into();
                 Ok(())
             })
-        };
-        self.run(py, &stop, work)?.map_err(refused)
+        })
     }
 
     fn check(&self, py: Python) -> PyResult<Report> {
-        let report =
-            self.run(py, &Stop::default(), |material, caller| caller.replayed(|| validate::check(material)))?;
+        let mut host = Host::new(&self.functions, 0);
+        let build = self.builder(&host);
+        let caller = host.caller.clone();
+        let check = move || build().map(|material| caller.replayed(|| validate::check(&*material)));
+        let report = host.run_detached(py, check)?.map_err(raised)?;
         let failure = |own: &validate::Failure| (own.place.clone(), own.finding.clone(), format!("{:?}", own.cause));
         let cause = report.likely_cause().map(|cause| format!("{cause:?}"));
         Ok((report.failures().iter().map(failure).collect(), cause, report.to_string()))
@@ -178,12 +185,13 @@ fn albedo(
 #[pyfunction]
 pub fn plot(py: Python, tables: Vec<(String, Bound<PyAny>)>, angles: Vec<f64>, paths: Vec<PathBuf>) -> PyResult<()> {
     let mut functions = Vec::new();
-    let tables = tables.iter().map(|(label, table)| Ok((&**label, values::value(table, label, &mut functions)?)));
-    let (tables, count) = (tables.collect::<PyResult<Vec<_>>>()?, functions.len());
-    let host = Host { functions: &functions, threads: Some(0), ..Host::default() };
-    let measured = host.run(py, |caller| {
-        let registry = caller.registry(count);
-        let materials = tables.iter().map(|(label, table)| Ok((*label, embedding::material(table, &registry)?.0)));
+    let tables = tables.iter().map(|(label, table)| Ok((label.clone(), values::value(table, label, &mut functions)?)));
+    let tables = tables.collect::<PyResult<Vec<_>>>()?;
+    let mut host = Host::new(&functions, 0);
+    let caller = host.caller.clone();
+    let registry = caller.registry(functions.len());
+    let measured = host.run_detached(py, move || {
+        let materials = tables.iter().map(|(label, table)| Ok((&**label, embedding::material(table, &registry)?.0)));
         let materials = materials.collect::<Result<Vec<_>, microflake_render::Error>>()?;
         caller.replayed(|| embedding::Comparison::new(&materials, &angles, &str::to_owned))
     });

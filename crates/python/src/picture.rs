@@ -4,7 +4,8 @@ use std::path::PathBuf;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use microflake_render::description::Description;
-use microflake_render::{Layer, Render, Scene, Stop};
+use microflake_render::embedding::{self, Outputs};
+use microflake_render::{Layer, Render, Scene};
 use numpy::{PyArray1, PyArray3, PyArrayMethods};
 use pyo3::prelude::*;
 
@@ -27,24 +28,36 @@ pub fn render<'py>(
     progress: Bound<PyAny>,
 ) -> PyResult<Picture<'py>> {
     let mut functions = Vec::new();
-    let edits = edits.iter().map(|(key, value)| Ok((key, values::value(value, key, &mut functions)?)));
-    let (edits, count) = (edits.collect::<PyResult<Vec<_>>>()?, functions.len());
-    let (stop, done) = (Stop::default(), AtomicU64::new(0));
+    let edits = edits.iter().map(|(key, value)| Ok((key.clone(), values::value(value, key, &mut functions)?)));
+    let edits = edits.collect::<PyResult<Vec<_>>>()?;
+    let has_functions = !functions.is_empty();
+    let outputs = py.detach(|| Outputs::claim(outputs)).map_err(raised)?;
+
+    let done = AtomicU64::new(0);
     let tick = || progress.call1((f64::from_bits(done.load(Ordering::Relaxed)),)).map(drop);
-    let host = Host { functions: &functions, stop: stop.clone(), threads, tick: Some(&tick) };
-    let outcome = host.run(py, |caller| {
+    let mut host = Host::new(&functions, usize::MAX);
+    host.threads = threads.unwrap_or(host.threads);
+    host.tick = Some(&tick);
+    let registry = host.caller.registry(functions.len());
+    let load = move || {
         let mut description = path.map_or(Ok(Description::default()), Description::open)?;
         for (key, value) in edits {
-            description.set(key, value)?;
+            description.set(&key, value)?;
         }
-        let scene = Scene::build(&description, &caller.registry(count))?;
+        Scene::build(&description, &registry)
+    };
+    let scene = host.run_detached(py, load)?.map_err(raised)?;
+    outputs.refuse_inputs(&scene).map_err(raised)?;
+
+    let stop = host.stop.clone();
+    let outcome = host.run(py, || {
         let mut render = Render::new(&scene)?;
+        if has_functions {
+            embedding::expect_abort(&mut render);
+        }
         // The bits of positive numbers rise with them.
         render.run(&stop, |share| _ = done.fetch_max(share.to_bits(), Ordering::Relaxed));
-        // After Ctrl-C the samples are kept, but a function that failed has given black.
-        if count == 0 || !microflake_render::embedding::is_requested(&stop) {
-            outputs.iter().try_for_each(|path| render.save(path))?;
-        }
+        outputs.save(&render)?;
         let layers: Vec<_> = LAYERS.into_iter().filter_map(|layer| Some((layer, render.layer(layer)?))).collect();
         Ok((render.size(), layers, [scene.warnings(), &render.warnings()].concat()))
     });

@@ -1,6 +1,8 @@
 import os
 import runpy
 import signal
+import subprocess
+import sys
 from pathlib import Path
 
 import microflake
@@ -44,6 +46,84 @@ def test_a_dict_gives_layers_files_and_progress(tmp_path):
 def test_ctrl_c_stops_a_render_that_would_take_hours():
     with pytest.raises(KeyboardInterrupt):
         microflake.render(SCENE, samples=1 << 30, progress=lambda share: os.kill(os.getpid(), signal.SIGINT))
+
+
+def test_ctrl_c_in_a_function_saves_only_whole_passes(tmp_path):
+    shares = [0.0]
+    calls = []
+
+    def grey(wi, wo):
+        calls.append(1)
+        if shares[-1] > 0 and len(calls) > 200:
+            signal.raise_signal(signal.SIGINT)
+        return 0.5 / np.pi * wo[:, 2]
+
+    # The sphere fills the picture, and shows its albedo in a white furnace.
+    furnace = SCENE | {"lights": [], "environment": {"radiance": 1}}
+    options = {"set": {"camera.fov": 5}, "output": tmp_path / "a.exr", "threads": 1, "progress": shares.append}
+    with pytest.raises(KeyboardInterrupt):
+        microflake.render(furnace, 1 << 30, material=grey, **options)
+    np.testing.assert_allclose(np.array(mi.Bitmap(str(tmp_path / "a.exr"))), 0.5, rtol=1e-4)
+
+
+def test_ctrl_c_stops_a_load_that_would_take_minutes():
+    script = """
+import microflake, signal
+signal.signal(signal.SIGINT, signal.default_int_handler)
+spheres = [{"type": "sphere", "material": {"type": "solved", "alpha": 0.1 + i / 1e4}} for i in range(9000)]
+microflake.render({"objects": spheres}, threads=1, progress=lambda share: signal.raise_signal(signal.SIGINT))
+"""
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=False)
+    assert "KeyboardInterrupt" in done.stderr
+
+
+@pytest.mark.parametrize(("name", "problem"), [("missing/a.exr", "cannot be written"), ("a.tif", "the format")])
+def test_an_output_is_checked_before_the_render(tmp_path, name, problem):
+    with pytest.raises(microflake.Error, match=problem):
+        microflake.render(SCENE, material=lambda wi, wo: pytest.fail("it was traced"), output=tmp_path / name)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="threads are listed in /proc")
+def test_calls_share_their_threads():
+    threads = []
+
+    def noted(wi, wo):
+        threads.append(set(os.listdir("/proc/self/task")))
+        return paper(wi, wo)
+
+    for _ in range(2):
+        threads.clear()
+        before = set(os.listdir("/proc/self/task"))
+        microflake.material(noted).eval([0, 0, 1], [0, 0, 1])
+        microflake.render(SCENE, 1, material=noted)
+    assert threads and all(during <= before for during in threads)
+
+
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork")
+@pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
+def test_a_forked_process_and_a_function_get_threads_of_their_own():
+    white = microflake.material("lambertian")
+    nested = microflake.material(lambda wi, wo: white.eval(wi, wo))
+    up = np.tile([0, 0, 1], (5000, 1))
+    np.testing.assert_allclose(nested.eval(up, up), 1 / np.pi, rtol=1e-5)
+    child = os.fork()
+    if child == 0:
+        os._exit(0 if np.allclose(white.eval(up, up), 1 / np.pi) else 1)
+    assert os.waitpid(child, 0)[1] == 0
+
+
+def test_a_negative_function_is_warned_of_once():
+    with pytest.warns(UserWarning, match="no BRDF is negative") as caught:
+        microflake.render(SCENE, 16, material=lambda wi, wo: -0.1 * wo[:, 2])
+    assert sum("no BRDF is negative" in str(warning.message) for warning in caught) == 1
+
+
+def test_a_dict_that_doubles_at_each_level_is_refused():
+    table = {"type": "lambertian"}
+    for _ in range(28):
+        table = {"type": "mix", "first": table, "second": table}
+    with pytest.raises(microflake.Error, match="combine fewer"):
+        microflake.material(table)
 
 
 def test_mistakes_and_warnings():

@@ -1,8 +1,9 @@
 """Materials over arrays."""
 
+import itertools
 import os
 import warnings
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -13,6 +14,9 @@ from ._arrays import Floats, Numbers, common_shape, flat, real, refusal, shares,
 
 Brdf: TypeAlias = Callable[[Floats, Floats], npt.ArrayLike]
 MOST_LEVELS = 32
+MOST_VALUES = 100_000
+"""In one material or texture. A dict that is used twice at each level would take for ever to copy."""
+ROUNDING = 1e-6
 MIDDLE = (0.5, 0.5)
 
 
@@ -138,6 +142,7 @@ class _Checked:
 
     def __init__(self, function: Brdf) -> None:
         self.function, self.name = function, getattr(function, "__name__", "function")
+        self.was_negative = False
 
     def __repr__(self) -> str:
         return str(self.name)
@@ -147,21 +152,29 @@ class _Checked:
         values = real(f"{self.name}(wi, wo)", self.function(wi, wo))
         if values.shape not in ((count,), (count, 1), (count, 3)):
             raise refusal(f"`{self.name}` returned the shape {values.shape}", f"return ({count},) or ({count}, 3)")
+        if not self.was_negative and np.any(values < -ROUNDING):
+            self.was_negative = True
+            remedy = "no BRDF is negative, so check its signs or clamp it at 0"
+            warnings.warn(f"`{self.name}` returned {np.nanmin(values):.3g}; {remedy}", stacklevel=4)
         return np.array(np.broadcast_to(values.reshape(count, -1), (count, 3)), np.float32, order="C")
 
 
-def plain(value: object, levels: int = 0) -> Any:
+def plain(value: object, levels: int = 0, counter: Iterator[int] | None = None) -> Any:
     """In the few types that the compiled code takes. A key whose value is None is left out."""
     if levels > MOST_LEVELS:
         raise refusal("the keys or lists are nested too deeply", f"keep to {MOST_LEVELS} levels")
+    if counter is not None and next(counter) > MOST_VALUES:
+        raise refusal(f"a material or texture holds over {MOST_VALUES} values", "combine fewer in it")
     if isinstance(value, Material):
-        return plain(value._table, levels)
+        return plain(value._table, levels, counter)
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
     if isinstance(value, Mapping):
-        return {str(key): plain(entry, levels + 1) for key, entry in value.items() if entry is not None}
+        if counter is None and ("product" in value or isinstance(value.get("type"), str)):
+            counter = itertools.count()
+        return {str(key): plain(entry, levels + 1, counter) for key, entry in value.items() if entry is not None}
     if isinstance(value, list | tuple):
-        return [plain(entry, levels + 1) for entry in value]
+        return [plain(entry, levels + 1, counter) for entry in value]
     if isinstance(value, os.PathLike):
         return os.fspath(value)
     if isinstance(value, str | int | float | _Checked):
