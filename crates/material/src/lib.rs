@@ -29,6 +29,8 @@ mod parameter;
 mod point;
 mod random;
 mod range;
+#[doc(hidden)]
+pub mod shading_normal;
 mod solver;
 mod texture;
 pub mod theory;

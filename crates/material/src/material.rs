@@ -72,8 +72,17 @@ pub trait Material: Send + Sync {
 
     /// What lies behind the front, if the surface is the boundary of a solid. The tracer keeps track of the solids that
     /// a path is in, absorbs light along the way, and sets [`Point::outer_ior`].
+    ///
+    /// A see-through material with an index of 1 bounds a mere volume: its absorption adds to that of whatever it
+    /// overlaps, and the index there stays as it is.
     fn interior(&self) -> Option<Interior> {
         None
+    }
+
+    /// Whether the light that crosses the surface keeps any of its direction, as in glass and unlike in paper.
+    #[doc(hidden)]
+    fn has_glossy_transmission(&self) -> bool {
+        self.transmits()
     }
 
     /// `eval`, `pdf` and `sample` for many points in one call. The built-in models run this on SIMD lanes.

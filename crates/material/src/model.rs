@@ -47,6 +47,8 @@ pub(crate) trait Model<const N: usize> {
     type Local<R: Lanes>;
     const STOCHASTIC: bool = false;
     const TRANSMITS: bool = false;
+    /// Whether all that it transmits is diffuse.
+    const DIFFUSE_TRANSMISSION: bool = false;
     const SPECULAR: bool = false;
 
     fn parameters(&self) -> [&Parameter; N];
@@ -248,6 +250,10 @@ macro_rules! material_from_model {
 
                 fn transmits(&self) -> bool {
                     <Self as model::Model<_>>::TRANSMITS
+                }
+
+                fn has_glossy_transmission(&self) -> bool {
+                    self.transmits() && !<Self as model::Model<_>>::DIFFUSE_TRANSMISSION
                 }
 
                 fn is_specular(&self) -> bool {

@@ -25,6 +25,12 @@ pub struct Point {
     pub alpha: f32,
     /// The refractive index of the medium on the surface's front, whichever side `wi` is on.
     pub outer_ior: f32,
+    /// 1 if v grows along `normal x tangent` on the front, and -1 if the texture is mirrored.
+    pub(crate) handedness: f32,
+    /// The shading normal before normal and bump mapping, in the local frame.
+    pub(crate) unmapped_normal: Vec3,
+    /// The true direction to the viewer minus `wi`, where the tracer has bent that to suit a mapped normal.
+    pub(crate) wi_offset: Vec3,
 }
 
 impl Point {
@@ -41,6 +47,9 @@ impl Point {
             colour: Vec3::ONE,
             alpha: 1.0,
             outer_ior: 1.0,
+            handedness: 1.0,
+            unmapped_normal: Vec3::Z,
+            wi_offset: Vec3::ZERO,
         }
     }
 }
@@ -67,6 +76,9 @@ pub struct Sites {
     pub colour: Column3<BATCH>,
     pub alpha: Column<f32, BATCH>,
     pub outer_ior: Column<f32, BATCH>,
+    pub handedness: Column<f32, BATCH>,
+    pub unmapped_normal: Column3<BATCH>,
+    pub wi_offset: Column3<BATCH>,
 }
 
 impl Sites {
@@ -84,6 +96,9 @@ impl Sites {
             colour: Column3::splat(at.colour),
             alpha: Column::splat(at.alpha),
             outer_ior: Column::splat(at.outer_ior),
+            handedness: Column::splat(at.handedness),
+            unmapped_normal: Column3::splat(at.unmapped_normal),
+            wi_offset: Column3::splat(at.wi_offset),
         }
     }
 
@@ -99,6 +114,9 @@ impl Sites {
             colour: self.colour.get(i),
             alpha: self.alpha[i],
             outer_ior: self.outer_ior[i],
+            handedness: self.handedness[i],
+            unmapped_normal: self.unmapped_normal.get(i),
+            wi_offset: self.wi_offset.get(i),
         }
     }
 }

@@ -68,6 +68,14 @@ pub(crate) enum Crowd<'a> {
 }
 
 impl Crowd<'_> {
+    /// Only for a combination that says that it varies.
+    pub fn point(&self, i: usize) -> Point {
+        match self {
+            Self::One(at) => **at,
+            Self::Many { sites, .. } => sites.point(i),
+        }
+    }
+
     pub fn look_up(&self, parameter: &Parameter) -> Each<Vec3> {
         match (self, parameter.constant()) {
             (Self::One(at), _) => Each::from_elem(parameter.at(at), 1),
@@ -206,5 +214,8 @@ impl Sites {
         self.true_normal.set(k, from.true_normal.get(i) * turn);
         self.colour.set(k, from.colour.get(i));
         self.alpha[k] = from.alpha[i];
+        self.handedness[k] = from.handedness[i];
+        self.unmapped_normal.set(k, from.unmapped_normal.get(i));
+        self.wi_offset.set(k, from.wi_offset.get(i));
     }
 }

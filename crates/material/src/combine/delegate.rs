@@ -35,6 +35,10 @@ macro_rules! material_by_delegation {
                     inner(self).transmits()
                 }
 
+                fn has_glossy_transmission(&self) -> bool {
+                    inner(self).has_glossy_transmission()
+                }
+
                 fn is_specular(&self) -> bool {
                     inner(self).is_specular()
                 }

@@ -103,6 +103,13 @@ impl<C: Combination> Material for Combined<C> {
         self.0.transmitting()
     }
 
+    fn has_glossy_transmission(&self) -> bool {
+        // A combination may transmit although no part does, as a frosted pane mirrors a lobe to its far side.
+        let is_diffuse =
+            self.0.parts().any(Material::transmits) && !self.0.parts().any(Material::has_glossy_transmission);
+        self.transmits() && !is_diffuse
+    }
+
     fn is_specular(&self) -> bool {
         self.0.parts().all(Material::is_specular)
     }

@@ -23,6 +23,7 @@ impl Translucent {
 impl Model<1> for Translucent {
     type Local<R: Lanes> = V3<R>;
     const TRANSMITS: bool = true;
+    const DIFFUSE_TRANSMISSION: bool = true;
 
     #[inline(always)]
     fn parameters(&self) -> [&Parameter; 1] {

@@ -45,6 +45,8 @@ fn materials(albedo: &Parameter, alpha: &Parameter) -> Vec<(&'static str, Box<dy
         ("sides", Box::new(Sides::new(shared(Lambertian::new(c())), shared(glass())))),
         ("coated", Box::new(Coated::new(shared(Quadratic::new(c())), 1.5).with_alpha(a()))),
         ("coated glass", Box::new(Coated::new(shared(glass().with_alpha(a())), 1.3))),
+        ("leaf", Box::new(Principled::new(c(), 0.0, 0.4).with_diffuse_transmission(0.5, c()))),
+        ("dull glass", Box::new(principled.clone().with_specular(0.5, c()).with_volume(Vec3::ZERO))),
         (
             "principled",
             Box::new(principled.with_anisotropy(0.5, Vec2::ONE).with_sheen(c(), 0.5).with_clearcoat(c(), 0.2)),
@@ -87,7 +89,8 @@ fn every_instruction_set_matches_the_scalar_methods() {
     let textured = (checker(COLOUR, Vec3::ONE), checker(Vec3::new(0.1, 0.4, 0.0), Vec3::splat(1.5)));
     for (albedo, alpha) in [(1.0.into(), 1.0.into()), (COLOUR.into(), Vec2::new(0.2, 0.6).into()), textured] {
         for (name, material) in materials(&albedo, &alpha) {
-            assert_eq!(material.is_textured(), albedo.constant().is_none(), "{name}");
+            // A turned tangent depends on how the texture coordinates run.
+            assert_eq!(material.is_textured(), albedo.constant().is_none() || name == "principled", "{name}");
             for simd in Simd::available() {
                 let mut differing = 0;
                 for len in (0..=BATCH).step_by(3).chain([BATCH]) {

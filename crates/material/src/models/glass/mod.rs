@@ -1,5 +1,6 @@
 mod rough;
 mod smooth;
+mod specular;
 mod thin;
 mod walk;
 
@@ -8,8 +9,10 @@ use std::sync::Arc;
 use glam::Vec3;
 
 pub(super) use rough::Interface;
+use specular::Specular;
 
 use crate::combine::{Combined, material_by_delegation};
+use crate::fresnel::dielectric;
 use crate::lanes::{Lanes, V3};
 use crate::model::View;
 use crate::range::Range;
@@ -29,6 +32,9 @@ struct Keys {
     outer_ior: Option<f32>,
     tint: Parameter,
     reflectance: Parameter,
+    /// Whether `reflectance` is glTF's specular colour, and `specular` its strength.
+    has_specular: bool,
+    specular: Parameter,
     alpha: Parameter,
     slopes: Slopes,
     shadowing: Shadowing,
@@ -46,6 +52,8 @@ impl Glass {
             outer_ior: None,
             tint: 1.0.into(),
             reflectance: 1.0.into(),
+            has_specular: false,
+            specular: 1.0.into(),
             alpha: 0.0.into(),
             slopes: Slopes::Ggx,
             shadowing: Shadowing::Correlated,
@@ -69,6 +77,12 @@ impl Glass {
     /// Multiplies the light that is reflected, on either side.
     pub fn with_reflectance(self, reflectance: impl Into<Parameter>) -> Self {
         Keys { reflectance: reflectance.into().within(Range::GAIN), ..self.keys }.build()
+    }
+
+    /// Changes Fresnel's reflectance as glTF does: `strength` multiplies all of it, and `colour` that head on.
+    pub(super) fn with_specular(self, strength: Parameter, colour: Parameter) -> Self {
+        let specular = strength.within(Range::ALBEDO);
+        Keys { has_specular: true, specular, reflectance: colour.within(Range::GAIN), ..self.keys }.build()
     }
 
     /// Makes the surface rough. A constant 0 is smooth.
@@ -143,17 +157,37 @@ impl Keys {
 struct Tints<R> {
     reflected: V3<R>,
     transmitted: V3<R>,
+    eta: R,
+    specular: Option<Specular<R>>,
 }
 
 impl<R: Lanes> Tints<R> {
     /// Radiance that crosses the surface changes by `1 / eta^2`.
     #[inline(always)]
-    fn new(tint: V3<R>, reflectance: V3<R>, eta: R) -> Self {
-        Self { reflected: reflectance, transmitted: tint * eta.square().recip() }
+    fn new(keys: &Keys, [tint, reflectance, strength]: [V3<R>; 3], eta: R) -> Self {
+        let transmitted = tint * eta.square().recip();
+        if keys.has_specular {
+            let specular = Some(Specular::new(eta, reflectance, strength.x));
+            return Self { reflected: V3::splat(eta.lit(1.0)), transmitted, eta, specular };
+        }
+        Self { reflected: reflectance, transmitted, eta, specular: None }
+    }
+
+    /// The share that a facet reflects, where Fresnel's formula gives `exact`.
+    #[inline(always)]
+    fn reflected_share(&self, exact: R) -> R {
+        if let Some(specular) = &self.specular { specular.reflectance(exact).max_element() } else { exact }
     }
 
     #[inline(always)]
-    fn towards(&self, wo: V3<R>) -> V3<R> {
-        V3::select(wo.z.below(0.0), self.transmitted, self.reflected)
+    fn towards(&self, wi: V3<R>, wo: V3<R>) -> V3<R> {
+        let mut reflected = self.reflected;
+        if let Some(specular) = &self.specular {
+            // The brightest channel is in the share already.
+            let colour = specular.reflectance(dielectric((wi + wo).length_squared().sqrt() * 0.5, self.eta).0);
+            let brightest = colour.max_element();
+            reflected = V3::select(brightest.above(1e-12), colour * brightest.recip(), reflected);
+        }
+        V3::select(wo.z.below(0.0), self.transmitted, reflected)
     }
 }

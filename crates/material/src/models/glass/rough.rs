@@ -35,13 +35,13 @@ impl<R: Lanes> Interface<R> {
 
     /// The density with which a ray from `wi` goes on along `wo`, times `sigma`. `refracts` says in which way.
     #[inline(always)]
-    pub(super) fn phase(&self, wi: V3<R>, wo: V3<R>, refracts: R::Mask) -> R {
+    pub(super) fn phase(&self, tints: &Tints<R>, wi: V3<R>, wo: V3<R>, refracts: R::Mask) -> R {
         let eta = R::select(refracts, self.eta, self.eta.lit(1.0));
         let half = wo.fma(eta, wi);
         let shrink = half.length_squared().at_least(1e-20).recip();
         let m = half * R::select(eta.above(1.0), -shrink.sqrt(), shrink.sqrt());
         let (cos_i, cos_o) = (wi.dot(m), wo.dot(m));
-        let reflectance = dielectric(cos_i.at_least(0.0), self.eta).0;
+        let reflectance = tints.reflected_share(dielectric(cos_i.at_least(0.0), self.eta).0);
         let share = R::select(refracts, reflectance.complement() * (-cos_o).at_least(0.0), reflectance * cos_o.abs());
         share * cos_i.at_least(0.0) * self.surface.d(m) * eta * eta * shrink
     }
@@ -58,13 +58,13 @@ pub(super) struct Local<R: Lanes> {
 
 impl<R: Lanes> Local<R> {
     #[inline(always)]
-    pub fn new(keys: &Keys, [tint, reflectance, alpha]: [V3<R>; 3], view: View<R>) -> Self {
+    pub fn new(keys: &Keys, [tint, reflectance, specular, alpha]: [V3<R>; 4], view: View<R>) -> Self {
         let eta = keys.eta(view);
         let surface = keys.slopes.with_alpha(alpha);
         Self {
             lambda_i: surface.lambda(view.wi),
             interface: Interface { surface, eta },
-            tints: Tints::new(tint, reflectance, eta),
+            tints: Tints::new(keys, [tint, reflectance, specular], eta),
             absent: (eta - 1.0).abs().below(1e-4),
         }
     }
@@ -72,7 +72,8 @@ impl<R: Lanes> Local<R> {
     /// The density of `wo` after the first collision.
     #[inline(always)]
     pub fn first_density(&self, wi: V3<R>, wo: V3<R>) -> R {
-        (self.interface.phase(wi, wo, wo.z.below(0.0)) / (wi.z * (self.lambda_i + 1.0))).only(!self.absent)
+        let phase = self.interface.phase(&self.tints, wi, wo, wo.z.below(0.0));
+        (phase / (wi.z * (self.lambda_i + 1.0))).only(!self.absent)
     }
 
     /// The chance that the ray then leaves.
@@ -85,7 +86,7 @@ impl<R: Lanes> Local<R> {
     #[inline(always)]
     pub fn bounce(&self, wi: V3<R>, wo: V3<R>, share: R, pdf: R) -> Bounce<R> {
         let wo = V3::select(self.absent, -wi, wo);
-        let weight = self.tints.towards(wo) * R::select(self.absent, share.lit(1.0), share);
+        let weight = self.tints.towards(wi, wo) * R::select(self.absent, share.lit(1.0), share);
         Bounce { wo, weight, pdf: Some(R::select(self.absent, pdf.lit(f32::INFINITY), pdf)) }
     }
 }
@@ -93,17 +94,17 @@ impl<R: Lanes> Local<R> {
 /// The first order alone, without noise.
 pub(super) struct Single(pub Keys);
 
-impl Model<3> for Single {
+impl Model<4> for Single {
     type Local<R: Lanes> = Local<R>;
     const TRANSMITS: bool = true;
 
     #[inline(always)]
-    fn parameters(&self) -> [&Parameter; 3] {
-        [&self.0.tint, &self.0.reflectance, &self.0.alpha]
+    fn parameters(&self) -> [&Parameter; 4] {
+        [&self.0.tint, &self.0.reflectance, &self.0.specular, &self.0.alpha]
     }
 
     #[inline(always)]
-    fn local<R: Lanes>(&self, values: [V3<R>; 3], view: View<R>) -> Local<R> {
+    fn local<R: Lanes>(&self, values: [V3<R>; 4], view: View<R>) -> Local<R> {
         Local::new(&self.0, values, view)
     }
 
@@ -114,7 +115,7 @@ impl Model<3> for Single {
 
     #[inline(always)]
     fn value<R: Lanes>(&self, local: &Local<R>, wi: V3<R>, wo: V3<R>, _: &mut Stream<R>) -> V3<R> {
-        local.tints.towards(wo) * (local.first_density(wi, wo) * local.first_escape(self.0.shadowing, wo))
+        local.tints.towards(wi, wo) * (local.first_density(wi, wo) * local.first_escape(self.0.shadowing, wo))
     }
 
     #[inline(always)]
@@ -125,7 +126,7 @@ impl Model<3> for Single {
     #[inline(always)]
     fn bounce<R: Lanes>(&self, local: &Local<R>, wi: V3<R>, random: &mut Stream<R>) -> Bounce<R> {
         let Fork { reflectance, reflected, refracted } = local.interface.fork(wi, random);
-        let reflects = random.uniform().lt(reflectance);
+        let reflects = random.uniform().lt(local.tints.reflected_share(reflectance));
         // A ray that heads for the side that it is not on must collide again.
         let wo = V3::select(reflects, reflected.only(reflected.z.above(0.0)), refracted.only(refracted.z.below(0.0)));
         local.bounce(wi, wo, local.first_escape(self.0.shadowing, wo), local.first_density(wi, wo))

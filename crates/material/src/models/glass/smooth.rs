@@ -12,20 +12,20 @@ pub(super) struct Local<R> {
     tints: Tints<R>,
 }
 
-impl Model<2> for Smooth {
+impl Model<3> for Smooth {
     type Local<R: Lanes> = Local<R>;
     const TRANSMITS: bool = true;
     const SPECULAR: bool = true;
 
     #[inline(always)]
-    fn parameters(&self) -> [&Parameter; 2] {
-        [&self.0.tint, &self.0.reflectance]
+    fn parameters(&self) -> [&Parameter; 3] {
+        [&self.0.tint, &self.0.reflectance, &self.0.specular]
     }
 
     #[inline(always)]
-    fn local<R: Lanes>(&self, [tint, reflectance]: [V3<R>; 2], view: View<R>) -> Local<R> {
+    fn local<R: Lanes>(&self, values: [V3<R>; 3], view: View<R>) -> Local<R> {
         let eta = self.eta(view);
-        Local { eta, tints: Tints::new(tint, reflectance, eta) }
+        Local { eta, tints: Tints::new(&self.0, values, eta) }
     }
 
     #[inline(always)]
@@ -37,8 +37,9 @@ impl Model<2> for Smooth {
     fn bounce<R: Lanes>(&self, local: &Local<R>, wi: V3<R>, random: &mut Stream<R>) -> Bounce<R> {
         let (reflectance, cos_t) = dielectric(wi.z, local.eta);
         let refracted = V3::new(-wi.x / local.eta, -wi.y / local.eta, -cos_t);
-        let wo = V3::select(random.pair()[0].lt(reflectance), mirrored(wi), refracted);
-        Bounce::delta(wo, local.tints.towards(wo))
+        let reflects = random.pair()[0].lt(local.tints.reflected_share(reflectance));
+        let wo = V3::select(reflects, mirrored(wi), refracted);
+        Bounce::delta(wo, local.tints.towards(wi, wo))
     }
 }
 

@@ -2,53 +2,71 @@
 
 use glam::Vec3;
 
-use super::Keys;
+use super::{Keys, Specular};
 use crate::combine::{Combination, Crowd, Each, Need, Query, Question};
 use crate::fresnel::dielectric;
-use crate::lanes::{Lanes, Real, V3};
+use crate::lanes::{Lanes, V3};
 use crate::model::{Bounce, Model, SeeThrough, View, material_from_model, mirrored};
 use crate::random::Stream;
 use crate::{Material, Microfacet, Parameter, Random, Sample};
 
-/// What both faces reflect, with all the reflections between them: a geometric series.
+/// How a pane shares out the light at one angle.
+pub(super) struct Local<R> {
+    /// The share that is reflected, with all the reflections between the two faces.
+    share: R,
+    /// What multiplies that share.
+    reflected: V3<R>,
+    /// What multiplies the rest.
+    transmitted: V3<R>,
+}
+
+impl<R: Lanes> Local<R> {
+    #[inline(always)]
+    fn new(keys: &Keys, [tint, reflectance, strength]: [V3<R>; 3], cosine: R, outer_ior: R) -> Self {
+        let eta = outer_ior.lit(keys.ior) / keys.outer(outer_ior);
+        let face = dielectric(cosine, eta).0;
+        if !keys.has_specular {
+            return Self { share: both_faces(face), reflected: reflectance, transmitted: tint };
+        }
+        let face = Specular::new(eta, reflectance, strength.x).reflectance(face);
+        let colour = V3::new(both_faces(face.x), both_faces(face.y), both_faces(face.z));
+        let share = colour.max_element();
+        Self { share, reflected: colour * share.at_least(1e-12).recip(), transmitted: tint }
+    }
+}
+
+/// A geometric series over the reflections between two faces that each reflect this share.
 #[inline(always)]
-fn pane_reflectance<R: Real>(cosine: R, eta: R) -> R {
-    let face = dielectric(cosine, eta).0;
+fn both_faces<R: Lanes>(face: R) -> R {
     (face + face) / (face + 1.0)
 }
 
 pub(super) struct Pane(pub Keys);
 
-pub(super) struct Local<R> {
-    reflected: V3<R>,
-    transmitted: V3<R>,
-}
-
-impl Model<2> for Pane {
+impl Model<3> for Pane {
     type Local<R: Lanes> = Local<R>;
     const SPECULAR: bool = true;
 
     #[inline(always)]
-    fn parameters(&self) -> [&Parameter; 2] {
-        [&self.0.tint, &self.0.reflectance]
+    fn parameters(&self) -> [&Parameter; 3] {
+        [&self.0.tint, &self.0.reflectance, &self.0.specular]
     }
 
     #[inline(always)]
-    fn local<R: Lanes>(&self, [tint, reflectance]: [V3<R>; 2], view: View<R>) -> Local<R> {
-        let share = pane_reflectance(view.wi.z, view.outer_ior.lit(self.0.ior) / self.0.outer(view.outer_ior));
-        Local { reflected: reflectance * share, transmitted: tint * share.complement() }
+    fn local<R: Lanes>(&self, values: [V3<R>; 3], view: View<R>) -> Local<R> {
+        Local::new(&self.0, values, view.wi.z, view.outer_ior)
     }
 
     #[inline(always)]
     fn bounce<R: Lanes>(&self, local: &Local<R>, wi: V3<R>, _: &mut Stream<R>) -> Bounce<R> {
-        Bounce::delta(mirrored(wi), local.reflected)
+        Bounce::delta(mirrored(wi), local.reflected * local.share)
     }
 }
 
-impl SeeThrough<2> for Pane {
+impl SeeThrough<3> for Pane {
     #[inline(always)]
     fn passing<R: Lanes>(&self, local: &Local<R>) -> V3<R> {
-        local.transmitted
+        local.transmitted * local.share.complement()
     }
 }
 
@@ -67,8 +85,10 @@ impl Frosted {
         Self { lobe: lobe.with_orders(keys.orders).with_shadowing(keys.shadowing), keys }
     }
 
-    fn reflectance(&self, question: &Question, wo: Vec3) -> f32 {
-        pane_reflectance((question.wi + above(wo)).length() / 2.0, self.keys.ior / self.keys.outer(question.outer_ior))
+    /// The pane at the half vector. `values` are those of its tint, reflectance and specular strength.
+    fn at_half_vector(&self, values: [Vec3; 3], question: &Question, wo: Vec3) -> Local<f32> {
+        let cosine = (question.wi + above(wo)).length() / 2.0;
+        Local::new(&self.keys, values.map(V3::from), cosine, question.outer_ior)
     }
 }
 
@@ -82,7 +102,7 @@ impl Combination for Frosted {
     }
 
     fn varies(&self) -> bool {
-        self.keys.tint.varies() || self.keys.reflectance.varies()
+        self.keys.tint.varies() || self.keys.reflectance.varies() || self.keys.specular.varies()
     }
 
     fn transmitting(&self) -> bool {
@@ -90,22 +110,25 @@ impl Combination for Frosted {
     }
 
     fn answer(&self, crowd: &mut Crowd, need: Need, queries: &mut [Query]) {
-        let (reflected, transmitted) = (crowd.look_up(&self.keys.reflectance), crowd.look_up(&self.keys.tint));
+        let tints = crowd.look_up(&self.keys.tint);
+        let reflectances = crowd.look_up(&self.keys.reflectance);
+        let strengths = crowd.look_up(&self.keys.specular);
         let mut states: Each<_> = queries.iter_mut().enumerate().collect();
         let pose =
             |(_, query): &mut (_, &mut Query)| Some(Question { light: above(query.question.light), ..query.question });
         crowd.ask(&self.lobe, need, &mut states, pose, |(i, Query { question, answer }), heard| {
-            let side = |reflects: bool, reflectance: f32| match reflects {
-                true => (reflectance, reflected[*i]),
-                false => (1.0 - reflectance, transmitted[*i]),
+            let values = [tints[*i], reflectances[*i], strengths[*i]];
+            let side = |reflects: bool, pane: Local<f32>| match reflects {
+                true => (pane.share, Vec3::from(pane.reflected)),
+                false => (1.0 - pane.share, Vec3::from(pane.transmitted)),
             };
-            let (share, tint) = side(question.light.z > 0.0, self.reflectance(question, question.light));
+            let (share, tint) = side(question.light.z > 0.0, self.at_half_vector(values, question, question.light));
             answer.value = heard.value * tint * share;
             answer.pdf = heard.pdf * share;
             answer.sample = heard.sample.map(|Sample { wo, weight, pdf, .. }| {
-                let reflectance = self.reflectance(question, wo);
-                let reflects = Random::new(question.state).uniform() < reflectance;
-                let (share, tint) = side(reflects, reflectance);
+                let pane = self.at_half_vector(values, question, wo);
+                let reflects = Random::new(question.state).uniform() < pane.share;
+                let (share, tint) = side(reflects, pane);
                 Sample::new(if reflects { wo } else { wo.with_z(-wo.z) }, weight * tint, pdf * share)
             });
         });

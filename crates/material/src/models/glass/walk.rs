@@ -31,18 +31,18 @@ fn differ<M: Mask>(a: M, b: M) -> M {
     (a | b) & !(a & b)
 }
 
-impl Model<3> for Multiple {
+impl Model<4> for Multiple {
     type Local<R: Lanes> = Local<R>;
     const STOCHASTIC: bool = true;
     const TRANSMITS: bool = true;
 
     #[inline(always)]
-    fn parameters(&self) -> [&Parameter; 3] {
-        [&self.0.tint, &self.0.reflectance, &self.0.alpha]
+    fn parameters(&self) -> [&Parameter; 4] {
+        [&self.0.tint, &self.0.reflectance, &self.0.specular, &self.0.alpha]
     }
 
     #[inline(always)]
-    fn local<R: Lanes>(&self, values: [V3<R>; 3], view: View<R>) -> Local<R> {
+    fn local<R: Lanes>(&self, values: [V3<R>; 4], view: View<R>) -> Local<R> {
         Local::new(&self.0, values, view)
     }
 
@@ -83,7 +83,7 @@ impl Model<3> for Multiple {
         for order in 1..=orders.last() {
             // Reflect or refract.
             let Fork { reflectance, reflected, refracted } = interface.fork(-w, random);
-            let refracts = reflectance.le(random.uniform());
+            let refracts = local.tints.reflected_share(reflectance).le(random.uniform());
             w = turned_over(V3::select(refracts, refracted, reflected), refracts).normalize();
             height = R::select(refracts, from_below(height), height);
             interface.eta = R::select(refracts, interface.eta.recip(), interface.eta);
@@ -107,10 +107,11 @@ impl Model<3> for Multiple {
             if orders.contains(order.saturating_add(1)) {
                 let beyond = differ(crossed, wo.z.below(0.0));
                 let escape = exp(lambda_o * R::select(beyond, from_below(height), height));
-                value = value + (interface.phase(-w, turned_over(wo, crossed), beyond) * escape / sigma).only(inside);
+                let phase = interface.phase(&local.tints, -w, turned_over(wo, crossed), beyond);
+                value = value + (phase * escape / sigma).only(inside);
             }
         }
-        (local.tints.towards(wo) * value, local.bounce(wi, exit, zero.lit(1.0), self.density(local, wi, exit)))
+        (local.tints.towards(wi, wo) * value, local.bounce(wi, exit, zero.lit(1.0), self.density(local, wi, exit)))
     }
 }
 

@@ -16,7 +16,7 @@ use crate::random::Stream;
 use crate::{Parameter, Shadowing, Simd, Slopes, warp};
 
 #[derive(Clone, Copy)]
-pub(super) enum Fresnel {
+pub(crate) enum Fresnel {
     /// Of a dielectric with this relative index.
     Exact(f32),
     /// From `reflectance` head on to `grazing`. Only for GGX with correlated shadowing, and coupled.
@@ -24,7 +24,7 @@ pub(super) enum Fresnel {
 }
 
 #[derive(Clone)]
-pub(super) struct Lobes {
+pub(crate) struct Lobes {
     pub albedo: Parameter,
     pub alpha: Parameter,
     pub reflectance: Parameter,
@@ -68,7 +68,7 @@ pub(super) fn smooth_internal_reflectance(ior: f32) -> f32 {
     1.0 - entering / (ior * ior)
 }
 
-pub(super) struct Local<R> {
+pub(crate) struct Local<R> {
     /// The diffuse lobe is this times the cosine lobe, and what passes the coat towards the light.
     diffuse: V3<R>,
     reflectance: V3<R>,
@@ -79,6 +79,26 @@ pub(super) struct Local<R> {
     passing_i: R,
     /// How often the coat is sampled.
     chance: R,
+}
+
+/// 1 for a lobe that counts in some direction, and else 0.
+#[derive(Clone, Copy)]
+pub(super) struct Kept<R> {
+    glossy: R,
+    diffuse: R,
+}
+
+impl<R: Lanes> Kept<R> {
+    #[inline(always)]
+    fn both(lanes: R) -> Self {
+        Self { glossy: lanes.lit(1.0), diffuse: lanes.lit(1.0) }
+    }
+
+    #[inline(always)]
+    pub fn one_of(lanes: R, is_glossy: R::Mask) -> Self {
+        let glossy = lanes.lit(1.0).only(is_glossy);
+        Self { glossy, diffuse: glossy.complement() }
+    }
 }
 
 impl Lobes {
@@ -189,14 +209,45 @@ impl Lobes {
         if self.smooth { wi.z.lit(0.0) } else { local.surface.reflection_density(local.lambda_i, wi, wo) }
     }
 
-    /// The value and the density, which share the coat's `D`.
+    /// The value and the density, which share the coat's `D`. Each lobe is multiplied by its entry of `kept`.
     #[inline(always)]
-    fn both<R: Lanes>(&self, local: &Local<R>, wi: V3<R>, wo: V3<R>) -> (V3<R>, R) {
-        let (glossy, cosine) = (self.glossy_density(local, wi, wo), wo.z * FRAC_1_PI);
+    pub(super) fn both<R: Lanes>(&self, local: &Local<R>, wi: V3<R>, wo: V3<R>, kept: Kept<R>) -> (V3<R>, R) {
+        let glossy = self.glossy_density(local, wi, wo) * kept.glossy;
+        let cosine = wo.z * FRAC_1_PI * kept.diffuse;
         let escape = self.shadowing.escape(local.lambda_i, local.surface.lambda(wo));
         let coat = self.fresnel(local, (wi + wo).length_squared().sqrt() * 0.5) * (glossy * escape);
         let value = local.diffuse.fma(self.passing_at(local, wo.z) * cosine, coat);
         (value, glossy * local.chance + cosine * local.chance.complement())
+    }
+
+    /// Draws from one lobe. Where `transmits`, the diffuse one lies on the far side.
+    #[inline(always)]
+    pub(super) fn draw<R: Lanes>(
+        &self,
+        local: &Local<R>,
+        wi: V3<R>,
+        random: &mut Stream<R>,
+        transmits: bool,
+    ) -> Bounce<R> {
+        let (glossy, pair) = random.choose(local.chance);
+        let mut reflected = mirrored(wi);
+        if !self.smooth {
+            random.put_back(pair);
+            reflected = (-wi).reflect(local.surface.sample_normal(-wi, random));
+        }
+        let mut wo = V3::select(glossy, reflected, warp::cosine_hemisphere(pair));
+        let kept = if transmits { Kept::one_of(wi.z, glossy) } else { Kept::both(wi.z) };
+        let (mut value, mut pdf) = self.both(local, wi, lifted(wo), kept);
+        value = value * pdf.at_least(1e-30).recip();
+        if self.smooth {
+            value = V3::select(glossy, self.fresnel(local, wi.z) * local.chance.recip(), value);
+            pdf = R::select(glossy, pdf.lit(f32::INFINITY), pdf);
+        }
+        if transmits {
+            // A reflection that points into the surface is lost, and must not pass for transmission.
+            wo.z = R::select(glossy, wo.z.at_least(0.0), -wo.z);
+        }
+        Bounce { wo, weight: value, pdf: Some(pdf) }
     }
 }
 
@@ -232,7 +283,7 @@ impl Model<4> for Lobes {
 
     #[inline(always)]
     fn value<R: Lanes>(&self, local: &Local<R>, wi: V3<R>, wo: V3<R>, _: &mut Stream<R>) -> V3<R> {
-        self.both(local, wi, wo).0
+        self.both(local, wi, wo, Kept::both(wi.z)).0
     }
 
     #[inline(always)]
@@ -242,20 +293,7 @@ impl Model<4> for Lobes {
 
     #[inline(always)]
     fn bounce<R: Lanes>(&self, local: &Local<R>, wi: V3<R>, random: &mut Stream<R>) -> Bounce<R> {
-        let (glossy, pair) = random.choose(local.chance);
-        let mut reflected = mirrored(wi);
-        if !self.smooth {
-            random.put_back(pair);
-            reflected = (-wi).reflect(local.surface.sample_normal(-wi, random));
-        }
-        let wo = V3::select(glossy, reflected, warp::cosine_hemisphere(pair));
-        let (mut value, mut pdf) = self.both(local, wi, lifted(wo));
-        value = value * pdf.at_least(1e-30).recip();
-        if self.smooth {
-            value = V3::select(glossy, self.fresnel(local, wi.z) * local.chance.recip(), value);
-            pdf = R::select(glossy, pdf.lit(f32::INFINITY), pdf);
-        }
-        Bounce { wo, weight: value, pdf: Some(pdf) }
+        self.draw(local, wi, random, false)
     }
 }
 

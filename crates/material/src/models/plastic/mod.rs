@@ -1,5 +1,6 @@
 mod lobes;
 mod table;
+mod transmitting;
 
 use std::sync::{Arc, OnceLock};
 
@@ -80,7 +81,7 @@ impl Plastic {
 material_by_delegation!(Plastic, |this| &this.0);
 
 /// glTF's dielectric: Schlick's curve from `head_on` to `grazing`, over a diffuse base.
-pub(super) fn dielectric(albedo: Parameter, alpha: Parameter, head_on: Parameter, grazing: Parameter) -> impl Material {
+pub(super) fn dielectric(albedo: Parameter, alpha: Parameter, head_on: Parameter, grazing: Parameter) -> Lobes {
     Lobes { reflectance: head_on, grazing, ..Lobes::new(albedo, alpha, Fresnel::Schlick) }
 }
 

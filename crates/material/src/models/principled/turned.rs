@@ -8,7 +8,7 @@ use crate::{Material, Parameter, Sample};
 /// A material whose tangent is turned about the normal.
 pub(super) struct Turned {
     pub part: Arc<dyn Material>,
-    /// The new tangent in the front's frame, at any length.
+    /// The new tangent along u and v, at any length.
     pub tangent: Parameter,
 }
 
@@ -31,15 +31,17 @@ impl Combination for Turned {
     }
 
     fn varies(&self) -> bool {
-        self.tangent.varies()
+        // Even a constant tangent depends on whether the texture is mirrored.
+        true
     }
 
     fn answer(&self, crowd: &mut Crowd, need: Need, queries: &mut [Query]) {
         let tangents = crowd.look_up(&self.tangent);
         let mut states = Each::new();
-        states.extend(queries.iter_mut().zip(&tangents).map(|(query, tangent)| {
+        states.extend(queries.iter_mut().zip(&tangents).enumerate().map(|(i, (query, tangent))| {
             let tangent = tangent.truncate().normalize_or(Vec2::X);
-            State { tangent: if query.question.front { tangent } else { inverse(tangent) }, query }
+            let y_follows_v = query.question.front == (crowd.point(i).handedness > 0.0);
+            State { tangent: if y_follows_v { tangent } else { inverse(tangent) }, query }
         }));
         let pose = |State { query, tangent }: &mut State| {
             let [wi, light] = [query.question.wi, query.question.light].map(|w| turn(w, inverse(*tangent)));

@@ -15,6 +15,9 @@ valid! {
     velvet: Principled::new(COLOUR, 0.0, 0.8).with_sheen(Vec3::new(1.0, 0.2, 0.6), 0.4);
     lacquered: Principled::new(COLOUR, 1.0, 0.5).with_clearcoat(0.8, 0.3);
     cloudy: Principled::new(COLOUR, 0.0, 0.6).with_transmission(0.6).with_volume(Vec3::ZERO);
+    leaf: Principled::new(COLOUR, 0.0, 0.4).with_diffuse_transmission(0.6, Vec3::new(0.3, 0.9, 0.1));
+    dull_glass: Principled::new(1.0, 0.0, 0.6).with_transmission(1.0).with_specular(0.5, 4.0).with_volume(Vec3::ZERO);
+    dull_pane: Principled::new(1.0, 0.0, 0.6).with_transmission(1.0).with_specular(0.5, COLOUR * 4.0);
 }
 
 #[test]
@@ -24,6 +27,10 @@ fn white_loses_nothing() {
         assert_lossless(&plain, 4e-3);
         assert_lossless(&plain.clone().with_transmission(0.5), 4e-3);
         assert_lossless(&plain.clone().with_transmission(0.5).with_volume(Vec3::ZERO), 4e-3);
+        assert_lossless(&plain.clone().with_diffuse_transmission(0.5, 1.0), 4e-3);
+        let mapped =
+            plain.clone().with_clearcoat(1.0, roughness).with_clearcoat_normal_map(Vec3::new(0.6, 0.5, 1.0), 1.0);
+        assert_lossless(&mapped, 0.02);
         assert_lossless(&plain.clone().with_clearcoat(1.0, roughness), 0.01);
         assert_lossless(&plain.with_sheen(1.0, roughness), 0.025);
     }
@@ -87,4 +94,44 @@ fn only_the_parts_in_use_are_there() {
     let window = Principled::new(1.0, 0.0, 0.0).with_transmission(1.0);
     assert!(window.is_see_through() && window.is_specular() && window.interior().is_none());
     assert_eq!(window.with_volume(COLOUR).interior(), Some(Interior::new(1.5, COLOUR)));
+}
+
+#[test]
+fn the_specular_keys_move_light_between_reflection_and_transmission() {
+    let colour = Vec3::new(5.0, 2.5, 0.0);
+    let face = colour * 0.04 * 0.5;
+    let reflected = |glass: &Principled| {
+        let mut random = Random::new(3);
+        let samples = (0..100_000).filter_map(|_| glass.sample(&Point::default(), Vec3::Z, &mut random));
+        samples.filter(|sample| sample.wo.z > 0.0).map(|sample| sample.weight).sum::<Vec3>() / 100_000.0
+    };
+    for roughness in [0.0, 0.1] {
+        let pane = Principled::new(1.0, 0.0, roughness).with_transmission(1.0).with_specular(0.5, colour);
+        assert!(reflected(&pane).abs_diff_eq(2.0 * face / (1.0 + face), 4e-3), "{}", reflected(&pane));
+        let solid = pane.with_volume(Vec3::ZERO);
+        assert!(reflected(&solid).abs_diff_eq(face, 4e-3), "{}", reflected(&solid));
+    }
+    let clear = Principled::new(1.0, 0.0, 0.0).with_transmission(1.0).with_specular(0.0, 1.0);
+    assert_eq!(clear.transmittance(&Point::default(), direction(80.0, 0.0).as_vec3()), Vec3::ONE);
+    // Beyond the critical angle there is nowhere else to go.
+    let inside = Point::new(Vec2::ZERO, false);
+    let sample = clear.with_volume(Vec3::ZERO).sample(&inside, direction(60.0, 0.0).as_vec3(), &mut Random::new(0));
+    assert!(sample.is_some_and(|sample| sample.wo.z > 0.0 && sample.weight == Vec3::ONE));
+}
+
+#[test]
+fn diffuse_transmission_takes_its_share_of_the_diffuse_lobe() {
+    let leaf = Principled::new(0.8, 0.0, 0.5).with_specular(0.0, 1.0).with_diffuse_transmission(0.25, 0.6);
+    let wi = direction(50.0, 0.0);
+    assert_close(measure(&leaf, wi, direction(30.0, 90.0), 1e-3).0.x * PI, 0.75 * 0.8, 1e-4);
+    let behind = leaf.eval(&Point::default(), wi.as_vec3(), Vec3::NEG_Z, &mut Random::new(0));
+    assert_close(f64::from(behind.x) * PI, 0.25 * 0.6, 1e-4);
+}
+
+#[test]
+fn a_white_highlight_with_all_orders_loses_nothing_over_any_base() {
+    for albedo in [0.0, 1.0] {
+        assert_lossless(&Principled::new(albedo, 0.0, 1.0).with_specular(1.0, 25.0).with_all_orders(true), 4e-3);
+    }
+    assert!(!Principled::new(0.0, 0.0, 1.0).with_all_orders(true).is_stochastic());
 }
