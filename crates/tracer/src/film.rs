@@ -11,7 +11,8 @@ use microflake_material::Bitmap;
 pub enum Layer {
     /// The picture itself, in linear Rec. 709.
     Radiance,
-    /// The share of light that the first surface reflects or transmits.
+    /// The share of light that the first surface reflects or transmits. Glass and mirrors show that of what is seen in
+    /// them.
     Albedo,
     /// The shading normal of the first surface, in world space, on the camera's side.
     Normal,

@@ -209,6 +209,7 @@ impl<'a> Job<'a> {
                     wave.absorb_paths(scene);
                 }
                 stage!(wave.add_escapes(scene));
+                wave.note_escaped_albedo();
                 self.for_each_batch(wave, &|wave, group| self.shade(wave, group, bounce));
                 if !wave.next_leg() {
                     break;
@@ -243,7 +244,7 @@ impl<'a> Job<'a> {
         if bounce == 0 {
             wave.add_first_hits();
         }
-        if !scatters || (shader.is_veil && !wave.any_stayed()) {
+        if !scatters || (wave.is_at_veil && !wave.any_stayed()) {
             return;
         }
 
@@ -259,13 +260,14 @@ impl<'a> Job<'a> {
         }
         wave.note_steps(group, shader);
         shader.material.shade(&mut wave.batch);
+        wave.note_scattered_albedo(shader, bounce + 1 == self.settings.max_bounces);
 
         // Queue a shadow ray along the first, and the path along the second if it survives roulette.
         if wave.batch.evaluates {
             stage!(wave.queue_shadows(scene, group));
         }
         stage!(wave.queue_paths(scene, group));
-        if shader.medium.is_some() || scene.media.absorb {
+        if shader.medium.is_some() || scene.media.affect_shadows {
             wave.scatter_into_solids(scene, shader);
         }
     }
@@ -327,10 +329,12 @@ impl<'a> Job<'a> {
         if scene.media.any() {
             wave.meet_solids(scene, shader);
         }
-        if shader.is_veil {
-            wave.look_through(shader);
+        wave.is_at_veil = wave.meets_veil(shader);
+        if wave.is_at_veil {
+            wave.look_through(scene, shader);
             stage!(wave.let_through(scene, group));
-            if shader.medium.is_some() {
+            wave.note_passed_albedo(shader);
+            if scene.media.any() {
                 wave.pass_into_solids(shader);
             }
         }

@@ -46,4 +46,4 @@ pub use integrator::{Settings, Window, render, train_guides};
 pub use lights::{Cone, Environment, Falloff, Light, Probe};
 pub use mesh::Mesh;
 pub use scene::Scene;
-pub use surface::Surface;
+pub use surface::{Surface, Visibility};

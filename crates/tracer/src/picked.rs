@@ -30,6 +30,11 @@ impl<'a, T, R: Lanes> Picked<'a, T, R> {
     }
 
     #[inline(always)]
+    pub fn item(&self, lane: usize) -> &'a T {
+        self.items[lane]
+    }
+
+    #[inline(always)]
     pub fn number(&self, field: impl Fn(&T) -> f32) -> R {
         if self.all_same {
             // Or the compiler merges the two ways, and fills even this register lane by lane.

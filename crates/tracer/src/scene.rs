@@ -4,7 +4,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use glam::{Vec2, Vec3};
 use microflake_material::lanes::{Lanes, Mask};
 
-use crate::geometry::{Group, Ray};
+use crate::geometry::{Contact, Group, Ray};
 use crate::guide::School;
 use crate::lights::Lights;
 use crate::media::Media;
@@ -40,11 +40,11 @@ impl Scene {
         }
         let mut media = Media::default();
         let shader = |surface: Surface| {
-            let medium = surface.material.interior().and_then(|interior| media.add(interior));
+            let medium = media.add(&*surface.material);
             Shader::new(surface, medium)
         };
         let shaders: Vec<_> = surfaces.into_iter().map(shader).collect();
-        media.find_closed(&geometry, &shaders);
+        media.survey(&geometry, &shaders);
         Ok(Self {
             lights: Lights::new(&geometry, &shaders, lights, environment),
             has_veils: shaders.iter().any(|shader| shader.is_veil),
@@ -80,11 +80,12 @@ impl Scene {
         let (rate, mut found) = (camera.depth_rate(direction), Vec::new());
         let ray = Ray { origin: Vec3::from(origin).into(), direction: Vec3::from(direction).into() };
         self.geometry.contacts(ray, camera.near / rate..(camera.far / rate).min(f32::MAX), &mut found);
-        found.first().map(|contact| (contact.hit.group.surface(), contact.hit.distance))
+        let is_seen = |contact: &&Contact| self.shader(contact.hit.group).is_visible(true, contact.faces(ray));
+        found.iter().find(is_seen).map(|contact| (contact.hit.group.surface(), contact.hit.distance))
     }
 
-    /// For each surface, how many of its material's answers have been dropped so far: those with NaN or infinity, and
-    /// directions that are not of unit length. The picture lacks their light.
+    /// For each surface, how many of its material's answers have been dropped so far: those with NaN, infinite or
+    /// negative values, and directions that are not of unit length. The picture lacks their light.
     pub fn faults(&self) -> Vec<u64> {
         self.faults.iter().map(|count| count.load(Ordering::Relaxed)).collect()
     }

@@ -23,6 +23,11 @@ pub(crate) struct Contact {
 }
 
 impl Contact {
+    /// Whether the ray meets the front.
+    pub fn faces(&self, ray: Ray) -> bool {
+        self.normal.dot(ray.direction.as_dvec3()) < 0.0
+    }
+
     /// How far apart the two surfaces are, if they are parallel and only rounding tells them apart.
     pub fn gap_to_twin(&self, other: &Self, ray: Ray) -> Option<f64> {
         let gap = ((self.distance - other.distance) * self.normal.dot(ray.direction.as_dvec3())).abs();

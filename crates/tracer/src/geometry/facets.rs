@@ -91,7 +91,9 @@ impl<const N: usize> Facets<N> {
             spot.uv[axis] = at_a + to_b[axis] * second + to_c[axis] * third;
         }
         let tangent = edges[0].load(lanes, 0) * to_c[1] - edges[1].load(lanes, 0) * to_b[1];
-        spot.tangent = tangent * lanes.lit(1.0).copysign(to_b[0] * to_c[1] - to_b[1] * to_c[0]);
+        let uv_winding = lanes.lit(1.0).copysign(to_b[0] * to_c[1] - to_b[1] * to_c[0]);
+        spot.tangent = tangent * uv_winding;
+        spot.handedness = uv_winding * self.handedness.load(lanes, i);
 
         if is_smooth {
             let (mut sum, mut least_cosine) = (V3::splat(lanes.lit(0.0)), lanes.lit(1.0));

@@ -13,6 +13,8 @@ pub(crate) struct Spot<R> {
     pub tilt: R,
     /// The direction in which u grows: of any length, or zero if there is none.
     pub tangent: V3<R>,
+    /// 1 if v grows along `normal x tangent`, and -1 if the texture is mirrored.
+    pub handedness: R,
     pub uv: [R; 2],
     /// The barycentric weights of a triangle's second and third corner.
     pub shares: [R; 2],
@@ -24,7 +26,18 @@ impl<R: Real> Spot<R> {
     pub fn new(position: V3<R>, normal: V3<R>, clearance: R) -> Self {
         let zero = clearance.lit(0.0);
         let (tangent, pair) = (V3::splat(zero), [zero; 2]);
-        Self { position, normal, clearance, smooth_normal: normal, tilt: zero, tangent, uv: pair, shares: pair }
+        let handedness = clearance.lit(1.0);
+        Self {
+            position,
+            normal,
+            clearance,
+            smooth_normal: normal,
+            tilt: zero,
+            tangent,
+            handedness,
+            uv: pair,
+            shares: pair,
+        }
     }
 }
 

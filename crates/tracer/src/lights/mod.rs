@@ -1,6 +1,7 @@
 //! Light sources, and the choice among them.
 
 mod choice;
+mod close;
 mod distant;
 mod distribution;
 mod environment;
@@ -16,7 +17,7 @@ mod tree;
 use std::sync::Arc;
 
 use glam::Vec3;
-use microflake_material::lanes::{Lanes, V3};
+use microflake_material::lanes::{Lanes, MAX_WIDTH, V3};
 
 use choice::Choice;
 use distant::Distant;
@@ -29,6 +30,7 @@ pub(crate) use tree::Receiver;
 use tree::Survey;
 
 use crate::Geometry;
+use crate::geometry::each_lane;
 use crate::sampler::{Sampler, Use};
 use crate::surface::Shader;
 
@@ -82,6 +84,21 @@ impl<R: Lanes> Arrival<R> {
     pub fn none(lanes: R) -> Self {
         let zero = lanes.lit(0.0);
         Self { direction: V3::splat(zero), reach: zero, weight: V3::splat(zero), pdf: zero }
+    }
+
+    /// Runs scalar code for each lane of `wanted`. The other lanes get no light.
+    #[inline(always)]
+    fn each(lanes: R, wanted: R::Mask, sample: impl Fn(usize) -> Arrival<f32>) -> Self {
+        let mut each = [Arrival::none(0.0); MAX_WIDTH];
+        for lane in each_lane(wanted) {
+            each[lane] = sample(lane);
+        }
+        Self {
+            direction: V3::each(lanes, |lane| each[lane].direction.into()),
+            reach: lanes.each(|lane| each[lane].reach),
+            weight: V3::each(lanes, |lane| each[lane].weight.into()),
+            pdf: lanes.each(|lane| each[lane].pdf),
+        }
     }
 
     /// The same from a light that was picked with this probability.

@@ -25,6 +25,7 @@ enum Family {
 
 pub(super) struct Near {
     pub tree: Tree,
+    geometry: Arc<Geometry>,
     points: Vec<PointLight>,
     spheres: Vec<Globe>,
     patches: Vec<Patch>,
@@ -42,7 +43,7 @@ impl Near {
         add(Family::Spheres, &mut spheres.iter().map(Globe::source));
         add(Family::Patches, &mut patches.iter().map(Patch::source));
         add(Family::Patterns, &mut patterns.sources());
-        Self { tree: Tree::new(sources), points, spheres, patches, patterns }
+        Self { tree: Tree::new(sources), geometry: geometry.clone(), points, spheres, patches, patterns }
     }
 
     /// Only the lanes of `wanted` get light. In place of a density, the arrival has its light's brightness.
@@ -68,7 +69,9 @@ impl Near {
             let found = match family {
                 Family::Points => point::sample(&Picked::new(lanes, &self.points, index), from),
                 Family::Spheres => sphere::sample(&Picked::new(lanes, &self.spheres, index), from, pair),
-                Family::Patches => patch::sample(&Picked::new(lanes, &self.patches, index), from, pair),
+                Family::Patches => {
+                    patch::sample(&self.geometry, &Picked::new(lanes, &self.patches, index), from, pair, own)
+                }
                 Family::Patterns => self.patterns.sample(index, from, pair, own),
             };
             arrival = Arrival { weight: found.weight * probability.recip(), ..found }.or(own, &arrival);

@@ -1,8 +1,9 @@
 //! Glowing quads and triangles, sampled by solid angle where they are near.
 
-use glam::Vec3;
+use glam::{Vec2, Vec3};
 use microflake_material::lanes::{Lanes, Mask, V3};
 
+use super::close::{CloseView, MARGIN, Polygon};
 use super::spherical::SphericalTriangle;
 use super::tree::{Facing, Source};
 use super::{Arrival, brightness};
@@ -12,33 +13,56 @@ use crate::geometry::{Group, Piece, ROUNDING};
 use crate::picked::Picked;
 use crate::surface::Shader;
 
-/// Shadow rays stop this many rounding errors short of a patch, and so of a ceiling that it lies in.
-pub(super) const MARGIN: f32 = 4.0;
-
 /// A patch is near within this many times its size. Farther off, a point by area is as good and more precise.
 const NEAR: f32 = 1.0;
 /// So it is for one that is seen edge on, with a smaller solid angle than this.
 const LEAST_SOLID_ANGLE: f32 = 0.01;
 
+/// Below this share of its size over its plane, single precision is not enough.
+const CLOSE: f32 = 1.0 / 50.0;
+
 pub(super) struct Patch {
-    /// Moved clear of the surface.
+    /// Moved clear of the surface, by the margin.
     corner: Vec3,
+    margin: f32,
     edges: [Vec3; 2],
     normal: Vec3,
     radiance: Vec3,
     area: f32,
-    is_triangle: bool,
+    piece: Piece,
 }
 
 impl Patch {
+    fn is_triangle(&self) -> bool {
+        matches!(self.piece, Piece::Triangle { .. })
+    }
+
+    /// For a point that is too close for single precision.
+    fn sample_close(&self, geometry: &Geometry, from: Vec3, pair: Vec2) -> Arrival<f32> {
+        let view = Polygon::of(geometry, self.piece).and_then(|polygon| CloseView::new(&polygon, from));
+        let Some(view) = view.filter(|view| view.normal.dot(self.normal.as_dvec3()) > 0.0) else {
+            return Arrival::none(0.0);
+        };
+        let direction = view.sample(pair).as_vec3();
+        Arrival {
+            direction: direction.into(),
+            reach: view.reach(direction),
+            weight: (self.radiance * view.solid_angle as f32).into(),
+            pdf: brightness(self.radiance),
+        }
+    }
+
     pub fn source(&self) -> Source {
         let [u, v] = self.edges;
-        let corners = [Vec3::ZERO, u, v, if self.is_triangle { u } else { u + v }];
+        let corners = [Vec3::ZERO, u, v, if self.is_triangle() { u } else { u + v }];
+        // The margin of a vast patch may be more than the height of what it lights.
+        let point = self.corner - self.normal * (self.margin * 0.875);
         Source {
             id: 0,
+            width: self.area / u.length().max(v.length()),
             bounds: Bounds::of(corners.map(|step| (self.corner + step).into())),
             intensity: self.area * brightness(self.radiance),
-            facing: Some(Facing { axis: self.normal, point: self.corner, cutoff: 0.0 }),
+            facing: Some(Facing { axis: self.normal, point, cutoff: 0.0 }),
         }
     }
 }
@@ -47,36 +71,32 @@ pub(super) fn all(geometry: &Geometry, shaders: &[Shader]) -> Vec<Patch> {
     let mut patches = Vec::new();
     let glows = |group: Group| shaders[group.surface()].uniform_radiance().max_element() > 0.0;
     geometry.for_each_piece(glows, |piece, group| {
-        let (corner, edges, normal, error) = match piece {
-            Piece::Sphere(_) => return,
-            Piece::Quad(index) => {
-                let quad = &geometry.quads[index as usize];
-                (quad.corner.as_dvec3(), quad.edges, quad.normal().as_dvec3(), quad.error())
-            }
-            Piece::Triangle { placement, triangle } => {
-                let face = geometry.placements[placement as usize].face(triangle);
-                let [a, b, c] = face.corners;
-                (a, [(b - a).as_vec3(), (c - a).as_vec3()], face.normal, face.error())
-            }
-        };
+        let Some(Polygon { corner, edges, normal, error, .. }) = Polygon::of(geometry, piece) else { return };
         let shader = &shaders[group.surface()];
         patches.extend([normal].into_iter().chain(shader.emits_behind.then_some(-normal)).map(|normal| Patch {
             corner: (corner + normal * f64::from(MARGIN * error)).as_vec3(),
-            edges,
+            margin: MARGIN * error,
+            edges: edges.map(|edge| edge.as_vec3()),
             normal: normal.as_vec3(),
             radiance: shader.uniform_radiance(),
             area: geometry.area(piece),
-            is_triangle: matches!(piece, Piece::Triangle { .. }),
+            piece,
         }));
     });
     patches
 }
 
 #[inline(always)]
-pub(super) fn sample<R: Lanes>(patches: &Picked<Patch, R>, from: V3<R>, [u, v]: [R; 2]) -> Arrival<R> {
+pub(super) fn sample<R: Lanes>(
+    geometry: &Geometry,
+    patches: &Picked<Patch, R>,
+    from: V3<R>,
+    [u, v]: [R; 2],
+    wanted: R::Mask,
+) -> Arrival<R> {
     let (corner, normal) = (patches.vector(|patch| patch.corner), patches.vector(|patch| patch.normal));
     let (edge_u, edge_v) = (patches.vector(|patch| patch.edges[0]), patches.vector(|patch| patch.edges[1]));
-    let is_triangle = patches.number(|patch| f32::from(patch.is_triangle)).above(0.0);
+    let is_triangle = patches.number(|patch| f32::from(patch.is_triangle())).above(0.0);
     let (area, radiance) = (patches.number(|patch| patch.area), patches.vector(|patch| patch.radiance));
 
     // Heitz's map of the square to the triangle, which distorts little.
@@ -104,7 +124,18 @@ pub(super) fn sample<R: Lanes>(patches: &Picked<Patch, R>, from: V3<R>, [u, v]: 
     let height = -normal.dot(to_corner);
     let reach = (height - (to_corner.abs().sum() + size_squared.sqrt()) * ROUNDING) / -normal.dot(direction);
     let weight = (radiance * solid_angle).only(reach.above(0.0) & height.above(0.0));
-    Arrival { direction, reach, weight, ..by_area }.or(is_near & solid_angle.above(LEAST_SOLID_ANGLE), &by_area)
+    let found = Arrival { direction, reach, weight, ..by_area };
+    let found = found.or(is_near & solid_angle.above(LEAST_SOLID_ANGLE), &by_area);
+
+    let true_height = height + patches.number(|patch| patch.margin);
+    let is_close = wanted & is_near & true_height.above(0.0) & true_height.square().lt(size_squared * (CLOSE * CLOSE));
+    if !is_close.any() {
+        return found;
+    }
+    let close = Arrival::each(u, is_close, |lane| {
+        patches.item(lane).sample_close(geometry, from.lane(lane), Vec2::new(u.lane(lane), v.lane(lane)))
+    });
+    close.or(is_close, &found)
 }
 
 /// The light from a point that was drawn with the density `1 / area`.

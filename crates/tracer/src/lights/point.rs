@@ -71,7 +71,7 @@ impl PointLight {
     pub fn source(&self) -> Source {
         let facing = Facing { axis: self.axis, point: self.position, cutoff: self.cutoff };
         let bounds = Bounds::of([self.position.into()]);
-        Source { id: 0, bounds, intensity: brightness(self.intensity), facing: Some(facing) }
+        Source { id: 0, bounds, width: 0.0, intensity: brightness(self.intensity), facing: Some(facing) }
     }
 }
 

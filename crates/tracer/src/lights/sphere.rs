@@ -22,7 +22,8 @@ pub(super) struct Globe {
 impl Globe {
     pub fn source(&self) -> Source {
         let bounds = Bounds::of([self.centre - self.radius, self.centre + self.radius].map(Into::into));
-        Source { id: 0, bounds, intensity: PI * self.radius * self.radius * brightness(self.radiance), facing: None }
+        let intensity = PI * self.radius * self.radius * brightness(self.radiance);
+        Source { id: 0, bounds, width: self.radius, intensity, facing: None }
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::f32::consts::TAU;
 
-use microflake_material::lanes::{Lanes, V3, atan2_turns, cos_sin_turns};
+use microflake_material::lanes::{Real, V3, atan2_turns, cos_sin_turns};
 
 #[derive(Clone, Copy)]
 pub(super) struct SphericalTriangle<R> {
@@ -13,7 +13,7 @@ pub(super) struct SphericalTriangle<R> {
     pub solid_angle: R,
 }
 
-impl<R: Lanes> SphericalTriangle<R> {
+impl<R: Real> SphericalTriangle<R> {
     #[inline(always)]
     pub fn new(corners: [V3<R>; 3]) -> Self {
         let [a, b, c] = corners;

@@ -14,6 +14,8 @@ const NODE: u32 = 1 << 31;
 pub(super) struct Source {
     pub id: u32,
     pub bounds: Bounds,
+    /// Its size across its longest side.
+    pub width: f32,
     /// The irradiance that it gives at distance 1, at most.
     pub intensity: f32,
     /// Unless it shines all round.
@@ -59,9 +61,14 @@ struct Cluster<R> {
     thickness: R,
     cutoff: R,
     intensity: R,
+    /// Of a single light, its width squared. For several, a number too large to matter.
+    width_squared: R,
 }
 
-const FIELDS: usize = 14;
+const FIELDS: usize = 15;
+
+/// A light counts as a strip where a strip's formula gives it this many times more than a compact light's.
+const STRIP_GAIN: f32 = 8.0;
 
 impl<R: Lanes> Cluster<R> {
     #[inline(always)]
@@ -75,6 +82,7 @@ impl<R: Lanes> Cluster<R> {
             thickness: field(11),
             cutoff: field(12),
             intensity: field(13),
+            width_squared: field(14),
         }
     }
 
@@ -84,7 +92,8 @@ impl<R: Lanes> Cluster<R> {
         let offset = receiver.position - self.centre;
         let outside = offset.abs() - self.half_size;
         let nearest = V3::new(outside.x.at_least(0.0), outside.y.at_least(0.0), outside.z.at_least(0.0));
-        let per_nearest = nearest.length_squared().at_least(1e-30).sqrt().recip();
+        let nearest_squared = nearest.length_squared().at_least(1e-30);
+        let per_nearest = nearest_squared.sqrt().recip();
 
         let (squared, along) = (offset.length_squared(), self.axis.dot(offset));
         let distance = squared.sqrt();
@@ -94,7 +103,11 @@ impl<R: Lanes> Cluster<R> {
         let arriving = (receiver.height(-offset) + receiver.normal.abs().dot(self.half_size)) * per_nearest;
 
         let cosines = leaving.at_least(0.0).at_most(1.0) * arriving.at_least(0.0).at_most(1.0);
-        self.intensity * cosines / self.half_size.length_squared().fma(squared.lit(0.5), squared).at_least(1e-20)
+        let compact = self.half_size.length_squared().fma(squared.lit(0.5), squared);
+        // The light of a long strip falls with the distance across it, and only beyond its ends with the square.
+        let across = nearest_squared.max(along.square()) + self.width_squared;
+        let strip = (compact * across.min(compact)).sqrt() * STRIP_GAIN;
+        self.intensity * cosines / compact.min(strip).at_least(1e-20)
     }
 }
 
@@ -114,7 +127,16 @@ fn bound<'a>(sources: impl ExactSizeIterator<Item = &'a Source> + Clone) -> [f32
     let mut fields = [0.0; FIELDS];
     [centre, half_size, axis].iter().zip(fields.chunks_mut(3)).for_each(|(vector, to)| vector.write_to_slice(to));
     let sin_spread = (1.0 - cos_spread * cos_spread).max(0.0).sqrt();
-    fields[9..].copy_from_slice(&[cos_spread, sin_spread, thickness, cutoff, intensity.min(1e37) as f32]);
+    let single = sources.clone().next().filter(|_| sources.len() == 1);
+    let width_squared = single.map_or(f32::MAX, |source| source.width.powi(2));
+    fields[9..].copy_from_slice(&[
+        cos_spread,
+        sin_spread,
+        thickness,
+        cutoff,
+        intensity.min(1e37) as f32,
+        width_squared,
+    ]);
     fields
 }
 

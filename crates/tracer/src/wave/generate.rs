@@ -39,6 +39,9 @@ impl Wave {
             paths.slot.store(i, slot);
         }
         self.tally.clear(paths.len);
+        if let Some(albedos) = &mut self.albedos {
+            albedos.clear(paths.len);
+        }
         self.worth[..paths.len].fill(1.0);
         self.solids.restart();
     }

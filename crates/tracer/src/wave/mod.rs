@@ -1,5 +1,6 @@
 //! A wave of paths in struct-of-arrays form, and the stages that it passes through.
 
+mod albedo;
 mod generate;
 mod group;
 mod guiding;
@@ -16,6 +17,7 @@ mod vertices;
 use microflake_material::lanes::{Column, Lanes, MAX_WIDTH};
 use microflake_material::{BATCH, Batch};
 
+use albedo::Albedos;
 use group::Groups;
 pub(crate) use guiding::Diary;
 pub(crate) use rays::Rays;
@@ -66,6 +68,8 @@ pub(crate) struct Wave {
     leg: u32,
     /// Whether `paths` holds shadow rays.
     is_shading: bool,
+    /// Whether any ray of the batch may pass straight through its surface.
+    pub is_at_veil: bool,
     pub paths: Box<Rays>,
     passed: Box<Rays>,
     next_paths: Box<Rays>,
@@ -85,12 +89,15 @@ pub(crate) struct Wave {
     vertices: Box<Vertices>,
     pub batch: Box<Batch>,
     tally: Tally,
+    /// Only there if the film has that layer.
+    albedos: Option<Box<Albedos>>,
 }
 
 impl Wave {
     pub fn new(scene: &Scene, simd: microflake_material::Simd, layers: &[crate::Layer], round_camera: Stack) -> Self {
         let mut wave = Self { tally: Tally::new(layers), solids: Solids::new(scene, round_camera), ..Self::default() };
         wave.batch.sites.simd = simd;
+        wave.albedos = layers.contains(&crate::Layer::Albedo).then(Box::default);
         *wave.groups = Groups::new(scene.group_count());
         wave.stacks = Stacks::new(&scene.geometry);
         wave
@@ -103,6 +110,11 @@ impl Wave {
         self.shadows.len = 0;
         self.paths.coherent = bounce == 0;
         self.shadows.coherent = bounce == 0;
+    }
+
+    /// Whether `paths` holds rays that have come straight from the camera.
+    fn has_camera_rays(&self) -> bool {
+        self.bounce == 0 && !self.is_shading
     }
 
     pub fn begin_shadows(&mut self) {

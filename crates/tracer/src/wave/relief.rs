@@ -27,11 +27,16 @@ impl Wave {
                 chart.along = [tangent, front.cross(tangent)];
             }
         }
+        self.vertices.unmapped_normal.clone_from(&sites.normal);
         if let Some(map) = &shader.normal_map {
             map.apply(sites, charts);
         }
         if let Some(bump) = &shader.bump {
             bump.apply(sites, charts);
+        }
+        for i in (0..sites.len).filter(|&i| shader.mirrors_relief && sites.side[i] < 0.0) {
+            let unmapped = self.vertices.unmapped_normal.get(i).normalize_or_zero();
+            sites.normal.set(i, -sites.normal.get(i).reflect(unmapped));
         }
         for i in sites.len..sites.len.next_multiple_of(MAX_WIDTH).min(BATCH) {
             sites.normal.set(i, sites.normal.get(i - 1));

@@ -121,7 +121,6 @@ impl Wave {
                 }
                 survival = survival * slots.numbers(&self.worth);
             }
-            self.tally.add_albedo(self.bounce, slot, throughput, keep);
             let survival = survival.at_most(1.0);
             if self.bounce > 0 && (keep & survival.below(1.0)).any() {
                 let draw = self.span.sampler::<R>(slot, self.bounce).word(Use::Roulette);
@@ -129,7 +128,9 @@ impl Wave {
                 throughput = throughput * survival.recip();
             }
 
-            let side = R::select(wo.z.below(0.0), lanes.lit(-1.0), lanes.lit(1.0));
+            // A coat with normals of its own may reflect to below the shading normal's horizon.
+            let far_side = if scene.shader(group).transmits { -1.0 } else { 1.0 };
+            let side = R::select(wo.z.below(0.0), lanes.lit(far_side), lanes.lit(1.0));
             let origin = vertices.clear(&batch.sites, i, side);
             let at = self.next_paths.push(keep, Departure { origin, direction, weight: throughput, slot });
             self.next_paths.pdf.pack(at, keep, pdf);
@@ -175,10 +176,13 @@ fn kept_before(keep: impl Mask, lane: usize) -> usize {
     (keep.bits() & ((1 << lane) - 1)).count_ones() as usize
 }
 
-/// False for the NaN or infinity that a faulty material may return. Only a density may be infinite.
+/// False for the NaN, infinite or negative value that a faulty material may return. Only a density may be infinite.
 #[inline(always)]
 fn is_sound<R: Lanes>(colour: V3<R>, pdf: R) -> R::Mask {
-    colour.abs().sum().below(f32::INFINITY) & pdf.le(pdf)
+    let size = colour.abs().sum();
+    // Rounding may leave a value a hair below zero.
+    let is_negative = ((size - colour.sum()) * 0.5 - size * 1e-3).above(1e-6);
+    size.below(f32::INFINITY) & !is_negative & pdf.le(pdf)
 }
 
 #[inline(always)]

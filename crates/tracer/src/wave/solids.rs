@@ -15,20 +15,28 @@ pub(crate) struct Solids {
     /// Those round the camera.
     start: Stack,
     pub paths: Vec<Stack>,
-    /// Only kept up if a medium absorbs. It changes places with `paths` while shadow rays are traced.
+    /// Only kept up if the media affect shadows. It changes places with `paths` while shadow rays are traced.
     pub shadows: Vec<Stack>,
     /// For each point of the batch, those on the far side of its surface.
     beyond: Vec<Stack>,
+    /// For each point of the batch, as in its [`Crossing`](crate::media::Crossing).
+    was_faded: Vec<Option<bool>>,
 }
 
 impl Solids {
     pub fn new(scene: &Scene, start: Stack) -> Self {
         let stacks = |len: usize| vec![start; if scene.media.any() { len } else { 0 }];
-        Self { start, paths: stacks(WAVE), shadows: stacks(WAVE), beyond: stacks(BATCH) }
+        Self { start, paths: stacks(WAVE), shadows: stacks(WAVE), beyond: stacks(BATCH), was_faded: vec![None; BATCH] }
     }
 
     pub fn restart(&mut self) {
         self.paths.fill(self.start);
+    }
+
+    /// The media of a ray that passes straight through the batch's point `i`.
+    fn passed(&self, shader: &Shader, i: usize, enters: bool) -> Stack {
+        let is_faded = enters && shader.medium.is_some() && !shader.is_see_through;
+        if is_faded { self.beyond[i].with_last_faded() } else { self.beyond[i] }
     }
 }
 
@@ -39,7 +47,7 @@ impl Wave {
         if !scene.media.absorb {
             return Vec3::ONE;
         }
-        match scene.media.filling(&self.solids.paths[slot as usize]).absorption {
+        match scene.media.absorption(&self.solids.paths[slot as usize]) {
             Vec3::ZERO => Vec3::ONE,
             absorption => (absorption * -distance).exp(),
         }
@@ -64,26 +72,52 @@ impl Wave {
     pub fn meet_solids(&mut self, scene: &Scene, shader: &Shader) {
         let sites = &mut self.batch.sites;
         for i in 0..sites.len.min(BATCH) {
-            let stack = &self.solids.paths[self.vertices.slot[i] as usize];
-            let Some(medium) = shader.medium else {
-                sites.outer_ior[i] = scene.media.filling(stack).ior;
-                continue;
-            };
-            let (ray, is_facing) = (self.groups.ray(i), sites.side[i] > 0.0);
-            let approach = Approach { hit: self.hits.get(ray), medium, is_facing, twin: self.ties.get(ray).twin };
-            let crossing = scene.media.cross(*stack, approach);
-            sites.side[i] = if crossing.enters { 1.0 } else { -1.0 };
-            sites.outer_ior[i] = crossing.outer_ior;
-            self.solids.beyond[i] = crossing.beyond;
+            let stack = self.solids.paths[self.vertices.slot[i] as usize];
+            let ray = self.groups.ray(i);
+            let tie = self.ties.get(ray);
+            let mut beyond = stack;
+            for face in tie.volumes.into_iter().flatten() {
+                beyond = scene.media.cross(beyond, face).beyond;
+            }
+            if let Some(medium) = shader.medium {
+                let is_facing = sites.side[i] > 0.0;
+                let crossing =
+                    scene.media.cross(beyond, Approach { hit: self.hits.get(ray), medium, is_facing, twin: tie.twin });
+                sites.side[i] = if crossing.enters { 1.0 } else { -1.0 };
+                sites.outer_ior[i] = crossing.outer_ior;
+                self.solids.was_faded[i] = crossing.was_faded;
+                beyond = crossing.beyond;
+            } else {
+                sites.outer_ior[i] = scene.media.ior(&stack);
+            }
+            self.solids.beyond[i] = beyond;
         }
     }
 
-    /// For the rays that have passed straight through a solid's boundary. A hole leads out of it, but not into it.
+    /// Makes a solid with an opacity fade as a whole. The way in decides whether it is there for a ray, and the way out
+    /// follows that, unless it is a real hole.
+    pub(super) fn fade_solids(&mut self, scene: &Scene, shader: &Shader) {
+        let vertices = &mut *self.vertices;
+        for i in 0..self.batch.sites.len.min(BATCH) {
+            let opacity = &mut vertices.opacity.x[i];
+            match self.solids.was_faded[i] {
+                Some(true) => *opacity = 0.0,
+                Some(false) if *opacity > 0.0 => *opacity = 1.0,
+                _ => {}
+            }
+            // Radiance changes with the square of the index, even where no interface bends the ray.
+            let here = &self.solids.paths[vertices.slot[i] as usize];
+            let passed = self.solids.passed(shader, i, self.batch.sites.side[i] > 0.0);
+            vertices.passing_gain[i] = (scene.media.ior(here) / scene.media.ior(&passed)).powi(2);
+        }
+    }
+
+    /// For the rays that have passed straight through their surface.
     pub fn pass_into_solids(&mut self, shader: &Shader) {
         for i in 0..self.batch.sites.len.min(BATCH) {
-            let has_passed = self.is_shading || self.vertices.has_passed[i] > 0.0;
-            if has_passed && (shader.is_see_through || self.batch.sites.side[i] < 0.0) {
-                self.solids.paths[self.vertices.slot[i] as usize] = self.solids.beyond[i];
+            if self.is_shading || self.vertices.has_passed[i] > 0.0 {
+                let passed = self.solids.passed(shader, i, self.batch.sites.side[i] > 0.0);
+                self.solids.paths[self.vertices.slot[i] as usize] = passed;
             }
         }
     }
@@ -91,11 +125,11 @@ impl Wave {
     /// For the shadow rays and paths that the material has sent off.
     pub fn scatter_into_solids(&mut self, scene: &Scene, shader: &Shader) {
         let (solids, batch) = (&mut self.solids, &*self.batch);
-        for i in (0..batch.sites.len.min(BATCH)).filter(|&i| !shader.is_veil || self.vertices.has_passed[i] == 0.0) {
+        for i in (0..batch.sites.len.min(BATCH)).filter(|&i| !self.is_at_veil || self.vertices.has_passed[i] == 0.0) {
             let slot = self.vertices.slot[i] as usize;
             let here = solids.paths[slot];
-            let towards = |z: f32| if z < 0.0 && shader.medium.is_some() { solids.beyond[i] } else { here };
-            if scene.media.absorb {
+            let towards = |z: f32| if z < 0.0 && shader.transmits { solids.beyond[i] } else { here };
+            if scene.media.affect_shadows {
                 solids.shadows[slot] = towards(batch.light.z[i]);
             }
             solids.paths[slot] = towards(batch.wo.z[i]);

@@ -1,6 +1,8 @@
 //! Turns a batch of hits into points with shading frames, and adds the light that they emit.
 
-use microflake_material::lanes::{Lanes, V3, steps};
+use glam::Vec3;
+use microflake_material::lanes::{Column3, Lanes, V3, steps};
+use microflake_material::shading_normal::{bent_direction, bent_normal};
 use microflake_material::{BATCH, Point};
 
 use super::Wave;
@@ -10,7 +12,7 @@ use crate::geometry::{Group, Kind, Quad, Sphere, tangent_to};
 use crate::lights::mis_weight;
 use crate::picked::Picked;
 use crate::sampler::Use;
-use crate::surface::Shader;
+use crate::surface::{Shader, through_clearcoat};
 
 /// From this bounce on, every other one inside a smooth solid uses the true normal. Interpolated normals can bend a ray
 /// into a course on which they reflect it totally for ever, which would darken the rim.
@@ -53,18 +55,21 @@ impl Wave {
                 vertices.record(sites, i, self.facets.spot(lanes, i, group.kind() == Kind::SmoothMesh));
             }
             for (i, hit) in batch_hits.enumerate().filter(|_| geometry.has_tangents) {
-                if let Some((tangent, _)) = geometry.face(hit).tangent(vertices.shares(i)) {
+                if let Some((tangent, handedness)) = geometry.face(hit).tangent(vertices.shares(i)) {
                     vertices.tangent.set(i, tangent);
+                    sites.handedness[i] = handedness;
                 }
             }
             vertices.repeat_last(lanes, sites);
         }
     }
 
-    /// Fills in the second coordinates and the vertex colours.
+    /// Fills in what only a textured surface needs, such as the second coordinates and the vertex colours.
     pub fn paint(&mut self, scene: &Scene, group: Group) {
         let sites = &mut self.batch.sites;
         sites.second_uv.clone_from(&sites.uv);
+        sites.unmapped_normal = Column3::splat(Vec3::Z);
+        sites.wi_offset = Column3::default();
         for i in (0..sites.len).filter(|_| scene.geometry.is_painted) {
             let mut point = Point::new([sites.uv[0][i], sites.uv[1][i]].into(), true);
             if group.is_mesh() {
@@ -80,20 +85,32 @@ impl Wave {
     #[inline(always)]
     pub fn add_emission<R: Lanes>(&mut self, lanes: R, scene: &Scene, group: Group) {
         let shader = scene.shader(group);
+        let front_emits = shader.is_visible(self.has_camera_rays(), true);
+        let back_emits = shader.is_visible(self.has_camera_rays(), false) && shader.emits_behind;
+        if !front_emits {
+            return;
+        }
         shader.radiance.fill(&self.batch.sites, &mut self.vertices.radiance);
+        if let Some(strength) = &shader.emission_clearcoat {
+            strength.fill(&self.batch.sites, &mut self.vertices.emission_clearcoat);
+        }
         let (paths, vertices, sites) = (&*self.paths, &*self.vertices, &self.batch.sites);
         for i in steps(lanes, sites.len.min(BATCH)) {
             let rays = self.groups.rays(lanes, i);
             let (radiance, front) = (vertices.radiance.load(lanes, i), sites.side.load(lanes, i).above(0.0));
             let mut light_pdf = radiance.sum() / 3.0 * rays.numbers(&paths.near_share);
-            if group.kind() == Kind::Sphere && shader.radiance.constant().is_some() {
+            if group.kind() == Kind::Sphere && !shader.is_textured_light() {
                 // Its inside is not sampled.
                 light_pdf = light_pdf.only(front);
             }
-            let weight = mis_weight(rays.numbers(&paths.pdf), light_pdf);
+            let mut weight = mis_weight(rays.numbers(&paths.pdf), light_pdf);
+            if shader.emission_clearcoat.is_some() {
+                let cosine = sites.normal.load(lanes, i).normalize().dot(vertices.direction.load(lanes, i));
+                weight = weight * through_clearcoat(vertices.emission_clearcoat.x.load(lanes, i), cosine);
+            }
             let emitted = vertices.throughput.load(lanes, i) * radiance * weight;
             let used = lanes.first(sites.len - i);
-            let seen = if shader.emits_behind { used } else { used & front };
+            let seen = if back_emits { used } else { used & front };
             self.tally.add_light(vertices.slot.load(lanes, i), emitted, seen);
         }
     }
@@ -103,12 +120,20 @@ impl Wave {
     pub fn build_frames<R: Lanes>(&mut self, lanes: R, shader: &Shader, kind: Kind) {
         let (vertices, batch) = (&mut *self.vertices, &mut *self.batch);
         let may_be_trapped = self.bounce >= TRAPPED && self.bounce.is_multiple_of(2) && shader.transmits;
-        let is_bent = (kind == Kind::SmoothMesh || shader.has_relief()) && !may_be_trapped;
+        let has_shading_normal = (kind == Kind::SmoothMesh || shader.has_relief()) && !may_be_trapped;
         for i in steps(lanes, batch.sites.len.min(BATCH)) {
             let (direction, slot) = (vertices.direction.load(lanes, i), vertices.slot.load(lanes, i));
-            let mut normal = batch.sites.true_normal.load(lanes, i);
-            if is_bent {
-                normal = visible(batch.sites.normal.load(lanes, i).normalize(), normal, direction);
+            let geometric = batch.sites.true_normal.load(lanes, i);
+            let mut normal = geometric;
+            let mut view = direction;
+            if has_shading_normal {
+                let shading = batch.sites.normal.load(lanes, i).normalize();
+                if shader.is_clear {
+                    normal = bent_normal(shading, geometric, direction);
+                } else {
+                    normal = V3::select(shading.dot(geometric).above(0.0), shading, geometric);
+                    view = bent_direction(normal, geometric, direction);
+                }
             }
             let tangent = tangent_to(normal, vertices.tangent.load(lanes, i));
             let frame = Frame { tangent, bitangent: normal.cross(tangent), normal };
@@ -116,7 +141,14 @@ impl Wave {
             vertices.bitangent.store(i, frame.bitangent);
             batch.sites.normal.store(i, normal);
 
-            let (wi, sampler) = (frame.local(-direction), self.span.sampler::<R>(slot, self.bounce));
+            if has_shading_normal && shader.has_relief() {
+                let unmapped = vertices.unmapped_normal.load(lanes, i).normalize();
+                batch.sites.unmapped_normal.store(i, frame.local(bent_normal(unmapped, geometric, direction)));
+                batch.sites.wi_offset.store(i, frame.local(view - direction));
+            }
+
+            let wi = frame.local(-view);
+            let sampler = self.span.sampler::<R>(slot, self.bounce);
             let [u, v] = sampler.pair(Use::Material);
             batch.wi.store(i, V3::new(wi.x, wi.y, wi.z.at_least(1e-7)));
             batch.first_pair[0].store(i, u);
@@ -124,15 +156,4 @@ impl Wave {
             batch.state.store(i, sampler.stream());
         }
     }
-}
-
-/// Bends a shading normal just enough that it mirrors the ray to above the true surface (Keller et al. 2017). Then the
-/// viewer is never behind it, which would give a black patch.
-#[inline(always)]
-fn visible<R: Lanes>(normal: V3<R>, true_normal: V3<R>, direction: V3<R>) -> V3<R> {
-    let mirrored = direction.reflect(normal);
-    let lack = (-direction.dot(true_normal) * 0.5).at_most(0.01) - mirrored.dot(true_normal);
-    let bent = (true_normal.fma(lack, mirrored).normalize() - direction).normalize();
-    let normal = V3::select(lack.above(0.0), bent, normal);
-    V3::select(normal.dot(direction).below(0.0) & normal.dot(true_normal).above(0.0), normal, true_normal)
 }

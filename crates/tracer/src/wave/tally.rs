@@ -17,7 +17,6 @@ pub(crate) struct Tally {
 
 #[derive(Default)]
 struct FirstHits {
-    albedo: Column3<ROOM>,
     normal: Column3<ROOM>,
     /// Depth in x, and coverage in y.
     depth: Column3<ROOM>,
@@ -25,12 +24,12 @@ struct FirstHits {
 
 impl Tally {
     pub fn new(layers: &[Layer]) -> Self {
-        let wanted = layers.iter().any(|layer| !matches!(layer, Layer::Radiance | Layer::Variance));
+        let wanted = layers.iter().any(|layer| matches!(layer, Layer::Normal | Layer::Depth | Layer::Alpha));
         Self { radiance: Box::default(), first_hits: wanted.then(Box::default) }
     }
 
     pub(super) fn clear(&mut self, len: usize) {
-        let extra = self.first_hits.iter_mut().flat_map(|hits| [&mut hits.albedo, &mut hits.normal, &mut hits.depth]);
+        let extra = self.first_hits.iter_mut().flat_map(|hits| [&mut hits.normal, &mut hits.depth]);
         for Column3 { x, y, z } in extra.chain([&mut *self.radiance]) {
             [x, y, z].into_iter().for_each(|column| column[..len].fill(0.0));
         }
@@ -47,13 +46,6 @@ impl Tally {
 
     pub(super) fn add_one(&mut self, slot: u32, light: Vec3) {
         self.radiance.set(slot as usize, self.radiance.get(slot as usize) + light);
-    }
-
-    #[inline(always)]
-    pub(super) fn add_albedo<R: Lanes>(&mut self, bounce: u32, slot: R::Word, weight: V3<R>, mask: R::Mask) {
-        if let (0, Some(hits)) = (bounce, &mut self.first_hits) {
-            add(&mut hits.albedo, slot, weight, mask);
-        }
     }
 }
 
@@ -129,10 +121,10 @@ impl Wave {
         let (radiance, samples) = (&*self.tally.radiance, 1 << self.span.shift);
         let (stride, mut channel) = (sums.len() / self.span.pixels, 0);
         for &layer in layers {
-            let Column3 { x, y, z } = match (layer, &self.tally.first_hits) {
-                (Layer::Albedo, Some(hits)) => &hits.albedo,
-                (Layer::Normal, Some(hits)) => &hits.normal,
-                (Layer::Depth | Layer::Alpha, Some(hits)) => &hits.depth,
+            let Column3 { x, y, z } = match (layer, &self.albedos, &self.tally.first_hits) {
+                (Layer::Albedo, Some(albedos), _) => &albedos.values,
+                (Layer::Normal, _, Some(hits)) => &hits.normal,
+                (Layer::Depth | Layer::Alpha, _, Some(hits)) => &hits.depth,
                 _ => radiance,
             };
             let columns: [&Column<f32, ROOM>; 3] = if layer == Layer::Alpha { [y; 3] } else { [x, y, z] };

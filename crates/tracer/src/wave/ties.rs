@@ -9,7 +9,7 @@ use glam::DVec3;
 use super::{WAVE, Wave};
 use crate::Scene;
 use crate::geometry::{Contact, ROUNDING, Ray};
-use crate::media::Stack;
+use crate::media::{Approach, Stack};
 use crate::surface::Shader;
 
 /// What a hit on coincident faces leaves to the later stages.
@@ -21,6 +21,8 @@ pub(super) struct Tie {
     pub lift: f32,
     /// The medium of a solid's face that is turned the other way.
     pub twin: Option<u16>,
+    /// The other faces that bound volumes. A ray that crosses the surface crosses them too.
+    pub volumes: [Option<Approach>; 2],
 }
 
 #[derive(Default)]
@@ -45,7 +47,7 @@ struct Faces<'a> {
 
 impl Faces<'_> {
     fn is_facing(&self, contact: &Contact) -> bool {
-        contact.normal.dot(self.direction()) < 0.0
+        contact.faces(self.ray)
     }
 
     fn direction(&self) -> DVec3 {
@@ -56,6 +58,35 @@ impl Faces<'_> {
     fn best(&self, fits: impl Fn(&Shader, bool) -> bool) -> Option<&Contact> {
         let rank = |own: &&Contact| (self.is_facing(own), own.hit.group.0, own.hit.placement, own.hit.primitive);
         self.contacts.iter().filter(|own| fits(self.scene.shader(own.hit.group), self.is_facing(own))).max_by_key(rank)
+    }
+
+    /// The medium of a face that is turned the other way, if both bound solids or both bound volumes.
+    fn twin(&self, winner: &Contact) -> Option<u16> {
+        let is_volume = |shader: &Shader| shader.medium.map(|medium| self.scene.media.is_volume(medium));
+        let kind = is_volume(self.scene.shader(winner.hit.group))?;
+        let twin =
+            self.best(|shader, is_facing| is_volume(shader) == Some(kind) && is_facing != self.is_facing(winner));
+        self.scene.shader(twin?.hit.group).medium
+    }
+
+    /// The faces of volumes beside the winner and its twin.
+    fn volumes(&self, winner: &Contact, twin: Option<u16>) -> [Option<Approach>; 2] {
+        let side_of = |contact: &Contact| (self.scene.shader(contact.hit.group).medium, self.is_facing(contact));
+        let mut volumes: [Option<Approach>; 2] = [None; 2];
+        for contact in self.contacts {
+            let (Some(medium), is_facing) = side_of(contact) else { continue };
+            let is_same = |known: &Approach| known.medium == medium && known.is_facing == is_facing;
+            let is_known = side_of(contact) == side_of(winner)
+                || side_of(contact) == (twin, !self.is_facing(winner))
+                || volumes.iter().flatten().any(is_same);
+            if self.scene.media.is_volume(medium)
+                && !is_known
+                && let Some(free) = volumes.iter_mut().find(|entry| entry.is_none())
+            {
+                *free = Some(Approach { hit: contact.hit, medium, is_facing, twin: None });
+            }
+        }
+        volumes
     }
 
     /// The face that a path meets, and the side from which its rays must start: 1, -1, or 0 for either.
@@ -84,7 +115,15 @@ impl Wave {
         while let Some(index) = self.hits.next_tied() {
             let (ray, slot) = (self.paths.get(index), self.paths.slot[index] as usize);
             let thickness = scene.geometry.coincident(ray, self.hits.distance[index], &mut self.contacts);
-            let [nearest, _, ..] = &self.contacts[..] else { continue };
+            if self.contacts.len() < 2 {
+                continue;
+            }
+            let is_camera_ray = self.has_camera_rays();
+            let is_visible = |face: &Contact| scene.shader(face.hit.group).is_visible(is_camera_ray, face.faces(ray));
+            if self.contacts.iter().any(is_visible) {
+                self.contacts.retain(is_visible);
+            }
+            let nearest = &self.contacts[0];
             let faces = Faces { scene, ray, contacts: &self.contacts };
             self.ties.rays.resize(WAVE, Tie::default());
             self.ties.after_solid.resize(WAVE, false);
@@ -99,10 +138,11 @@ impl Wave {
                 }
             };
             if let Some((winner, side)) = chosen {
-                let twin = faces.best(|shader, facing| shader.medium.is_some() && facing != faces.is_facing(winner));
-                let twin = twin.and_then(|twin| scene.shader(twin.hit.group).medium);
+                let twin = faces.twin(winner);
+                // A ray that is lifted meets the faces again, and must not cross a volume's twice.
+                let volumes = if side == 0.0 { faces.volumes(winner, twin) } else { [None; 2] };
                 self.hits.set(index, winner.hit);
-                self.ties.rays[index] = Tie { thickness, lift: side * margin, twin };
+                self.ties.rays[index] = Tie { thickness, lift: side * margin, twin, volumes };
             }
         }
     }

@@ -6,17 +6,37 @@ use microflake_material::lanes::{Column3, Lanes, V3, steps, unit_interval};
 
 use super::Wave;
 use super::rays::{Departure, aim};
-use crate::Scene;
 use crate::geometry::{Group, ROUNDING};
 use crate::sampler::Use;
 use crate::surface::Shader;
+use crate::{Scene, Visibility};
 
 /// A ray that has passed this many veils in one bounce is dropped.
 const MOST_LEGS: u32 = 256;
 
 impl Wave {
-    pub fn look_through(&mut self, shader: &Shader) {
+    /// Whether any ray of the batch may pass straight through its surface.
+    pub fn meets_veil(&self, shader: &Shader) -> bool {
+        let sites = &self.batch.sites;
+        let meets_back = || sites.side[..sites.len].iter().any(|&side| side < 0.0);
+        let is_hidden = || !shader.is_visible(true, true) || (shader.is_single_sided && meets_back());
+        shader.is_veil || (self.has_camera_rays() && is_hidden())
+    }
+
+    /// Finds how much of each ray passes.
+    pub fn look_through(&mut self, scene: &Scene, shader: &Shader) {
         shader.opacity.fill(&self.batch.sites, &mut self.vertices.opacity);
+        self.vertices.passing_gain.fill(1.0);
+        if shader.medium.is_some() {
+            self.fade_solids(scene, shader);
+        }
+        if shader.visibility != Visibility::All || shader.is_single_sided {
+            for i in 0..self.batch.sites.len {
+                if !shader.is_visible(self.has_camera_rays(), self.batch.sites.side[i] > 0.0) {
+                    self.vertices.opacity.x[i] = 0.0;
+                }
+            }
+        }
         match shader.is_see_through {
             true => shader.material.transmittances(&self.batch, &mut self.vertices.transmittance),
             false => self.vertices.transmittance = Column3::default(),
@@ -37,12 +57,13 @@ impl Wave {
             let (throughput, slot) = (vertices.throughput.load(lanes, i), vertices.slot.load(lanes, i));
             let (direction, distance) = (vertices.direction.load(lanes, i), vertices.distance.load(lanes, i));
             let origin = vertices.clear(sites, i, lanes.lit(-1.0));
+            let gain = vertices.passing_gain.load(lanes, i);
             if self.is_shading {
                 // Short of the light by the rounding in that new aim.
                 let (from, reach) = (rays.vectors(&self.paths.origin), rays.numbers(&self.paths.reach));
                 let slack = ((from.abs().sum() + reach) * ROUNDING).only(reach.below(f32::MAX));
                 let (direction, reach) = aim(from, direction, reach - slack, origin);
-                let weight = throughput * share;
+                let weight = throughput * share * gain;
                 let keep = used & weight.max_element().above(0.0);
                 let at = self.passed.push(keep, Departure { origin, direction, weight, slot });
                 self.passed.reach.pack(at, keep, reach);
@@ -54,7 +75,7 @@ impl Wave {
             let chance = share.max_element().min((least + 1.0) * 0.5).at_most(1.0);
             let sampler = self.span.sampler::<R>(slot, self.bounce + (self.leg << 20));
             let passes = used & unit_interval::<R>(sampler.word(Use::Veil)).lt(chance);
-            let weight = throughput * share * chance.recip();
+            let weight = throughput * share * (chance.recip() * gain);
             let at = self.passed.push(passes, Departure { origin, direction, weight, slot });
             self.passed.pdf.pack(at, passes, rays.numbers(&self.paths.pdf));
             self.passed.far_share.pack(at, passes, rays.numbers(&self.paths.far_share));

@@ -18,12 +18,17 @@ pub(crate) struct Vertices {
     pub tilt: Column<f32, BATCH>,
     pub tangent: Column3<BATCH>,
     pub bitangent: Column3<BATCH>,
+    /// The shading normal before any relief tilts it.
+    pub unmapped_normal: Column3<BATCH>,
     shares: [Column<f32, BATCH>; 2],
 
     // Of the surface, where it needs them.
     pub radiance: Column3<BATCH>,
+    pub emission_clearcoat: Column3<BATCH>,
     pub opacity: Column3<BATCH>,
     pub transmittance: Column3<BATCH>,
+    /// Multiplies a ray that passes straight into another refractive index.
+    pub passing_gain: Column<f32, BATCH>,
     /// 1 where the path has gone on beyond a veil, and else 0.
     pub has_passed: Column<f32, BATCH>,
 
@@ -48,6 +53,7 @@ impl Vertices {
         let lanes = spot.clearance;
         let side = lanes.lit(1.0).copysign(-self.direction.load(lanes, i).dot(spot.normal));
         sites.side.store(i, side);
+        sites.handedness.store(i, spot.handedness);
         sites.position.store(i, spot.position);
         sites.true_normal.store(i, spot.normal * side);
         sites.normal.store(i, spot.smooth_normal * side);

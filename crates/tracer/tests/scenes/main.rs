@@ -1,7 +1,9 @@
 //! Scenes with known answers.
 
+mod albedo;
 mod geometry;
 mod guide;
+mod large_lights;
 mod lights;
 mod precision;
 mod sampling;
@@ -10,3 +12,4 @@ mod solids;
 mod support;
 mod surfaces;
 mod veils;
+mod visibility;

@@ -3,8 +3,8 @@
 use std::f32::consts::PI;
 use std::sync::Arc;
 
-use glam::{Affine3A, Vec3, vec3};
-use microflake_material::{Glass, Lambertian, Null};
+use glam::{Affine3A, Vec2, Vec3, vec3};
+use microflake_material::{Checker, Glass, Lambertian, Mix, Null, Parameter};
 use microflake_tracer::*;
 
 use crate::support::*;
@@ -118,5 +118,58 @@ fn shadow_rays_are_absorbed_too() {
         let scene = scene(shapes, surfaces, &lights, Environment::constant(Vec3::ZERO));
         let seen = shoot(&scene, &front_view(1e-3), &settings(1), 1, 16).picture().mean().x;
         assert_near(seen, (-0.3f32 * path).exp(), 1e-3);
+    }
+}
+
+#[test]
+fn a_volume_adds_its_absorption_to_glass_and_leaves_its_faces() {
+    let volume = surface(Null::default().with_absorption(Vec3::splat(0.3)));
+    let reflected = 1.0f32 / 9.0;
+    // It overlaps either face, holds the glass, lies in it, touches it from either side, and shares a face with it.
+    for [bottom, top] in
+        [[-1.0f32, 0.5], [0.5, 2.0], [-1.0, 2.0], [0.2, 0.7], [-1.0, 0.0], [1.0, 2.0], [0.5, 1.0], [0.0, 2.0]]
+    {
+        let mut shapes = Shapes::default();
+        add_slab(&mut shapes, [0.0, 1.0], Winding::Outwards, 0);
+        add_slab(&mut shapes, [bottom, top], Winding::Outwards, 1);
+        let overlap = top.min(1.0) - bottom.max(0.0);
+        let within = (-0.2 - 0.3 * overlap).exp();
+        let outside = (-0.3 * (top - bottom - overlap)).exp();
+        let expected = outside * (1.0 - reflected).powi(2) * within / (1.0 - (reflected * within).powi(2));
+        assert_near(seen_through(shapes, vec![glass(2.0, 0.2), volume.clone()]), expected, 0.01);
+    }
+}
+
+#[test]
+fn a_solid_with_an_opacity_is_a_blend_of_itself_and_nothing() {
+    for winding in [Winding::Outwards, Winding::Inwards] {
+        let [faded, whole] = [0.7, 1.0].map(|opacity| {
+            let mut shapes = Shapes::default();
+            add_slab(&mut shapes, [0.0, 1.0], winding, 0);
+            seen_through(shapes, vec![glass(2.0, 0.5).with_opacity(opacity)])
+        });
+        assert_near(faded, 0.7 * whole + 0.3, 0.01);
+    }
+}
+
+#[test]
+fn glass_that_is_faded_or_has_holes_vanishes_in_the_furnace() {
+    let holes = Parameter::texture(Checker::new([Vec3::ZERO, Vec3::ONE], Vec2::splat(6.0)));
+    let half_there = Mix::new(Arc::new(Glass::new(1.5)), Arc::new(Null::default()), 0.5);
+    // Only the mix is noisy: its mean has a deviation of 0.003.
+    for (clear, samples, tolerance) in [
+        (glass(1.5, 0.0).with_opacity(0.7), 64, 1e-3),
+        (glass(1.5, 0.0).with_opacity(holes), 64, 1e-3),
+        (surface(half_there), 4096, 0.01),
+    ] {
+        for is_mesh in [true, false] {
+            let mut shapes = Shapes::default();
+            match is_mesh {
+                true => shapes.add_mesh(ball(8, false), Affine3A::IDENTITY, &[0]),
+                false => shapes.add_sphere(Vec3::ZERO, 1.0, 0),
+            }
+            let scene = scene(shapes, vec![clear.clone()], &[], Environment::constant(Vec3::ONE));
+            assert_near(shoot(&scene, &front_view(1.4), &settings(256), 8, samples).picture().mean().x, 1.0, tolerance);
+        }
     }
 }

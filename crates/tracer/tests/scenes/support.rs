@@ -70,3 +70,17 @@ pub fn ball(rings: u32, smooth: bool) -> Arc<Mesh> {
 pub fn assert_near(got: f32, expected: f32, relative: f32) {
     assert!((got - expected).abs() <= relative * expected.abs(), "got {got}, expected {expected}");
 }
+
+/// A square about the z axis that faces +z, or -z for a negative side.
+pub fn add_square(shapes: &mut Shapes, z: f32, side: f32, surface: usize) {
+    let corner = vec3(-side / 2.0, -side.abs() / 2.0, z);
+    shapes.add_quad(corner, Vec3::X * side, Vec3::Y * side.abs(), surface);
+}
+
+pub fn black() -> Surface {
+    surface(Lambertian::new(0.0))
+}
+
+pub fn dark() -> Environment {
+    Environment::constant(Vec3::ZERO)
+}

@@ -116,3 +116,20 @@ fn every_shape_has_texture_coordinates() {
     let sphere = seen(&|shapes| shapes.add_sphere(vec3(-0.5, -0.5f32.sqrt(), 0.0), 1.0, 0));
     assert!(sphere.abs_diff_eq(Vec2::new(0.625, 0.75), 1e-4), "{sphere}");
 }
+
+#[test]
+fn a_negative_value_is_a_fault_too() {
+    struct Negative;
+
+    impl Material for Negative {
+        fn eval(&self, _: &Point, _: Vec3, wo: Vec3, _: &mut Random) -> Vec3 {
+            vec3(0.5, -0.01, 0.5) * wo.z / PI
+        }
+    }
+
+    let mut shapes = Shapes::default();
+    add_square(&mut shapes, 0.0, 9.0, 0);
+    let scene = scene(shapes, vec![surface(Negative)], &[], Environment::constant(Vec3::ONE));
+    assert_eq!(shoot(&scene, &front_view(1.0), &settings(1), 1, 50).picture().mean(), Vec3::ZERO);
+    assert_eq!(scene.faults(), [50]);
+}

@@ -4,16 +4,12 @@ use std::f32::consts::PI;
 use std::sync::Arc;
 
 use glam::{Affine3A, Vec2, Vec3, vec2, vec3};
-use microflake_material::{Bitmap, Checker, Glass, Lambertian, Parameter, Picture, Point, Texture};
+use microflake_material::{
+    Bitmap, Checker, Glass, Lambertian, Material, Mirror, Parameter, Picture, Point, Principled, Texture,
+};
 use microflake_tracer::*;
 
 use crate::support::*;
-
-/// A square about the z axis that faces +z, or -z for a negative side.
-fn add_square(shapes: &mut Shapes, z: f32, side: f32, surface: usize) {
-    let corner = vec3(-side / 2.0, -side.abs() / 2.0, z);
-    shapes.add_quad(corner, Vec3::X * side, Vec3::Y * side.abs(), surface);
-}
 
 fn square_mesh(uvs: [Vec2; 4]) -> Arc<Mesh> {
     let corners = [vec3(-1.0, -1.0, 0.0), vec3(1.0, -1.0, 0.0), vec3(1.0, 1.0, 0.0), vec3(-1.0, 1.0, 0.0)];
@@ -23,14 +19,6 @@ fn square_mesh(uvs: [Vec2; 4]) -> Arc<Mesh> {
 }
 
 const UVS: [Vec2; 4] = [Vec2::ZERO, Vec2::X, Vec2::ONE, Vec2::Y];
-
-fn black() -> Surface {
-    surface(Lambertian::new(0.0))
-}
-
-fn dark() -> Environment {
-    Environment::constant(Vec3::ZERO)
-}
 
 fn mean(scene: &Scene, bounces: u32, samples: u32) -> f32 {
     shoot(scene, &front_view(1.0), &settings(bounces), 4, samples).picture().mean().x
@@ -162,4 +150,70 @@ fn steep_relief_neither_gains_nor_loses_in_the_furnace() {
     let scene = scene(shapes, vec![white], &[], Environment::constant(Vec3::ONE));
     let picture = shoot(&scene, &front_view(1.0), &settings(64), 16, 16).picture();
     picture.pixels().iter().for_each(|pixel| assert_near(pixel.x, 1.0, 1e-3));
+}
+
+/// A flat surface under a distant light of irradiance pi, as seen from a direction.
+fn seen_from(surface: Surface, to_viewer: Vec3, to_light: Vec3) -> f32 {
+    let mut shapes = Shapes::default();
+    add_square(&mut shapes, 0.0, 9.0, 0);
+    let scene = scene(shapes, vec![surface], &[Light::directional(-to_light, Vec3::splat(PI))], dark());
+    let camera = Camera::orthographic(pose(to_viewer, Vec3::ZERO), 0.01);
+    shoot(&scene, &camera, &settings(1), 1, 256).picture().mean().x
+}
+
+fn tilted(material: impl Material + 'static, normal: Vec3) -> Surface {
+    surface(material).with_normal_map((normal / 2.0 + 0.5).into(), 1.0)
+}
+
+#[test]
+fn matte_relief_looks_the_same_from_every_side() {
+    let normal = vec3(0.6, 0.0, 0.8);
+    let to_light = vec3(0.8, 0.3, 0.3).normalize();
+    let matte = Principled::new(0.5, 0.0, 1.0).with_specular(0.0, 1.0);
+    let leaf = Principled::new(1.0, 0.0, 1.0).with_specular(0.0, 1.0).with_diffuse_transmission(0.5, 1.0);
+    for relief in [tilted(Lambertian::new(0.5), normal), tilted(matte, normal), tilted(leaf, normal)] {
+        // In the end the viewer is behind the normal.
+        for degrees in [70.0f32, 0.0, -30.0, -50.0, -85.0] {
+            let (sin, cos) = degrees.to_radians().sin_cos();
+            assert_near(seen_from(relief.clone(), vec3(sin, 0.0, cos), to_light), 0.5 * normal.dot(to_light), 1e-3);
+        }
+    }
+}
+
+#[test]
+fn mirrored_relief_leans_the_same_way_on_both_sides() {
+    let relief = tilted(Lambertian::new(1.0), vec3(0.6, 0.0, 0.8));
+    let to_light = vec3(0.28, 0.0, -0.96);
+    assert_near(seen_from(relief.clone(), Vec3::NEG_Z, to_light), 0.768 - 0.168, 1e-4);
+    assert_near(seen_from(relief.with_mirrored_relief(true), Vec3::NEG_Z, to_light), 0.768 + 0.168, 1e-4);
+}
+
+#[test]
+fn a_clearcoat_keeps_its_own_normals_over_any_relief() {
+    let lacquer = Principled::new(0.0, 0.0, 1.0).with_specular(0.0, 1.0).with_clearcoat(1.0, 0.5);
+    let to_light = vec3(0.7, 0.1, 0.5).normalize();
+    for side in [1.0, -1.0] {
+        let to_viewer = vec3(-0.8, 0.0, 0.6 * side);
+        let to_light = to_light * vec3(1.0, 1.0, side);
+        for coat_normal in [Vec3::Z, vec3(0.1, 0.15, 1.0).normalize()] {
+            let expected = seen_from(tilted(lacquer.clone(), coat_normal), to_viewer, to_light);
+            let own_normals = lacquer.clone().with_clearcoat_normal_map(coat_normal / 2.0 + 0.5, 1.0);
+            for base_normal in [Vec3::Z, vec3(0.6 * side, 0.0, 0.8), vec3(-0.2, 0.4, 1.0).normalize()] {
+                assert_near(seen_from(tilted(own_normals.clone(), base_normal), to_viewer, to_light), expected, 1e-3);
+            }
+        }
+    }
+}
+
+#[test]
+fn steep_relief_under_a_flat_clearcoat_or_on_a_mirror_passes_the_furnace() {
+    let lacquered = Principled::new(1.0, 0.0, 0.5).with_clearcoat(1.0, 0.0);
+    let steep = Parameter::texture(Checker::new([vec3(0.9, 0.5, 0.8), vec3(0.3, 0.05, 0.6)], Vec2::splat(20.0)));
+    for white in [surface(lacquered.with_clearcoat_normal_map(vec3(0.5, 0.5, 1.0), 1.0)), surface(Mirror::new(1.0))] {
+        let mut shapes = Shapes::default();
+        shapes.add_sphere(Vec3::ZERO, 0.5, 0);
+        let scene =
+            scene(shapes, vec![white.with_normal_map(steep.clone(), 1.0)], &[], Environment::constant(Vec3::ONE));
+        assert_near(shoot(&scene, &front_view(0.9), &settings(64), 16, 128).picture().mean().x, 1.0, 5e-3);
+    }
 }
