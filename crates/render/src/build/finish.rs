@@ -6,15 +6,15 @@ use std::sync::Arc;
 use glam::{Vec2, Vec3};
 use indexmap::IndexMap;
 use microflake_material::{Material, Parameter, Point, Quadratic, VertexColour};
-use microflake_tracer::Surface;
+use microflake_tracer::{Surface, Visibility};
 use serde::Deserialize;
 
 use super::overrides::Overrides;
 use super::parameters::Usage;
-use super::values::{Any, Fraction, NotNegative, Number};
+use super::values::{Any, Fraction, Named, NotNegative, Number};
 use super::{Context, MaterialKey};
 use crate::description::{Table, Value, field_names};
-use crate::error::Result;
+use crate::error::{Error, Result};
 
 const DEFAULT_ALBEDO: f32 = 0.8;
 /// How high the white of a bump map is without a `bump_height`, in widths of a texel.
@@ -26,12 +26,42 @@ struct Keys {
     emission: Option<Value>,
     #[serde(default)]
     emits_behind: bool,
+    emission_clearcoat: Option<Value>,
     opacity: Option<Value>,
+    opacity_dims_emission: Option<bool>,
+    visible: Option<bool>,
+    #[serde(default)]
+    camera_only: bool,
+    #[serde(default)]
+    single_sided: bool,
     normal_map: Option<Value>,
     normal_strength: Option<Number<Any>>,
     bump: Option<Value>,
     bump_strength: Option<Number<Any>>,
     bump_height: Option<Number<Any>>,
+    relief_behind: Option<Named<ReliefBehind>>,
+}
+
+/// What a hill on the front is from behind.
+#[derive(Clone, Copy, Deserialize, PartialEq)]
+#[serde(rename_all = "lowercase")]
+enum ReliefBehind {
+    Hollow,
+    Mirrored,
+}
+
+impl Keys {
+    fn visibility(&self) -> Result<Visibility> {
+        match (self.visible.unwrap_or(true), self.camera_only) {
+            (true, false) => Ok(Visibility::All),
+            (true, true) => Ok(Visibility::CameraOnly),
+            (false, false) => Ok(Visibility::NotToCamera),
+            (false, true) => {
+                let problem = "only the camera is to see the object, but it is not `visible`";
+                Err(Error::new(problem, "remove `visible`, or set `camera_only = false`").at_key("visible"))
+            }
+        }
+    }
 }
 
 pub(super) fn key_names() -> &'static [&'static str] {
@@ -181,6 +211,11 @@ impl Finishes {
             .with_emission(Vec3::ONE)
             .with_emission_texture(emission)
             .with_back_emission(keys.emits_behind)
+            .with_emission_clearcoat(context.share(&keys.emission_clearcoat, 0.0)?)
+            .with_opacity_dimming_emission(keys.opacity_dims_emission.unwrap_or(true))
+            .with_visibility(keys.visibility().map_err(|error| table.blame(error))?)
+            .with_single_side(keys.single_sided)
+            .with_mirrored_relief(keys.relief_behind.is_some_and(|behind| behind.0 == ReliefBehind::Mirrored))
             .with_opacity(context.parameter_or::<Fraction, 1>(&keys.opacity, 1.0, Usage::Opacity)?);
         let mut finish = Finish { material, surface, emits, has_normal_map: false };
         finish.add_relief(&keys, context)?;

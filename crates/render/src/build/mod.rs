@@ -221,8 +221,8 @@ impl Scene {
         }
         let warning = |(name, count): (&str, u64)| {
             format!(
-                "the material `{}` gave NaN, infinity or a bad direction {count} times, and the picture lacks that \
-                 light; `render check` finds such faults",
+                "the material `{}` gave NaN, infinity, a negative value or a bad direction {count} times, and the \
+                 picture lacks that light; `render check` finds such faults",
                 name.escape_debug()
             )
         };

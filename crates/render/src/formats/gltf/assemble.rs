@@ -12,6 +12,7 @@ use super::extensions::warn_of_unsupported;
 use super::json::Json;
 use super::material::Materials;
 use super::nodes::Tree;
+use super::outline;
 use super::primitive::{Primitive, Topology, has_area};
 use super::skin::Skin;
 use crate::error::Result;
@@ -60,7 +61,7 @@ pub fn assemble(document: &Document, options: ModelOptions, log: &mut Log) -> Re
         has_points_or_lines: false,
         log,
     };
-    for placed in tree.shown.iter().filter(|placed| !placed.node.get("mesh").is_absent()) {
+    for placed in tree.meshes() {
         assembler.add(placed.node, &placed.instances()?)?;
     }
     assembler.finish(root)
@@ -150,7 +151,12 @@ impl<'a> Assembler<'a> {
         if parts.is_empty() {
             root.warn("nothing in it has any area, so the model is left out", self.log);
         }
-        Ok(Assembly { parts, finishes: self.materials.map_or(Vec::new(), |materials| materials.finishes) })
+        let mut assembly = Assembly { parts, finishes: Vec::new() };
+        if let Some(materials) = self.materials {
+            assembly.finishes = materials.finishes;
+            outline::hide_from_light(&mut assembly, &materials.sidedness);
+        }
+        Ok(assembly)
     }
 }
 

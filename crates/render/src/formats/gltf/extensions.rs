@@ -5,7 +5,7 @@ use crate::error::Result;
 use crate::formats::Log;
 use crate::formats::error::quoted;
 
-const READ: [&str; 21] = [
+const READ: &[&str] = &[
     "EXT_mesh_gpu_instancing",
     "EXT_meshopt_compression",
     "EXT_texture_webp",
@@ -13,6 +13,7 @@ const READ: [&str; 21] = [
     "KHR_lights_punctual",
     "KHR_materials_anisotropy",
     "KHR_materials_clearcoat",
+    "KHR_materials_diffuse_transmission",
     "KHR_materials_emissive_strength",
     "KHR_materials_ior",
     "KHR_materials_pbrSpecularGlossiness",

@@ -5,6 +5,7 @@ use std::collections::HashMap;
 use glam::{DVec3, DVec4};
 
 use super::json::Json;
+use super::outline::Sidedness;
 use super::texture::Textures;
 use crate::description::{Place, Table, Value};
 use crate::error::Result;
@@ -12,6 +13,10 @@ use crate::formats::{Finish, Log};
 
 /// What an index of 1.5 reflects head on.
 const PLAIN_REFLECTANCE: f64 = 0.04;
+/// A specular colour above this makes a highlight strong enough to need all scattering orders.
+const STRONG_SPECULAR: f64 = 2.0;
+/// The texel of a normal map that tilts nothing.
+const FLAT: [f64; 3] = [0.5, 0.5, 1.0];
 const BRIGHTEST: f64 = 1e12;
 
 pub struct Materials<'a> {
@@ -19,6 +24,8 @@ pub struct Materials<'a> {
     places: Vec<Place>,
     known: HashMap<Variant, Translated>,
     pub finishes: Vec<Finish>,
+    /// For each finish.
+    pub sidedness: Vec<Sidedness>,
 }
 
 /// A material's keys depend on the attributes of its primitive too.
@@ -38,7 +45,7 @@ pub struct Translated {
 impl<'a> Materials<'a> {
     pub fn new(root: Json<'a>) -> Self {
         let places = root.get("materials").present().map_or(Vec::new(), Json::places);
-        Self { root, places, known: HashMap::new(), finishes: Vec::new() }
+        Self { root, places, known: HashMap::new(), finishes: Vec::new(), sidedness: Vec::new() }
     }
 
     pub fn add(&mut self, primitive: Json, log: &mut Log) -> Result<Translated> {
@@ -56,6 +63,10 @@ impl<'a> Materials<'a> {
         let mut writer = Writer { material, textures: Textures { attributes, uv_sets: Vec::new(), log } };
         let place = variant.material.map_or(&self.root.document.place, |index| &self.places[index]);
         let mut keys = writer.keys()?;
+        let sidedness = writer.sidedness()?;
+        if sidedness != Sidedness::Double {
+            keys.insert("single_sided", true);
+        }
         keys.iter_mut().for_each(|(_, value)| *value = value.clone().at(place));
         let name = match (material.get("name").text("")?, variant.material) {
             ("", Some(index)) => format!("material{index}"),
@@ -68,6 +79,7 @@ impl<'a> Materials<'a> {
         let uv_sets = used.iter().copied().chain((0..2).filter(|set| !used.contains(set))).take(2).collect();
         let translated = Translated { finish: self.finishes.len(), uv_sets };
         self.finishes.push(Finish { name, keys });
+        self.sidedness.push(sidedness);
         Ok(self.known.entry(variant).or_insert(translated).clone())
     }
 }
@@ -84,13 +96,7 @@ impl Writer<'_> {
         // It comes first, since tangents follow the first coordinates.
         let normal_map = if is_unlit { None } else { self.textures.picture(material.get("normalTexture"))? };
 
-        let (core, glossy) =
-            (material.get("pbrMetallicRoughness"), material.extension("KHR_materials_pbrSpecularGlossiness"));
-        let (factor, texture) = match glossy.present() {
-            Some(glossy) => (glossy.get("diffuseFactor"), glossy.get("diffuseTexture")),
-            None => (core.get("baseColorFactor"), core.get("baseColorTexture")),
-        };
-        let factor = DVec4::from(factor.numbers([1.0; 4])?).saturate();
+        let (factor, texture) = base_colour(material)?;
         let colour = self.textures.colour(texture, factor.truncate())?;
         let colour = self.painted(colour, "colour");
         let keys = Table::default().with_some("opacity", self.opacity(texture, factor.w)?);
@@ -100,20 +106,38 @@ impl Writer<'_> {
         }
 
         let mut principled = Table::of_type("principled").with("albedo", colour);
-        match glossy.present() {
+        match material.extension("KHR_materials_pbrSpecularGlossiness").present() {
             Some(glossy) => self.specular_glossiness(glossy, &mut principled)?,
-            None => self.metallic_roughness(core, &mut principled)?,
+            None => self.metallic_roughness(material.get("pbrMetallicRoughness"), &mut principled)?,
         }
         self.transmission(&mut principled)?;
         self.layers(&mut principled)?;
         self.anisotropy(&mut principled)?;
         let mut keys = keys.with("material", principled);
         if let Some(map) = normal_map {
-            keys.insert("normal_map", map.with("fallback", [0.5, 0.5, 1.0]));
+            keys.insert("normal_map", map.with("fallback", FLAT));
             keys.insert("normal_strength", material.get("normalTexture").get("scale").number(1.0)?);
         }
         self.emission(&mut keys)?;
         Ok(keys)
+    }
+
+    /// Whether it bounds a solid. The thickness is for rasterisers: a ray finds its own.
+    fn has_volume(&self) -> Result<bool> {
+        let transmissions = ["KHR_materials_transmission", "KHR_materials_diffuse_transmission"];
+        let transmits = transmissions.iter().any(|name| !self.material.extension(name).is_absent());
+        Ok(transmits && self.material.extension("KHR_materials_volume").get("thicknessFactor").number(0.0)? > 0.0)
+    }
+
+    fn sidedness(&self) -> Result<Sidedness> {
+        // Rays must meet a solid's faces from inside too, whatever the file says.
+        if self.material.get("doubleSided").flag(false)? || self.has_volume()? {
+            return Ok(Sidedness::Double);
+        }
+        let (factor, texture) = base_colour(self.material)?;
+        let is_plain_unlit = !self.material.extension("KHR_materials_unlit").is_absent() && texture.is_absent();
+        let is_ink = is_plain_unlit || factor.truncate().max_element() < 0.05;
+        Ok(if is_ink { Sidedness::SingleInk } else { Sidedness::Single })
     }
 
     /// Times a channel of the vertex colours, if there are any.
@@ -152,15 +176,24 @@ impl Writer<'_> {
         let texture = core.get("metallicRoughnessTexture");
         keys.insert("metallic", self.textures.share(texture, "blue", fraction(core.get("metallicFactor"), 1.0)?)?);
         keys.insert("roughness", self.textures.share(texture, "green", fraction(core.get("roughnessFactor"), 1.0)?)?);
+        let mut gain = 1.0;
         if let Some(ior) = self.material.extension("KHR_materials_ior").get("ior").present() {
-            // Zero stands for infinity.
             let ior = ior.number(0.0)?;
             keys.insert("ior", if ior == 0.0 { 100.0 } else { ior.clamp(1.0, 100.0) });
+            // Zero stands for infinity, which reflects all. The specular colour makes up what an index of 100 lacks.
+            if ior == 0.0 {
+                gain = (101.0f64 / 99.0).powi(2);
+                keys.insert("specular_colour", gain);
+                keys.insert("all_orders", true);
+            }
         }
         if let Some(specular) = self.material.extension("KHR_materials_specular").present() {
-            let tint = colour(specular.get("specularColorFactor"), 1.0, 100.0)?;
+            let tint = colour(specular.get("specularColorFactor"), 1.0, 96.0)? * gain;
             keys.insert("specular", self.share(specular, "specular", "alpha", 1.0)?);
             keys.insert("specular_colour", self.textures.colour(specular.get("specularColorTexture"), tint)?);
+            if tint.max_element() > STRONG_SPECULAR {
+                keys.insert("all_orders", true);
+            }
         }
         Ok(())
     }
@@ -170,6 +203,7 @@ impl Writer<'_> {
         let texture = glossy.get("specularGlossinessTexture");
         let tint = colour(glossy.get("specularFactor"), 1.0, 1.0)? / PLAIN_REFLECTANCE;
         keys.insert("specular_colour", self.textures.colour(texture, tint)?);
+        keys.insert("all_orders", tint.max_element() > STRONG_SPECULAR);
         let smoothest = 1.0 - fraction(glossy.get("glossinessFactor"), 1.0)?;
         let inverted =
             |own: Table| own.with("channel", "alpha").with("range", [1.0, smoothest]).with("fallback", smoothest);
@@ -178,11 +212,22 @@ impl Writer<'_> {
     }
 
     fn transmission(&mut self, keys: &mut Table) -> Result<()> {
-        let Some(transmission) = self.material.extension("KHR_materials_transmission").present() else { return Ok(()) };
-        keys.insert("transmission", self.share(transmission, "transmission", "red", 0.0)?);
-        // The thickness is for rasterisers: a ray finds its own.
+        let glossy = self.material.extension("KHR_materials_transmission").present();
+        let diffuse = self.material.extension("KHR_materials_diffuse_transmission").present();
+        if let Some(glossy) = glossy {
+            keys.insert("transmission", self.share(glossy, "transmission", "red", 0.0)?);
+        }
+        if let Some(diffuse) = diffuse {
+            let tint = colour(diffuse.get("diffuseTransmissionColorFactor"), 1.0, 1.0)?;
+            let tint = self.textures.colour(diffuse.get("diffuseTransmissionColorTexture"), tint)?;
+            keys.insert("diffuse_transmission", self.share(diffuse, "diffuseTransmission", "alpha", 0.0)?);
+            keys.insert("diffuse_transmission_colour", tint);
+        }
+        if glossy.or(diffuse).is_none() {
+            return Ok(());
+        }
         let volume = self.material.extension("KHR_materials_volume");
-        let is_thin = volume.get("thicknessFactor").number(0.0)? <= 0.0;
+        let is_thin = !self.has_volume()?;
         keys.insert("thin", is_thin);
         let distance = volume.get("attenuationDistance").number(0.0)?;
         if !is_thin && distance > 0.0 {
@@ -201,13 +246,12 @@ impl Writer<'_> {
         if let Some(coat) = self.material.extension("KHR_materials_clearcoat").present() {
             keys.insert("clearcoat", self.share(coat, "clearcoat", "red", 0.0)?);
             keys.insert("clearcoat_roughness", self.share(coat, "clearcoatRoughness", "green", 0.0)?);
-            let texture = |info: Json| info.get("index").value.as_f64();
-            let differs = texture(coat.get("clearcoatNormalTexture")) != texture(self.material.get("normalTexture"));
-            if differs && coat.get("clearcoatFactor").number(0.0)? > 0.0 {
-                coat.warn(
-                    "a coat cannot have normals of its own, so it follows the surface under it",
-                    self.textures.log,
-                );
+            // Without normals of its own, a coat has those of the mesh, and not those of the base's map.
+            let normals = coat.get("clearcoatNormalTexture");
+            if normals.value != self.material.get("normalTexture").value {
+                let map = self.textures.picture(normals)?.map(|map| map.with("fallback", FLAT));
+                keys.insert("clearcoat_normal_map", map.map_or(FLAT.into(), Value::from));
+                keys.insert("clearcoat_normal_strength", normals.get("scale").number(1.0)?);
             }
         }
         Ok(())
@@ -235,9 +279,22 @@ impl Writer<'_> {
             emission.as_table_mut().into_iter().for_each(|picture| picture.insert("fallback", 0));
             keys.insert("emission", emission);
             keys.insert("emits_behind", true);
+            if let Some(coat) = self.material.extension("KHR_materials_clearcoat").present() {
+                keys.insert("emission_clearcoat", self.share(coat, "clearcoat", "red", 0.0)?);
+            }
         }
         Ok(())
     }
+}
+
+/// The factor, with its alpha, and the texture.
+fn base_colour(material: Json) -> Result<(DVec4, Json)> {
+    let core = material.get("pbrMetallicRoughness");
+    let (factor, texture) = match material.extension("KHR_materials_pbrSpecularGlossiness").present() {
+        Some(glossy) => (glossy.get("diffuseFactor"), glossy.get("diffuseTexture")),
+        None => (core.get("baseColorFactor"), core.get("baseColorTexture")),
+    };
+    Ok((DVec4::from(factor.numbers([1.0; 4])?).saturate(), texture))
 }
 
 fn fraction(number: Json, default: f64) -> Result<f64> {

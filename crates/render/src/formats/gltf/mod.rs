@@ -12,6 +12,7 @@ mod json;
 mod material;
 mod meshopt;
 mod nodes;
+mod outline;
 mod primitive;
 mod skin;
 mod stage;

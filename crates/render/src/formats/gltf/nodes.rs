@@ -7,17 +7,19 @@ use super::document::Document;
 use super::json::Json;
 use crate::error::Result;
 
-/// A node of the scene that is shown.
+/// A node of the scene.
 #[derive(Clone, Copy)]
 pub struct Placed<'a> {
     pub node: Json<'a>,
     pub to_model: DAffine3,
+    /// False in a branch that `KHR_node_visibility` hides. That hides meshes and lights, but not cameras.
+    pub is_visible: bool,
 }
 
 pub struct Tree<'a> {
     /// Parents before their children, and siblings in order.
-    pub shown: Vec<Placed<'a>>,
-    /// Of every node, shown or not.
+    pub placed: Vec<Placed<'a>>,
+    /// Of every node, in the scene or not.
     pub to_model: Vec<DAffine3>,
 }
 
@@ -45,18 +47,23 @@ impl<'a> Tree<'a> {
         }
 
         let roots = scene(document)?.map_or(Ok(orphans), |scene| indices(scene.get("nodes")))?;
-        let mut waiting: Vec<_> = roots.into_iter().rev().map(|root| (root, DAffine3::IDENTITY)).collect();
-        let mut shown = Vec::new();
-        while let Some((index, parent)) = waiting.pop() {
+        let mut waiting: Vec<_> = roots.into_iter().rev().map(|root| (root, DAffine3::IDENTITY, true)).collect();
+        let mut placed = Vec::new();
+        while let Some((index, parent, is_parent_visible)) = waiting.pop() {
             // Some exporters give a node several parents, and it shows under each.
             document.spend(1, 2 * size_of::<Placed>())?;
-            let placed = Placed { node: nodes[index], to_model: parent * local[index] };
-            if placed.node.extension("KHR_node_visibility").get("visible").flag(true)? {
-                shown.push(placed);
-                waiting.extend(children[index].iter().rev().map(|&child| (child, placed.to_model)));
-            }
+            let node = nodes[index];
+            let to_model = parent * local[index];
+            let is_visible = is_parent_visible && node.extension("KHR_node_visibility").get("visible").flag(true)?;
+            placed.push(Placed { node, to_model, is_visible });
+            waiting.extend(children[index].iter().rev().map(|&child| (child, to_model, is_visible)));
         }
-        Ok(Self { shown, to_model })
+        Ok(Self { placed, to_model })
+    }
+
+    /// The visible nodes that have a mesh.
+    pub fn meshes(&self) -> impl Iterator<Item = &Placed<'a>> {
+        self.placed.iter().filter(|placed| placed.is_visible && !placed.node.get("mesh").is_absent())
     }
 }
 

@@ -17,19 +17,30 @@ const LONGER_SIDE: f64 = 768.0;
 pub fn set(document: &Document, description: &mut Description) -> Result<()> {
     let (tree, mut log) = (Tree::read(document)?, Log::default());
     // A branch that is scaled to nothing is hidden.
-    let shown = || tree.shown.iter().filter(|placed| forward(placed) != DVec3::ZERO);
+    let oriented = || tree.placed.iter().filter(|placed| forward(placed) != DVec3::ZERO);
 
-    let mut cameras = shown().filter(|placed| !placed.node.get("camera").is_absent());
-    if let Some(first) = cameras.next() {
-        set_camera(first, distance_to_meshes(first.to_model.translation, &tree), description)?;
+    let cameras = || oriented().filter(|placed| !placed.node.get("camera").is_absent());
+    let aim = |camera: &Placed, description: &mut Description| {
+        set_camera(camera, distance_to_meshes(camera.to_model.translation, &tree), description)
+    };
+    if let Some(first) = cameras().next() {
+        // Stored renders of a model whose first camera is hidden have the first visible one, if any.
+        let mut former = (!first.is_visible).then(|| description.clone());
+        aim(first, description)?;
+        if let Some(former) = &mut former {
+            cameras().find(|camera| camera.is_visible).map(|camera| aim(camera, former)).transpose()?;
+            for key in ["camera", "image"] {
+                description.root = std::mem::take(&mut description.root).formerly(key, former.root.remove(key));
+            }
+        }
     }
-    if let Some(second) = cameras.next() {
+    if let Some(second) = cameras().nth(1) {
         second.node.warn("there are several cameras, and the first is used", &mut log);
     }
 
     let lights = document.root().extension("KHR_lights_punctual").get("lights");
     let places = lights.present().map_or(Vec::new(), Json::places);
-    for placed in shown() {
+    for placed in oriented().filter(|placed| placed.is_visible) {
         if let Some(index) = placed.node.extension("KHR_lights_punctual").get("light").present()
             && let Some(table) = light(index.index_into(lights, "lights")?, placed, &mut log)?
         {
@@ -92,7 +103,7 @@ fn distance_to_meshes(position: DVec3, tree: &Tree) -> f64 {
         Some(reach("min")?.midpoint(reach("max")?))
     };
     // A sample will do.
-    let meshes: Vec<_> = tree.shown.iter().filter(|placed| !placed.node.get("mesh").is_absent()).collect();
+    let meshes: Vec<_> = tree.meshes().collect();
     let sample = meshes.iter().step_by(meshes.len() / 64 + 1).filter_map(|placed| distance(placed));
     let mut distances: Vec<_> = sample.filter(|distance| *distance > 0.0).collect();
     distances.sort_by(f64::total_cmp);

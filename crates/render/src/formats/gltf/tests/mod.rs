@@ -1,6 +1,7 @@
 //! Small models of our own, against closed forms and hand-written scenes.
 
 mod damage;
+mod extensions;
 mod geometry;
 mod scenes;
 

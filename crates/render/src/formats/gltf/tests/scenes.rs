@@ -32,7 +32,7 @@ fn scene(folder: &Folder, model: &Model, object_keys: &str) -> Scene {
     folder.build("scene.toml", text).unwrap()
 }
 
-fn seen(model: &Model, object_keys: &str) -> Vec<Vec3> {
+pub fn seen(model: &Model, object_keys: &str) -> Vec<Vec3> {
     pixels(&scene(&Folder::new(), model, object_keys))
 }
 
@@ -44,14 +44,16 @@ fn unlit(texels: [u8; 16], info: Value) -> Model {
 }
 
 #[track_caller]
-fn assert_colours(found: &[Vec3], expected: [Vec3; 4]) {
+pub fn assert_colours(found: &[Vec3], expected: [Vec3; 4]) {
     assert!(found.iter().zip(expected).all(|(a, b)| a.abs_diff_eq(b, 1e-3)), "{found:?} for {expected:?}");
 }
 
 #[test]
-fn a_picture_is_upright_srgb_and_glows_behind() {
-    let model = unlit(QUARTERS, json!({ "index": 0 }));
+fn a_picture_is_upright_srgb_and_glows_behind_if_double_sided() {
+    let mut model = unlit(QUARTERS, json!({ "index": 0 }));
     assert_colours(&seen(&model, ""), [RED, GREEN, BLUE, WHITE]);
+    assert_colours(&seen(&model, "rotate = [0, 180, 0]\n[environment]\nradiance = 2"), [2.0 * WHITE; 4]);
+    model.json["materials"][0]["doubleSided"] = true.into();
     assert_colours(&seen(&model, "rotate = [0, 180, 0]"), [GREEN, RED, WHITE, BLUE]);
     assert_colours(&seen(&unlit([128; 16], json!({ "index": 0 })), ""), [Vec3::splat(0.2159); 4]);
 }
@@ -102,6 +104,7 @@ fn a_material_matches_its_hand_written_twin() {
     }));
     let light = "\n[[lights]]\ntype = 'directional'\ndirection = [-0.3, -0.2, -1]";
     let twin = "emission = [0.02, 0.04, 0.06]
+        emission_clearcoat = 0.2
         [objects.material]
         type = 'principled'
         albedo = [0.9, 0.5, 0.1]

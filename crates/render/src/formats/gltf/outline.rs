@@ -1,0 +1,103 @@
+//! Finds outlines: hulls that are turned inside out, and rely on back-face culling to show only round a model's edge.
+//!
+//! Such a hull would keep all light from what it surrounds, so it is shown to the camera only. A room has the same
+//! shape but must go on reflecting light. It is told apart by being lit, and mostly empty.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use glam::DVec3;
+use microflake_tracer::Mesh;
+
+use crate::formats::{Assembly, Part};
+
+/// A hull hugs the parts within it if they have this share of its volume.
+const HUGGED_SHARE: f64 = 0.4;
+/// Each lit hull is compared with every part, so a model with more pairs than this has only its inked ones found.
+const MOST_PAIRS: usize = 1 << 26;
+
+/// Which sides of a material's faces the camera sees.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Sidedness {
+    Double,
+    Single,
+    /// Single, and black or of one unlit colour.
+    SingleInk,
+}
+
+#[derive(Clone, Copy)]
+struct Solid {
+    /// Negative if the faces look inwards.
+    volume: f64,
+    least: DVec3,
+    greatest: DVec3,
+}
+
+impl Solid {
+    fn of(mesh: &Mesh) -> Self {
+        let positions = || mesh.positions.iter().map(|position| position.as_dvec3());
+        let least = positions().fold(DVec3::INFINITY, DVec3::min);
+        let greatest = positions().fold(DVec3::NEG_INFINITY, DVec3::max);
+        let centre = least.midpoint(greatest);
+        let mut volume = 0.0;
+        let mut area = 0.0;
+        let mut area_vector = DVec3::ZERO;
+        for triangle in &mesh.triangles {
+            let [a, b, c] = triangle.map(|vertex| mesh.positions[vertex as usize].as_dvec3() - centre);
+            let across = (b - a).cross(c - a);
+            volume += a.dot(across) / 6.0;
+            area += across.length();
+            area_vector += across;
+        }
+        // The area vectors of a closed surface cancel. A hull may be open at a neck or a hem, but a wall has no volume.
+        let is_closed = area_vector.length() < 0.2 * area;
+        Self { volume: if is_closed { volume } else { 0.0 }, least, greatest }
+    }
+
+    fn placed(self, part: &Part) -> Self {
+        let centre = part.to_model.transform_point3(self.least.midpoint(self.greatest));
+        let half_size = part.to_model.matrix3.abs() * (self.greatest - self.least) / 2.0;
+        let volume = self.volume * part.to_model.matrix3.determinant().abs();
+        Self { volume, least: centre - half_size, greatest: centre + half_size }
+    }
+
+    fn hugs(&self, others: &[Self]) -> bool {
+        let slack = (self.greatest - self.least) * 0.01;
+        let is_within = |other: &&Self| {
+            other.least.cmpge(self.least - slack).all() && other.greatest.cmple(self.greatest + slack).all()
+        };
+        let filled: f64 = others.iter().filter(is_within).map(|other| other.volume.max(0.0)).sum();
+        filled > HUGGED_SHARE * -self.volume
+    }
+}
+
+/// Gives each outline a copy of its finish that only the camera sees. `sidedness` has an entry for each finish.
+pub fn hide_from_light(assembly: &mut Assembly, sidedness: &[Sidedness]) {
+    if assembly.parts.len() < 2 || sidedness.iter().all(|&sides| sides == Sidedness::Double) {
+        return;
+    }
+    let mut known = HashMap::new();
+    let mut solid =
+        |part: &Part| known.entry(Arc::as_ptr(&part.mesh)).or_insert_with(|| Solid::of(&part.mesh)).placed(part);
+    let solids: Vec<Solid> = assembly.parts.iter().map(&mut solid).collect();
+    let hulls = solids.iter().filter(|solid| solid.volume < 0.0).count();
+    let compares = hulls.saturating_mul(solids.len()) <= MOST_PAIRS;
+
+    let mut copies = HashMap::new();
+    for (part, solid) in assembly.parts.iter_mut().zip(&solids).filter(|(_, solid)| solid.volume < 0.0) {
+        let finish = part.finishes[0];
+        let is_outline = match sidedness[finish] {
+            Sidedness::Double => false,
+            Sidedness::Single => compares && solid.hugs(&solids),
+            Sidedness::SingleInk => true,
+        };
+        if is_outline {
+            part.finishes[0] = *copies.entry(finish).or_insert_with(|| {
+                let mut copy = assembly.finishes[finish].clone();
+                copy.keys.insert("camera_only", true);
+                assembly.finishes.push(copy);
+                assembly.finishes.len() - 1
+            });
+        }
+    }
+}
