@@ -2,6 +2,7 @@
 
 mod chandrasekhar;
 mod coated;
+mod disney;
 mod ggx;
 mod ggx_multiple;
 mod glass;
@@ -21,6 +22,7 @@ mod translucent;
 
 pub use chandrasekhar::Chandrasekhar;
 pub use coated::Coated;
+pub use disney::{Disney, DisneyParameters};
 pub use ggx::Ggx;
 pub use ggx_multiple::GgxMultiple;
 pub use glass::Glass;

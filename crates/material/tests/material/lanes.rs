@@ -17,6 +17,18 @@ fn materials(albedo: &Parameter, alpha: &Parameter) -> Vec<(&'static str, Box<dy
     let foreign = Stretched::new(Arc::new(QuadraticNdf), Vec2::new(0.7, 1.2));
     let glass = || Glass::new(1.5).with_tint(c());
     let principled = Principled::new(c(), 0.3, 0.5).with_transmission(0.5);
+    let disney = |thin| {
+        let mut parameters = DisneyParameters::default();
+        parameters.albedo = c();
+        parameters.roughness = a();
+        parameters.metallic = 0.3.into();
+        parameters.transmission = 0.4.into();
+        parameters.clearcoat = c();
+        parameters.sheen = c();
+        parameters.thin = thin;
+        parameters.orders = Orders::FIRST;
+        Box::new(Disney::new(parameters))
+    };
     vec![
         ("lambertian", Box::new(Lambertian::new(c()))),
         ("quadratic", Box::new(Quadratic::new(c()))),
@@ -42,6 +54,8 @@ fn materials(albedo: &Parameter, alpha: &Parameter) -> Vec<(&'static str, Box<dy
         ("plastic", Box::new(Plastic::new(c(), a(), 1.5).with_internal(Internal::Nonlinear))),
         ("translucent", Box::new(Translucent::new(c()))),
         ("mix", Box::new(Mix::new(shared(Ggx::new(c(), a())), shared(glass().thin(true)), c()))),
+        ("disney", disney(false)),
+        ("thin disney", disney(true)),
         ("sides", Box::new(Sides::new(shared(Lambertian::new(c())), shared(glass())))),
         ("coated", Box::new(Coated::new(shared(Quadratic::new(c())), 1.5).with_alpha(a()))),
         ("coated glass", Box::new(Coated::new(shared(glass().with_alpha(a())), 1.3))),

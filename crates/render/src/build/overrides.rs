@@ -83,7 +83,10 @@ impl Upgrade {
             (Self::Diffuse, "lambertian") => return "quadratic",
             (Self::Orders, "ggx") => return "ggx-multiple",
             (Self::Orders, "plastic") if !is_smooth => keys.insert("exact", true),
-            (Self::Orders, "microfacet" | "glass" | "coated" | "ggx-multiple" | "quadratic" | "random-walk") => {
+            (
+                Self::Orders,
+                "microfacet" | "disney" | "glass" | "coated" | "ggx-multiple" | "quadratic" | "random-walk",
+            ) => {
                 keys.remove("orders");
             }
             _ => {}

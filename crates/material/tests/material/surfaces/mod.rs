@@ -1,5 +1,6 @@
 //! Glass, plastic and the materials that are made of others.
 
+mod disney;
 mod layers;
 mod principled;
 mod values;

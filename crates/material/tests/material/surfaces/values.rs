@@ -9,7 +9,7 @@ use super::frosted;
 use crate::common::{COLOUR, direction, measure_at, walk};
 
 /// The point and the two directions in the frame of the viewer's side.
-fn seen_from(viewer: DVec3, light: DVec3) -> (Point, DVec3, DVec3) {
+pub fn seen_from(viewer: DVec3, light: DVec3) -> (Point, DVec3, DVec3) {
     let turn = if viewer.z > 0.0 { DVec3::ONE } else { DVec3::new(1.0, -1.0, -1.0) };
     (Point::new(Vec2::ZERO, viewer.z > 0.0), viewer * turn, light * turn)
 }

@@ -24,6 +24,7 @@ macro_rules! types {
 types! {
     chandrasekhar,
     coated,
+    disney,
     ggx,
     ggx_multiple,
     glass,
