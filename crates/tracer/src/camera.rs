@@ -1,4 +1,4 @@
-use glam::{DVec3, Vec3};
+use glam::{DVec3, Vec2, Vec3};
 use microflake_material::lanes::{Lanes, V3, cos_sin_turns};
 
 use crate::Error;
@@ -41,6 +41,7 @@ impl Pose {
 pub struct Camera {
     pose: Pose,
     projection: Projection,
+    shift: Vec2,
     pub(crate) near: f32,
     pub(crate) far: f32,
 }
@@ -75,12 +76,17 @@ impl Camera {
     }
 
     fn new(pose: Pose, projection: Projection) -> Self {
-        Self { pose, projection, near: 0.0, far: f32::INFINITY }
+        Self { pose, projection, shift: Vec2::ZERO, near: 0.0, far: f32::INFINITY }
     }
 
     /// Sees only what lies between two planes at these depths, or for a panorama between two spheres.
     pub fn clipped(self, near: f32, far: f32) -> Self {
         Self { near, far, ..self }
+    }
+
+    /// Slides the film rightwards and upwards by these fractions of its width and height, without turning the camera.
+    pub fn shifted(self, shift: Vec2) -> Self {
+        Self { shift, ..self }
     }
 
     pub(crate) fn pinhole(mut self) -> Self {
@@ -108,6 +114,8 @@ impl Camera {
     #[inline(always)]
     pub(crate) fn ray<R: Lanes>(&self, x: R, y: R, aspect: f32, sampler: &Sampler<R>) -> (V3<R>, V3<R>) {
         let (pose, position, zero, one) = (&self.pose, V3::lit(x, self.pose.position), x.lit(0.0), x.lit(1.0));
+        let x = x + 2.0 * self.shift.x;
+        let y = y + 2.0 * self.shift.y;
         match self.projection {
             Projection::Perspective { half_height, lens_radius, focus } => {
                 let through = pose.turn(x * (half_height * aspect), y * half_height, one);

@@ -1,12 +1,12 @@
 //! The `[camera]` table. Whatever it leaves out is chosen to frame the objects.
 
-use glam::Vec3;
+use glam::{Vec2, Vec3};
 use microflake_tracer::Pose;
 use serde::Deserialize;
 
 use super::rig::{Lens, Rig};
 use super::shapes::{Region, World};
-use super::values::{Angle, Named, NotNegative, Number, Positive, Vector};
+use super::values::{Angle, Any, Named, NotNegative, Number, Numbers, Positive, Vector};
 use crate::description::Value;
 use crate::error::{Error, Result};
 
@@ -32,6 +32,7 @@ struct Keys {
     height: Option<Number<Positive>>,
     width: Option<Number<Positive>>,
     fov_axis: Option<Named<Axis>>,
+    shift: Option<Numbers<Any, 2, false>>,
     near: Option<Number<NotNegative>>,
     far: Option<Number<Positive>>,
     #[serde(default)]
@@ -68,8 +69,8 @@ impl View {
     pub fn read(table: &Value) -> Result<Self> {
         let (kind, table) = table.typed("camera", &["perspective", "orthographic", "panorama"], Some("perspective"))?;
         let own: &[&str] = match kind {
-            "perspective" => &["fov", "fov_axis", "aperture", "focus_distance"],
-            "orthographic" => &["height", "width"],
+            "perspective" => &["fov", "fov_axis", "aperture", "focus_distance", "shift"],
+            "orthographic" => &["height", "width", "shift"],
             _ => &[],
         };
         table.expect_table()?.allow_only(&[&["position", "look_at", "up", "near", "far", "mirror"], own].concat())?;
@@ -110,7 +111,18 @@ impl View {
         }
         let (lens, position, look_at) = self.framed(world, aspect);
         self.check_pose(position, look_at)?;
-        Ok(Rig { lens, position, look_at, origin: world.origin, up: self.up(), mirror: self.keys.mirror, near, far })
+        let shift = self.keys.shift.map_or(Vec2::ZERO, |shift| shift.get());
+        Ok(Rig {
+            lens,
+            position,
+            look_at,
+            origin: world.origin,
+            up: self.up(),
+            mirror: self.keys.mirror,
+            shift,
+            near,
+            far,
+        })
     }
 
     /// The lens, the position and `look_at`.

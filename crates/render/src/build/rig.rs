@@ -28,6 +28,7 @@ pub(crate) struct Rig {
     pub(super) origin: DVec3,
     pub(super) up: Vec3,
     pub(super) mirror: bool,
+    pub(super) shift: Vec2,
     pub(super) near: f32,
     pub(super) far: f32,
 }
@@ -46,7 +47,7 @@ impl Rig {
             Lens::Orthographic { height } => Camera::orthographic(pose, height),
             Lens::Panorama => Camera::panorama(pose),
         };
-        camera.clipped(self.near, self.far)
+        camera.shifted(self.shift).clipped(self.near, self.far)
     }
 
     fn distance(&self) -> f32 {
@@ -135,6 +136,7 @@ impl Rig {
             .with("look_at", place(self.look_at))
             .with_some("up", (self.up != Vec3::Y).then_some(self.up))
             .with_some("mirror", self.mirror.then_some(true))
+            .with_some("shift", (self.shift != Vec2::ZERO).then_some(self.shift))
             .with_some("near", (self.near > 0.0).then_some(self.near))
             .with_some("far", self.far.is_finite().then_some(self.far))
     }

@@ -44,6 +44,8 @@ pub struct Finish {
 pub struct ModelOptions {
     pub normals: Normals,
     pub with_materials: bool,
+    /// Names an OBJ's materials as its faces do, even those that no MTL defines. The caller warns of these.
+    pub keeps_used_names: bool,
     /// One shape of a `.serialized` file, in place of all.
     pub shape_index: Option<u32>,
     /// Readers need not heed these.
@@ -74,8 +76,13 @@ pub fn read_model(path: &Path, options: ModelOptions, log: &mut Log) -> Result<A
 }
 
 fn read_obj(path: &Path, options: ModelOptions, log: &mut Log) -> Result<Assembly> {
-    let obj::Model { mesh, origin, materials } = obj::read_obj(path, options.normals, options.with_materials, log)?;
-    let finishes = materials.iter().map(|mtl| obj::finish(mtl, path, log)).collect();
+    let obj::Model { mesh, origin, materials, used_names } =
+        obj::read_obj(path, options.normals, options.with_materials, log)?;
+    let mut finishes: Vec<_> = materials.iter().map(|mtl| obj::finish(mtl, path, log)).collect();
+    if options.keeps_used_names {
+        finishes.iter_mut().zip(used_names).for_each(|(finish, name)| finish.name = name);
+        log.warnings.retain(|warning| !warning.ends_with(obj::GETS_DEFAULT));
+    }
     Ok(Assembly::of(mesh, origin, finishes))
 }
 

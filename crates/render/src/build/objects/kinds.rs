@@ -6,6 +6,7 @@ use glam::{DAffine3, DMat3, DVec3, Vec3};
 use serde::Deserialize;
 
 use super::placement::{PlacementKeys, or_zero};
+use super::replacements::ReplacementKeys;
 use crate::build::finish;
 use crate::build::values::{Count, Named, Number, Positive, Vector};
 use crate::description::{Value, field_names};
@@ -102,10 +103,12 @@ pub(super) fn read(kind: &str, table: &Value) -> Result<Form> {
             primitive(if polar { Primitive::PolarDisk } else { Primitive::Disk }, DAffine3::IDENTITY)
         }
         "mesh" => {
-            let keys: MeshKeys = table.keys_beside(&common)?;
+            let replacing = field_names::<ReplacementKeys>().unwrap_or_default();
+            let keys: MeshKeys = table.keys_beside(&[&common, replacing].concat())?;
             let options = ModelOptions {
                 normals: keys.normals.unwrap_or_default().0,
                 with_materials: table.get("material").is_none(),
+                keeps_used_names: table.get("materials").is_some(),
                 shape_index: keys.shape_index.map(|index| index.0),
                 flips: Flips { winding: keys.flip_winding, v: keys.flip_v, ..flips },
             };

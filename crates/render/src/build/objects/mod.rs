@@ -2,6 +2,8 @@
 
 mod kinds;
 mod placement;
+mod replacements;
+mod vertex_colours;
 
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -12,6 +14,8 @@ pub(super) use kinds::Request;
 use kinds::{Form, Quad};
 pub(super) use placement::Matrix;
 use rayon::prelude::*;
+use replacements::Replacements;
+use vertex_colours::VertexColourUses;
 
 use super::cache::{Cache, Reading, stamp};
 use super::finish::{self, Fallback, Finishes};
@@ -27,11 +31,12 @@ struct Instance {
     to_world: DAffine3,
     /// They take the place of those of the file's materials.
     keys: Table,
+    replacements: Replacements,
 }
 
 enum Object {
     Shapes(Vec<Shape>),
-    Instance(Instance),
+    Instance(Box<Instance>),
 }
 
 /// The objects, checked.
@@ -40,6 +45,7 @@ pub(super) struct Objects {
     all: Vec<(Object, Place)>,
     /// With the place where each is first made.
     requests: IndexMap<Request, Place>,
+    vertex_colour_uses: VertexColourUses,
 }
 
 pub(super) fn read(tables: &[Value], finishes: &mut Finishes, context: &mut Context) -> Result<Objects> {
@@ -65,9 +71,13 @@ pub(super) fn read(tables: &[Value], finishes: &mut Finishes, context: &mut Cont
                 let entry = objects.requests.entry(request);
                 let request = entry.index();
                 entry.or_insert(table.get("file").unwrap_or(&table).place.clone());
-                Object::Instance(Instance { request, to_world, keys: finish })
+                let replacements = Replacements::read(&table)?;
+                Object::Instance(Box::new(Instance { request, to_world, keys: finish.clone(), replacements }))
             }
         };
+        if matches!(object, Object::Shapes(_)) {
+            objects.vertex_colour_uses.warn_if_wanted(&finish, &table.place, context);
+        }
         objects.all.push((object, table.place));
     }
     Ok(objects)
@@ -76,7 +86,7 @@ pub(super) fn read(tables: &[Value], finishes: &mut Finishes, context: &mut Cont
 impl Objects {
     /// Reads the files, and builds the geometry. `focus` is what the camera looks at, if the scene says.
     pub fn load(
-        self,
+        mut self,
         focus: Option<Region>,
         finishes: &mut Finishes,
         context: &mut Context,
@@ -107,13 +117,25 @@ impl Objects {
         }
 
         let own_finishes = models.iter().flat_map(|model| &model.reading.assembly.finishes);
-        finishes.preload(own_finishes.map(|own| &own.keys), context);
+        let replacements = self.all.iter().filter_map(|(object, _)| match object {
+            Object::Instance(instance) => Some(instance.replacements.surfaces()),
+            Object::Shapes(_) => None,
+        });
+        finishes.preload(own_finishes.map(|own| &own.keys).chain(replacements.flatten()), context);
 
         let mut shapes = Vec::new();
         for (object, place) in self.all {
             let placed = match object {
                 Object::Shapes(own) => own,
-                Object::Instance(instance) => models[instance.request].place(&instance, finishes, context)?,
+                Object::Instance(instance) => {
+                    let model = &mut models[instance.request];
+                    if model.reading.assembly.parts.iter().all(|part| part.mesh.colours.is_empty()) {
+                        for keys in instance.replacements.surfaces().chain([&instance.keys]) {
+                            self.vertex_colour_uses.warn_if_wanted(keys, &place, context);
+                        }
+                    }
+                    model.place(&instance, finishes, context)?
+                }
             };
             shapes.extend(placed.into_iter().map(|shape| (shape, place.clone())));
         }
@@ -134,9 +156,9 @@ struct Model {
 
 impl Model {
     fn place(&mut self, instance: &Instance, finishes: &mut Finishes, context: &mut Context) -> Result<Vec<Shape>> {
-        let identity = Value::from(instance.keys.clone()).identity();
+        let identity = Value::from(instance.keys.clone()).identity() + &instance.replacements.identity();
         if !self.surfaces.contains_key(&identity) {
-            let surfaces = self.find_surfaces(&instance.keys, finishes, context)?;
+            let surfaces = self.find_surfaces(instance, finishes, context)?;
             self.surfaces.insert(identity.clone(), surfaces);
         }
         let shape = |(part, surfaces): (&Part, &Vec<usize>)| Shape::Mesh {
@@ -150,22 +172,22 @@ impl Model {
     /// Also adds the tangents that the surfaces need.
     fn find_surfaces(
         &mut self,
-        keys: &Table,
+        instance: &Instance,
         finishes: &mut Finishes,
         context: &mut Context,
     ) -> Result<Vec<Vec<usize>>> {
         let (mut all, mut known, mut with_tangents) = (Vec::new(), HashMap::new(), HashMap::new());
         let assembly = &mut self.reading.assembly;
+        instance.replacements.check_names(&assembly.finishes, context);
         for part in &mut assembly.parts {
             let fallback = if part.mesh.colours.is_empty() { Fallback::Grey } else { Fallback::VertexColours };
             let mut surface = |index: Option<usize>| -> Result<usize> {
                 if let Some(&surface) = known.get(&(index, fallback)) {
                     return Ok(surface);
                 }
-                let own = index.map(|index| &assembly.finishes[index]);
-                let mut merged = own.map(|own| own.keys.clone()).unwrap_or_default();
-                keys.iter().for_each(|(key, value)| merged.insert(key, value.clone()));
-                let surface = finishes.add(&merged, own.map(|own| &*own.name), fallback, context)?;
+                let (mut merged, name) = instance.replacements.apply(index.map(|index| &assembly.finishes[index]));
+                instance.keys.iter().for_each(|(key, value)| merged.insert(key, value.clone()));
+                let surface = finishes.add(&merged, name, fallback, context)?;
                 Ok(*known.entry((index, fallback)).or_insert(surface))
             };
             let surfaces = match &part.finishes[..] {

@@ -18,11 +18,11 @@ use super::mesh::{NO_AREA, Normals, smooth};
 use super::origin::choose_origin;
 use assemble::Merge;
 pub use finish::finish;
-pub use mtl::{Map, Mtl};
+pub use mtl::{GETS_DEFAULT, Map, Mtl};
 use normalise::{Normaliser, Parsed};
 
 /// A mesh, and the materials that its `slots` index.
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub struct Model {
     /// No triangle is without area, so there may be none.
     pub mesh: Mesh,
@@ -30,6 +30,8 @@ pub struct Model {
     pub origin: DVec3,
     /// Those that faces use, in the order of their first use.
     pub materials: Vec<Mtl>,
+    /// What the faces call each of them.
+    pub used_names: Vec<String>,
 }
 
 /// Reads a mesh. Without materials no MTL is opened, and `materials` and `mesh.slots` are empty.
@@ -76,8 +78,9 @@ fn read(path: &Path, normals: Normals, with_materials: bool, log: &mut Log) -> R
     assemble::append(&mut mesh, assemble::weld(given, &colours, Merge::Equal).0);
     if mesh.triangles.is_empty() {
         log.warn(path, None, NO_AREA);
-        return Ok(Model { mesh: Mesh::default(), origin: DVec3::ZERO, materials: Vec::new() });
+        return Ok(Model::default());
     }
     let materials = if with_materials { mtl::find(path, &summary.libraries, &summary.materials, log) } else { vec![] };
-    Ok(Model { mesh, origin, materials })
+    let used_names = summary.materials.into_iter().map(|(_, name)| name).take(materials.len()).collect();
+    Ok(Model { mesh, origin, materials, used_names })
 }

@@ -87,7 +87,7 @@ fn words() -> impl Strategy<Value = String> {
 }
 
 fn check_model(result: Result<Model, FileError>) {
-    let Ok(Model { mesh, origin, materials }) = result else { return };
+    let Ok(Model { mesh, origin, materials, .. }) = result else { return };
     assert!(origin.is_finite());
     check_mesh(&mesh);
     assert!(mesh.slots.len() == mesh.triangles.len() && mesh.slots.iter().all(|&slot| materials.len() > slot as usize));

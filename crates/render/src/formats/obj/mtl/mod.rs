@@ -23,6 +23,8 @@ pub use writer::Writer;
 const MAX_BYTES: u64 = 256 << 20;
 /// For one model. A large one can lack hundreds of textures.
 const MAX_WARNINGS: usize = 20;
+/// The end of the warning about a material that is not defined.
+pub const GETS_DEFAULT: &str = "so it gets the default material";
 
 /// One material for each name in `used`, from the `libraries` that the OBJ file at `obj` names.
 pub fn find(obj: &Path, libraries: &[Mention], used: &[Mention], log: &mut Log) -> Vec<Mtl> {
@@ -45,11 +47,7 @@ pub fn find(obj: &Path, libraries: &[Mention], used: &[Mention], log: &mut Log) 
         let found = exactly.get(name.as_str()).or_else(|| loosely.get(&loose(name)));
         // Blender writes the last two for faces without a material.
         if found.is_none() && is_complete && !["", "(null)", "None"].contains(&name.as_str()) {
-            log.warn(
-                obj,
-                Some(*line),
-                format!("no MTL file defines {}, so it gets the default material", quoted(name)),
-            );
+            log.warn(obj, Some(*line), format!("no MTL file defines {}, {GETS_DEFAULT}", quoted(name)));
         }
         found.map(|&mtl| mtl.clone()).unwrap_or_default()
     };
