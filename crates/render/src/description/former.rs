@@ -10,7 +10,6 @@ use super::{Data, Table, Value};
 /// What a table formerly held, for the keys where that differs. `None` means that it lacked the key.
 pub(super) type FormerEntries = BTreeMap<String, Option<Value>>;
 
-#[allow(dead_code, reason = "the readers are about to use these")]
 impl Table {
     /// The table with a key that the former reader did not write.
     #[must_use]

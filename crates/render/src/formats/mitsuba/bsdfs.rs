@@ -9,6 +9,7 @@ use super::node::Node;
 use super::textures::texture;
 use crate::description::{Table, Value};
 use crate::error::Result;
+use crate::formats::error::quoted;
 
 pub struct Bsdf<'a> {
     pub material: Value,
@@ -16,6 +17,8 @@ pub struct Bsdf<'a> {
     is_one_sided: bool,
     /// What belongs to the object in our scenes: opacity and relief.
     pub keys: Table,
+    /// Whether its normal or bump map lies within `twosided`, and so tilts the same way from both sides.
+    pub mirrors_relief: bool,
     /// The outermost id that stands for all of the material.
     pub name: Option<&'a str>,
 }
@@ -28,11 +31,11 @@ impl<'a> Bsdf<'a> {
         let count = parts.len();
         let mut part = || parts.next().ok_or_else(|| node.lacks("<bsdf> that it needs"));
         let bsdf = match kind {
-            "twosided" if count < 2 => Self { is_one_sided: false, ..part()? },
+            "twosided" if count < 2 => Self { is_one_sided: false, ..part()? }.mirrored(),
             "twosided" => {
                 let [front, back] = [part()?, part()?];
                 let sides = Table::of_type("sides").with("front", front.material).with("back", back.material);
-                Self { keys: shared_keys(front.keys, back.keys, node), ..Self::of(sides, false, node) }
+                Self { keys: shared_keys(front.keys, back.keys, node), ..Self::of(sides, false, node) }.mirrored()
             }
             "mask" => part()?.masked(node.paint("opacity", Role::Share)?.unwrap_or(0.5.into())),
             "bumpmap" | "bump" => {
@@ -47,7 +50,7 @@ impl<'a> Bsdf<'a> {
                 part()?.with("normal_map", normals, node)
             }
             "blendbsdf" => part()?.blend(part()?, node.paint("weight", Role::Share)?.unwrap_or(0.5.into()), node),
-            "mixturebsdf" => mixture(parts.collect(), node)?,
+            "mixturebsdf" => mixture(parts.by_ref().collect(), node)?,
             "coating" | "roughcoating" => part()?.coated(kind == "roughcoating", node)?,
             _ if count > 0 => {
                 node.substitute("the BSDF within it");
@@ -61,11 +64,24 @@ impl<'a> Bsdf<'a> {
                 Self::of(material, !is_two_sided, node)
             }
         };
+        if parts.next().is_some() {
+            node.warn(format!("{} holds more BSDFs than it takes, so the last are left out", quoted(kind)));
+        }
         Ok(Self { name: node.attribute("id").or(bsdf.name), ..bsdf })
     }
 
     pub fn of(material: Table, is_one_sided: bool, node: Node) -> Self {
-        Self { material: node.placed(material), is_one_sided, keys: Table::default(), name: None }
+        Self {
+            material: node.placed(material),
+            is_one_sided,
+            keys: Table::default(),
+            mirrors_relief: false,
+            name: None,
+        }
+    }
+
+    fn mirrored(self) -> Self {
+        Self { mirrors_relief: self.keys.get("normal_map").or(self.keys.get("bump")).is_some(), ..self }
     }
 
     pub fn kind(&self) -> &str {
@@ -83,6 +99,9 @@ impl<'a> Bsdf<'a> {
     fn with(mut self, key: &str, value: Value, node: Node) -> Self {
         if self.keys.get(key).is_some() {
             node.warn("of maps of one kind that lie within each other, only the outermost is used");
+        }
+        if std::mem::take(&mut self.mirrors_relief) {
+            node.warn("of maps both within and around `twosided`, all are taken to lie around it");
         }
         self.keys.insert(key, node.placed(value));
         self
@@ -106,7 +125,8 @@ impl<'a> Bsdf<'a> {
         let is_one_sided = self.is_one_sided && second.is_one_sided;
         let part = |bsdf: &Self| if is_one_sided { bsdf.material.clone() } else { bsdf.closed() };
         let mix = Table::of_type("mix").with("first", part(&self)).with("second", part(&second)).with("amount", amount);
-        Self { keys: shared_keys(self.keys, second.keys, node), ..Self::of(mix, is_one_sided, node) }
+        let mirrors_relief = self.mirrors_relief || second.mirrors_relief;
+        Self { keys: shared_keys(self.keys, second.keys, node), mirrors_relief, ..Self::of(mix, is_one_sided, node) }
     }
 
     fn coated(self, is_rough: bool, node: Node) -> Result<Self> {
@@ -125,7 +145,7 @@ impl<'a> Bsdf<'a> {
 
 /// The one texture in a bump or normal map, whatever its name.
 fn map(node: Node, role: Role) -> Result<Value> {
-    let map = node.nested("texture").next().or_else(|| node.get("normalmap"));
+    let map = node.single("texture").or_else(|| node.get("normalmap"));
     texture(map.ok_or_else(|| node.lacks("<texture>"))?, role, DVec3::ONE)
 }
 

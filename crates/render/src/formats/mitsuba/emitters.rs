@@ -3,9 +3,10 @@
 use glam::{DAffine3, DMat3, DVec3};
 
 use super::colours::Role;
-use super::daylight::Daylight;
+use super::daylight::{Conventions, Daylight};
+use super::integrator::Integrator;
 use super::node::Node;
-use super::transform::rows;
+use super::transform::{is_similarity, rows};
 use crate::description::{Table, Value};
 use crate::error::Result;
 
@@ -29,11 +30,17 @@ impl Lights {
             "area" if node.attribute("id").is_some() => node.ignore(&["radiance"]),
             "area" => return Err(node.error("the area emitter has no shape", "move it into a <shape>")),
             "point" => {
+                node.prefer("position", "to_world");
                 let position = node.point("position")?.unwrap_or(to_world.translation);
                 let point = Table::of_type("point").with("position", position).with("intensity", colour("intensity")?);
                 self.lamps.push(node.placed(point));
             }
             "spot" => {
+                if !is_similarity(to_world.matrix3) {
+                    node.warn(
+                        "a spot's uneven scale or shear is not supported, so its beam is round and keeps its angles",
+                    );
+                }
                 let spot = Table::of_type("spot")
                     .with("position", to_world.translation)
                     .with("direction", forward)
@@ -43,6 +50,7 @@ impl Lights {
                 self.lamps.push(node.placed(spot));
             }
             "directional" => {
+                node.prefer("direction", "to_world");
                 let lamp = Table::of_type("directional").with("direction", node.point("direction")?.unwrap_or(forward));
                 self.lamps.push(node.placed(lamp.with("irradiance", colour("irradiance")?)));
             }
@@ -55,10 +63,18 @@ impl Lights {
                 self.surround(oriented(map.with_some("scale", node.key("scale", 1.0)?), frame), node);
             }
             "sky" | "sun" | "sunsky" => {
-                let daylight = Daylight::read(node, to_world.matrix3)?;
+                let table = |conventions| -> Result<Table> {
+                    let daylight = Daylight::read(node, to_world.matrix3, conventions)?;
+                    if kind == "sun" {
+                        return daylight.sun();
+                    }
+                    Ok(oriented(daylight.sky(kind == "sunsky")?, daylight.frame))
+                };
+                let former = node.quietly(|| table(Conventions::by_version(node)));
+                let table = table(Conventions::of(node, to_world.matrix3)?)?.in_place_of(&former?);
                 match kind {
-                    "sun" => self.lamps.push(node.placed(daylight.sun()?)),
-                    _ => self.surround(oriented(daylight.sky(kind == "sunsky")?, daylight.frame), node),
+                    "sun" => self.lamps.push(node.placed(table)),
+                    _ => self.surround(table, node),
                 }
             }
             _ => node.leave_out(),
@@ -74,13 +90,25 @@ impl Lights {
     }
 
     /// Adds them to a scene.
-    pub fn add_to(mut self, root: Table, hides_emitters: bool) -> Table {
-        if let Some(table) = self.environment.as_mut().and_then(Value::as_table_mut).filter(|_| hides_emitters) {
-            table.insert("visible", false);
+    pub fn add_to(mut self, root: Table, integrator: &Integrator) -> Table {
+        if let Some(table) = self.environment.as_mut().and_then(Value::as_table_mut) {
+            if integrator.hides_emitters {
+                table.insert("visible", false);
+            } else if integrator.sees_nothing {
+                *table = std::mem::take(table).with_new("visible", false);
+            }
+        } else if !self.lamps.is_empty() && (integrator.hides_emitters || integrator.sees_nothing) {
+            // This hides the disc of a sun.
+            let hidden = Table::default().with_new("radiance", 0).with_new("visible", false);
+            self.environment = self.lamps.iter().any(is_sun).then(|| hidden.into());
         }
         root.with_some("environment", self.environment)
             .with_some("lights", (!self.lamps.is_empty()).then_some(self.lamps))
     }
+}
+
+fn is_sun(lamp: &Value) -> bool {
+    lamp.get("type").and_then(Value::as_text) == Some("sun")
 }
 
 /// A turn about y is written as such, to be easier to edit.

@@ -1,6 +1,6 @@
 //! A shape's BSDF and the medium in it, as the keys of an object and an entry of `[materials]`.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use glam::DVec3;
 
@@ -16,11 +16,15 @@ use crate::error::Result;
 pub struct Surface {
     pub keys: Table,
     pub needs_mapping: bool,
+    pub formerly_needed_mapping: bool,
+    pub mirrors_relief: bool,
 }
 
 #[derive(Default)]
 pub struct Materials {
-    pub named: Table,
+    named: Table,
+    /// Those of the names that the former reader wrote too.
+    former_names: HashSet<String>,
     /// As Mitsuba's `path` integrator does.
     ignores_media: bool,
     /// By the indices of the BSDF and the medium.
@@ -34,9 +38,25 @@ impl Materials {
         Self { ignores_media, ..Self::default() }
     }
 
-    pub fn of_shape(&mut self, shape: Node, emits: bool) -> Result<Surface> {
+    /// The scene's `[materials]`.
+    pub fn into_table(self) -> Table {
+        let names = self.named.iter().map(|(name, _)| name.to_owned());
+        let new_names: Vec<_> = names.filter(|name| !self.former_names.contains(name)).collect();
+        new_names.iter().fold(self.named, |named, name| named.formerly(name, None))
+    }
+
+    /// The surface of a shape's first BSDF, or the default if it has none.
+    pub fn of_shape(&mut self, shape: Node, first: Option<Node>, emits: bool) -> Result<Surface> {
+        let surface = self.of_part(shape, first, emits)?;
+        self.former_names.extend(surface.keys.get("material").and_then(Value::as_text).map(str::to_owned));
+        Ok(surface)
+    }
+
+    /// The same for any of its BSDFs.
+    pub fn of_part(&mut self, shape: Node, bsdf: Option<Node>, emits: bool) -> Result<Surface> {
+        shape.start_material();
         let medium = shape.get("interior");
-        let Some(node) = shape.nested("bsdf").next() else {
+        let Some(node) = bsdf else {
             let bsdf = match medium {
                 Some(_) if shape.is_old() => Bsdf::of(Table::of_type("null"), false, shape),
                 _ if emits => Bsdf::of(lambertian(Some(0.into())), false, shape),
@@ -57,12 +77,19 @@ impl Materials {
             self.fill(&mut bsdf, medium)?;
         }
         let material = bsdf.closed();
-        let needs_mapping = needs_mapping(&material) || needs_mapping(&bsdf.keys.clone().into());
+        let all_keys = bsdf.keys.clone().with("material", material.clone());
+        let formerly_needed_mapping = all_keys.former_view().map(|former| needs_mapping(&former.into()));
+        let needs_mapping = needs_mapping(&all_keys.into());
         let material = match bsdf.name {
             Some(id) => self.name(id, material),
             None => material,
         };
-        Ok(Surface { keys: bsdf.keys.with("material", material), needs_mapping })
+        Ok(Surface {
+            keys: bsdf.keys.with("material", material),
+            needs_mapping,
+            formerly_needed_mapping: formerly_needed_mapping.unwrap_or(needs_mapping),
+            mirrors_relief: bsdf.mirrors_relief,
+        })
     }
 
     fn name(&mut self, id: &str, material: Value) -> Value {
@@ -79,7 +106,7 @@ impl Materials {
     }
 
     fn fill(&self, bsdf: &mut Bsdf, medium: Node) -> Result<()> {
-        let is_solid = matches!(bsdf.kind(), "glass" | "null" | "principled") && bsdf.material.get("thin").is_none();
+        let is_solid = matches!(bsdf.kind(), "glass" | "null" | "disney") && bsdf.material.get("thin").is_none();
         if self.ignores_media {
             medium.warn("as in Mitsuba, this integrator leaves media out; `volpath` has them");
         } else if !is_solid {

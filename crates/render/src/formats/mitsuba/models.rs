@@ -6,6 +6,7 @@ use super::colours::{Role, constant, short};
 use super::indices::{AIR, BK7, Conductor, POLYPROPYLENE};
 use super::node::Node;
 use super::textures::texture;
+use super::{disney, former};
 use crate::description::{Table, Value};
 use crate::error::Result;
 
@@ -16,9 +17,16 @@ pub fn lambertian(albedo: Option<Value>) -> Table {
 /// Its material, which is the same on both sides.
 pub fn read(kind: &str, node: Node) -> Result<Table> {
     let colour = |name| node.paint(name, Role::Reflectance);
-    let diffuse = || -> Result<_> { Ok(colour("reflectance")?.or(colour("diffuse_reflectance")?)) };
     Ok(match kind {
-        "diffuse" => lambertian(diffuse()?),
+        "diffuse" => {
+            node.prefer("reflectance", "diffuse_reflectance");
+            lambertian(colour("reflectance")?.or(colour("diffuse_reflectance")?))
+        }
+        // The plug-in of our Python package.
+        "quadratic" => {
+            let former = node.quietly(|| former::unknown_bsdf(node)).unwrap_or_default();
+            Table::of_type("quadratic").with_some("albedo", colour("albedo")?).in_place_of(&former)
+        }
         "difftrans" => Table::of_type("translucent").with("albedo", colour("transmittance")?.unwrap_or(0.5.into())),
         "null" => Table::of_type("null"),
         "conductor" => conductor(Table::of_type("mirror"), node)?,
@@ -35,7 +43,7 @@ pub fn read(kind: &str, node: Node) -> Result<Table> {
             node.substitute("`roughplastic`");
             rough(plastic(node)?, node)?
         }
-        "principled" | "principledthin" => principled(node, kind == "principledthin")?,
+        "principled" | "principledthin" => disney::read(node, kind == "principledthin")?,
         "phong" => {
             let exponent = node.colour("exponent", Role::Coefficient)?.map_or(30.0, |exponent| exponent.x.max(0.0));
             // Its lobe lies round the mirror direction, where angles are twice those of the half vector.
@@ -45,7 +53,7 @@ pub fn read(kind: &str, node: Node) -> Result<Table> {
         "ward" => diffuse_and_glossy(node, roughness(node)?)?,
         _ => {
             node.substitute("`diffuse`");
-            lambertian(diffuse()?.or(colour("albedo")?))
+            former::unknown_bsdf(node)?
         }
     })
 }
@@ -108,53 +116,6 @@ fn plastic(node: Node) -> Result<Table> {
         .with("ior", ratio(node, POLYPROPYLENE)?)
         .with_some("reflectance", node.paint("specular_reflectance", Role::Reflectance)?)
         .with("internal", if node.flag("nonlinear")? { "nonlinear" } else { "linear" }))
-}
-
-/// Disney's parameters, for our own principled model.
-fn principled(node: Node, is_thin: bool) -> Result<Table> {
-    node.ignore(&["main_specular_sampling_rate", "clearcoat_sampling_rate", "diffuse_reflectance_sampling_rate"]);
-    let number = |name| -> Result<_> { Ok(node.colour(name, Role::Share)?.map(|own| own.x.clamp(0.0, 1.0))) };
-    let scaled = |name, role, gain| {
-        let value = node.get(name).map(|own| texture(own, role, DVec3::splat(gain))).transpose()?;
-        Ok::<_, crate::Error>(value.filter(|value| value.read::<f64>().ok() != Some(0.0)))
-    };
-    for name in ["spec_tint", "flatness", "diff_trans"] {
-        if scaled(name, Role::Share, 1.0)?.is_some() {
-            node.warn(format!("`{name}` in a principled BSDF is not supported, and is left out"));
-        }
-    }
-    let head_on = (0.08 * number("specular")?.unwrap_or(0.5)).sqrt();
-    let ior = node.index("eta", (1.0 + head_on) / (1.0 - head_on))?;
-
-    let mut table = Table::of_type("principled")
-        .with("albedo", node.paint("base_color", Role::Reflectance)?.unwrap_or(0.5.into()))
-        .with("ior", ior as f32)
-        .with_some("roughness", node.paint("roughness", Role::Share)?)
-        .with_some("metallic", scaled("metallic", Role::Share, 1.0)?)
-        .with_some("transmission", scaled("spec_trans", Role::Share, 1.0)?)
-        .with_some("thin", is_thin.then_some(true));
-    let plain = |name| node.get(name).map_or(Ok(None), |own| constant(own, Role::Reflectance));
-    if let Some(share) = plain("spec_trans")?.filter(|share| share.x > 0.0 && !is_thin) {
-        // Its solid glass has the base colour after two crossings, and ours after each.
-        let colour = if node.get("base_color").is_some() { plain("base_color")? } else { Some(DVec3::splat(0.5)) };
-        let share = share.x * (1.0 - plain("metallic")?.map_or(0.0, |metallic| metallic.x));
-        let lightened = colour.map(|colour| colour.lerp(colour.abs().sqrt(), share));
-        table = table.with_some("albedo", lightened.map(|colour| Role::Reflectance.constant(colour, node)));
-    }
-    if let Some(amount) = number("anisotropic")?.filter(|amount| *amount > 0.0) {
-        // Disney's model stretches one way and shrinks the other; ours only stretches, towards 1.
-        let aspect = (1.0 - 0.9 * amount).sqrt();
-        let alpha = number("roughness")?.unwrap_or(0.5).powi(2);
-        let stretch = (alpha / aspect - alpha * aspect) / (1.0 - alpha * aspect);
-        table.insert("roughness", (alpha * aspect).sqrt() as f32);
-        table.insert("anisotropy", stretch.sqrt().min(1.0) as f32);
-    }
-    let gloss = number("clearcoat_gloss")?.unwrap_or(0.0);
-    if let Some(clearcoat) = scaled("clearcoat", Role::Share, 0.25)? {
-        table = table.with("clearcoat", clearcoat).with("clearcoat_roughness", (0.1 - 0.099 * gloss).sqrt() as f32);
-    }
-    node.ignore(&["sheen_tint"]);
-    Ok(table.with_some("sheen", scaled("sheen", Role::Reflectance, 0.25)?))
 }
 
 /// The sum of two lobes, as a mix whose parts are brighter by what the mix takes from them.

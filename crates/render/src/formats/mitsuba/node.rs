@@ -13,12 +13,17 @@ use crate::formats::paths::resolve;
 
 const MAX_VISITS: usize = 1 << 20;
 const MAX_EFFORT: u64 = 1 << 30;
+/// The most BSDFs and textures in one material. Each is evaluated at every hit, and references can double their number
+/// with each line of the file.
+const MAX_PARTS: usize = 1024;
 
 #[derive(Clone, Copy)]
 pub struct Node<'a> {
     tree: &'a Tree,
     /// Of the element. A `<ref>` has that of its target.
     pub index: usize,
+    /// Of the element as it is written, which may be a `<ref>`.
+    written: usize,
     depth: usize,
 }
 
@@ -28,9 +33,25 @@ fn is_same_name(written: &str, name: &str) -> bool {
     letters(written).eq(letters(name))
 }
 
+/// Turns the style of old files into that of new ones, as Mitsuba does.
+fn snake_case(name: &str) -> String {
+    let mut snake = String::new();
+    let mut is_in_hump = false;
+    let mut follows_lower_case = false;
+    for letter in name.chars() {
+        let starts_hump = follows_lower_case && letter.is_ascii_uppercase();
+        is_in_hump = starts_hump || (is_in_hump && letter.is_ascii_uppercase());
+        snake.extend(starts_hump.then_some('_'));
+        snake.push(if is_in_hump { letter.to_ascii_lowercase() } else { letter });
+        follows_lower_case = letter.is_ascii_lowercase();
+    }
+    snake
+}
+
 impl<'a> Node<'a> {
     pub fn root(tree: &'a Tree) -> Self {
-        let root = Self { tree, index: tree.elements.len() - 1, depth: 0 };
+        let index = tree.elements.len() - 1;
+        let root = Self { tree, index, written: index, depth: 0 };
         root.element().is_entered.set(true);
         root
     }
@@ -45,6 +66,11 @@ impl<'a> Node<'a> {
 
     pub fn attribute(self, name: &str) -> Option<&'a str> {
         self.element().attribute(name)
+    }
+
+    /// What its parent calls it.
+    pub fn name(self) -> Option<&'a str> {
+        self.tree.elements[self.written].attribute("name")
     }
 
     pub fn required(self, name: &str) -> Result<&'a str> {
@@ -72,8 +98,36 @@ impl<'a> Node<'a> {
             let problem = format!("its references expand to over {MAX_VISITS} shapes, BSDFs and textures, or 1 GiB");
             return Err(self.error(problem, "use fewer instances, or join their shapes"));
         }
-        self.element().is_entered.set(true);
+        let is_part = matches!(self.tag(), "bsdf" | "texture" | "spectrum" | "volume");
+        self.tree.parts.update(|parts| if is_part { parts + 1 } else { 0 });
+        if self.tree.parts.get() > MAX_PARTS {
+            let problem = format!("with its references, one material has over {MAX_PARTS} BSDFs and textures");
+            return Err(self.error(problem, "blend or multiply fewer of them"));
+        }
+        self.expect_all_read();
         self.required("type")
+    }
+
+    /// Whatever in it goes unread gets a warning.
+    pub fn expect_all_read(self) {
+        self.element().is_entered.update(|is_entered| is_entered || !self.tree.is_quiet.get());
+    }
+
+    /// Starts the count of a material's parts anew.
+    pub fn start_material(self) {
+        self.tree.parts.set(0);
+    }
+
+    /// Reads without a trace: nothing gets a warning, or counts as read or towards a limit.
+    pub fn quietly<T>(self, read: impl FnOnce() -> T) -> T {
+        let was_quiet = self.tree.is_quiet.replace(true);
+        let visits = self.tree.visits.get();
+        let parts = self.tree.parts.replace(0);
+        let outcome = read();
+        self.tree.is_quiet.set(was_quiet);
+        self.tree.visits.set(visits);
+        self.tree.parts.set(parts);
+        outcome
     }
 
     /// The children that pass a test on how they are written and what they stand for. Each counts as read once taken.
@@ -82,8 +136,10 @@ impl<'a> Node<'a> {
         self.element().children.iter().filter_map(move |&index| {
             let written = &self.tree.elements[index];
             let target = (written.tag == "ref").then(|| self.tree.ids.get(written.attribute("id")?)).flatten();
-            let child = Self { index: target.copied().unwrap_or(index), depth: self.depth + 1, ..self };
-            test(written, child).then(|| written.is_used.set(true)).map(|()| child)
+            let child = Self { index: target.copied().unwrap_or(index), written: index, depth: self.depth + 1, ..self };
+            let is_selected = test(written, child);
+            written.is_used.update(|is_used| is_used || (is_selected && !self.tree.is_quiet.get()));
+            is_selected.then_some(child)
         })
     }
 
@@ -95,8 +151,43 @@ impl<'a> Node<'a> {
         self.select(move |_, child| child.tag() == tag)
     }
 
+    /// The child with this tag, where there should be no more than one.
+    pub fn single(self, tag: &str) -> Option<Self> {
+        let mut children = self.nested(tag);
+        let first = children.next();
+        for surplus in children {
+            surplus
+                .warn_where_written(format!("{} takes one <{tag}>, so only the first is used", self.element().title()));
+        }
+        first
+    }
+
+    /// A property. `name` is in the style of new files.
     pub fn get(self, name: &str) -> Option<Self> {
-        self.select(|written, _| written.attribute("name").is_some_and(|written| is_same_name(written, name))).last()
+        let mut last = None;
+        for property in self.select(|_, child| child.name().is_some_and(|written| is_same_name(written, name))) {
+            let written = property.name().unwrap_or_default();
+            if written != name && snake_case(written) != name {
+                property.warn_where_written(format!(
+                    "{} is read as `{name}`, which is how Mitsuba needs it",
+                    quoted(written)
+                ));
+            }
+            if last.replace(property).is_some() {
+                property.warn_where_written(format!("`{name}` is given more than once, so only the last is used"));
+            }
+        }
+        last
+    }
+
+    /// Warns if both of two properties are given, of which only the first is used.
+    pub fn prefer(self, used: &str, other: &str) {
+        if self.get(used).is_some()
+            && let Some(property) = self.get(other)
+        {
+            property.warn_where_written(format!("`{other}` is left out, since `{used}` is given too"));
+            property.ignore_rest();
+        }
     }
 
     pub fn needed(self, name: &str) -> Result<Self> {
@@ -199,6 +290,11 @@ impl<'a> Node<'a> {
     /// Once for each message.
     pub fn warn(self, message: impl Into<String>) {
         self.tree.warn(self.place(), message.into());
+    }
+
+    /// Points at a `<ref>` itself, and not at its target.
+    fn warn_where_written(self, message: String) {
+        self.tree.warn(&self.tree.elements[self.written].place, message);
     }
 
     /// Says that something else takes its place, which covers all its properties.

@@ -1,11 +1,13 @@
 //! The sensor, with its film and sampler.
 
-use glam::DAffine3;
+use glam::{DAffine3, DVec2};
 use microflake_tracer::MAX_COORDINATE;
 
 use super::node::Node;
+use super::transform::is_similarity;
 use crate::description::{Table, Value};
 use crate::error::Result;
+use crate::formats::error::quoted;
 
 const DEFAULT_WIDTH: u32 = 768;
 const DEFAULT_HEIGHT: u32 = 576;
@@ -28,11 +30,14 @@ pub fn read(scene: Node) -> Result<View> {
 
     view.camera = Some(sensor.placed(camera(sensor)?));
     view.render.insert("samples", DEFAULT_SAMPLES);
-    if let Some(sampler) = sensor.nested("sampler").next() {
+    if let Some(sampler) = sensor.single("sampler") {
+        sampler.expect_all_read();
+        // These only say how the samples are spread.
+        sampler.ignore(&["jitter", "strength", "dimension", "scramble"]);
         view.render = view.render.with_some("samples", sampler.key("sample_count", 1.0)?);
         view.render = view.render.with_some("seed", sampler.key("seed", 1.0)?);
     }
-    if let Some(film) = sensor.nested("film").next() {
+    if let Some(film) = sensor.single("film") {
         view.image = with_film(view.image, film)?;
     }
     Ok(view)
@@ -67,6 +72,12 @@ fn camera(sensor: Node) -> Result<Table> {
             perspective(sensor)?
         }
     };
+    if camera.get("fov").is_some() && !is_similarity(to_world.matrix3) {
+        sensor.warn("a perspective sensor's uneven scale or shear is left out");
+    }
+    let offset = |name| Ok::<_, crate::Error>(sensor.number(name)?.unwrap_or(0.0));
+    let shift = DVec2::new(offset("principal_point_offset_x")?, 0.0 - offset("principal_point_offset_y")?);
+    let camera = if shift == DVec2::ZERO { camera } else { camera.with_new("shift", shift.to_array()) };
     // Nothing moves.
     sensor.ignore(&["shutter_open", "shutter_close"]);
     let far = sensor.number("far_clip")?.unwrap_or(DEFAULT_FAR) * depth_scale;
@@ -88,11 +99,7 @@ fn posed(camera: Table, to_world: DAffine3) -> Table {
 }
 
 fn perspective(sensor: Node) -> Result<Table> {
-    for name in ["principal_point_offset_x", "principal_point_offset_y"] {
-        if sensor.number(name)?.is_some_and(|offset| offset != 0.0) {
-            sensor.warn("an offset of the principal point is not supported, so the view is centred");
-        }
-    }
+    sensor.prefer("fov", "focal_length");
     let axis = sensor.choice("fov_axis", &["x", "y", "diagonal", "smaller", "larger"])?.unwrap_or("x");
     if let Some(fov) = sensor.key("fov", 1.0)? {
         return Ok(Table::default().with("fov", fov).with("fov_axis", axis));
@@ -110,15 +117,54 @@ fn with_film(image: Table, film: Node) -> Result<Table> {
         film.substitute("`hdrfilm`");
     }
     // These are about the file, which our own flags choose.
-    film.ignore(&["file_format", "pixel_format", "component_format", "banner", "attach_log", "gamma", "key", "burn"]);
+    film.ignore(&["file_format", "component_format", "banner", "attach_log"]);
     film.ignore(&["high_quality_edges", "sample_border", "compensate"]);
     let tone_map = film.choice("tonemap_method", &["gamma", "reinhard"])?.filter(|name| *name == "reinhard");
-    Ok(image
+    warn_of_formats(film, tone_map.is_some())?;
+    let image = image
         .with_some("width", film.key("width", 1.0)?)
         .with_some("height", film.key("height", 1.0)?)
         .with_some("exposure", film.key("exposure", 1.0)?)
         .with_some("tone_map", tone_map)
-        .with_some("filter", film.nested("rfilter").next().map(filter).transpose()?))
+        .with_some("filter", film.single("rfilter").map(filter).transpose()?);
+    Ok(match crop(film)? {
+        Some(crop) => image.with_new("crop", crop),
+        None => image,
+    })
+}
+
+/// `None` if the window is the whole film.
+fn crop(film: Node) -> Result<Option<Value>> {
+    let width = film.number("width")?.unwrap_or(DEFAULT_WIDTH.into());
+    let height = film.number("height")?.unwrap_or(DEFAULT_HEIGHT.into());
+    let window = [
+        film.number("crop_offset_x")?.unwrap_or(0.0),
+        film.number("crop_offset_y")?.unwrap_or(0.0),
+        film.number("crop_width")?.unwrap_or(width),
+        film.number("crop_height")?.unwrap_or(height),
+    ];
+    Ok((window != [0.0, 0.0, width, height]).then(|| film.placed(window.map(super::whole))))
+}
+
+fn warn_of_formats(film: Node, is_reinhard: bool) -> Result<()> {
+    if let Some(property) = film.get("pixel_format") {
+        let format = property.required("value")?.trim().to_lowercase();
+        let has_alpha = matches!(&*format, "rgba" | "xyza") || format.ends_with("alpha");
+        let remedy = if has_alpha { "; --transparent adds an alpha channel, and hides the environment" } else { "" };
+        if format != "rgb" {
+            property
+                .warn(format!("the pixel format {} is not supported, so the picture is RGB{remedy}", quoted(&format)));
+        }
+    }
+    // -1 stands for sRGB.
+    if film.number("gamma")?.is_some_and(|gamma| gamma != -1.0 && (gamma - 2.2).abs() > 0.05) {
+        film.warn("a film's `gamma` is not supported, so a PNG is sRGB");
+    }
+    let is_tuned = [film.get("key"), film.get("burn")].iter().any(Option::is_some);
+    if is_reinhard && is_tuned {
+        film.warn("the `key` and `burn` of a tone map are not supported, and are left out");
+    }
+    Ok(())
 }
 
 fn filter(node: Node) -> Result<Value> {

@@ -5,10 +5,11 @@ use std::path::Path;
 use glam::{DAffine3, DMat3, DVec3};
 
 use super::colours::Role;
-use super::materials::Materials;
+use super::integrator::Integrator;
+use super::materials::{Materials, Surface};
 use super::node::Node;
 use super::textures::needs_mapping;
-use super::transform::{across, rows};
+use super::transform::{across, is_similarity, rows};
 use crate::description::{Table, Value};
 use crate::error::Result;
 use crate::formats::scene::extension;
@@ -21,10 +22,13 @@ const CREASES: std::ops::RangeInclusive<f64> = 30.0..=50.0;
 pub struct Shapes {
     pub objects: Vec<Value>,
     pub materials: Materials,
+    hides_emitters: bool,
 }
 
 /// A shape that is about to become an object.
+#[derive(Clone, Copy)]
 struct Shape<'a> {
+    kind: &'a str,
     node: Node<'a>,
     to_world: DAffine3,
     /// Whether its own `to_world` mirrors it. That of an instance does not count.
@@ -35,8 +39,9 @@ struct Shape<'a> {
 }
 
 impl Shapes {
-    pub fn new(ignores_media: bool) -> Self {
-        Self { objects: Vec::new(), materials: Materials::new(ignores_media) }
+    pub fn new(integrator: &Integrator) -> Self {
+        let hides_emitters = integrator.hides_emitters || integrator.sees_nothing;
+        Self { objects: Vec::new(), materials: Materials::new(integrator.ignores_media), hides_emitters }
     }
 
     pub fn add(&mut self, node: Node, outer: DAffine3) -> Result<()> {
@@ -60,39 +65,74 @@ impl Shapes {
     }
 
     fn add_object(&mut self, kind: &str, node: Node, outer: DAffine3) -> Result<()> {
-        let emission = node.nested("emitter").next().map(emission).transpose()?.flatten();
-        let mut surface = self.materials.of_shape(node, emission.is_some())?;
-        let own = node.transform("to_world")?;
+        let emission = node.single("emitter").map(emission).transpose()?.flatten();
+        let emits = emission.is_some();
+        let bsdfs: Vec<_> = node.nested("bsdf").collect();
+        let has_parts = kind == "obj"
+            && node.is_old()
+            && (bsdfs.iter().any(|bsdf| replaced_material(*bsdf).is_some())
+                || (bsdfs.is_empty() && node.get("interior").is_none() && loads_materials(node)?));
+        let first = if has_parts { bsdfs.first().copied() } else { node.single("bsdf") };
+        let surface = self.materials.of_shape(node, first, emits)?;
+        let to_group = node.transform("to_world")?;
+        let is_emission_mapped = emission.as_ref().is_some_and(needs_mapping);
         let shape = Shape {
+            kind,
             node,
-            to_world: outer * own,
-            is_mirrored: own.matrix3.determinant() < 0.0,
+            to_world: outer * to_group,
+            is_mirrored: to_group.matrix3.determinant() < 0.0,
             is_flipped: node.flag("flip_normals")?,
-            needs_mapping: surface.needs_mapping || emission.as_ref().is_some_and(needs_mapping),
+            needs_mapping: surface.needs_mapping || is_emission_mapped,
         };
-        let object = match kind {
-            "rectangle" => shape.rectangle(),
-            "sphere" => shape.sphere()?,
-            "cylinder" => shape.cylinder()?,
-            "cube" => shape.placed(Table::of_type("cube"), DAffine3::IDENTITY),
-            "disk" => shape.placed(Table::of_type("disk").with("polar", true), UPRIGHT),
-            _ => shape.mesh(kind)?,
-        };
-        let Some(object) = object else {
+        let Some(mut geometry) = shape.geometry()? else {
             node.warn("a shape that is scaled to nothing is left out");
             return Ok(());
         };
-        // Mitsuba's green runs anticlockwise from u, and ours up the picture.
-        if matches!(kind, "rectangle" | "disk" | "cylinder" | "ply") != (shape.is_mirrored != shape.is_flipped)
-            && let Some(map) = surface.keys.get_mut("normal_map").and_then(Value::as_table_mut)
-            && map.get("file").is_some()
-        {
-            map.insert("range", [[0, 1, 0], [1, 0, 1]]);
+        if surface.formerly_needed_mapping != surface.needs_mapping {
+            let former = Shape { needs_mapping: surface.formerly_needed_mapping || is_emission_mapped, ..shape };
+            geometry = geometry.in_place_of(&former.geometry()?.unwrap_or_default());
         }
-        let object = surface.keys.iter().fold(object, |object, (key, value)| object.with(key, value.clone()));
-        self.objects.push(node.placed(object.with_some("emission", emission)));
+
+        let geometry = geometry.with_some("emission", emission);
+        let mut object = if has_parts {
+            let former = shape.with_surface(geometry.clone(), &surface, emits);
+            let former = former.former_view().unwrap_or(former);
+            // Mitsuba takes the colours in an MTL to be sRGB, and lets nothing in it glow.
+            let object = geometry.with("materials", self.parts(&shape, &bsdfs, emits)?).with("mtl_encoding", "srgb");
+            object.with_some("emission", (!emits).then_some(0)).in_place_of(&former)
+        } else {
+            shape.with_surface(geometry, &surface, emits)
+        };
+        if emits && self.hides_emitters {
+            object = object.with_new("visible", false);
+        }
+        self.objects.push(node.placed(object));
         Ok(())
     }
+
+    /// The `materials` of an old OBJ: its named BSDFs, and what the rest has if not the MTL's materials.
+    fn parts(&mut self, shape: &Shape, bsdfs: &[Node], emits: bool) -> Result<Table> {
+        let mut surface = |bsdf| -> Result<Table> {
+            Ok(shape.with_surface(Table::default(), &self.materials.of_part(shape.node, bsdf, emits)?, emits))
+        };
+        let mut parts = Table::default();
+        for &bsdf in bsdfs {
+            let name = replaced_material(bsdf).unwrap_or("*");
+            if parts.get(name).is_some() {
+                bsdf.warn("of the BSDFs for one material of an OBJ, only the last is used");
+            }
+            parts.insert(name, bsdf.placed(surface(Some(bsdf))?));
+        }
+        let rest = if loads_materials(shape.node)? { "" } else { "*" };
+        if parts.get("*").is_none() {
+            parts.insert(rest, surface(None)?);
+        }
+        Ok(parts)
+    }
+}
+
+fn loads_materials(obj: Node) -> Result<bool> {
+    Ok(obj.choice("load_materials", &["true", "false"])? != Some("false"))
 }
 
 fn emission(emitter: Node) -> Result<Option<Value>> {
@@ -104,8 +144,46 @@ fn emission(emitter: Node) -> Result<Option<Value>> {
     Ok(Some(emitter.paint("radiance", Role::Light)?.unwrap_or(1.into())))
 }
 
+impl Shape<'_> {
+    /// Adds a surface's keys to an object.
+    fn with_surface(&self, object: Table, surface: &Surface, emits: bool) -> Table {
+        let mut object = surface.keys.iter().fold(object, |object, (key, value)| object.with(key, value.clone()));
+        // Mitsuba's green runs anticlockwise from u, and ours up the picture.
+        if matches!(self.kind, "rectangle" | "disk" | "cylinder" | "ply") != (self.is_mirrored != self.is_flipped)
+            && let Some(map) = object.get_mut("normal_map").and_then(Value::as_table_mut)
+            && map.get("file").is_some()
+        {
+            map.insert("range", [[0, 1, 0], [1, 0, 1]]);
+        }
+        if surface.mirrors_relief {
+            object = object.with_new("relief_behind", "mirrored");
+        }
+        // An emitter knows nothing of its shape's BSDF.
+        if emits && object.get("opacity").is_some() {
+            object = object.with_new("opacity_dims_emission", false);
+        }
+        object
+    }
+}
+
+/// The material of an old OBJ that a BSDF replaces. Exporters give the name `bsdf` to one that is for the whole shape.
+fn replaced_material(bsdf: Node<'_>) -> Option<&str> {
+    bsdf.name().filter(|name| !matches!(*name, "" | "bsdf"))
+}
+
 /// Each gives `None` if the shape has no size.
 impl Shape<'_> {
+    fn geometry(&self) -> Result<Option<Table>> {
+        Ok(match self.kind {
+            "rectangle" => self.rectangle(),
+            "sphere" => self.sphere()?,
+            "cylinder" => self.cylinder()?,
+            "cube" => self.placed(Table::of_type("cube"), DAffine3::IDENTITY),
+            "disk" => self.placed(Table::of_type("disk").with("polar", true), UPRIGHT),
+            _ => self.mesh()?,
+        })
+    }
+
     fn placed(&self, table: Table, own: DAffine3) -> Option<Table> {
         let to_world = self.to_world * own;
         let transform = (to_world != DAffine3::IDENTITY).then(|| rows(to_world));
@@ -129,16 +207,13 @@ impl Shape<'_> {
     fn sphere(&self) -> Result<Option<Table>> {
         let centre = self.node.point("center")?.unwrap_or_default();
         let radius = self.node.number("radius")?.unwrap_or(1.0).abs();
-        let [x, y, z] = [0, 1, 2].map(|axis| self.to_world.matrix3.col(axis));
-        let departures = [x.dot(x) - y.dot(y), x.dot(x) - z.dot(z), x.dot(y), y.dot(z), z.dot(x)];
-        let is_round = departures.iter().all(|departure| departure.abs() < 1e-3 * x.dot(x));
-        if !is_round || self.needs_mapping {
+        if !is_similarity(self.to_world.matrix3) || self.needs_mapping {
             let own = DAffine3::from_mat3_translation(UPRIGHT.matrix3 * radius, centre);
             return Ok(self.placed(Table::of_type("sphere"), own));
         }
         let sphere = Table::of_type("sphere")
             .with("center", self.to_world.transform_point3(centre))
-            .with("radius", radius * x.length())
+            .with("radius", radius * self.to_world.matrix3.x_axis.length())
             .with_some("flip_normals", self.is_flipped.then_some(true));
         Ok((radius > 0.0).then_some(sphere))
     }
@@ -155,9 +230,12 @@ impl Shape<'_> {
         }))
     }
 
-    fn mesh(&self, kind: &str) -> Result<Option<Table>> {
-        let node = self.node;
-        node.ignore(&["collapse", "load_materials", "srgb"]);
+    fn mesh(&self) -> Result<Option<Table>> {
+        let Self { node, kind, .. } = *self;
+        node.ignore(&["collapse", "load_materials"]);
+        if node.choice("srgb", &["true", "false"])? == Some("false") {
+            node.warn("`srgb` cannot be turned off: colours that are integers are always taken to be sRGB");
+        }
         let file = node.file()?;
         if extension(Path::new(file.as_text().unwrap_or_default().trim())) != kind {
             return Err(

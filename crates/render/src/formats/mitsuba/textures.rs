@@ -8,6 +8,7 @@ use super::colours::{Role, constant};
 use super::node::Node;
 use crate::description::{Data, Table, Value};
 use crate::error::Result;
+use crate::formats::error::quoted;
 
 const FLIP_V: DAffine2 = DAffine2::from_cols(DVec2::X, DVec2::NEG_Y, DVec2::Y);
 
@@ -40,11 +41,16 @@ pub fn texture(node: Node, role: Role, gain: DVec3) -> Result<Value> {
     let table = match node.required("type")? {
         "bitmap" => bitmap(node, role)?.with_some("gain", own_gain()),
         "checkerboard" => {
-            let square = |name, default| {
+            let square = |name, default| -> Result<Value> {
                 Ok(role.constant(node.colour(name, role)?.unwrap_or(DVec3::splat(default)) * gain, node))
             };
-            let squares: [Result<Value>; 2] = [square("color0", 0.4), square("color1", 0.2)];
-            let table = Table::default().with("checker", squares.into_iter().collect::<Result<Vec<_>>>()?);
+            let first = square("color0", 0.4)?;
+            let second = square("color1", 0.2)?;
+            let mut table = Table::default().with("checker", [first.clone(), second.clone()]);
+            // Mitsuba 3 swaps the squares where it asks for one number.
+            if role.is_scalar() && !node.is_old() {
+                table = Table::default().with("checker", [second, first]).in_place_of(&table);
+            }
             table.with("transform", rows(to_uv(node)? * FLIP_V)).with("scale", 2)
         }
         "scale" => {
@@ -54,6 +60,9 @@ pub fn texture(node: Node, role: Role, gain: DVec3) -> Result<Value> {
         }
         "product" => product(node.children().map(|own| texture(own, role, DVec3::ONE)).collect::<Result<_>>()?),
         "vertexcolors" | "mesh_attribute" if node.text("name")?.is_none_or(|name| name.ends_with("_color")) => {
+            if let Some(name) = node.text("name")?.filter(|name| !matches!(*name, "vertex_color" | "face_color")) {
+                node.warn(format!("the attribute {} is not read, so the mesh's colours take its place", quoted(name)));
+            }
             let colours = Table::default().with("vertex", if role.is_scalar() { "luminance" } else { "colour" });
             let scale = node.key("scale", 1.0)?;
             if scale.is_none() && gain == DVec3::ONE {

@@ -66,6 +66,13 @@ pub fn across(unit: DVec3) -> DVec3 {
     DVec3::new(1.0, 0.0, -sign * unit.x) - unit.with_z(0.0) * (unit.x / (1.0 + unit.z.abs()))
 }
 
+/// Whether it keeps angles: a turn, a reflection and one scale for all axes.
+pub fn is_similarity(matrix: DMat3) -> bool {
+    let DMat3 { x_axis: x, y_axis: y, z_axis: z } = matrix;
+    let departures = [x.dot(x) - y.dot(y), x.dot(x) - z.dot(z), x.dot(y), y.dot(z), z.dot(x)];
+    departures.iter().all(|departure| departure.abs() < 1e-3 * x.dot(x))
+}
+
 /// As a `transform` key has it.
 pub fn rows(matrix: DAffine3) -> Value {
     let columns = matrix.to_cols_array_2d();

@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 
 use indexmap::IndexMap;
 
+use super::attributes;
 use super::markup::{self, MAX_DEPTH, too_deep};
 use crate::description::Place;
 use crate::error::{Error, Result};
@@ -61,6 +62,10 @@ pub struct Tree {
     /// References can make both explode.
     pub visits: Cell<usize>,
     pub effort: Cell<u64>,
+    /// The BSDFs and textures that it has entered for the present shape or emitter.
+    pub parts: Cell<usize>,
+    /// While set, reading gives no warnings and does not count as use.
+    pub is_quiet: Cell<bool>,
     warnings: RefCell<IndexMap<String, Place>>,
 }
 
@@ -97,7 +102,7 @@ impl Tree {
     /// Only the first place of each message is told.
     pub fn warn(&self, place: &Place, message: String) {
         let mut warnings = self.warnings.borrow_mut();
-        if warnings.len() < MAX_WARNINGS {
+        if warnings.len() < MAX_WARNINGS && !self.is_quiet.get() {
             warnings.entry(message).or_insert_with(|| place.clone());
         }
     }
@@ -183,6 +188,7 @@ impl Reader {
         } else if self.tree.elements.len() >= MAX_TAGS {
             return Err(too_large().at(&place));
         }
+        attributes::check(node).into_iter().for_each(|warning| self.tree.warn(&place, warning));
         let attributes = node.attributes().map(|own| Ok((own.name().to_owned(), self.expand(own.value())?)));
         let mut element = Element {
             tag: node.tag_name().name().to_lowercase(),

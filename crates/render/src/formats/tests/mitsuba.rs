@@ -128,3 +128,82 @@ fn faulty_scenes_are_refused_at_their_line() {
         assert!(error.contains("a.xml:2: ") && error.contains(cause), "{error}");
     }
 }
+
+#[test]
+fn nothing_that_mitsuba_would_refuse_or_do_is_passed_over_in_silence() {
+    let shape = |inner: &str| format!("<shape type='sphere'>{inner}</shape>");
+    let moved = |step: &str| shape(&format!("<transform name='to_world'>{step}</transform>"));
+    let sensor = |inner: &str| format!("<sensor type='perspective'>{inner}</sensor>");
+    let film = |inner: &str| sensor(&format!("<film type='hdrfilm'>{inner}</film>"));
+    let uneven = "<transform name='to_world'><scale x='2'/></transform>";
+    let diffuse = "<bsdf type='diffuse'/>";
+    let cases = [
+        (moved("<scale vaule='3'/>"), "no attribute `vaule`"),
+        (moved("<lookat origin='0 0 0' target='1 0 0' Up='0 0 1'/>"), "no attribute `Up`"),
+        (moved("<scale value='3' y='2'/>"), "both `value` and `y`"),
+        (moved("<scale value='3'><translate x='1'/></scale>"), "cannot hold other tags"),
+        (shape("<point name='center' X='2'/>"), "no attribute `X`"),
+        (shape("<bsdf type='diffuse' ID='a'/>"), "no attribute `ID`"),
+        (shape("<Float name='radius' value='2'/>"), "<Float> is read as <float>"),
+        (shape("<float name='Radius' value='2'/>"), "`Radius` is read as `radius`"),
+        (shape("<transform name='to_world'/><transform name='toWorld'/>"), "`to_world` is given more than once"),
+        (shape(&diffuse.repeat(2)), "takes one <bsdf>"),
+        (shape(&"<emitter type='area'/>".repeat(2)), "takes one <emitter>"),
+        (shape(&format!("<bsdf type='mask'>{diffuse}{diffuse}</bsdf>")), "more BSDFs than it takes"),
+        (shape("<bsdf type='principledthin'><float name='metallic' value='1'/></bsdf>"), "`metallic` in the bsdf"),
+        (
+            shape("<bsdf type='principled'><float name='eta' value='2'/><float name='specular' value='1'/></bsdf>"),
+            "`specular` is left out",
+        ),
+        (
+            shape(
+                "<bsdf type='diffuse'><texture name='reflectance' type='mesh_attribute'><string name='name' \
+                 value='vertex_rust_color'/></texture></bsdf>",
+            ),
+            "`vertex_rust_color` is not read",
+        ),
+        ("<integrator type='path'><integer name='max_detph' value='2'/></integrator>".into(), "`max_detph` in"),
+        ("<integrator type='path'><integer name='max_depth' value='0'/></integrator>".into(), "black picture"),
+        (sensor("<sampler type='independent'><integer name='samples' value='9'/></sampler>"), "`samples` in"),
+        (sensor(uneven), "uneven scale"),
+        (format!("<emitter type='spot'>{uneven}</emitter>"), "uneven scale"),
+        (film("<string name='pixel_format' value='rgba'/>"), "--transparent"),
+        (film("<string name='pixel_format' value='luminance'/>"), "`luminance` is not supported"),
+        (film("<float name='gamma' value='1'/>"), "`gamma` is not supported"),
+    ];
+    for (body, warning) in cases {
+        let warnings = open("3.0.0", &body).unwrap().warnings;
+        assert!(
+            matches!(&warnings[..], [only] if only.contains("a.xml:2: ") && only.contains(warning)),
+            "{warnings:?}"
+        );
+    }
+}
+
+#[test]
+fn references_that_double_a_material_are_refused_at_any_depth() {
+    let levels = [
+        ("<bsdf type='diffuse' id='0'/>", "bsdf", "blendbsdf", "<ref id='LAST'/>"),
+        (
+            "<texture type='checkerboard' id='0'/>",
+            "texture",
+            "product",
+            "<bsdf type='diffuse'><ref name='reflectance' id='LAST'/></bsdf>",
+        ),
+    ];
+    for (first, tag, kind, surface) in levels {
+        let doubled = |depth: usize| {
+            let level =
+                |old| format!("<{tag} type='{kind}' id='{}'><ref id='{old}'/><ref id='{old}'/></{tag}>", old + 1);
+            let levels: String = (0..depth).map(level).collect();
+            let shape = format!("<shape type='cube'>{}</shape>", surface.replace("LAST", &depth.to_string()));
+            // The limit is for each material, not for their sum.
+            open("3.0.0", &format!("{first}{levels}{}", shape.repeat(3)))
+        };
+        assert!(doubled(8).is_ok());
+        for depth in [10, 18, 40] {
+            assert!(doubled(depth).unwrap_err().to_string().contains("over 1024 BSDFs and textures"));
+        }
+        assert!(doubled(1000).unwrap_err().to_string().contains("nested over"));
+    }
+}

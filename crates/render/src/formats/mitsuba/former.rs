@@ -1,0 +1,66 @@
+//! What the reader of picture revision 1 wrote where it went another way. Only the fingerprint sees these tables, by
+//! which stored EXRs are recognised, so they must never change.
+
+use glam::DVec3;
+
+use super::colours::{Role, constant};
+use super::models::lambertian;
+use super::node::Node;
+use super::textures::texture;
+use crate::description::{Table, Value};
+use crate::error::Result;
+
+impl Table {
+    /// Marks every key in which this table differs from the one that was written formerly.
+    pub(super) fn in_place_of(self, former: &Self) -> Self {
+        let identity = |table: &Self, key| table.get(key).map(Value::identity);
+        let keys = self.iter().chain(former.iter()).map(|(key, _)| key);
+        let changed: Vec<_> =
+            keys.filter(|key| identity(&self, key) != identity(former, key)).map(str::to_owned).collect();
+        changed.iter().fold(self, |table, key| table.formerly(key, former.get(key).cloned()))
+    }
+}
+
+/// What stands in for a BSDF that is not known, as it still does.
+pub fn unknown_bsdf(node: Node) -> Result<Table> {
+    let colour = |name| node.paint(name, Role::Reflectance);
+    Ok(lambertian(colour("reflectance")?.or(colour("diffuse_reflectance")?).or(colour("albedo")?)))
+}
+
+/// Disney's parameters, fitted to glTF's model.
+pub fn principled(node: Node, is_thin: bool) -> Result<Table> {
+    let number = |name| -> Result<_> { Ok(node.colour(name, Role::Share)?.map(|share| share.x.clamp(0.0, 1.0))) };
+    let scaled = |name, role, gain| {
+        let value = node.get(name).map(|property| texture(property, role, DVec3::splat(gain))).transpose()?;
+        Ok::<_, crate::Error>(value.filter(|value| value.read::<f64>().ok() != Some(0.0)))
+    };
+    let head_on = (0.08 * number("specular")?.unwrap_or(0.5)).sqrt();
+    let ior = node.index("eta", (1.0 + head_on) / (1.0 - head_on))?;
+
+    let mut table = Table::of_type("principled")
+        .with("albedo", node.paint("base_color", Role::Reflectance)?.unwrap_or(0.5.into()))
+        .with("ior", ior as f32)
+        .with_some("roughness", node.paint("roughness", Role::Share)?)
+        .with_some("metallic", scaled("metallic", Role::Share, 1.0)?)
+        .with_some("transmission", scaled("spec_trans", Role::Share, 1.0)?)
+        .with_some("thin", is_thin.then_some(true));
+    let plain = |name| node.get(name).map_or(Ok(None), |property| constant(property, Role::Reflectance));
+    if let Some(share) = plain("spec_trans")?.filter(|share| share.x > 0.0 && !is_thin) {
+        let colour = if node.get("base_color").is_some() { plain("base_color")? } else { Some(DVec3::splat(0.5)) };
+        let share = share.x * (1.0 - plain("metallic")?.map_or(0.0, |metallic| metallic.x));
+        let lightened = colour.map(|colour| colour.lerp(colour.abs().sqrt(), share));
+        table = table.with_some("albedo", lightened.map(|colour| Role::Reflectance.constant(colour, node)));
+    }
+    if let Some(amount) = number("anisotropic")?.filter(|amount| *amount > 0.0) {
+        let aspect = (1.0 - 0.9 * amount).sqrt();
+        let alpha = number("roughness")?.unwrap_or(0.5).powi(2);
+        let stretch = (alpha / aspect - alpha * aspect) / (1.0 - alpha * aspect);
+        table.insert("roughness", (alpha * aspect).sqrt() as f32);
+        table.insert("anisotropy", stretch.sqrt().min(1.0) as f32);
+    }
+    let gloss = number("clearcoat_gloss")?.unwrap_or(0.0);
+    if let Some(clearcoat) = scaled("clearcoat", Role::Share, 0.25)? {
+        table = table.with("clearcoat", clearcoat).with("clearcoat_roughness", (0.1 - 0.099 * gloss).sqrt() as f32);
+    }
+    Ok(table.with_some("sheen", scaled("sheen", Role::Reflectance, 0.25)?))
+}
