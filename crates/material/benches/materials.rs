@@ -34,12 +34,12 @@ fn names() -> impl Iterator<Item = &'static str> {
 fn time(bencher: Bencher, name: &str, work: impl Fn(&dyn Material, &mut Batch, &mut Random)) {
     let material = MATERIALS.iter().find(|material| material.0 == name).expect("a listed name").1();
     let (mut random, diffuse) = (Random::new(1), Lambertian::new(1.0));
-    let mut batch = Batch { sites: Sites::repeat(&Point::default(), BATCH), evaluates: true, ..Batch::default() };
+    let mut batch = Batch { points: Points::repeat(&Point::default(), BATCH), evaluates: true, ..Batch::default() };
     for i in 0..BATCH {
         for column in [&mut batch.wi, &mut batch.light] {
             column.set(i, diffuse.sample(&Point::default(), Vec3::Z, &mut random).expect("never absorbed").wo);
         }
-        (batch.sites.side[i], batch.state[i]) = (1.0, random.uniform().to_bits());
+        (batch.points.side[i], batch.state[i]) = (1.0, random.uniform().to_bits());
         (batch.first_pair[0][i], batch.first_pair[1][i]) = random.pair().into();
     }
     bencher.counter(BATCH).bench_local(|| work(black_box(&*material), black_box(&mut batch), &mut random));

@@ -18,7 +18,7 @@ fn measure(material: &dyn Material, alpha: f32) -> ([f64; BATCH], f64) {
     let (mut random, mut rng) = (Random::new(1), StdRng::seed_from_u64(1));
     let mut draw = |from: &dyn Material, wi| from.sample(&Point::default(), wi, &mut random).expect("white").wo;
     let (diffuse, glossy) = (Lambertian::new(1.0), GgxMultiple::new(1.0, alpha));
-    let mut batch = Batch { sites: Sites::repeat(&Point::default(), BATCH), evaluates: true, ..Batch::default() };
+    let mut batch = Batch { points: Points::repeat(&Point::default(), BATCH), evaluates: true, ..Batch::default() };
     for i in 0..BATCH {
         let wi = draw(&diffuse, Vec3::Z);
         batch.wi.set(i, wi);

@@ -4,15 +4,15 @@
 use glam::Vec3;
 
 use crate::lanes::{Column, Column3};
-use crate::{Material, Parameter, Random, Sample, Sites};
+use crate::{Material, Parameter, Points, Random, Sample};
 
 /// The most points in a batch: few enough to stay in the first-level cache.
 pub const BATCH: usize = 128;
 
-/// Questions to a material about some points, and its answers. Entries past `sites.len` hold anything.
+/// Questions to a material about some points, and its answers. Entries past `points.len` hold anything.
 #[derive(Clone, Default)]
 pub struct Batch {
-    pub sites: Sites,
+    pub points: Points,
     pub wi: Column3<BATCH>,
     /// The first pair of each point's [`Random`], and the state that gives the rest.
     pub first_pair: [Column<f32, BATCH>; 2],
@@ -42,15 +42,15 @@ impl Batch {
     #[inline]
     pub(crate) fn look_up(&mut self, parameters: &[&Parameter]) {
         for (parameter, column) in parameters.iter().zip(&mut self.looked_up) {
-            parameter.look_up(&self.sites, column);
+            parameter.look_up(&self.points, column);
         }
     }
 
     /// Answers through the material's scalar methods.
     pub fn shade_one_by_one<M: Material + ?Sized>(&mut self, material: &M) {
         let transmits = material.transmits();
-        for i in 0..self.sites.len.min(BATCH) {
-            let at = self.sites.point(i);
+        for i in 0..self.points.len.min(BATCH) {
+            let at = self.points.point(i);
             let random = Random::from_parts(Some([self.first_pair[0][i], self.first_pair[1][i]]), self.state[i]);
             let wi = self.wi.get(i);
             let wo = self.light.get(i);

@@ -50,7 +50,7 @@ pub use orders::Orders;
 pub use parameter::Parameter;
 pub use point::Point;
 #[doc(hidden)]
-pub use point::Sites;
+pub use point::Points;
 pub use random::Random;
 pub use solver::{Solution, Unsolvable};
 pub use texture::{

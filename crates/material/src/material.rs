@@ -91,11 +91,11 @@ pub trait Material: Send + Sync {
         batch.shade_one_by_one(self);
     }
 
-    /// `transmittance` for the `sites` and `wi` of a batch.
+    /// `transmittance` for the `points` and `wi` of a batch.
     #[doc(hidden)]
     fn transmittances(&self, batch: &Batch, out: &mut Column3<BATCH>) {
-        for i in 0..batch.sites.len.min(BATCH) {
-            out.set(i, self.transmittance(&batch.sites.point(i), batch.wi.get(i)));
+        for i in 0..batch.points.len.min(BATCH) {
+            out.set(i, self.transmittance(&batch.points.point(i), batch.wi.get(i)));
         }
     }
 }

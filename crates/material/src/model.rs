@@ -176,11 +176,11 @@ fn load<R: Lanes, M: Model<N>, const N: usize>(
         values[k] = parameter.load(lanes, &looked_up[k], i);
     }
     // Lanes past the end may hold anything, and a walk must never start from that.
-    let used = lanes.first(batch.sites.len - i);
+    let used = lanes.first(batch.points.len - i);
     let view = View {
         wi: lifted(V3::select(used, batch.wi.load(lanes, i), V3::lit(lanes, Vec3::Z))),
-        front: batch.sites.side.load(lanes, i).above(0.0),
-        outer_ior: R::select(used, batch.sites.outer_ior.load(lanes, i), lanes.lit(1.0)),
+        front: batch.points.side.load(lanes, i).above(0.0),
+        outer_ior: R::select(used, batch.points.outer_ior.load(lanes, i), lanes.lit(1.0)),
     };
     (model.local(values, view), view)
 }
@@ -188,7 +188,7 @@ fn load<R: Lanes, M: Model<N>, const N: usize>(
 /// Answers a batch. The light is evaluated whether asked for or not, which keeps one copy of each model in the binary.
 #[inline(always)]
 pub(crate) fn shade<R: Lanes, M: Model<N>, const N: usize>(lanes: R, model: &M, batch: &mut Batch) {
-    for i in steps(lanes, batch.sites.len.min(BATCH)) {
+    for i in steps(lanes, batch.points.len.min(BATCH)) {
         let (local, view) = load(lanes, model, batch, &batch.looked_up, i);
         let (lit, light) = admitted(M::TRANSMITS, batch.light.load(lanes, i));
         batch.light_pdf.store(i, model.density(&local, view.wi, light).only(lit));
@@ -217,9 +217,9 @@ pub(crate) fn transmittance<const N: usize>(model: &impl SeeThrough<N>, at: &Poi
 pub(crate) fn transmittances<const N: usize>(model: &impl SeeThrough<N>, batch: &Batch, out: &mut Column3<BATCH>) {
     let mut looked_up: [Column3<BATCH>; N] = std::array::from_fn(|_| Column3::default());
     for (parameter, column) in model.parameters().into_iter().zip(&mut looked_up) {
-        parameter.look_up(&batch.sites, column);
+        parameter.look_up(&batch.points, column);
     }
-    crate::on_lanes!(batch.sites.simd, lanes => for i in steps(lanes, batch.sites.len.min(BATCH)) {
+    crate::on_lanes!(batch.points.simd, lanes => for i in steps(lanes, batch.points.len.min(BATCH)) {
         out.store(i, model.passing(&load(lanes, model, batch, &looked_up, i).0));
     });
 }
@@ -266,7 +266,7 @@ macro_rules! material_from_model {
 
                 fn shade(&self, batch: &mut Batch) {
                     batch.look_up(&model::Model::parameters(self));
-                    $crate::on_lanes!(batch.sites.simd, lanes => model::shade(lanes, self, batch))
+                    $crate::on_lanes!(batch.points.simd, lanes => model::shade(lanes, self, batch))
                 }
 
                 $(

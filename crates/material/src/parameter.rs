@@ -4,7 +4,7 @@ use glam::{Vec2, Vec3};
 
 use crate::lanes::{Column3, Lanes, MAX_WIDTH, V3};
 use crate::range::{Clamped, Range};
-use crate::{BATCH, Point, Sites, Texture};
+use crate::{BATCH, Point, Points, Texture};
 
 /// A colour or a roughness, either constant or varying over the surface.
 ///
@@ -77,22 +77,22 @@ impl Parameter {
         self.constant().is_none()
     }
 
-    /// The values at many points. Entries past `sites.len` may be left holding anything.
+    /// The values at many points. Entries past `points.len` may be left holding anything.
     #[doc(hidden)]
-    pub fn fill(&self, sites: &Sites, out: &mut Column3<BATCH>) {
+    pub fn fill(&self, points: &Points, out: &mut Column3<BATCH>) {
         match &self.0 {
             Source::Constant(value) => *out = Column3::splat(*value),
-            Source::Texture(texture) => texture.fill(sites, out),
+            Source::Texture(texture) => texture.fill(points, out),
         }
     }
 
     /// Readies a column for [`load`](Self::load), which costs nothing for a constant.
     #[inline]
-    pub(crate) fn look_up(&self, sites: &Sites, column: &mut Column3<BATCH>) {
+    pub(crate) fn look_up(&self, points: &Points, column: &mut Column3<BATCH>) {
         if let Source::Texture(texture) = &self.0 {
-            texture.fill(sites, column);
+            texture.fill(points, column);
             // Spare lanes repeat the last value, so that they too compute with sensible numbers.
-            for i in sites.len..sites.len.next_multiple_of(MAX_WIDTH).min(BATCH) {
+            for i in points.len..points.len.next_multiple_of(MAX_WIDTH).min(BATCH) {
                 column.set(i, column.get(i - 1));
             }
         }

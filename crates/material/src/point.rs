@@ -63,7 +63,7 @@ impl Default for Point {
 /// `len` [`Point`]s as columns. Entries past `len` hold anything. No part of the supported interface.
 #[doc(hidden)]
 #[derive(Clone)]
-pub struct Sites {
+pub struct Points {
     pub simd: Simd,
     pub len: usize,
     pub uv: [Column<f32, BATCH>; 2],
@@ -72,7 +72,7 @@ pub struct Sites {
     pub side: Column<f32, BATCH>,
     pub position: Column3<BATCH>,
     pub normal: Column3<BATCH>,
-    pub true_normal: Column3<BATCH>,
+    pub geometric_normal: Column3<BATCH>,
     pub colour: Column3<BATCH>,
     pub alpha: Column<f32, BATCH>,
     pub outer_ior: Column<f32, BATCH>,
@@ -81,7 +81,7 @@ pub struct Sites {
     pub wi_offset: Column3<BATCH>,
 }
 
-impl Sites {
+impl Points {
     /// The same point `len` times.
     pub fn repeat(at: &Point, len: usize) -> Self {
         Self {
@@ -92,7 +92,7 @@ impl Sites {
             side: Column::splat(if at.front { 1.0 } else { -1.0 }),
             position: Column3::splat(at.position),
             normal: Column3::splat(at.normal),
-            true_normal: Column3::splat(at.true_normal),
+            geometric_normal: Column3::splat(at.true_normal),
             colour: Column3::splat(at.colour),
             alpha: Column::splat(at.alpha),
             outer_ior: Column::splat(at.outer_ior),
@@ -110,7 +110,7 @@ impl Sites {
             front: self.side[i] > 0.0,
             position: self.position.get(i),
             normal: self.normal.get(i),
-            true_normal: self.true_normal.get(i),
+            true_normal: self.geometric_normal.get(i),
             colour: self.colour.get(i),
             alpha: self.alpha[i],
             outer_ior: self.outer_ior[i],
@@ -121,7 +121,7 @@ impl Sites {
     }
 }
 
-impl Default for Sites {
+impl Default for Points {
     fn default() -> Self {
         Self::repeat(&Point::default(), 0)
     }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use glam::{Vec2, Vec3};
 
 use crate::lanes::Column3;
-use crate::{BATCH, Parameter, Point, Sites, Texture};
+use crate::{BATCH, Parameter, Point, Points, Texture};
 
 /// The least and the greatest value.
 #[derive(Clone, Copy)]
@@ -46,10 +46,10 @@ impl Texture for Clamped {
         self.texture.resolution()
     }
 
-    fn fill(&self, sites: &Sites, out: &mut Column3<BATCH>) {
-        self.texture.fill(sites, out);
+    fn fill(&self, points: &Points, out: &mut Column3<BATCH>) {
+        self.texture.fill(points, out);
         for column in [&mut out.x, &mut out.y, &mut out.z] {
-            column[..sites.len.min(BATCH)].iter_mut().for_each(|value| *value = self.range.clamp(*value));
+            column[..points.len.min(BATCH)].iter_mut().for_each(|value| *value = self.range.clamp(*value));
         }
     }
 }

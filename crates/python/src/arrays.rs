@@ -84,12 +84,12 @@ pub type Fault = (&'static str, usize);
 impl View<'_> {
     /// Sets up the batch for some rows. Returns which of them lie below the surface, and are to get no answer.
     pub fn prepare(&self, batch: &mut Batch, range: Range<usize>) -> Result<Vec<usize>, Fault> {
-        batch.sites.len = range.len();
+        batch.points.len = range.len();
         self.wi.read_directions(range.clone(), &mut batch.wi).map_err(|row| ("wi", row))?;
-        let [u, v] = &mut batch.sites.uv;
+        let [u, v] = &mut batch.points.uv;
         self.uv.read(range.clone(), [u, v]);
-        batch.sites.second_uv.clone_from(&batch.sites.uv);
-        batch.sites.side.fill(if self.front { 1.0 } else { -1.0 });
+        batch.points.second_uv.clone_from(&batch.points.uv);
+        batch.points.side.fill(if self.front { 1.0 } else { -1.0 });
         let heights = &batch.wi.z[..range.len()];
         let any_below = heights.iter().fold(false, |any, &z| any | (z <= 0.0));
         let below: Vec<_> = (0..if any_below { range.len() } else { 0 }).filter(|&i| heights[i] <= 0.0).collect();
@@ -100,7 +100,7 @@ impl View<'_> {
     /// Gives each entry random numbers of its own, which depend on the seed and its index alone.
     pub fn randomise(&self, batch: &mut Batch, first: usize) {
         let key = mixed(self.seed);
-        for i in 0..batch.sites.len.min(BATCH) {
+        for i in 0..batch.points.len.min(BATCH) {
             let word = mixed(key ^ (first + i) as u32);
             batch.state[i] = mixed(word);
             batch.first_pair[0][i] = uniform(word);

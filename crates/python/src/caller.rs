@@ -121,7 +121,7 @@ impl Material for Function {
         if batch.pdf_only {
             return;
         }
-        let all = 0..batch.sites.len;
+        let all = 0..batch.points.len;
         let lit: Vec<_> = all.clone().filter(|&i| batch.evaluates && batch.light.z[i] > 0.0).collect();
         let drawn: Vec<_> = all.filter(|&i| batch.wo.z[i] > 0.0).collect();
         let to_lights = lit.iter().map(|&i| [batch.wi.get(i), batch.light.get(i)]);

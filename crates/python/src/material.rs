@@ -167,17 +167,17 @@ fn albedo(
     let (mut straight, mut sum) = (Column3::default(), DVec3::ZERO);
     material.transmittances(batch, &mut straight);
     batch.wi = Column3::splat(batch.wi.get(0));
-    batch.sites.uv.iter_mut().chain(&mut batch.sites.second_uv).for_each(|column| **column = [column[0]; BATCH]);
+    batch.points.uv.iter_mut().chain(&mut batch.points.second_uv).for_each(|column| **column = [column[0]; BATCH]);
     for first in (0..samples as usize).step_by(BATCH).take_while(|_| !embedding::is_requested(stop)) {
-        batch.sites.len = BATCH.min(samples as usize - first);
+        batch.points.len = BATCH.min(samples as usize - first);
         view.randomise(batch, first);
         batch.eta.fill(1.0);
-        for (i, index) in (0..batch.sites.len).zip(first as u32..) {
+        for (i, index) in (0..batch.points.len).zip(first as u32..) {
             batch.first_pair[0][i] = (((f64::from(index) + 0.5) / f64::from(samples)) as f32).min(1f32.next_down());
             batch.first_pair[1][i] = uniform(index.wrapping_mul(0x9e37_79b9));
         }
         material.shade(batch);
-        sum += (0..batch.sites.len).map(|i| (batch.weight.get(i) * batch.eta[i].powi(2)).as_dvec3()).sum::<DVec3>();
+        sum += (0..batch.points.len).map(|i| (batch.weight.get(i) * batch.eta[i].powi(2)).as_dvec3()).sum::<DVec3>();
     }
     Ok((sum / f64::from(samples)).as_vec3() + straight.get(0))
 }

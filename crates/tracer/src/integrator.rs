@@ -17,7 +17,7 @@ macro_rules! stage {
     ($wave:ident.$name:ident($($argument:expr),*)) => {{
         #[allow(non_camel_case_types)]
         struct $name;
-        on_lanes!($wave.batch.sites.simd, lanes => ($wave.$name(lanes, $($argument),*), $name)).0
+        on_lanes!($wave.batch.points.simd, lanes => ($wave.$name(lanes, $($argument),*), $name)).0
     }};
 }
 

@@ -4,7 +4,7 @@ use glam::{Vec2, Vec3};
 use smallvec::SmallVec;
 
 use crate::lanes::Column3;
-use crate::{BATCH, Batch, Material, Parameter, Point, Random, Sample, Sites};
+use crate::{BATCH, Batch, Material, Parameter, Point, Points, Random, Sample};
 
 /// A value for each point of a crowd, on the stack.
 pub(crate) type Each<T> = SmallVec<[T; BATCH]>;
@@ -62,7 +62,7 @@ pub(crate) enum Crowd<'a> {
     One(&'a Point),
     /// Those whose turn it is are gathered into the `spare` batch.
     Many {
-        sites: &'a Sites,
+        points: &'a Points,
         spare: &'a mut Batch,
     },
 }
@@ -72,18 +72,18 @@ impl Crowd<'_> {
     pub fn point(&self, i: usize) -> Point {
         match self {
             Self::One(at) => **at,
-            Self::Many { sites, .. } => sites.point(i),
+            Self::Many { points, .. } => points.point(i),
         }
     }
 
     pub fn look_up(&self, parameter: &Parameter) -> Each<Vec3> {
         match (self, parameter.constant()) {
             (Self::One(at), _) => Each::from_elem(parameter.at(at), 1),
-            (Self::Many { sites, .. }, Some(value)) => Each::from_elem(value, sites.len),
-            (Self::Many { sites, .. }, None) => {
+            (Self::Many { points, .. }, Some(value)) => Each::from_elem(value, points.len),
+            (Self::Many { points, .. }, None) => {
                 let mut column = Column3::default();
-                parameter.fill(sites, &mut column);
-                (0..sites.len).map(|i| column.get(i)).collect()
+                parameter.fill(points, &mut column);
+                (0..points.len).map(|i| column.get(i)).collect()
             }
         }
     }
@@ -98,8 +98,8 @@ impl Crowd<'_> {
         mut pose: impl FnMut(&mut S) -> Option<Question>,
         mut hear: impl FnMut(&mut S, Answer),
     ) {
-        let (sites, spare) = match self {
-            Self::Many { sites, spare } => (*sites, &mut **spare),
+        let (points, spare) = match self {
+            Self::Many { points, spare } => (*points, &mut **spare),
             Self::One(at) => {
                 if let Some(question) = pose(&mut states[0]) {
                     hear(&mut states[0], ask_one(part, need, at, &question));
@@ -109,17 +109,17 @@ impl Crowd<'_> {
         };
         let textured = part.is_textured();
         let mut members = [0u8; BATCH];
-        spare.sites.len = 0;
+        spare.points.len = 0;
         for (i, state) in states.iter_mut().enumerate() {
             if let Some(question) = pose(state) {
-                members[spare.sites.len] = i as u8;
-                spare.push(&question, textured.then_some((sites, i)));
+                members[spare.points.len] = i as u8;
+                spare.push(&question, textured.then_some((points, i)));
             }
         }
-        if spare.sites.len > 0 {
+        if spare.points.len > 0 {
             spare.put_to(part, need);
             let transmits = part.transmits();
-            for (k, &i) in members[..spare.sites.len].iter().enumerate() {
+            for (k, &i) in members[..spare.points.len].iter().enumerate() {
                 hear(&mut states[usize::from(i)], spare.answer(k, need, transmits));
             }
         }
@@ -154,24 +154,24 @@ impl Batch {
             light: self.light.get(i),
             pair: Vec2::new(self.first_pair[0][i], self.first_pair[1][i]),
             state: Random::from_parts(None, self.state[i]).next_state(),
-            front: self.sites.side[i] > 0.0,
-            outer_ior: self.sites.outer_ior[i],
+            front: self.points.side[i] > 0.0,
+            outer_ior: self.points.outer_ior[i],
         }
     }
 
-    /// Adds a question, and the rest of its point if that is given as an entry of other sites.
+    /// Adds a question, and the rest of its point if that is given as an entry of other points.
     #[inline]
-    fn push(&mut self, question: &Question, point: Option<(&Sites, usize)>) {
-        let k = self.sites.len % BATCH;
-        self.sites.len += 1;
+    fn push(&mut self, question: &Question, point: Option<(&Points, usize)>) {
+        let k = self.points.len % BATCH;
+        self.points.len += 1;
         self.wi.set(k, question.wi);
         self.light.set(k, question.light);
         (self.first_pair[0][k], self.first_pair[1][k]) = question.pair.into();
         self.state[k] = question.state;
-        self.sites.side[k] = if question.front { 1.0 } else { -1.0 };
-        self.sites.outer_ior[k] = question.outer_ior;
+        self.points.side[k] = if question.front { 1.0 } else { -1.0 };
+        self.points.outer_ior[k] = question.outer_ior;
         if let Some((from, i)) = point {
-            self.sites.copy_place(k, from, i);
+            self.points.copy_place(k, from, i);
         }
     }
 
@@ -201,7 +201,7 @@ impl Batch {
     }
 }
 
-impl Sites {
+impl Points {
     /// Copies all but `side` and `outer_ior`. The normals turn over if the side is the other one.
     fn copy_place(&mut self, k: usize, from: &Self, i: usize) {
         let turn = if (self.side[k] > 0.0) == (from.side[i] > 0.0) { 1.0 } else { -1.0 };
@@ -211,7 +211,7 @@ impl Sites {
         }
         self.position.set(k, from.position.get(i));
         self.normal.set(k, from.normal.get(i) * turn);
-        self.true_normal.set(k, from.true_normal.get(i) * turn);
+        self.geometric_normal.set(k, from.geometric_normal.get(i) * turn);
         self.colour.set(k, from.colour.get(i));
         self.alpha[k] = from.alpha[i];
         self.handedness[k] = from.handedness[i];

@@ -74,10 +74,10 @@ impl<C: Combination> Combined<C> {
 
     fn answer_many(&self, need: Need, batch: &Batch, queries: &mut Each<Query>) {
         let query = |i| Query { question: batch.question(i), answer: Answer::default() };
-        queries.extend((0..batch.sites.len.min(BATCH)).map(query));
+        queries.extend((0..batch.points.len.min(BATCH)).map(query));
         let mut spare = SPARES.with_borrow_mut(Vec::pop).unwrap_or_default();
-        spare.sites.simd = batch.sites.simd;
-        self.0.answer(&mut Crowd::Many { sites: &batch.sites, spare: &mut spare }, need, queries);
+        spare.points.simd = batch.points.simd;
+        self.0.answer(&mut Crowd::Many { points: &batch.points, spare: &mut spare }, need, queries);
         SPARES.with_borrow_mut(|spares| spares.push(spare));
     }
 }

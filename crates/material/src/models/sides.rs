@@ -30,7 +30,7 @@ impl Combination for Faces {
     }
 
     fn sole_part(&self, batch: &Batch) -> Option<&dyn Material> {
-        let sides = &batch.sites.side[..batch.sites.len.min(BATCH)];
+        let sides = &batch.points.side[..batch.points.len.min(BATCH)];
         match sides.iter().filter(|&&side| side > 0.0).count() {
             0 => Some(&*self.back),
             fronts => (fronts == sides.len()).then_some(&*self.front),

@@ -4,7 +4,7 @@ use glam::{Vec2, Vec3};
 
 use super::Texture;
 use crate::lanes::Column3;
-use crate::{BATCH, Parameter, Point, Sites};
+use crate::{BATCH, Parameter, Point, Points};
 
 impl Parameter {
     /// Passes each value through a function, after filtering. A constant stays a constant.
@@ -55,9 +55,9 @@ impl<F: Fn(Vec3) -> Vec3 + Send + Sync> Texture for Mapped<F> {
         self.source.resolution()
     }
 
-    fn fill(&self, sites: &Sites, out: &mut Column3<BATCH>) {
-        self.source.fill(sites, out);
-        for i in 0..sites.len.min(BATCH) {
+    fn fill(&self, points: &Points, out: &mut Column3<BATCH>) {
+        self.source.fill(points, out);
+        for i in 0..points.len.min(BATCH) {
             out.set(i, (self.function)(out.get(i)));
         }
     }
@@ -77,11 +77,11 @@ impl<F: Fn(Vec3, Vec3) -> Vec3 + Send + Sync> Texture for Combined<F> {
         self.sources.iter().filter_map(Parameter::resolution).reduce(Vec2::max)
     }
 
-    fn fill(&self, sites: &Sites, out: &mut Column3<BATCH>) {
+    fn fill(&self, points: &Points, out: &mut Column3<BATCH>) {
         let mut second = Column3::default();
-        self.sources[0].fill(sites, out);
-        self.sources[1].fill(sites, &mut second);
-        for i in 0..sites.len.min(BATCH) {
+        self.sources[0].fill(points, out);
+        self.sources[1].fill(points, &mut second);
+        for i in 0..points.len.min(BATCH) {
             out.set(i, (self.function)(out.get(i), second.get(i)));
         }
     }

@@ -10,7 +10,7 @@ mod tiles;
 use glam::{Affine2, Vec2, Vec3};
 
 use crate::lanes::{Column, Column3};
-use crate::{BATCH, Point, Sites};
+use crate::{BATCH, Point, Points};
 pub use address::{Interpolation, Wrap};
 pub use checker::Checker;
 pub use picture::Picture;
@@ -28,11 +28,11 @@ pub trait Texture: Send + Sync {
         None
     }
 
-    /// The values at many points. Entries past `sites.len` may be left holding anything.
+    /// The values at many points. Entries past `points.len` may be left holding anything.
     #[doc(hidden)]
-    fn fill(&self, sites: &Sites, out: &mut Column3<BATCH>) {
-        for i in 0..sites.len.min(BATCH) {
-            out.set(i, self.at(&sites.point(i)));
+    fn fill(&self, points: &Points, out: &mut Column3<BATCH>) {
+        for i in 0..points.len.min(BATCH) {
+            out.set(i, self.at(&points.point(i)));
         }
     }
 }
@@ -95,8 +95,8 @@ impl Placement {
         self.transform.transform_point2(if self.uses_second_uv { at.second_uv } else { at.uv })
     }
 
-    fn coordinates<'a>(&self, sites: &'a Sites) -> &'a Coordinates {
-        if self.uses_second_uv { &sites.second_uv } else { &sites.uv }
+    fn coordinates<'a>(&self, points: &'a Points) -> &'a Coordinates {
+        if self.uses_second_uv { &points.second_uv } else { &points.uv }
     }
 
     /// The resolution on the surface, of a pattern that has `own` in its own coordinates.

@@ -6,7 +6,7 @@ use super::address::{Addressing, Footprint};
 use super::texels::Reading;
 use super::{Channel, Coordinates, Interpolation, Placement, Texels, Texture, Wrap, luminance};
 use crate::lanes::Column3;
-use crate::{BATCH, Bitmap, Point, Simd, Sites};
+use crate::{BATCH, Bitmap, Point, Points, Simd};
 
 /// A picture over the unit square, with its bottom left corner at the origin. Unless told otherwise it repeats, and is
 /// read as a colour, bilinearly between texel centres. Texels are decoded before they are blended.
@@ -132,7 +132,7 @@ impl Texture for Picture {
         Some(self.placement.resolution(Vec2::new(self.texels.width() as f32, self.texels.height() as f32)))
     }
 
-    fn fill(&self, sites: &Sites, out: &mut Column3<BATCH>) {
-        self.fill_at(self.placement.coordinates(sites), sites.len, sites.simd, out);
+    fn fill(&self, points: &Points, out: &mut Column3<BATCH>) {
+        self.fill_at(self.placement.coordinates(points), points.len, points.simd, out);
     }
 }

@@ -2,7 +2,7 @@ use glam::{Vec2, Vec3};
 
 use super::{Coordinates, Picture, Placement, Texture};
 use crate::lanes::Column3;
-use crate::{BATCH, Point, Sites};
+use crate::{BATCH, Point, Points};
 
 const FIRST: u32 = 1001;
 const COLUMNS: usize = 10;
@@ -66,11 +66,11 @@ impl Texture for Tiles {
     }
 
     /// Each tile gets its points as one batch.
-    fn fill(&self, sites: &Sites, out: &mut Column3<BATCH>) {
+    fn fill(&self, points: &Points, out: &mut Column3<BATCH>) {
         let mut visits = [(0, 0, Vec2::ZERO); BATCH];
-        let visits = &mut visits[..sites.len.min(BATCH)];
+        let visits = &mut visits[..points.len.min(BATCH)];
         for (site, visit) in visits.iter_mut().enumerate() {
-            let (index, within) = Self::locate(self.placement.place(&sites.point(site)));
+            let (index, within) = Self::locate(self.placement.place(&points.point(site)));
             *visit = (index, site, within);
         }
         visits.sort_unstable_by_key(|visit| visit.0);
@@ -82,7 +82,7 @@ impl Texture for Tiles {
                 uv[1][i] = within.y;
             }
             match self.picture(group[0].0) {
-                Some(picture) => picture.fill_at(&uv, group.len(), sites.simd, &mut values),
+                Some(picture) => picture.fill_at(&uv, group.len(), points.simd, &mut values),
                 None => values = Column3::splat(self.elsewhere),
             }
             for (i, &(_, site, _)) in group.iter().enumerate() {

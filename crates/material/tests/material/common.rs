@@ -1,7 +1,7 @@
 use std::sync::Arc;
 
 use microflake_material::glam::{DVec3, Vec3};
-use microflake_material::{BATCH, Batch, Material, Ndf, Orders, Point, RandomWalk, Sites};
+use microflake_material::{BATCH, Batch, Material, Ndf, Orders, Point, Points, RandomWalk};
 use rand::rngs::StdRng;
 use rand::{RngExt, SeedableRng};
 
@@ -46,7 +46,7 @@ pub fn measure(material: &dyn Material, wi: DVec3, wo: DVec3, precision: f64) ->
 
 pub fn measure_at(material: &dyn Material, at: &Point, wi: DVec3, wo: DVec3, precision: f64) -> (DVec3, DVec3) {
     let mut rng = StdRng::seed_from_u64((wi.x + 2.0 * wo.x).to_bits());
-    let mut batch = Batch { sites: Sites::repeat(at, BATCH), evaluates: true, ..Batch::default() };
+    let mut batch = Batch { points: Points::repeat(at, BATCH), evaluates: true, ..Batch::default() };
     for i in 0..BATCH {
         batch.wi.set(i, wi.as_vec3());
         batch.light.set(i, wo.as_vec3());

@@ -74,14 +74,14 @@ fn checker(a: Vec3, b: Vec3) -> Parameter {
 
 /// Random questions, some with the light below the horizon, followed by entries that must not be read.
 fn questions(simd: Simd, len: usize, rng: &mut StdRng) -> Batch {
-    let mut batch = Batch { sites: Sites { simd, len, ..Sites::default() }, evaluates: true, ..Batch::default() };
+    let mut batch = Batch { points: Points { simd, len, ..Points::default() }, evaluates: true, ..Batch::default() };
     reseed(&mut batch, rng);
     for i in 0..BATCH {
         let mut within = |theta| direction(rng.random_range(0.0..theta), rng.random_range(0.0..360.0)).as_vec3();
         batch.wi.set(i, if i < len { within(90.0) } else { Vec3::NAN });
         batch.light.set(i, if i < len { within(140.0) } else { Vec3::NAN });
-        (batch.sites.uv[0][i], batch.sites.uv[1][i]) = if i < len { rng.random() } else { (f32::NAN, f32::NAN) };
-        batch.sites.side[i] = if i % 3 == 0 { -1.0 } else { 1.0 };
+        (batch.points.uv[0][i], batch.points.uv[1][i]) = if i < len { rng.random() } else { (f32::NAN, f32::NAN) };
+        batch.points.side[i] = if i % 3 == 0 { -1.0 } else { 1.0 };
     }
     batch
 }
@@ -115,7 +115,7 @@ fn every_instruction_set_matches_the_scalar_methods() {
                     let mut passing = Default::default();
                     material.transmittances(&lanes, &mut passing);
                     for i in 0..len {
-                        let expected = material.transmittance(&lanes.sites.point(i), lanes.wi.get(i));
+                        let expected = material.transmittance(&lanes.points.point(i), lanes.wi.get(i));
                         assert!(passing.get(i).abs_diff_eq(expected, 1e-4), "{name} on {}", simd.name());
                     }
                     differing += (0..len).filter(|&i| !agrees(&lanes, &scalar, i)).count();

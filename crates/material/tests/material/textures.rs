@@ -137,18 +137,18 @@ fn batches_equal_single_points_on_every_instruction_set() {
         Parameter::texture(noise.clone().with_interpolation(Interpolation::Nearest).with_channel(Channel::Alpha)),
         Parameter::texture(tiles().with_placement(turned)).times(Parameter::texture(noise)).map(|value| value * value),
     ];
-    let mut sites = Sites::repeat(&Point::default(), BATCH - 3);
-    for column in sites.uv.iter_mut().chain(&mut sites.second_uv) {
+    let mut points = Points::repeat(&Point::default(), BATCH - 3);
+    for column in points.uv.iter_mut().chain(&mut points.second_uv) {
         column.fill_with(|| 5.0 * random.uniform() - 2.0);
         column[..6].copy_from_slice(&[f32::NAN, f32::INFINITY, -1e30, -1e-9, 0.0, 1.0]);
     }
     for simd in Simd::available() {
-        sites.simd = simd;
+        points.simd = simd;
         for (number, texture) in textures.iter().enumerate() {
             let mut out = Column3::default();
-            texture.fill(&sites, &mut out);
-            for i in 0..sites.len {
-                assert_eq!(out.get(i), texture.at(&sites.point(i)), "texture {number}, {}, site {i}", simd.name());
+            texture.fill(&points, &mut out);
+            for i in 0..points.len {
+                assert_eq!(out.get(i), texture.at(&points.point(i)), "texture {number}, {}, site {i}", simd.name());
             }
         }
     }

@@ -14,7 +14,7 @@ use super::parameters::{ChannelKey, Usage};
 use super::values::{Count, Named};
 use crate::description::{Data, Value};
 use crate::error::{Error, Result};
-use crate::formats::gltf::{Album, Image};
+use crate::formats::gltf::{Image, ImageList};
 use crate::formats::{self, Encoding, Log, Meaning, TextureFile};
 
 #[derive(Deserialize)]
@@ -104,8 +104,8 @@ fn is_bounded(usage: Usage) -> bool {
 /// What has been read of one file.
 #[derive(Default)]
 pub(super) struct Loaded {
-    album: Option<Album>,
-    /// Whether the album's files have been entered for the fingerprint.
+    images: Option<ImageList>,
+    /// Whether the images's files have been entered for the fingerprint.
     is_listed: bool,
     pictures: HashMap<Reading, Held>,
 }
@@ -226,15 +226,15 @@ impl Context<'_> {
     /// The outer error is the scene's. The inner one is a picture that the model lacks, which a fallback covers.
     fn image(&mut self, model: &Path, key: &Value) -> Result<Result<Wanted>> {
         let index = key.read::<Count<0, { u32::MAX }>>()?.0 as usize;
-        let album = album(&mut self.pictures, model).map_err(|error| error.at(&key.place))?;
-        if index >= album.len() {
-            let remedy = format!("it has {}, numbered from 0", album.len());
+        let images = image_list(&mut self.pictures, model).map_err(|error| error.at(&key.place))?;
+        if index >= images.len() {
+            let remedy = format!("it has {}, numbered from 0", images.len());
             return Err(Error::new(format!("{} has no image {index}", model.display()), remedy).at(&key.place));
         }
-        let wanted = album.image(index).map(|image| Wanted::in_model(model, image));
-        if let Some(Loaded { album: Some(album), is_listed: is_listed @ false, .. }) = self.pictures.get_mut(model) {
+        let wanted = images.image(index).map(|image| Wanted::in_model(model, image));
+        if let Some(Loaded { images: Some(images), is_listed: is_listed @ false, .. }) = self.pictures.get_mut(model) {
             *is_listed = true;
-            self.reads.add_picture(model, album.files.clone());
+            self.reads.add_picture(model, images.files.clone());
         }
         if let Ok(Wanted { path, image: Some(Image::Linked(_)), .. }) = &wanted {
             self.reads.add_picture(path, vec![path.clone()]);
@@ -298,8 +298,8 @@ impl Context<'_> {
         let mut wanted: Vec<_> = paths.into_iter().chain(tiles).map(Wanted::whole).collect();
         for (model, key) in images {
             let Ok(Count::<0, { u32::MAX }>(index)) = key.read() else { continue };
-            let Ok(album) = album(&mut self.pictures, &model) else { break };
-            let image = ((index as usize) < album.len()).then(|| album.image(index as usize));
+            let Ok(images) = image_list(&mut self.pictures, &model) else { break };
+            let image = ((index as usize) < images.len()).then(|| images.image(index as usize));
             wanted.extend(image.and_then(Result::ok).map(|image| Wanted::in_model(&model, image)));
         }
         let mut seen = BTreeSet::new();
@@ -309,9 +309,9 @@ impl Context<'_> {
     }
 }
 
-fn album<'a>(files: &'a mut HashMap<PathBuf, Loaded>, model: &Path) -> Result<&'a Album> {
-    match &mut files.entry(model.to_owned()).or_default().album {
-        Some(album) => Ok(album),
-        unread => Ok(unread.insert(Album::open(model)?)),
+fn image_list<'a>(files: &'a mut HashMap<PathBuf, Loaded>, model: &Path) -> Result<&'a ImageList> {
+    match &mut files.entry(model.to_owned()).or_default().images {
+        Some(images) => Ok(images),
+        unread => Ok(unread.insert(ImageList::open(model)?)),
     }
 }

@@ -29,7 +29,7 @@ mod udim;
 
 pub use error::Log;
 pub use mesh::{Flips, Normals};
-pub use model::{Assembly, Finish, ModelOptions, Part, is_model, read_model};
+pub use model::{Assembly, ModelOptions, Part, SurfaceDescription, is_model, read_model};
 pub use paths::find;
 pub(crate) use paths::respell;
 pub use picture::{Encoding, Meaning, TextureFile, read_picture, read_texture};

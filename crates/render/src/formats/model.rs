@@ -19,7 +19,7 @@ use crate::error::{Error, Result};
 #[derive(Clone, Default)]
 pub struct Assembly {
     pub parts: Vec<Part>,
-    pub finishes: Vec<Finish>,
+    pub surfaces: Vec<SurfaceDescription>,
 }
 
 #[derive(Clone)]
@@ -27,13 +27,13 @@ pub struct Part {
     /// It has a triangle at least.
     pub mesh: Arc<Mesh>,
     pub to_model: DAffine3,
-    /// For each of the mesh's slots, an index into the finishes. Empty if the file's materials are not used.
-    pub finishes: Vec<usize>,
+    /// For each of the mesh's slots, an index into the surfaces. Empty if the file's materials are not used.
+    pub surfaces: Vec<usize>,
 }
 
 /// A material of a model's file.
 #[derive(Clone)]
-pub struct Finish {
+pub struct SurfaceDescription {
     pub name: String,
     /// The keys that any object has, such as `material` and `emission`.
     pub keys: Table,
@@ -78,23 +78,23 @@ pub fn read_model(path: &Path, options: ModelOptions, log: &mut Log) -> Result<A
 fn read_obj(path: &Path, options: ModelOptions, log: &mut Log) -> Result<Assembly> {
     let obj::Model { mesh, origin, materials, used_names } =
         obj::read_obj(path, options.normals, options.with_materials, log)?;
-    let mut finishes: Vec<_> = materials.iter().map(|mtl| obj::finish(mtl, path, log)).collect();
+    let mut surfaces: Vec<_> = materials.iter().map(|mtl| obj::finish(mtl, path, log)).collect();
     if options.keeps_used_names {
-        finishes.iter_mut().zip(used_names).for_each(|(finish, name)| finish.name = name);
+        surfaces.iter_mut().zip(used_names).for_each(|(finish, name)| finish.name = name);
         log.warnings.retain(|warning| !warning.ends_with(obj::GETS_DEFAULT));
     }
-    Ok(Assembly::of(mesh, origin, finishes))
+    Ok(Assembly::of(mesh, origin, surfaces))
 }
 
 impl Assembly {
-    /// One mesh whose slots index the finishes, unless it has no triangles.
-    pub(super) fn of(mesh: Mesh, origin: DVec3, finishes: Vec<Finish>) -> Self {
+    /// One mesh whose slots index the surfaces, unless it has no triangles.
+    pub(super) fn of(mesh: Mesh, origin: DVec3, surfaces: Vec<SurfaceDescription>) -> Self {
         let part = Part {
             mesh: Arc::new(mesh),
             to_model: DAffine3::from_translation(origin),
-            finishes: (0..finishes.len()).collect(),
+            surfaces: (0..surfaces.len()).collect(),
         };
-        Self { parts: Vec::from_iter((!part.mesh.triangles.is_empty()).then_some(part)), finishes }
+        Self { parts: Vec::from_iter((!part.mesh.triangles.is_empty()).then_some(part)), surfaces }
     }
 
     /// Applies the options that are the same for every format. Parts that shared a mesh still do.

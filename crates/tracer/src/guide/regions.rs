@@ -1,7 +1,7 @@
 //! Cuts each surface into regions of about equal traffic, by position and by normal.
 
 use glam::Vec3;
-use microflake_material::{BATCH, Sites};
+use microflake_material::{BATCH, Points};
 
 /// Position, then normal.
 #[derive(Clone, Copy, Default)]
@@ -82,19 +82,19 @@ impl Regions {
     }
 
     /// The regions of a batch's points. All go down together, since a branch for each would mostly be mispredicted.
-    pub fn find(&self, surface: usize, sites: &Sites) -> [u32; BATCH] {
-        let (position, normal) = (&sites.position, &sites.normal);
+    pub fn find(&self, surface: usize, points: &Points) -> [u32; BATCH] {
+        let (position, normal) = (&points.position, &points.normal);
         let columns = [&position.x, &position.y, &position.z, &normal.x, &normal.y, &normal.z, &normal.z, &normal.z];
         let (root, depth) = self.roots.get(surface).copied().unwrap_or_default();
         let mut nodes = [0; BATCH];
-        nodes[..sites.len].fill(root);
+        nodes[..points.len].fill(root);
         for _ in 0..depth {
-            for (i, node) in nodes[..sites.len].iter_mut().enumerate() {
+            for (i, node) in nodes[..points.len].iter_mut().enumerate() {
                 let Fork { axis, bound, children } = &self.forks[*node as usize];
                 *node = children[usize::from(columns[*axis as usize % 8][i] >= *bound)];
             }
         }
-        nodes.iter_mut().take(sites.len).for_each(|node| *node = self.forks[*node as usize].axis / 8);
+        nodes.iter_mut().take(points.len).for_each(|node| *node = self.forks[*node as usize].axis / 8);
         nodes
     }
 }

@@ -53,7 +53,7 @@ impl Wave {
     /// For the paths that the material has just scattered. After the last bounce there is no later surface to wait for.
     pub fn note_scattered_albedo(&mut self, shader: &Shader, is_last_bounce: bool) {
         let Some(albedos) = &mut self.albedos else { return };
-        for i in 0..self.batch.sites.len {
+        for i in 0..self.batch.points.len {
             let slot = self.vertices.slot[i] as usize;
             let arriving = self.vertices.throughput.get(i);
             if arriving == Vec3::ZERO || albedos.progress[slot] == Progress::Settled {
@@ -75,7 +75,7 @@ impl Wave {
     pub fn note_passed_albedo(&mut self, shader: &Shader) {
         let Some(albedos) = self.albedos.as_mut().filter(|_| !self.is_shading) else { return };
         let vertices = &*self.vertices;
-        for i in (0..self.batch.sites.len).filter(|&i| vertices.has_passed[i] > 0.0) {
+        for i in (0..self.batch.points.len).filter(|&i| vertices.has_passed[i] > 0.0) {
             let slot = vertices.slot[i] as usize;
             albedos.eta_scale[slot] /= vertices.passing_gain[i];
             let is_pane =

@@ -28,13 +28,14 @@ impl Diary {
 
 impl Wave {
     fn place(&self, i: usize) -> Place {
-        Place::new(self.batch.sites.position.get(i), self.batch.sites.normal.get(i))
+        Place::new(self.batch.points.position.get(i), self.batch.points.normal.get(i))
     }
 
     /// Warps the pairs that the material will draw its directions from.
     #[inline(always)]
     pub fn follow<R: Lanes>(&mut self, lanes: R, guide: &Guide, group: Group, shader: &Shader) {
-        let (len, regions) = (self.batch.sites.len.min(BATCH), guide.regions.find(group.surface(), &self.batch.sites));
+        let (len, regions) =
+            (self.batch.points.len.min(BATCH), guide.regions.find(group.surface(), &self.batch.points));
         let vertices = &mut *self.vertices;
         for (i, &region) in regions[..len].iter().enumerate() {
             let cell = &guide.cells[region as usize];
@@ -54,8 +55,8 @@ impl Wave {
     /// Notes the points of the batch, before any ray leaves them.
     pub fn note_steps(&mut self, group: Group, shader: &Shader) {
         let Some(mut diary) = self.diary.take() else { return };
-        let regions = diary.regions.find(group.surface(), &self.batch.sites);
-        for i in (0..self.batch.sites.len).filter(|&i| self.vertices.throughput.get(i) != glam::Vec3::ZERO) {
+        let regions = diary.regions.find(group.surface(), &self.batch.points);
+        for i in (0..self.batch.points.len).filter(|&i| self.vertices.throughput.get(i) != glam::Vec3::ZERO) {
             let (slot, place) = (self.vertices.slot[i], self.place(i));
             diary.steps.push(Step {
                 slot,

@@ -96,7 +96,7 @@ pub(crate) struct Wave {
 impl Wave {
     pub fn new(scene: &Scene, simd: microflake_material::Simd, layers: &[crate::Layer], round_camera: Stack) -> Self {
         let mut wave = Self { tally: Tally::new(layers), solids: Solids::new(scene, round_camera), ..Self::default() };
-        wave.batch.sites.simd = simd;
+        wave.batch.points.simd = simd;
         wave.albedos = layers.contains(&crate::Layer::Albedo).then(Box::default);
         *wave.groups = Groups::new(scene.group_count());
         wave.stacks = Stacks::new(&scene.geometry);

@@ -2,7 +2,7 @@
 
 use glam::{Vec2, Vec3};
 use microflake_material::lanes::{Column3, MAX_WIDTH};
-use microflake_material::{BATCH, Sites};
+use microflake_material::{BATCH, Points};
 
 use super::Wave;
 use crate::Scene;
@@ -17,46 +17,46 @@ const USUAL_RESOLUTION: f32 = 1024.0;
 impl Wave {
     /// Tilts the shading normals of the batch.
     pub fn add_relief(&mut self, scene: &Scene, shader: &Shader) {
-        let (sites, mut charts) = (&mut self.batch.sites, [Chart::default(); BATCH]);
-        let charts = &mut charts[..sites.len.min(BATCH)];
+        let (points, mut charts) = (&mut self.batch.points, [Chart::default(); BATCH]);
+        let charts = &mut charts[..points.len.min(BATCH)];
         for (i, chart) in charts.iter_mut().enumerate() {
-            let (front, shares) = (sites.true_normal.get(i) * sites.side[i], self.vertices.shares(i));
+            let (front, shares) = (points.geometric_normal.get(i) * points.side[i], self.vertices.shares(i));
             *chart = scene.geometry.chart(self.hits.get(self.groups.ray(i)), front, shares);
             if chart.along[0].cross(chart.along[1]) == Vec3::ZERO {
                 let tangent = tangent_to(front.into(), Vec3::ZERO.into()).into();
                 chart.along = [tangent, front.cross(tangent)];
             }
         }
-        self.vertices.unmapped_normal.clone_from(&sites.normal);
+        self.vertices.unmapped_normal.clone_from(&points.normal);
         if let Some(map) = &shader.normal_map {
-            map.apply(sites, charts);
+            map.apply(points, charts);
         }
         if let Some(bump) = &shader.bump {
-            bump.apply(sites, charts);
+            bump.apply(points, charts);
         }
-        for i in (0..sites.len).filter(|&i| shader.mirrors_relief && sites.side[i] < 0.0) {
+        for i in (0..points.len).filter(|&i| shader.mirrors_relief && points.side[i] < 0.0) {
             let unmapped = self.vertices.unmapped_normal.get(i).normalize_or_zero();
-            sites.normal.set(i, -sites.normal.get(i).reflect(unmapped));
+            points.normal.set(i, -points.normal.get(i).reflect(unmapped));
         }
-        for i in sites.len..sites.len.next_multiple_of(MAX_WIDTH).min(BATCH) {
-            sites.normal.set(i, sites.normal.get(i - 1));
+        for i in points.len..points.len.next_multiple_of(MAX_WIDTH).min(BATCH) {
+            points.normal.set(i, points.normal.get(i - 1));
         }
     }
 }
 
 /// Changes each normal as it is on the front.
-fn tilt(sites: &mut Sites, charts: &[Chart], tilted: impl Fn(usize, Vec3, &Chart) -> Vec3) {
+fn tilt(points: &mut Points, charts: &[Chart], tilted: impl Fn(usize, Vec3, &Chart) -> Vec3) {
     for (i, chart) in charts.iter().enumerate() {
-        let normal = (sites.normal.get(i) * sites.side[i]).normalize_or_zero();
-        sites.normal.set(i, tilted(i, normal, chart).normalize_or(normal) * sites.side[i]);
+        let normal = (points.normal.get(i) * points.side[i]).normalize_or_zero();
+        points.normal.set(i, tilted(i, normal, chart).normalize_or(normal) * points.side[i]);
     }
 }
 
 impl NormalMap {
-    fn apply(&self, sites: &mut Sites, charts: &[Chart]) {
+    fn apply(&self, points: &mut Points, charts: &[Chart]) {
         let mut stored = Column3::default();
-        self.normals.fill(sites, &mut stored);
-        tilt(sites, charts, |i, normal, &Chart { along: [along_u, along_v], tangent }| {
+        self.normals.fill(points, &mut stored);
+        tilt(points, charts, |i, normal, &Chart { along: [along_u, along_v], tangent }| {
             let (tangent, sign) = tangent.unwrap_or_else(|| {
                 let tangent = tangent_to(normal.into(), along_u.normalize_or_zero().into()).into();
                 (tangent, along_u.cross(along_v).dot(normal).signum())
@@ -68,11 +68,11 @@ impl NormalMap {
 }
 
 impl Bump {
-    fn apply(&self, sites: &mut Sites, charts: &[Chart]) {
+    fn apply(&self, points: &mut Points, charts: &[Chart]) {
         let resolution = self.heights.resolution().unwrap_or(Vec2::splat(USUAL_RESOLUTION));
         let steps = resolution.max(Vec2::splat(LEAST_RESOLUTION)).recip();
-        let rises = [0, 1].map(|axis| self.rises(sites, charts, axis, steps[axis]));
-        tilt(sites, charts, |i, normal, &Chart { along: [along_u, along_v], .. }| {
+        let rises = [0, 1].map(|axis| self.rises(points, charts, axis, steps[axis]));
+        tilt(points, charts, |i, normal, &Chart { along: [along_u, along_v], .. }| {
             let area = along_u.cross(along_v).dot(normal);
             let unit = if self.is_in_texels { (area.abs() / resolution.element_product()).sqrt() } else { 1.0 };
             let gradient = (along_v.cross(normal) * rises[0][i] + normal.cross(along_u) * rises[1][i]) / area;
@@ -81,13 +81,13 @@ impl Bump {
     }
 
     /// The derivative of the height along u or v.
-    fn rises(&self, sites: &Sites, charts: &[Chart], axis: usize, step: f32) -> [f32; BATCH] {
-        let (mut moved, mut heights, mut rises) = (sites.clone(), Column3::default(), [0.0; BATCH]);
+    fn rises(&self, points: &Points, charts: &[Chart], axis: usize, step: f32) -> [f32; BATCH] {
+        let (mut moved, mut heights, mut rises) = (points.clone(), Column3::default(), [0.0; BATCH]);
         for half in [-0.5, 0.5] {
             for (i, chart) in charts.iter().enumerate() {
-                moved.uv[axis][i] = sites.uv[axis][i] + half * step;
-                moved.second_uv[axis][i] = sites.second_uv[axis][i] + half * step;
-                moved.position.set(i, sites.position.get(i) + chart.along[axis] * (half * step));
+                moved.uv[axis][i] = points.uv[axis][i] + half * step;
+                moved.second_uv[axis][i] = points.second_uv[axis][i] + half * step;
+                moved.position.set(i, points.position.get(i) + chart.along[axis] * (half * step));
             }
             self.heights.fill(&moved, &mut heights);
             rises.iter_mut().zip(heights.x.iter()).for_each(|(rise, height)| *rise += height * (2.0 * half / step));

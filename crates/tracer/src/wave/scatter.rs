@@ -21,7 +21,7 @@ impl Wave {
     #[inline(always)]
     pub fn sample_lights<R: Lanes>(&mut self, lanes: R, scene: &Scene, group: Group) {
         let (vertices, batch) = (&mut *self.vertices, &mut *self.batch);
-        let len = batch.sites.len.min(BATCH);
+        let len = batch.points.len.min(BATCH);
         let mut receiver =
             Receiver { position: V3::splat(lanes), normal: V3::splat(lanes), transmits: scene.shader(group).transmits };
         let mut shares = [Shares { far: lanes, near: lanes }; BUNCH];
@@ -31,15 +31,15 @@ impl Wave {
             let places = (first..len).step_by(R::WIDTH).take(BUNCH);
             for (point, i) in points.iter_mut().zip(places.clone()) {
                 let sampler = self.span.sampler(vertices.slot.load(lanes, i), self.bounce);
-                receiver.position = vertices.clear(&batch.sites, i, lanes.lit(1.0));
-                receiver.normal = batch.sites.normal.load(lanes, i);
+                receiver.position = vertices.clear(&batch.points, i, lanes.lit(1.0));
+                receiver.normal = batch.points.normal.load(lanes, i);
                 *point = (receiver, sampler);
             }
             scene.lights.sample(&points[..places.len()], &mut arrivals, &mut shares);
             for ((arrival, shares), i) in arrivals.iter().zip(&shares).zip(places) {
                 vertices.far_share.store(i, shares.far);
                 vertices.near_share.store(i, shares.near);
-                batch.light.store(i, vertices.frame(lanes, &batch.sites, i).local(arrival.direction));
+                batch.light.store(i, vertices.frame(lanes, &batch.points, i).local(arrival.direction));
                 vertices.light_direction.store(i, arrival.direction);
                 vertices.light_reach.store(i, arrival.reach);
                 vertices.light_weight.store(i, arrival.weight);
@@ -52,12 +52,12 @@ impl Wave {
     #[inline(always)]
     pub fn queue_shadows<R: Lanes>(&mut self, lanes: R, scene: &Scene, group: Group) {
         let transmits = scene.shader(group).transmits;
-        for i in steps(lanes, self.batch.sites.len.min(BATCH)) {
+        for i in steps(lanes, self.batch.points.len.min(BATCH)) {
             let (vertices, batch) = (&*self.vertices, &*self.batch);
             let (value, pdf) = (batch.light_value.load(lanes, i), batch.light_pdf.load(lanes, i));
             let weight = mis_weight(vertices.light_pdf.load(lanes, i), pdf);
             let mut light = vertices.throughput.load(lanes, i) * value * vertices.light_weight.load(lanes, i) * weight;
-            let (used, sound) = (lanes.first(batch.sites.len - i), is_sound(value, pdf));
+            let (used, sound) = (lanes.first(batch.points.len - i), is_sound(value, pdf));
             let mut keep = used & sound & is_positive(light);
             scene.count_faults(group, used & !sound);
             let slot = vertices.slot.load(lanes, i);
@@ -72,11 +72,11 @@ impl Wave {
             }
 
             let (mut side, mut direction) = (lanes.lit(1.0), vertices.light_direction.load(lanes, i));
-            let (mut origin, mut reach) = (vertices.clear(&batch.sites, i, side), vertices.light_reach.load(lanes, i));
+            let (mut origin, mut reach) = (vertices.clear(&batch.points, i, side), vertices.light_reach.load(lanes, i));
             if transmits {
                 // Aim at the same point of the light from the other side.
                 side = side.copysign(batch.light.z.load(lanes, i));
-                let start = vertices.clear(&batch.sites, i, side);
+                let start = vertices.clear(&batch.points, i, side);
                 (direction, reach) = aim(origin, direction, reach, start);
                 origin = start;
             }
@@ -93,16 +93,16 @@ impl Wave {
     /// Queues the paths that go on.
     #[inline(always)]
     pub fn queue_paths<R: Lanes>(&mut self, lanes: R, scene: &Scene, group: Group) {
-        for i in steps(lanes, self.batch.sites.len.min(BATCH)) {
+        for i in steps(lanes, self.batch.points.len.min(BATCH)) {
             let (vertices, batch) = (&*self.vertices, &*self.batch);
             let (wo, weight, pdf) = (batch.wo.load(lanes, i), batch.weight.load(lanes, i), batch.pdf.load(lanes, i));
-            let direction = vertices.frame(lanes, &batch.sites, i).world(wo);
+            let direction = vertices.frame(lanes, &batch.points, i).world(wo);
             // One Newton step undoes the drift from unit length.
             let length_squared = direction.length_squared();
             let direction = direction * length_squared.fma(lanes.lit(-0.5), lanes.lit(1.5));
 
             let (slot, mut throughput) = (vertices.slot.load(lanes, i), vertices.throughput.load(lanes, i) * weight);
-            let scattered = lanes.first(batch.sites.len - i) & !weight.abs().sum().le(lanes.lit(0.0));
+            let scattered = lanes.first(batch.points.len - i) & !weight.abs().sum().le(lanes.lit(0.0));
             let sound = is_sound(weight, pdf) & (length_squared - 1.0).abs().below(0.1);
             let mut keep = scattered & sound & is_positive(throughput);
             scene.count_faults(group, scattered & !sound);
@@ -131,7 +131,7 @@ impl Wave {
             // A coat with normals of its own may reflect to below the shading normal's horizon.
             let far_side = if scene.shader(group).transmits { -1.0 } else { 1.0 };
             let side = R::select(wo.z.below(0.0), lanes.lit(far_side), lanes.lit(1.0));
-            let origin = vertices.clear(&batch.sites, i, side);
+            let origin = vertices.clear(&batch.points, i, side);
             let at = self.next_paths.push(keep, Departure { origin, direction, weight: throughput, slot });
             self.next_paths.pdf.pack(at, keep, pdf);
             if scene.lights.any_near() {
@@ -150,7 +150,7 @@ impl Wave {
     /// Which rays leave a smooth mesh so low that its own facets may be in their way.
     #[inline(always)]
     fn may_dip<R: Lanes>(&self, i: usize, direction: V3<R>, side: R) -> R::Mask {
-        (direction.dot(self.batch.sites.true_normal.load(side, i)) * side).lt(self.vertices.tilt.load(side, i))
+        (direction.dot(self.batch.points.geometric_normal.load(side, i)) * side).lt(self.vertices.tilt.load(side, i))
     }
 
     /// Takes the shadow ray at `index`, which left the batch's point `i`, past those facets.

@@ -70,8 +70,8 @@ impl Wave {
 
     /// Tells the material what lies outside it, and a solid which way it is being crossed.
     pub fn meet_solids(&mut self, scene: &Scene, shader: &Shader) {
-        let sites = &mut self.batch.sites;
-        for i in 0..sites.len.min(BATCH) {
+        let points = &mut self.batch.points;
+        for i in 0..points.len.min(BATCH) {
             let stack = self.solids.paths[self.vertices.slot[i] as usize];
             let ray = self.groups.ray(i);
             let tie = self.ties.get(ray);
@@ -80,15 +80,15 @@ impl Wave {
                 beyond = scene.media.cross(beyond, face).beyond;
             }
             if let Some(medium) = shader.medium {
-                let is_facing = sites.side[i] > 0.0;
+                let is_facing = points.side[i] > 0.0;
                 let crossing =
                     scene.media.cross(beyond, Approach { hit: self.hits.get(ray), medium, is_facing, twin: tie.twin });
-                sites.side[i] = if crossing.enters { 1.0 } else { -1.0 };
-                sites.outer_ior[i] = crossing.outer_ior;
+                points.side[i] = if crossing.enters { 1.0 } else { -1.0 };
+                points.outer_ior[i] = crossing.outer_ior;
                 self.solids.was_faded[i] = crossing.was_faded;
                 beyond = crossing.beyond;
             } else {
-                sites.outer_ior[i] = scene.media.ior(&stack);
+                points.outer_ior[i] = scene.media.ior(&stack);
             }
             self.solids.beyond[i] = beyond;
         }
@@ -98,7 +98,7 @@ impl Wave {
     /// follows that, unless it is a real hole.
     pub(super) fn fade_solids(&mut self, scene: &Scene, shader: &Shader) {
         let vertices = &mut *self.vertices;
-        for i in 0..self.batch.sites.len.min(BATCH) {
+        for i in 0..self.batch.points.len.min(BATCH) {
             let opacity = &mut vertices.opacity.x[i];
             match self.solids.was_faded[i] {
                 Some(true) => *opacity = 0.0,
@@ -107,16 +107,16 @@ impl Wave {
             }
             // Radiance changes with the square of the index, even where no interface bends the ray.
             let here = &self.solids.paths[vertices.slot[i] as usize];
-            let passed = self.solids.passed(shader, i, self.batch.sites.side[i] > 0.0);
+            let passed = self.solids.passed(shader, i, self.batch.points.side[i] > 0.0);
             vertices.passing_gain[i] = (scene.media.ior(here) / scene.media.ior(&passed)).powi(2);
         }
     }
 
     /// For the rays that have passed straight through their surface.
     pub fn pass_into_solids(&mut self, shader: &Shader) {
-        for i in 0..self.batch.sites.len.min(BATCH) {
+        for i in 0..self.batch.points.len.min(BATCH) {
             if self.is_shading || self.vertices.has_passed[i] > 0.0 {
-                let passed = self.solids.passed(shader, i, self.batch.sites.side[i] > 0.0);
+                let passed = self.solids.passed(shader, i, self.batch.points.side[i] > 0.0);
                 self.solids.paths[self.vertices.slot[i] as usize] = passed;
             }
         }
@@ -125,7 +125,7 @@ impl Wave {
     /// For the shadow rays and paths that the material has sent off.
     pub fn scatter_into_solids(&mut self, scene: &Scene, shader: &Shader) {
         let (solids, batch) = (&mut self.solids, &*self.batch);
-        for i in (0..batch.sites.len.min(BATCH)).filter(|&i| !self.is_at_veil || self.vertices.has_passed[i] == 0.0) {
+        for i in (0..batch.points.len.min(BATCH)).filter(|&i| !self.is_at_veil || self.vertices.has_passed[i] == 0.0) {
             let slot = self.vertices.slot[i] as usize;
             let here = solids.paths[slot];
             let towards = |z: f32| if z < 0.0 && shader.transmits { solids.beyond[i] } else { here };

@@ -23,10 +23,10 @@ impl Wave {
     #[inline(always)]
     pub fn find_spots<R: Lanes>(&mut self, lanes: R, scene: &Scene, group: Group) {
         let (paths, hits, geometry) = (&*self.paths, &*self.hits, &*scene.geometry);
-        let (vertices, sites) = (&mut *self.vertices, &mut self.batch.sites);
+        let (vertices, points) = (&mut *self.vertices, &mut self.batch.points);
         let textured = scene.shader(group).is_textured;
-        sites.len = self.groups.batch_len().min(BATCH);
-        for i in steps(lanes, sites.len) {
+        points.len = self.groups.batch_len().min(BATCH);
+        for i in steps(lanes, points.len) {
             let rays = self.groups.rays(lanes, i);
             let (direction, distance) = (rays.vectors(&paths.direction), rays.numbers(&hits.distance));
             vertices.direction.store(i, direction);
@@ -42,42 +42,42 @@ impl Wave {
                 }
                 Kind::Quad => Quad::of(&Picked::new(lanes, &geometry.quads, rays.words(&hits.primitive))).spot(near),
                 Kind::FlatMesh | Kind::SmoothMesh => {
-                    sites.position.store(i, near);
+                    points.position.store(i, near);
                     continue;
                 }
             };
-            vertices.record(sites, i, spot);
+            vertices.record(points, i, spot);
         }
         if group.is_mesh() {
-            let batch_hits = (0..sites.len).map(|i| hits.get(self.groups.ray(i)));
-            geometry.find_facets(lanes, batch_hits.clone(), &sites.position, &mut self.facets);
-            for i in steps(lanes, sites.len) {
-                vertices.record(sites, i, self.facets.spot(lanes, i, group.kind() == Kind::SmoothMesh));
+            let batch_hits = (0..points.len).map(|i| hits.get(self.groups.ray(i)));
+            geometry.find_facets(lanes, batch_hits.clone(), &points.position, &mut self.facets);
+            for i in steps(lanes, points.len) {
+                vertices.record(points, i, self.facets.spot(lanes, i, group.kind() == Kind::SmoothMesh));
             }
             for (i, hit) in batch_hits.enumerate().filter(|_| geometry.has_tangents) {
                 if let Some((tangent, handedness)) = geometry.face(hit).tangent(vertices.shares(i)) {
                     vertices.tangent.set(i, tangent);
-                    sites.handedness[i] = handedness;
+                    points.handedness[i] = handedness;
                 }
             }
-            vertices.repeat_last(lanes, sites);
+            vertices.repeat_last(lanes, points);
         }
     }
 
     /// Fills in what only a textured surface needs, such as the second coordinates and the vertex colours.
     pub fn paint(&mut self, scene: &Scene, group: Group) {
-        let sites = &mut self.batch.sites;
-        sites.second_uv.clone_from(&sites.uv);
-        sites.unmapped_normal = Column3::splat(Vec3::Z);
-        sites.wi_offset = Column3::default();
-        for i in (0..sites.len).filter(|_| scene.geometry.is_painted) {
-            let mut point = Point::new([sites.uv[0][i], sites.uv[1][i]].into(), true);
+        let points = &mut self.batch.points;
+        points.second_uv.clone_from(&points.uv);
+        points.unmapped_normal = Column3::splat(Vec3::Z);
+        points.wi_offset = Column3::default();
+        for i in (0..points.len).filter(|_| scene.geometry.is_painted) {
+            let mut point = Point::new([points.uv[0][i], points.uv[1][i]].into(), true);
             if group.is_mesh() {
                 scene.geometry.face(self.hits.get(self.groups.ray(i))).paint(self.vertices.shares(i), &mut point);
             }
-            sites.colour.set(i, point.colour);
-            sites.alpha[i] = point.alpha;
-            (sites.second_uv[0][i], sites.second_uv[1][i]) = point.second_uv.into();
+            points.colour.set(i, point.colour);
+            points.alpha[i] = point.alpha;
+            (points.second_uv[0][i], points.second_uv[1][i]) = point.second_uv.into();
         }
     }
 
@@ -90,14 +90,14 @@ impl Wave {
         if !front_emits {
             return;
         }
-        shader.radiance.fill(&self.batch.sites, &mut self.vertices.radiance);
+        shader.radiance.fill(&self.batch.points, &mut self.vertices.radiance);
         if let Some(strength) = &shader.emission_clearcoat {
-            strength.fill(&self.batch.sites, &mut self.vertices.emission_clearcoat);
+            strength.fill(&self.batch.points, &mut self.vertices.emission_clearcoat);
         }
-        let (paths, vertices, sites) = (&*self.paths, &*self.vertices, &self.batch.sites);
-        for i in steps(lanes, sites.len.min(BATCH)) {
+        let (paths, vertices, points) = (&*self.paths, &*self.vertices, &self.batch.points);
+        for i in steps(lanes, points.len.min(BATCH)) {
             let rays = self.groups.rays(lanes, i);
-            let (radiance, front) = (vertices.radiance.load(lanes, i), sites.side.load(lanes, i).above(0.0));
+            let (radiance, front) = (vertices.radiance.load(lanes, i), points.side.load(lanes, i).above(0.0));
             let mut light_pdf = radiance.sum() / 3.0 * rays.numbers(&paths.near_share);
             if group.kind() == Kind::Sphere && !shader.is_textured_light() {
                 // Its inside is not sampled.
@@ -105,11 +105,11 @@ impl Wave {
             }
             let mut weight = mis_weight(rays.numbers(&paths.pdf), light_pdf);
             if shader.emission_clearcoat.is_some() {
-                let cosine = sites.normal.load(lanes, i).normalize().dot(vertices.direction.load(lanes, i));
+                let cosine = points.normal.load(lanes, i).normalize().dot(vertices.direction.load(lanes, i));
                 weight = weight * through_clearcoat(vertices.emission_clearcoat.x.load(lanes, i), cosine);
             }
             let emitted = vertices.throughput.load(lanes, i) * radiance * weight;
-            let used = lanes.first(sites.len - i);
+            let used = lanes.first(points.len - i);
             let seen = if back_emits { used } else { used & front };
             self.tally.add_light(vertices.slot.load(lanes, i), emitted, seen);
         }
@@ -121,13 +121,13 @@ impl Wave {
         let (vertices, batch) = (&mut *self.vertices, &mut *self.batch);
         let may_be_trapped = self.bounce >= TRAPPED && self.bounce.is_multiple_of(2) && shader.transmits;
         let has_shading_normal = (kind == Kind::SmoothMesh || shader.has_relief()) && !may_be_trapped;
-        for i in steps(lanes, batch.sites.len.min(BATCH)) {
+        for i in steps(lanes, batch.points.len.min(BATCH)) {
             let (direction, slot) = (vertices.direction.load(lanes, i), vertices.slot.load(lanes, i));
-            let geometric = batch.sites.true_normal.load(lanes, i);
+            let geometric = batch.points.geometric_normal.load(lanes, i);
             let mut normal = geometric;
             let mut view = direction;
             if has_shading_normal {
-                let shading = batch.sites.normal.load(lanes, i).normalize();
+                let shading = batch.points.normal.load(lanes, i).normalize();
                 if shader.is_clear {
                     normal = bent_normal(shading, geometric, direction);
                 } else {
@@ -139,12 +139,12 @@ impl Wave {
             let frame = Frame { tangent, bitangent: normal.cross(tangent), normal };
             vertices.tangent.store(i, frame.tangent);
             vertices.bitangent.store(i, frame.bitangent);
-            batch.sites.normal.store(i, normal);
+            batch.points.normal.store(i, normal);
 
             if has_shading_normal && shader.has_relief() {
                 let unmapped = vertices.unmapped_normal.load(lanes, i).normalize();
-                batch.sites.unmapped_normal.store(i, frame.local(bent_normal(unmapped, geometric, direction)));
-                batch.sites.wi_offset.store(i, frame.local(view - direction));
+                batch.points.unmapped_normal.store(i, frame.local(bent_normal(unmapped, geometric, direction)));
+                batch.points.wi_offset.store(i, frame.local(view - direction));
             }
 
             let wi = frame.local(-view);

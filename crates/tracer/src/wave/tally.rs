@@ -65,9 +65,9 @@ impl Wave {
     /// Notes for the film's layers what the camera's rays have stopped at.
     pub fn add_first_hits(&mut self) {
         let (Some(hits), vertices) = (&mut self.tally.first_hits, &*self.vertices) else { return };
-        for i in (0..self.batch.sites.len).filter(|&i| vertices.throughput.get(i) != Vec3::ZERO) {
+        for i in (0..self.batch.points.len).filter(|&i| vertices.throughput.get(i) != Vec3::ZERO) {
             let depth = vertices.distance[i] + self.paths.skipped[self.groups.ray(i)];
-            hits.normal.set(vertices.slot[i] as usize, self.batch.sites.normal.get(i));
+            hits.normal.set(vertices.slot[i] as usize, self.batch.points.normal.get(i));
             hits.depth.set(vertices.slot[i] as usize, Vec3::new(depth, 1.0, 0.0));
         }
     }

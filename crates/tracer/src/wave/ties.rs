@@ -149,12 +149,12 @@ impl Wave {
 
     /// Moves the points of the batch to where their rays must start.
     pub fn clear_ties(&mut self) {
-        let sites = &mut self.batch.sites;
-        for i in (0..sites.len).filter(|_| !self.ties.rays.is_empty()) {
+        let points = &mut self.batch.points;
+        for i in (0..points.len).filter(|_| !self.ties.rays.is_empty()) {
             let Tie { thickness, lift, .. } = self.ties.get(self.groups.ray(i));
             let clearance = &mut self.vertices.clearance[i];
             *clearance = if lift == 0.0 { *clearance + thickness } else { 0.0 };
-            sites.position.set(i, sites.position.get(i) + sites.true_normal.get(i) * lift);
+            points.position.set(i, points.position.get(i) + points.geometric_normal.get(i) * lift);
         }
     }
 }

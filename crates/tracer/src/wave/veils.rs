@@ -17,22 +17,22 @@ const MOST_LEGS: u32 = 256;
 impl Wave {
     /// Whether any ray of the batch may pass straight through its surface.
     pub fn meets_veil(&self, shader: &Shader) -> bool {
-        let sites = &self.batch.sites;
-        let meets_back = || sites.side[..sites.len].iter().any(|&side| side < 0.0);
+        let points = &self.batch.points;
+        let meets_back = || points.side[..points.len].iter().any(|&side| side < 0.0);
         let is_hidden = || !shader.is_visible(true, true) || (shader.is_single_sided && meets_back());
         shader.is_veil || (self.has_camera_rays() && is_hidden())
     }
 
     /// Finds how much of each ray passes.
     pub fn look_through(&mut self, scene: &Scene, shader: &Shader) {
-        shader.opacity.fill(&self.batch.sites, &mut self.vertices.opacity);
+        shader.opacity.fill(&self.batch.points, &mut self.vertices.opacity);
         self.vertices.passing_gain.fill(1.0);
         if shader.medium.is_some() {
             self.fade_solids(scene, shader);
         }
         if shader.visibility != Visibility::All || shader.is_single_sided {
-            for i in 0..self.batch.sites.len {
-                if !shader.is_visible(self.has_camera_rays(), self.batch.sites.side[i] > 0.0) {
+            for i in 0..self.batch.points.len {
+                if !shader.is_visible(self.has_camera_rays(), self.batch.points.side[i] > 0.0) {
                     self.vertices.opacity.x[i] = 0.0;
                 }
             }
@@ -46,9 +46,9 @@ impl Wave {
     /// Queues the rays that pass. A path either passes, and is left in the batch without throughput, or stays.
     #[inline(always)]
     pub fn let_through<R: Lanes>(&mut self, lanes: R, scene: &Scene, group: Group) {
-        let (vertices, sites) = (&mut *self.vertices, &self.batch.sites);
-        for i in steps(lanes, sites.len.min(BATCH)) {
-            let (rays, used) = (self.groups.rays(lanes, i), lanes.first(sites.len - i));
+        let (vertices, points) = (&mut *self.vertices, &self.batch.points);
+        for i in steps(lanes, points.len.min(BATCH)) {
+            let (rays, used) = (self.groups.rays(lanes, i), lanes.first(points.len - i));
             let (opacity, transmittance) = (vertices.opacity.x.load(lanes, i), vertices.transmittance.load(lanes, i));
             let sound = transmittance.abs().sum().below(f32::INFINITY);
             scene.count_faults(group, used & !sound);
@@ -56,7 +56,7 @@ impl Wave {
 
             let (throughput, slot) = (vertices.throughput.load(lanes, i), vertices.slot.load(lanes, i));
             let (direction, distance) = (vertices.direction.load(lanes, i), vertices.distance.load(lanes, i));
-            let origin = vertices.clear(sites, i, lanes.lit(-1.0));
+            let origin = vertices.clear(points, i, lanes.lit(-1.0));
             let gain = vertices.passing_gain.load(lanes, i);
             if self.is_shading {
                 // Short of the light by the rounding in that new aim.
@@ -124,6 +124,6 @@ impl Wave {
 
     /// Whether any ray of the batch has stayed at its veil.
     pub fn any_stayed(&self) -> bool {
-        self.vertices.has_passed[..self.batch.sites.len].contains(&0.0)
+        self.vertices.has_passed[..self.batch.points.len].contains(&0.0)
     }
 }

@@ -1,7 +1,7 @@
-//! The points of a batch, as far as materials need not know them. The rest is in its `Sites`.
+//! The points of a batch, as far as materials need not know them. The rest is in its `Points`.
 
 use microflake_material::lanes::{Column, Column3, Lanes, V3};
-use microflake_material::{BATCH, Sites};
+use microflake_material::{BATCH, Points};
 
 use crate::geometry::Spot;
 
@@ -49,16 +49,16 @@ pub(crate) struct Vertices {
 impl Vertices {
     /// Takes in the spots from entry `i` on, and turns their normals to the viewer's side.
     #[inline(always)]
-    pub fn record<R: Lanes>(&mut self, sites: &mut Sites, i: usize, spot: Spot<R>) {
+    pub fn record<R: Lanes>(&mut self, points: &mut Points, i: usize, spot: Spot<R>) {
         let lanes = spot.clearance;
         let side = lanes.lit(1.0).copysign(-self.direction.load(lanes, i).dot(spot.normal));
-        sites.side.store(i, side);
-        sites.handedness.store(i, spot.handedness);
-        sites.position.store(i, spot.position);
-        sites.true_normal.store(i, spot.normal * side);
-        sites.normal.store(i, spot.smooth_normal * side);
+        points.side.store(i, side);
+        points.handedness.store(i, spot.handedness);
+        points.position.store(i, spot.position);
+        points.geometric_normal.store(i, spot.normal * side);
+        points.normal.store(i, spot.smooth_normal * side);
         for axis in 0..2 {
-            sites.uv[axis].store(i, spot.uv[axis]);
+            points.uv[axis].store(i, spot.uv[axis]);
             self.shares[axis].store(i, spot.shares[axis]);
         }
         self.clearance.store(i, spot.clearance);
@@ -68,12 +68,12 @@ impl Vertices {
 
     /// Gives the spare lanes the last spot, so that they too compute with sensible numbers.
     #[inline(always)]
-    pub fn repeat_last<R: Lanes>(&mut self, lanes: R, sites: &mut Sites) {
-        let (last, start) = (sites.len - 1, (sites.len - 1) / R::WIDTH * R::WIDTH);
-        let [u, v] = &mut sites.uv;
-        let columns = [&mut sites.side, u, v, &mut self.clearance, &mut self.tilt];
-        let vectors = [&mut sites.position, &mut sites.true_normal, &mut sites.normal, &mut self.tangent];
-        let used = lanes.first(sites.len - start);
+    pub fn repeat_last<R: Lanes>(&mut self, lanes: R, points: &mut Points) {
+        let (last, start) = (points.len - 1, (points.len - 1) / R::WIDTH * R::WIDTH);
+        let [u, v] = &mut points.uv;
+        let columns = [&mut points.side, u, v, &mut self.clearance, &mut self.tilt];
+        let vectors = [&mut points.position, &mut points.geometric_normal, &mut points.normal, &mut self.tangent];
+        let used = lanes.first(points.len - start);
         for column in columns {
             column.store(start, R::select(used, column.load(lanes, start), lanes.lit(column[last])));
         }
@@ -87,18 +87,18 @@ impl Vertices {
     }
 
     #[inline(always)]
-    pub fn frame<R: Lanes>(&self, lanes: R, sites: &Sites, i: usize) -> Frame<R> {
+    pub fn frame<R: Lanes>(&self, lanes: R, points: &Points, i: usize) -> Frame<R> {
         Frame {
             tangent: self.tangent.load(lanes, i),
             bitangent: self.bitangent.load(lanes, i),
-            normal: sites.normal.load(lanes, i),
+            normal: points.normal.load(lanes, i),
         }
     }
 
     /// The points just clear of the surface: on the viewer's `side` for 1, and beyond for -1.
     #[inline(always)]
-    pub fn clear<R: Lanes>(&self, sites: &Sites, i: usize, side: R) -> V3<R> {
-        sites.true_normal.load(side, i).fma(self.clearance.load(side, i) * side, sites.position.load(side, i))
+    pub fn clear<R: Lanes>(&self, points: &Points, i: usize, side: R) -> V3<R> {
+        points.geometric_normal.load(side, i).fma(self.clearance.load(side, i) * side, points.position.load(side, i))
     }
 }
 

@@ -88,7 +88,7 @@ impl Case {
 
     /// The relative difference from the random walk, and its standard error. Single scattering is not left to chance.
     pub fn against_walk(&self, [wi, wo]: [DVec3; 2], walks: usize) -> [DVec3; 2] {
-        let mut batch = Batch { sites: Sites::repeat(&Point::default(), BATCH), evaluates: true, ..Batch::default() };
+        let mut batch = Batch { points: Points::repeat(&Point::default(), BATCH), evaluates: true, ..Batch::default() };
         for at in 0..BATCH {
             batch.wi.set(at, wi.as_vec3());
             batch.light.set(at, wo.as_vec3());

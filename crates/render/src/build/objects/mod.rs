@@ -116,7 +116,7 @@ impl Objects {
             models.push(Model { reading, surfaces: HashMap::new() });
         }
 
-        let own_finishes = models.iter().flat_map(|model| &model.reading.assembly.finishes);
+        let own_finishes = models.iter().flat_map(|model| &model.reading.assembly.surfaces);
         let replacements = self.all.iter().filter_map(|(object, _)| match object {
             Object::Instance(instance) => Some(instance.replacements.surfaces()),
             Object::Shapes(_) => None,
@@ -178,19 +178,19 @@ impl Model {
     ) -> Result<Vec<Vec<usize>>> {
         let (mut all, mut known, mut with_tangents) = (Vec::new(), HashMap::new(), HashMap::new());
         let assembly = &mut self.reading.assembly;
-        instance.replacements.check_names(&assembly.finishes, context);
+        instance.replacements.check_names(&assembly.surfaces, context);
         for part in &mut assembly.parts {
             let fallback = if part.mesh.colours.is_empty() { Fallback::Grey } else { Fallback::VertexColours };
             let mut surface = |index: Option<usize>| -> Result<usize> {
                 if let Some(&surface) = known.get(&(index, fallback)) {
                     return Ok(surface);
                 }
-                let (mut merged, name) = instance.replacements.apply(index.map(|index| &assembly.finishes[index]));
+                let (mut merged, name) = instance.replacements.apply(index.map(|index| &assembly.surfaces[index]));
                 instance.keys.iter().for_each(|(key, value)| merged.insert(key, value.clone()));
                 let surface = finishes.add(&merged, name, fallback, context)?;
                 Ok(*known.entry((index, fallback)).or_insert(surface))
             };
-            let surfaces = match &part.finishes[..] {
+            let surfaces = match &part.surfaces[..] {
                 [] => vec![surface(None)?],
                 own => own.iter().map(|&index| surface(Some(index))).collect::<Result<_>>()?,
             };

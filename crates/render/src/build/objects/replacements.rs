@@ -10,7 +10,7 @@ use crate::build::values::Named;
 use crate::build::{Context, finish};
 use crate::description::{Place, Table, Value};
 use crate::error::Result;
-use crate::formats::Finish;
+use crate::formats::SurfaceDescription;
 
 /// The entry for every material that has none of its own.
 const ALL_OTHERS: &str = "*";
@@ -70,7 +70,7 @@ impl Replacements {
     }
 
     /// The keys for the faces that have this material in the file, and its name unless it is replaced.
-    pub fn apply<'f>(&self, finish: Option<&'f Finish>) -> (Table, Option<&'f str>) {
+    pub fn apply<'f>(&self, finish: Option<&'f SurfaceDescription>) -> (Table, Option<&'f str>) {
         let name = finish.map(|finish| &*finish.name);
         let is_defined = finish.is_some_and(|finish| finish.keys.get("material").is_some());
         let entries = [name.filter(|name| *name != UNDEFINED), Some(ALL_OTHERS), (!is_defined).then_some(UNDEFINED)];
@@ -88,7 +88,7 @@ impl Replacements {
     }
 
     /// Warns of entries that fit none of the file's materials, and of materials that nothing defines.
-    pub fn check_names(&self, finishes: &[Finish], context: &mut Context) {
+    pub fn check_names(&self, finishes: &[SurfaceDescription], context: &mut Context) {
         if !self.place.is_known() && self.surfaces.iter().len() == 0 {
             return;
         }

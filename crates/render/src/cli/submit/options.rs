@@ -20,7 +20,7 @@ const VARIABLES: [(&str, &str); 10] = [
     ("SBATCH_WAIT", "wait"),
 ];
 
-/// A merge that needs no more megabytes than this is left to the site's default, as some sites do not count memory.
+/// A merge that needs no more megabytes than this is left to the site's default, as some points do not count memory.
 const USUAL_MEMORY: u64 = 1024;
 
 #[derive(Default)]

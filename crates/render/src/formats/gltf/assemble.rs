@@ -136,7 +136,7 @@ impl<'a> Assembler<'a> {
                 continue;
             }
             for &place in &piece.places {
-                let mut part = Part { mesh: mesh.clone(), to_model: place, finishes: Vec::from_iter(piece.finish) };
+                let mut part = Part { mesh: mesh.clone(), to_model: place, surfaces: Vec::from_iter(piece.finish) };
                 // A scale of zero is the usual way to hide a branch.
                 if place.matrix3 == glam::DMat3::ZERO {
                     continue;
@@ -151,9 +151,9 @@ impl<'a> Assembler<'a> {
         if parts.is_empty() {
             root.warn("nothing in it has any area, so the model is left out", self.log);
         }
-        let mut assembly = Assembly { parts, finishes: Vec::new() };
+        let mut assembly = Assembly { parts, surfaces: Vec::new() };
         if let Some(materials) = self.materials {
-            assembly.finishes = materials.finishes;
+            assembly.surfaces = materials.surfaces;
             outline::hide_from_light(&mut assembly, &materials.sidedness);
         }
         Ok(assembly)

@@ -9,7 +9,7 @@ use super::outline::Sidedness;
 use super::texture::Textures;
 use crate::description::{Place, Table, Value};
 use crate::error::Result;
-use crate::formats::{Finish, Log};
+use crate::formats::{Log, SurfaceDescription};
 
 /// What an index of 1.5 reflects head on.
 const PLAIN_REFLECTANCE: f64 = 0.04;
@@ -23,7 +23,7 @@ pub struct Materials<'a> {
     root: Json<'a>,
     places: Vec<Place>,
     known: HashMap<Variant, Translated>,
-    pub finishes: Vec<Finish>,
+    pub surfaces: Vec<SurfaceDescription>,
     /// For each finish.
     pub sidedness: Vec<Sidedness>,
 }
@@ -45,7 +45,7 @@ pub struct Translated {
 impl<'a> Materials<'a> {
     pub fn new(root: Json<'a>) -> Self {
         let places = root.get("materials").present().map_or(Vec::new(), Json::places);
-        Self { root, places, known: HashMap::new(), finishes: Vec::new(), sidedness: Vec::new() }
+        Self { root, places, known: HashMap::new(), surfaces: Vec::new(), sidedness: Vec::new() }
     }
 
     pub fn add(&mut self, primitive: Json, log: &mut Log) -> Result<Translated> {
@@ -77,8 +77,8 @@ impl<'a> Materials<'a> {
         // The scene's own keys may ask for coordinates that the material does not.
         let used = writer.textures.uv_sets;
         let uv_sets = used.iter().copied().chain((0..2).filter(|set| !used.contains(set))).take(2).collect();
-        let translated = Translated { finish: self.finishes.len(), uv_sets };
-        self.finishes.push(Finish { name, keys });
+        let translated = Translated { finish: self.surfaces.len(), uv_sets };
+        self.surfaces.push(SurfaceDescription { name, keys });
         self.sidedness.push(sidedness);
         Ok(self.known.entry(variant).or_insert(translated).clone())
     }

@@ -1,13 +1,13 @@
 //! glTF 2.0, as `.gltf` and `.glb`. `docs/gltf.md` says what becomes of each part.
 
 mod accessor;
-mod album;
 mod assemble;
 mod buffers;
 mod container;
 mod document;
 mod draco;
 mod extensions;
+mod images;
 mod json;
 mod material;
 mod meshopt;
@@ -26,8 +26,8 @@ use std::path::Path;
 use super::{Assembly, Log, ModelOptions};
 use crate::description::Description;
 use crate::error::Result;
-pub(crate) use album::{Album, Image};
 use document::Document;
+pub(crate) use images::{Image, ImageList};
 
 /// The model as one `mesh`, with its camera and lights. Where it has none, they are those of any other model.
 pub(super) fn open(path: &Path) -> Result<Description> {

@@ -85,18 +85,18 @@ pub fn hide_from_light(assembly: &mut Assembly, sidedness: &[Sidedness]) {
 
     let mut copies = HashMap::new();
     for (part, solid) in assembly.parts.iter_mut().zip(&solids).filter(|(_, solid)| solid.volume < 0.0) {
-        let finish = part.finishes[0];
+        let finish = part.surfaces[0];
         let is_outline = match sidedness[finish] {
             Sidedness::Double => false,
             Sidedness::Single => compares && solid.hugs(&solids),
             Sidedness::SingleInk => true,
         };
         if is_outline {
-            part.finishes[0] = *copies.entry(finish).or_insert_with(|| {
-                let mut copy = assembly.finishes[finish].clone();
+            part.surfaces[0] = *copies.entry(finish).or_insert_with(|| {
+                let mut copy = assembly.surfaces[finish].clone();
                 copy.keys.insert("camera_only", true);
-                assembly.finishes.push(copy);
-                assembly.finishes.len() - 1
+                assembly.surfaces.push(copy);
+                assembly.surfaces.len() - 1
             });
         }
     }

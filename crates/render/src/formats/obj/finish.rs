@@ -9,13 +9,13 @@ use super::mtl::Writer;
 use super::{Map, Mtl};
 use crate::description::{Table, Value};
 use crate::formats::error::quoted;
-use crate::formats::{Finish, Log};
+use crate::formats::{Log, SurfaceDescription};
 
 const DEFAULT_ALBEDO: f32 = 0.8;
 const DEFAULT_IOR: f32 = 1.5;
 
 /// `obj` is the model's path, for warnings.
-pub fn finish(mtl: &Mtl, obj: &Path, log: &mut Log) -> Finish {
+pub fn finish(mtl: &Mtl, obj: &Path, log: &mut Log) -> SurfaceDescription {
     // Stored renders have these maps in their fingerprint, in this order, and no others.
     let listed = [&mtl.diffuse_map, &mtl.specular_map, &mtl.roughness_map].into_iter().flatten();
     log.read.extend(listed.filter(|map| !map.is_respelt).map(|map| map.path.clone()).filter(|path| path.is_file()));
@@ -43,7 +43,7 @@ pub fn finish(mtl: &Mtl, obj: &Path, log: &mut Log) -> Finish {
         .with_some("normal_strength", mtl.normal_map.as_ref().map(|map| map.strength))
         .with_some("bump", mtl.bump_map.as_ref().map(|map| picture(map).with("fallback", 0)))
         .with_some("bump_strength", mtl.bump_map.as_ref().map(|map| map.strength * map.gain));
-    Finish { name: mtl.name.clone(), keys }
+    SurfaceDescription { name: mtl.name.clone(), keys }
 }
 
 fn is_glass(mtl: &Mtl) -> bool {

@@ -36,15 +36,15 @@ pub(super) fn read(path: &Path, options: ModelOptions, log: &mut Log) -> Result<
     let mut soup = soup.map_err(|fault| records.first_surplus.map_or(fault, |surplus| surplus.fault()))?;
     drop(bytes);
 
-    let finishes =
+    let surfaces =
         if options.with_materials { textures::assign(&header.textures, &mut soup, path, log) } else { vec![] };
-    if finishes.len() < 2 {
+    if surfaces.len() < 2 {
         soup.slots = Vec::new();
     }
     let mut assembly = soup.assemble(options.normals, path, log)?;
     if let Some(part) = assembly.parts.first_mut() {
-        part.finishes.extend(0..finishes.len());
-        assembly.finishes = finishes;
+        part.surfaces.extend(0..surfaces.len());
+        assembly.surfaces = surfaces;
     }
     Ok(assembly)
 }

@@ -7,7 +7,7 @@ use indexmap::IndexSet;
 use crate::description::{Place, Table, Value};
 use crate::formats::error::{Log, quoted};
 use crate::formats::mesh::Soup;
-use crate::formats::model::Finish;
+use crate::formats::model::SurfaceDescription;
 use crate::formats::paths::{is_respelt, resolve};
 
 /// The albedo of a model whose texture is damaged.
@@ -19,8 +19,8 @@ pub fn slot(texnumber: f64) -> u32 {
     if texnumber >= 0.0 { texnumber as u32 } else { UNTEXTURED }
 }
 
-/// Gives a finish for each texture in use, and turns the faces' texture numbers into indices of those finishes.
-pub fn assign(names: &[String], soup: &mut Soup, path: &Path, log: &mut Log) -> Vec<Finish> {
+/// Gives a finish for each texture in use, and turns the faces' texture numbers into indices of those surfaces.
+pub fn assign(names: &[String], soup: &mut Soup, path: &Path, log: &mut Log) -> Vec<SurfaceDescription> {
     if names.is_empty() {
         return Vec::new();
     }
@@ -55,7 +55,7 @@ pub fn assign(names: &[String], soup: &mut Soup, path: &Path, log: &mut Log) -> 
     }
     let finish = |number: u32| {
         let textured = names.get(number as usize).and_then(|name| textured_finish(name, path, log));
-        textured.unwrap_or_else(|| Finish { name: String::new(), keys: Table::default() })
+        textured.unwrap_or_else(|| SurfaceDescription { name: String::new(), keys: Table::default() })
     };
     used.into_iter().map(finish).collect()
 }
@@ -64,7 +64,7 @@ fn folder(path: &Path) -> &Path {
     path.parent().unwrap_or(Path::new(""))
 }
 
-fn textured_finish(name: &str, path: &Path, log: &mut Log) -> Option<Finish> {
+fn textured_finish(name: &str, path: &Path, log: &mut Log) -> Option<SurfaceDescription> {
     if resolve(folder(path), name).is_none() {
         log.warn(path, None, format!("its texture {} is missing, and is left out", quoted(name)));
         return None;
@@ -72,5 +72,5 @@ fn textured_finish(name: &str, path: &Path, log: &mut Log) -> Option<Finish> {
     let albedo = Table::default().with("file", name).with("fallback", GREY);
     let material =
         Value::from(Table::of_type("quadratic").with("albedo", albedo)).at(&Place::file(path, String::new()));
-    Some(Finish { name: name.to_owned(), keys: Table::default().with("material", material) })
+    Some(SurfaceDescription { name: name.to_owned(), keys: Table::default().with("material", material) })
 }

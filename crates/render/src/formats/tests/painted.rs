@@ -58,7 +58,7 @@ fn each_face_gets_the_texture_of_its_number() {
     let (model, log) = read(&folder, "a.ply", ply(comments, 4, uvs, "property int texnumber\n", &faces)).unwrap();
     let part = &model.parts[0];
     let names: Vec<_> =
-        part.mesh.slots.iter().map(|&slot| &model.finishes[part.finishes[slot as usize]].name).collect();
+        part.mesh.slots.iter().map(|&slot| &model.surfaces[part.surfaces[slot as usize]].name).collect();
     assert_eq!(names, ["second.png", "second.png", "first.png", ""]);
     // Stored renders resume only while these lists stay as they are.
     assert!(log.warnings.is_empty() && log.read.len() == 1);

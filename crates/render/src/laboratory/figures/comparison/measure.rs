@@ -111,8 +111,8 @@ impl<'a> Asker<'a> {
         let batch = &mut *self.batch;
         batch.evaluates = light.is_some();
         for first in numbers.clone().step_by(BATCH) {
-            batch.sites.len = BATCH.min((numbers.end - first) as usize);
-            for (i, number) in (0..batch.sites.len).zip(first..) {
+            batch.points.len = BATCH.min((numbers.end - first) as usize);
+            for (i, number) in (0..batch.points.len).zip(first..) {
                 let mut random = Random::new(number);
                 let lattice = [number.reverse_bits(), number.wrapping_mul(0x9e37_79b9)];
                 let pair =
@@ -122,7 +122,7 @@ impl<'a> Asker<'a> {
                 batch.light.set(i, light.map_or(Vec3::Z, |light| light(number).as_vec3()));
             }
             self.material.shade(batch);
-            (0..batch.sites.len).for_each(|i| take(batch, i));
+            (0..batch.points.len).for_each(|i| take(batch, i));
         }
     }
 }

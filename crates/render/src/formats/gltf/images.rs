@@ -17,7 +17,7 @@ use crate::formats::picture::decode_texels;
 use crate::formats::source::Source;
 
 /// A model that is parsed once for all its pictures.
-pub(crate) struct Album {
+pub(crate) struct ImageList {
     document: Arc<Document>,
     /// Those that its pictures may lie in.
     pub files: Vec<PathBuf>,
@@ -35,7 +35,7 @@ pub(crate) enum Image {
     },
 }
 
-impl Album {
+impl ImageList {
     pub fn open(path: &Path) -> Result<Self> {
         let document = Document::open(path)?;
         Ok(Self { files: document.files(true), document: Arc::new(document), places: OnceLock::new() })
