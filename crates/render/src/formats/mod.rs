@@ -1,42 +1,38 @@
 //! Readers for the files that users bring. `docs/files.md` lists what they repair and what they refuse.
+//!
+//! Each line imports only from those above it:
+//!
+//! | Module | Job |
+//! |---|---|
+//! | `io` | Finding and opening files, text, errors and warnings |
+//! | `picture`, `mesh`, `translate` | Decoding pictures; building meshes; writing our scene keys |
+//! | `gltf`, `mitsuba`, `obj`, `ply`, `probe`, `serialized`, `stl`, `toml` | The readers |
+//! | `open` | Chooses the reader for a scene or a model |
 
-mod error;
 pub(crate) mod gltf;
-mod listing;
+mod io;
 mod mesh;
-mod misnamed;
 mod mitsuba;
-mod model;
 mod obj;
-mod origin;
-mod paths;
+mod open;
 mod picture;
 mod ply;
-mod primitive;
 mod probe;
-mod scene;
 mod serialized;
-mod signature;
-mod source;
-mod spectrum;
 mod stl;
-pub(crate) mod sunlight;
 #[cfg(test)]
 mod tests;
-mod text;
 mod toml;
-mod udim;
+mod translate;
 
-pub use error::Log;
-pub use mesh::{Flips, Normals};
-pub use model::{Assembly, ModelOptions, Part, SurfaceDescription, is_model, read_model};
-pub use paths::find;
-pub(crate) use paths::respell;
+pub use io::error::Log;
+pub use io::find::find;
+pub use io::paths::{is_model, path_text, respell};
+pub use io::udim::list_tiles;
+pub use mesh::{Assembly, Flips, ModelOptions, Normals, Part, Primitive, SurfaceDescription, cube_faces};
+pub use open::read_model;
 pub use picture::{Encoding, Meaning, TextureFile, read_picture, read_texture};
-pub use primitive::{Primitive, cube_faces};
 pub use probe::{Layout, read_probe};
-pub(crate) use scene::path_text;
-use text::read_text;
-pub use udim::list_tiles;
+pub use translate::sunlight;
 
 pub(crate) use self::toml::{inline, parse_assignment, quoted};

@@ -7,10 +7,10 @@ use std::path::Path;
 use glam::{DVec2, DVec3};
 use miniz_oxide::inflate::{TINFLStatus, decompress_to_vec_zlib_with_limit};
 
-use super::error::{Fault, Log};
-use super::mesh::{MAX_BYTES, MAX_TRIANGLES, MAX_VERTICES, Soup, check_count};
-use super::model::{Assembly, ModelOptions};
-use super::source::Source;
+use crate::formats::io::error::{Fault, Log};
+use crate::formats::io::input::Source;
+use crate::formats::mesh::{Assembly, ModelOptions};
+use crate::formats::mesh::{MAX_BYTES, MAX_TRIANGLES, MAX_VERTICES, Soup, check_count};
 
 const HAS_NORMALS: u64 = 0x1;
 const HAS_UVS: u64 = 0x2;

@@ -5,7 +5,8 @@ use std::path::{Component, Path, PathBuf};
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
-use super::paths::find;
+use super::io::find::find;
+use super::io::text::read_text;
 use crate::description::{Data, Description, MAX_DEPTH, Place, Table, Value, too_deep};
 use crate::error::{Error, Result};
 
@@ -13,7 +14,7 @@ use crate::error::{Error, Result};
 const MAX_SIZE: u64 = 64 << 20;
 
 pub(super) fn read(path: &Path) -> Result<Description> {
-    let root = parse(&Place::file(path, super::read_text(path, MAX_SIZE)?))?;
+    let root = parse(&Place::file(path, read_text(path, MAX_SIZE)?))?;
     Ok(Description { root, files: vec![path.to_owned()], ..Description::default() })
 }
 

@@ -5,7 +5,8 @@ use std::sync::Arc;
 
 use glam::Vec4;
 
-use super::buffers::{Bytes, shared_view};
+use super::buffers::shared_view;
+use super::document::Bytes;
 use super::json::Json;
 use crate::error::Result;
 

@@ -13,11 +13,12 @@ use super::json::Json;
 use super::material::Materials;
 use super::nodes::Tree;
 use super::outline;
-use super::primitive::{Primitive, Topology, has_area};
+use super::primitive::{Primitive, Topology};
 use super::skin::Skin;
 use crate::error::Result;
-use crate::formats::mesh::smooth;
-use crate::formats::{Assembly, Log, ModelOptions, Normals, Part};
+use crate::formats::io::error::Log;
+use crate::formats::mesh::polygon::has_area;
+use crate::formats::mesh::{Assembly, ModelOptions, Normals, Part, smooth};
 
 /// About what a part takes by the time that the tracer has it.
 const PART_BYTES: usize = 512;

@@ -1,36 +1,17 @@
 //! The bytes of buffer views. Of a file, only the stretch that a view covers is read.
 
-use std::collections::HashMap;
 use std::path::Path;
-use std::sync::{Arc, Mutex, PoisonError};
 
 use super::container::read_range;
+use super::document::Bytes;
 use super::json::Json;
 use super::{meshopt, uri};
 use crate::error::Result;
-use crate::formats::source::{Source, impostor};
-
-pub type Bytes = Arc<Vec<u8>>;
-
-/// What has been read or decoded, by the address of its JSON.
-#[derive(Default)]
-pub struct Buffers(Mutex<HashMap<usize, Arc<Mutex<Option<Bytes>>>>>);
-
-/// Threads that want the same bytes wait for the first.
-fn once(json: Json, load: impl FnOnce() -> Result<Vec<u8>>) -> Result<Bytes> {
-    let address = std::ptr::from_ref(json.value).addr();
-    let slot =
-        json.document.buffers.0.lock().unwrap_or_else(PoisonError::into_inner).entry(address).or_default().clone();
-    let mut slot = slot.lock().unwrap_or_else(PoisonError::into_inner);
-    match &*slot {
-        Some(bytes) => Ok(bytes.clone()),
-        None => Ok(slot.insert(Arc::new(load()?)).clone()),
-    }
-}
+use crate::formats::io::input::{Source, impostor};
 
 /// For a view that many accessors may share.
 pub fn shared_view(view: Json) -> Result<Bytes> {
-    once(view, || read_view(view))
+    view.document.buffers.get_or_load(view.value, &|| read_view(view))
 }
 
 pub fn read_view(view: Json) -> Result<Vec<u8>> {
@@ -65,7 +46,7 @@ fn stretch(view: Json) -> Result<Vec<u8>> {
     };
     match (buffer.get("uri").present(), &document.chunk) {
         (Some(uri), _) if uri::holds_data(uri) => {
-            let whole = once(uri, || uri::data(uri))?;
+            let whole = document.buffers.get_or_load(uri.value, &|| uri::data(uri))?;
             check(whole.len() as u64)?;
             Ok(whole[start..end].to_vec())
         }

@@ -7,9 +7,9 @@ use std::path::Path;
 
 use encoding_rs::Encoding;
 
-use crate::formats::error::Fault;
-use crate::formats::source::{Source, empty, impostor};
-use crate::formats::text::decode;
+use crate::formats::io::error::Fault;
+use crate::formats::io::input::{Source, empty, impostor};
+use crate::formats::io::text::decode;
 
 const MAX_JSON_BYTES: u64 = 2 << 30;
 const HEADER_BYTES: u64 = 12;

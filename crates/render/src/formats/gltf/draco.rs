@@ -20,7 +20,7 @@ pub struct Draco<'a> {
 impl<'a> Draco<'a> {
     pub fn decode(extension: Json<'a>) -> Result<Self> {
         let bytes = read_view(extension.need("bufferView")?.follow("bufferViews")?)?;
-        let budget = extension.document.budget();
+        let budget = extension.document.budget;
         let limits = DecodeLimits::default().with_max_faces(budget / FACE_BYTES).with_max_decoded_bytes(budget);
         let mut mesh = Mesh::new();
         let decode = || MeshDecoder::new().decode(&mut DecoderBuffer::new(&bytes).with_limits(limits), &mut mesh);

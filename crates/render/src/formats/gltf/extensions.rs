@@ -2,8 +2,8 @@
 
 use super::json::Json;
 use crate::error::Result;
-use crate::formats::Log;
-use crate::formats::error::quoted;
+use crate::formats::io::error::Log;
+use crate::formats::io::error::quoted;
 
 const READ: &[&str] = &[
     "EXT_mesh_gpu_instancing",

@@ -9,12 +9,12 @@ use super::buffers::read_view;
 use super::container::read_range;
 use super::document::Document;
 use super::json::Json;
-use super::uri;
+use super::{load, uri};
 use crate::description::Place;
 use crate::error::{Error, Result};
-use crate::formats::Log;
+use crate::formats::io::error::Log;
+use crate::formats::io::input::Source;
 use crate::formats::picture::decode_texels;
-use crate::formats::source::Source;
 
 /// A model that is parsed once for all its pictures.
 pub(crate) struct ImageList {
@@ -37,8 +37,8 @@ pub(crate) enum Image {
 
 impl ImageList {
     pub fn open(path: &Path) -> Result<Self> {
-        let document = Document::open(path)?;
-        Ok(Self { files: document.files(true), document: Arc::new(document), places: OnceLock::new() })
+        let document = load::open(path)?;
+        Ok(Self { files: load::files(&document, true), document: Arc::new(document), places: OnceLock::new() })
     }
 
     pub fn len(&self) -> usize {

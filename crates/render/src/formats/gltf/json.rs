@@ -9,8 +9,8 @@ use serde_json::value::RawValue;
 use super::document::Document;
 use crate::description::Place;
 use crate::error::{Error, Result};
-use crate::formats::Log;
-use crate::formats::error::quoted;
+use crate::formats::io::error::Log;
+use crate::formats::io::error::quoted;
 
 static ABSENT: Value = Value::Null;
 
@@ -18,6 +18,12 @@ static ABSENT: Value = Value::Null;
 pub struct Json<'a> {
     pub value: &'a Value,
     pub document: &'a Document,
+}
+
+impl Document {
+    pub fn root(&self) -> Json<'_> {
+        Json { value: &self.tree, document: self }
+    }
 }
 
 enum Step<'a> {

@@ -9,7 +9,8 @@ use super::outline::Sidedness;
 use super::texture::Textures;
 use crate::description::{Place, Table, Value};
 use crate::error::Result;
-use crate::formats::{Log, SurfaceDescription};
+use crate::formats::io::error::Log;
+use crate::formats::mesh::SurfaceDescription;
 
 /// What an index of 1.5 reflects head on.
 const PLAIN_REFLECTANCE: f64 = 0.04;

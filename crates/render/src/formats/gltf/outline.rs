@@ -9,7 +9,7 @@ use std::sync::Arc;
 use glam::DVec3;
 use microflake_tracer::Mesh;
 
-use crate::formats::{Assembly, Part};
+use crate::formats::mesh::{Assembly, Part};
 
 /// A hull hugs the parts within it if they have this share of its volume.
 const HUGGED_SHARE: f64 = 0.4;

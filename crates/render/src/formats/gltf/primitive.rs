@@ -1,6 +1,6 @@
 //! A primitive's triangles and vertices, in their default pose.
 
-use glam::{Vec2, Vec3, Vec4};
+use glam::{Vec2, Vec4};
 use microflake_tracer::Mesh;
 
 use super::accessor::Accessor;
@@ -8,6 +8,7 @@ use super::draco::Draco;
 use super::json::Json;
 use super::skin::{Influences, Skin};
 use crate::error::Result;
+use crate::formats::mesh::polygon::has_area;
 
 #[derive(Clone, Copy)]
 pub enum Topology {
@@ -104,11 +105,6 @@ impl Primitive<'_> {
         let vertex = |corner: usize| indices.as_ref().map_or(corner as u32, |own| own.get::<1>(corner)[0] as u32);
         Ok((0..count).map(|triangle| self.topology.corners(triangle).map(vertex)).collect())
     }
-}
-
-pub fn has_area(positions: &[Vec3], triangle: &[u32; 3]) -> bool {
-    let [a, b, c] = triangle.map(|vertex| positions[vertex as usize].as_dvec3());
-    (b - a).cross(c - a) != glam::DVec3::ZERO
 }
 
 /// Reads attributes for those vertices alone that the triangles use.

@@ -1,12 +1,13 @@
 //! A material's factors and textures, in our own keys.
 
-use glam::{DAffine2, DVec2, DVec3};
+use glam::{DAffine2, DVec3};
 
 use super::json::Json;
 use crate::description::{Table, Value};
 use crate::error::Result;
-use crate::formats::Log;
-use crate::formats::scene::path_text;
+use crate::formats::io::error::Log;
+use crate::formats::io::paths::path_text;
+use crate::formats::translate::keys::{FLIP_V, uv_rows};
 
 /// Writes the textures of one material, for one kind of primitive.
 pub struct Textures<'a> {
@@ -63,7 +64,7 @@ impl Textures<'_> {
             .with("file", name)
             .with("image", image.whole()?)
             .with_some("uv_set", (uv_set == 2).then_some(uv_set))
-            .with_some("transform", transform.present().map(rows).transpose()?);
+            .with_some("transform", transform.present().map(uv_transform).transpose()?);
         if let Some(index) = texture.get("sampler").present() {
             const NEAREST: usize = 9728;
             let sampler = index.follow("samplers")?;
@@ -101,14 +102,12 @@ fn wrap(code: Json) -> Result<&'static str> {
     }
 }
 
-/// The same map, between coordinates whose v runs up.
-fn rows(transform: Json) -> Result<[[f64; 3]; 2]> {
+/// `KHR_texture_transform`, for coordinates whose v runs up.
+fn uv_transform(transform: Json) -> Result<Value> {
     let downward = DAffine2::from_scale_angle_translation(
         transform.get("scale").numbers([1.0; 2])?.into(),
         -transform.get("rotation").number(0.0)?,
         transform.get("offset").numbers([0.0; 2])?.into(),
     );
-    let flip = DAffine2::from_cols(DVec2::X, DVec2::NEG_Y, DVec2::Y);
-    let columns = (flip * downward * flip).to_cols_array_2d();
-    Ok([0, 1].map(|row| columns.map(|column| column[row])))
+    Ok(uv_rows(FLIP_V * downward * FLIP_V))
 }

@@ -1,14 +1,14 @@
 //! The URIs of buffers and images: data, or a file. Nothing is fetched.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD_NO_PAD;
 
 use super::json::Json;
 use crate::error::{Error, Result};
-use crate::formats::error::quoted;
-use crate::formats::paths::{is_respelt, resolve};
+use crate::formats::io::error::quoted;
+use crate::formats::io::paths::{folder_of, is_respelt, resolve};
 
 pub fn holds_data(uri: Json) -> bool {
     uri.value.as_str().and_then(|text| text.get(..5)).is_some_and(|scheme| scheme.eq_ignore_ascii_case("data:"))
@@ -25,7 +25,7 @@ pub fn data(uri: Json) -> Result<Vec<u8>> {
 /// Many exporters do not escape names, so the text is also tried as it stands.
 pub fn find(uri: Json) -> Option<PathBuf> {
     let text = uri.value.as_str().filter(|text| !is_remote(text))?;
-    let folder = uri.document.path.parent().unwrap_or(Path::new(""));
+    let folder = folder_of(&uri.document.path);
     resolve(folder, &String::from_utf8_lossy(&unescaped(text))).or_else(|| resolve(folder, text))
 }
 

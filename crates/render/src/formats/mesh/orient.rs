@@ -3,19 +3,8 @@
 use glam::{DVec3, Vec4};
 use microflake_tracer::Mesh;
 
-use super::Normals;
+use super::options::{Flips, Normals};
 use super::polygon::normal;
-
-/// What to turn over.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub struct Flips {
-    /// The front and the back.
-    pub normals: bool,
-    /// The same, unless the file's normals tell where the front is.
-    pub winding: bool,
-    /// The second texture coordinate.
-    pub v: bool,
-}
 
 /// Also makes the normals of [`Normals::Vertex`].
 pub fn orient(mesh: &mut Mesh, normals: Normals, flips: Flips) {

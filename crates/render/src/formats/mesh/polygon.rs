@@ -2,11 +2,20 @@
 
 use earcut::Earcut;
 use glam::{DVec2, DVec3, Vec3, dvec2};
+use microflake_tracer::Mesh;
+
+/// The warning for a mesh that is left without a triangle.
+pub const NO_AREA: &str = "none of its faces has any area, so it is left out; export it with more decimal places";
 
 /// A polygon's normal, twice as long as its area. Double precision keeps very small and very large ones.
 pub fn normal(positions: &[Vec3], corners: &[u32]) -> DVec3 {
     let from_first = |corner: u32| positions[corner as usize].as_dvec3() - positions[corners[0] as usize].as_dvec3();
     corners[1..].windows(2).map(|edge| from_first(edge[0]).cross(from_first(edge[1]))).sum()
+}
+
+#[inline]
+pub fn has_area(positions: &[Vec3], triangle: &[u32; 3]) -> bool {
+    normal(positions, triangle) != DVec3::ZERO
 }
 
 /// Keeps its buffers from one polygon to the next.
@@ -18,8 +27,20 @@ pub struct Triangulator {
 }
 
 impl Triangulator {
+    /// Adds those of a polygon's triangles that have an area, each with the material `slot` if there is one.
+    #[inline]
+    pub fn add_polygon(&mut self, mesh: &mut Mesh, corners: &[u32], slot: Option<u32>) {
+        let Mesh { positions, triangles, slots, .. } = mesh;
+        self.split(positions, corners, |triangle| {
+            if has_area(positions, &triangle) {
+                triangles.push(triangle);
+                slots.extend(slot);
+            }
+        });
+    }
+
     /// Fans a convex polygon from its first corner, and clips the ears of any other.
-    pub fn split(&mut self, positions: &[Vec3], corners: &[u32], mut emit: impl FnMut([u32; 3])) {
+    fn split(&mut self, positions: &[Vec3], corners: &[u32], mut emit: impl FnMut([u32; 3])) {
         if let [a, b, c] = *corners {
             return emit([a, b, c]);
         }

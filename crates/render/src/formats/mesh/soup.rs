@@ -2,15 +2,16 @@
 
 use std::path::Path;
 
-use ahash::AHashMap;
 use glam::{DVec3, Vec2, Vec3, Vec4};
 use microflake_tracer::Mesh;
 
-use super::polygon::{Triangulator, normal};
-use super::{NO_AREA, Normals, smooth, unit};
-use crate::formats::error::{Fault, Log};
-use crate::formats::model::Assembly;
-use crate::formats::origin::choose_origin;
+use super::assembly::Assembly;
+use super::options::Normals;
+use super::origin::model_origin;
+use super::polygon::{NO_AREA, Triangulator};
+use super::smooth;
+use super::weld::{Vertex, Welder, unit_normal};
+use crate::formats::io::error::{Fault, Log};
 
 /// Nothing in it has been checked. An attribute is empty or complete.
 #[derive(Default)]
@@ -30,29 +31,19 @@ pub struct Soup {
     pub slots: Vec<u32>,
 }
 
-pub fn check_count(count: u64, limit: usize, what: &str) -> Result<usize, Fault> {
-    if count > limit as u64 {
-        return Err(Fault::new(
-            format!("it has {count} {what}, and the limit is {limit}"),
-            "split or simplify the mesh",
-        ));
-    }
-    Ok(count as usize)
-}
-
 impl Soup {
     pub fn assemble(mut self, normals: Normals, path: &Path, log: &mut Log) -> Result<Assembly, Fault> {
         let is_used = self.check_corners()?;
         let used = self.positions.iter().zip(&is_used).filter(|(_, is_used)| **is_used);
-        let origin = choose_origin(used.map(|(position, _)| *position));
+        let origin = model_origin(used.map(|(position, _)| *position));
 
         let mut mesh = Mesh::default();
         let place =
             |(position, is_used): (DVec3, bool)| if is_used { position - origin } else { DVec3::ZERO }.as_vec3();
         mesh.positions = std::mem::take(&mut self.positions).into_iter().zip(is_used).map(place).collect();
         mesh.positions.shrink_to_fit();
-        if normals.keeps_those_given() && self.normals.iter().any(|&normal| unit(normal) != Vec3::ZERO) {
-            mesh.normals = std::mem::take(&mut self.normals).into_iter().map(unit).collect();
+        if normals.keeps_those_given() && self.normals.iter().any(|&normal| unit_normal(normal) != Vec3::ZERO) {
+            mesh.normals = std::mem::take(&mut self.normals).into_iter().map(unit_normal).collect();
         }
         mesh.uvs = std::mem::take(&mut self.uvs);
         mesh.colours = std::mem::take(&mut self.colours);
@@ -93,37 +84,31 @@ impl Soup {
 
     /// Makes a vertex for each set of values that its corners have.
     fn split_vertices(&mut self, mesh: &mut Mesh) {
-        let (shared, mut known) = (std::mem::take(mesh), AHashMap::new());
+        let shared = std::mem::take(mesh);
+        let mut welder = Welder::default();
         for (corner, vertex) in self.corners.iter_mut().enumerate() {
             let original = *vertex as usize;
             let uv = self.corner_uvs.get(corner).or(shared.uvs.get(original));
             let colour = self.corner_colours.get(corner).or(shared.colours.get(original));
             let uv_bits = uv.map(|uv| uv.to_array().map(f32::to_bits));
             let colour_bits = colour.map(|colour| colour.to_array().map(f32::to_bits));
-            *vertex = *known.entry((*vertex, uv_bits, colour_bits)).or_insert_with(|| {
-                mesh.positions.push(shared.positions[original]);
-                mesh.normals.extend(shared.normals.get(original));
-                mesh.uvs.extend(uv);
-                mesh.colours.extend(colour);
-                mesh.positions.len() as u32 - 1
+            *vertex = welder.add(mesh, (*vertex, uv_bits, colour_bits), || Vertex {
+                position: shared.positions[original],
+                normal: shared.normals.get(original).copied(),
+                uv: uv.copied(),
+                colour: colour.copied(),
             });
         }
     }
 
     fn triangulate(&self, mesh: &mut Mesh) {
-        let Mesh { positions, triangles, slots, .. } = mesh;
         let faces = if self.arities.is_empty() { self.corners.len() / 3 } else { self.arities.len() };
-        triangles.reserve_exact(self.corners.len() - 2 * faces);
+        mesh.triangles.reserve_exact(self.corners.len() - 2 * faces);
         let mut triangulator = Triangulator::default();
         let mut rest = &self.corners[..];
         for face in 0..faces {
             let (corners, others) = rest.split_at(self.arities.get(face).map_or(3, |&arity| arity as usize));
-            triangulator.split(positions, corners, |triangle| {
-                triangles.extend((normal(positions, &triangle) != DVec3::ZERO).then_some(triangle));
-            });
-            if let Some(&slot) = self.slots.get(face) {
-                slots.resize(triangles.len(), slot);
-            }
+            triangulator.add_polygon(mesh, corners, self.slots.get(face).copied());
             rest = others;
         }
     }

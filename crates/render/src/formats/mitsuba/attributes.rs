@@ -1,6 +1,6 @@
 //! Finds the attributes and tags that would otherwise be passed over in silence. Mitsuba refuses them all.
 
-use crate::formats::error::quoted;
+use crate::formats::io::error::quoted;
 
 /// The attributes of a tag, and whether it holds other tags. `None` for a tag that gets its own warning or error.
 fn grammar(tag: &str, has_type: bool) -> Option<(&'static [&'static str], bool)> {

@@ -6,8 +6,11 @@ use microflake_material::Texels;
 use super::node::Node;
 use crate::description::Value;
 use crate::error::Result;
-use crate::formats::error::quoted;
-use crate::formats::{find, read_text, spectrum};
+use crate::formats::io::error::quoted;
+use crate::formats::io::find::find;
+use crate::formats::io::text::read_text;
+use crate::formats::translate::keys::colour_value;
+use crate::formats::translate::spectrum;
 
 const MAX_SPECTRUM_BYTES: u64 = 1 << 20;
 
@@ -44,14 +47,8 @@ impl Role {
         if !kept.abs_diff_eq(colour, 0.002) {
             node.warn(format!("values outside {least} to {most} are brought within that range"));
         }
-        node.placed(short(kept))
+        node.placed(colour_value(kept))
     }
-}
-
-/// One number if it is grey, and no more digits than count.
-pub fn short(colour: DVec3) -> Value {
-    let colour = colour.as_vec3();
-    if colour == glam::Vec3::splat(colour.x) { colour.x.into() } else { colour.into() }
 }
 
 impl Node<'_> {

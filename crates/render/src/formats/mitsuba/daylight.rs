@@ -2,11 +2,12 @@
 
 use glam::{DMat3, DVec3};
 
-use super::colours::{Role, short};
+use super::colours::Role;
 use super::node::Node;
 use crate::description::Table;
 use crate::error::Result;
-use crate::formats::sunlight::{self, Observer};
+use crate::formats::translate::keys::colour_value;
+use crate::formats::translate::sunlight::{self, Observer};
 
 const Y_TO_Z: DMat3 = DMat3::from_cols(DVec3::X, DVec3::Z, DVec3::NEG_Y);
 
@@ -86,7 +87,7 @@ impl<'a> Daylight<'a> {
     pub fn sun(&self) -> Result<Table> {
         Ok(Table::of_type("sun")
             .with("direction", -(self.frame * self.direction).as_vec3())
-            .with("irradiance", short(self.irradiance() * self.scale("sun_scale")?))
+            .with("irradiance", colour_value(self.irradiance() * self.scale("sun_scale")?))
             .with("angular_diameter", self.diameter as f32))
     }
 
@@ -106,7 +107,7 @@ impl<'a> Daylight<'a> {
             .with("sky_scale", self.scale("sky_scale")?)
             .with("sun_scale", if has_sun { self.scale("sun_scale")? } else { 0.0 })
             .with("sun_diameter", self.diameter as f32)
-            .with_some("sun_irradiance", self.is_old.then(|| short(self.irradiance()))))
+            .with_some("sun_irradiance", self.is_old.then(|| colour_value(self.irradiance()))))
     }
 }
 

@@ -8,6 +8,7 @@ use super::node::Node;
 use super::textures::texture;
 use crate::description::{Table, Value};
 use crate::error::Result;
+use crate::formats::translate::ior::clamp_ior;
 
 /// Mitsuba's property, our key, and the factor between them.
 type Share = (&'static str, &'static str, f64);
@@ -68,11 +69,11 @@ fn index(node: Node, is_thin: bool, is_solid_glass: bool) -> Result<f64> {
         let Some(specular) = specular else { return Ok(DEFAULT_IOR) };
         let specular = if specular == 0.0 && is_solid_glass { LEAST_GLASS_SPECULAR } else { specular };
         let amplitude = (0.08 * specular).clamp(0.0, 1.0).sqrt();
-        return Ok(node.sound_index((1.0 + amplitude) / (1.0 - amplitude)));
+        return Ok(clamp_ior((1.0 + amplitude) / (1.0 - amplitude), &node));
     };
     node.prefer("eta", "specular");
     match eta.tag() {
         "float" | "integer" | "string" => node.index("eta", DEFAULT_IOR),
-        _ => Ok(eta.sound_index(constant("eta")?.unwrap_or(DEFAULT_IOR))),
+        _ => Ok(clamp_ior(constant("eta")?.unwrap_or(DEFAULT_IOR), &eta)),
     }
 }

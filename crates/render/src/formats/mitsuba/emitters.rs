@@ -6,9 +6,10 @@ use super::colours::Role;
 use super::daylight::{Conventions, Daylight};
 use super::integrator::Integrator;
 use super::node::Node;
-use super::transform::{is_similarity, rows};
+use super::transform::is_similarity;
 use crate::description::{Table, Value};
 use crate::error::Result;
+use crate::formats::translate::keys::transform_rows;
 
 #[derive(Default)]
 pub struct Lights {
@@ -117,6 +118,6 @@ fn oriented(environment: Table, frame: DMat3) -> Table {
     if frame.abs_diff_eq(DMat3::from_rotation_y(angle), 1e-5) {
         environment.with("rotate", angle.to_degrees() as f32 + 0.0)
     } else {
-        environment.with("transform", rows(DAffine3::from_mat3(frame)))
+        environment.with("transform", transform_rows(DAffine3::from_mat3(frame)))
     }
 }

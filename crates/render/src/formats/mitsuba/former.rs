@@ -4,22 +4,11 @@
 use glam::DVec3;
 
 use super::colours::{Role, constant};
-use super::models::lambertian;
 use super::node::Node;
 use super::textures::texture;
-use crate::description::{Table, Value};
+use crate::description::Table;
 use crate::error::Result;
-
-impl Table {
-    /// Marks every key in which this table differs from the one that was written formerly.
-    pub(super) fn in_place_of(self, former: &Self) -> Self {
-        let identity = |table: &Self, key| table.get(key).map(Value::identity);
-        let keys = self.iter().chain(former.iter()).map(|(key, _)| key);
-        let changed: Vec<_> =
-            keys.filter(|key| identity(&self, key) != identity(former, key)).map(str::to_owned).collect();
-        changed.iter().fold(self, |table, key| table.formerly(key, former.get(key).cloned()))
-    }
-}
+use crate::formats::translate::bsdf::lambertian;
 
 /// What stands in for a BSDF that is not known, as it still does.
 pub fn unknown_bsdf(node: Node) -> Result<Table> {

@@ -1,9 +1,9 @@
 //! The integrator, of which only what changes the converged picture is kept.
 
 use super::node::Node;
-use super::whole;
 use crate::description::Value;
 use crate::error::Result;
+use crate::formats::translate::keys::number_value;
 
 /// The properties that only say how an integrator gets to its picture.
 const METHOD: &str = "rr_depth strict_normals block_size samples_per_pass timeout shading_samples emitter_samples \
@@ -37,7 +37,7 @@ impl Integrator {
         let depth = depth.filter(|depth| *depth >= 0.0);
         let bounces = if is_direct { Some(1.0) } else { depth.map(|depth| (depth - 1.0).max(0.0)) };
         let integrator = Self {
-            max_bounces: bounces.map(|bounces| node.placed(whole(bounces.min(1e6)))),
+            max_bounces: bounces.map(|bounces| node.placed(number_value(bounces.min(1e6)))),
             hides_emitters: node.flag("hide_emitters")?,
             sees_nothing: !is_direct && depth == Some(0.0),
             ignores_media: matches!(kind, "path" | "direct" | "prb"),

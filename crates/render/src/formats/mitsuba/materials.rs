@@ -4,20 +4,20 @@ use std::collections::{HashMap, HashSet};
 
 use glam::DVec3;
 
-use super::bsdfs::Bsdf;
+use super::bsdfs;
 use super::colours::Role;
-use super::models::lambertian;
 use super::node::Node;
 use super::textures::needs_mapping;
 use crate::description::{Table, Value};
 use crate::error::Result;
+use crate::formats::translate::bsdf::{Bsdf, lambertian};
 
 #[derive(Clone)]
 pub struct Surface {
     pub keys: Table,
     pub needs_mapping: bool,
     pub formerly_needed_mapping: bool,
-    pub mirrors_relief: bool,
+    pub mirrors_maps: bool,
 }
 
 #[derive(Default)]
@@ -58,15 +58,15 @@ impl Materials {
         let medium = shape.get("interior");
         let Some(node) = bsdf else {
             let bsdf = match medium {
-                Some(_) if shape.is_old() => Bsdf::of(Table::of_type("null"), false, shape),
-                _ if emits => Bsdf::of(lambertian(Some(0.into())), false, shape),
-                _ => Bsdf::of(lambertian(None), true, shape),
+                Some(_) if shape.is_old() => Bsdf::new(Table::of_type("null"), false, &shape),
+                _ if emits => Bsdf::new(lambertian(Some(0.into())), false, &shape),
+                _ => Bsdf::new(lambertian(None), true, &shape),
             };
             return self.surface(bsdf, medium);
         };
         let key = (node.index, medium.map(|medium| medium.index));
         if !self.known.contains_key(&key) {
-            let surface = self.surface(Bsdf::read(node)?, medium)?;
+            let surface = self.surface(bsdfs::read(node)?, medium)?;
             self.known.insert(key, surface);
         }
         Ok(self.known[&key].clone())
@@ -76,8 +76,8 @@ impl Materials {
         if let Some(medium) = medium {
             self.fill(&mut bsdf, medium)?;
         }
-        let material = bsdf.closed();
-        let all_keys = bsdf.keys.clone().with("material", material.clone());
+        let material = bsdf.sided_material();
+        let all_keys = bsdf.object_keys.clone().with("material", material.clone());
         let formerly_needed_mapping = all_keys.former_view().map(|former| needs_mapping(&former.into()));
         let needs_mapping = needs_mapping(&all_keys.into());
         let material = match bsdf.name {
@@ -85,10 +85,10 @@ impl Materials {
             None => material,
         };
         Ok(Surface {
-            keys: bsdf.keys.with("material", material),
+            keys: bsdf.object_keys.with("material", material),
             needs_mapping,
             formerly_needed_mapping: formerly_needed_mapping.unwrap_or(needs_mapping),
-            mirrors_relief: bsdf.mirrors_relief,
+            mirrors_maps: bsdf.mirrors_maps,
         })
     }
 

@@ -27,8 +27,9 @@ use node::Node;
 use shapes::Shapes;
 use tree::Tree;
 
-use crate::description::{Description, Table, Value};
+use crate::description::{Description, Table};
 use crate::error::Result;
+use crate::formats::translate::keys::number_value;
 
 /// Stands for no limit. Russian roulette ends paths long before.
 const UNLIMITED_BOUNCES: f64 = 1024.0;
@@ -51,7 +52,8 @@ fn translate(scene: Node) -> Result<Table> {
         .iter()
         .for_each(|tag| scene.nested(tag).for_each(drop));
 
-    let render = view.render.with("max_bounces", integrator.max_bounces.clone().unwrap_or(whole(UNLIMITED_BOUNCES)));
+    let render =
+        view.render.with("max_bounces", integrator.max_bounces.clone().unwrap_or(number_value(UNLIMITED_BOUNCES)));
     let root = Table::default()
         .with_some("camera", view.camera)
         .with("image", scene.placed(view.image))
@@ -60,9 +62,4 @@ fn translate(scene: Node) -> Result<Table> {
         .add_to(root, &integrator)
         .with("materials", scene.placed(shapes.materials.into_table()))
         .with("objects", scene.placed(shapes.objects)))
-}
-
-/// Without a decimal point, if it has no fraction.
-fn whole(number: f64) -> Value {
-    if f64::from(number as u32) == number { (number as u32).into() } else { number.into() }
 }

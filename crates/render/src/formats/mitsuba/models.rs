@@ -2,17 +2,15 @@
 
 use glam::DVec3;
 
-use super::colours::{Role, constant, short};
-use super::indices::{AIR, BK7, Conductor, POLYPROPYLENE};
+use super::colours::{Role, constant};
+use super::indices::{AIR, BK7, POLYPROPYLENE, named_conductor};
 use super::node::Node;
 use super::textures::texture;
 use super::{disney, former};
 use crate::description::{Table, Value};
 use crate::error::Result;
-
-pub fn lambertian(albedo: Option<Value>) -> Table {
-    Table::of_type("lambertian").with("albedo", albedo.unwrap_or(0.5.into()))
-}
+use crate::formats::translate::bsdf::{Microfacets, lambertian};
+use crate::formats::translate::ior::{ComplexIor, MIN_ROUNDED_IOR, clamp_ior};
 
 /// Its material, which is the same on both sides.
 pub fn read(kind: &str, node: Node) -> Result<Table> {
@@ -36,7 +34,9 @@ pub fn read(kind: &str, node: Node) -> Result<Table> {
             let glass = tinted(glass.with("outer_ior", node.index("ext_ior", AIR)?), node)?;
             if kind == "dielectric" { glass } else { single_scattering(rough(glass, node)?) }
         }
-        "thindielectric" => tinted(Table::of_type("glass").with("thin", true).with("ior", ratio(node, BK7)?), node)?,
+        "thindielectric" => {
+            tinted(Table::of_type("glass").with("thin", true).with("ior", relative_ior(node, BK7)?), node)?
+        }
         "plastic" => plastic(node)?.with("alpha", 0),
         "roughplastic" => rough(plastic(node)?, node)?.with("shadowing", "separable"),
         "pplastic" => {
@@ -59,8 +59,8 @@ pub fn read(kind: &str, node: Node) -> Result<Table> {
 }
 
 /// The inner index over the outer.
-pub fn ratio(node: Node, default: f64) -> Result<f32> {
-    Ok(node.sound_index(node.index("int_ior", default)? / node.index("ext_ior", AIR)?).max(0.0101) as f32)
+pub fn relative_ior(node: Node, default: f64) -> Result<f32> {
+    Ok(clamp_ior(node.index("int_ior", default)? / node.index("ext_ior", AIR)?, &node).max(MIN_ROUNDED_IOR) as f32)
 }
 
 fn tinted(glass: Table, node: Node) -> Result<Table> {
@@ -73,13 +73,17 @@ fn single_scattering(table: Table) -> Table {
     table.with("orders", [1, 1]).with("shadowing", "separable")
 }
 
-pub fn rough(table: Table, node: Node) -> Result<Table> {
+fn rough(material: Table, node: Node) -> Result<Table> {
+    Ok(microfacets(node)?.add_to(material))
+}
+
+pub fn microfacets(node: Node) -> Result<Microfacets> {
     node.ignore(&["sample_visible"]);
     let ndf = node.choice("distribution", &["beckmann", "ggx", "phong", "as"])?.unwrap_or("beckmann");
     if matches!(ndf, "phong" | "as") {
         node.warn(format!("the distribution `{ndf}` is not supported, and is replaced by `beckmann`"));
     }
-    Ok(table.with("ndf", if ndf == "ggx" { ndf } else { "beckmann" }).with("alpha", roughness(node)?))
+    Ok(Microfacets { ndf: if ndf == "ggx" { ndf } else { "beckmann" }, alpha: roughness(node)? })
 }
 
 fn roughness(node: Node) -> Result<Value> {
@@ -97,23 +101,18 @@ fn roughness(node: Node) -> Result<Value> {
 }
 
 fn conductor(table: Table, node: Node) -> Result<Table> {
-    let named = Conductor::named(node.text("material")?.unwrap_or(if node.is_old() { "Cu" } else { "none" }), node)?;
+    let named = named_conductor(node.text("material")?.unwrap_or(if node.is_old() { "Cu" } else { "none" }), node)?;
     let eta = node.colour("eta", Role::Coefficient)?.unwrap_or(named.eta);
     let k = node.colour("k", Role::Coefficient)?.unwrap_or(named.k);
     let outer = node.index("ext_eta", 1.0)?;
-    // Just within the limits, which single precision may round across.
-    let index = (eta / outer).map(|eta| node.get("eta").unwrap_or(node).sound_index(eta).max(0.0101));
-    let metal = Table::default().with("eta", short(index)).with("k", short((k / outer).abs().min(DVec3::splat(100.0))));
-    // An index without a real part reflects everything.
-    Ok(table
-        .with_some("metal", (eta != DVec3::ZERO).then_some(metal))
-        .with_some("albedo", node.paint("specular_reflectance", Role::Reflectance)?))
+    let metal = ComplexIor { eta, k }.metal_key(outer, &node.get("eta").unwrap_or(node));
+    Ok(table.with_some("metal", metal).with_some("albedo", node.paint("specular_reflectance", Role::Reflectance)?))
 }
 
 fn plastic(node: Node) -> Result<Table> {
     Ok(Table::of_type("plastic")
         .with("albedo", node.paint("diffuse_reflectance", Role::Reflectance)?.unwrap_or(0.5.into()))
-        .with("ior", ratio(node, POLYPROPYLENE)?)
+        .with("ior", relative_ior(node, POLYPROPYLENE)?)
         .with_some("reflectance", node.paint("specular_reflectance", Role::Reflectance)?)
         .with("internal", if node.flag("nonlinear")? { "nonlinear" } else { "linear" }))
 }
@@ -122,13 +121,15 @@ fn plastic(node: Node) -> Result<Table> {
 fn diffuse_and_glossy(node: Node, alpha: Value) -> Result<Table> {
     node.substitute("a diffuse and a Beckmann lobe");
     let largest = |name, default| -> Result<Option<f64>> {
-        let colour = node.get(name).map_or(Ok(Some(DVec3::splat(default))), |own| constant(own, Role::Reflectance))?;
+        let colour =
+            node.get(name).map_or(Ok(Some(DVec3::splat(default))), |property| constant(property, Role::Reflectance))?;
         Ok(colour.map(DVec3::max_element))
     };
     let lobe = |name, default: f64, share: f64| {
         let gain = largest(name, default)?.map_or(1.0, |largest| share.max(largest).max(1e-6).recip());
-        node.get(name)
-            .map_or(Ok((default * gain).min(1.0).into()), |own| texture(own, Role::Reflectance, DVec3::splat(gain)))
+        node.get(name).map_or(Ok((default * gain).min(1.0).into()), |property| {
+            texture(property, Role::Reflectance, DVec3::splat(gain))
+        })
     };
     let amount = largest("specular_reflectance", 0.2)?.unwrap_or(0.5).clamp(0.0, 1.0);
     let glossy = Table::of_type("microfacet").with("ndf", "beckmann").with("alpha", alpha);

@@ -8,8 +8,9 @@ use super::markup::{MAX_DEPTH, too_deep};
 use super::tree::{Element, Tree};
 use crate::description::{Place, Value};
 use crate::error::{Error, Result};
-use crate::formats::error::quoted;
-use crate::formats::paths::resolve;
+use crate::formats::io::error::quoted;
+use crate::formats::io::paths::resolve;
+use crate::formats::translate::keys::{Declaration, number_value};
 
 const MAX_VISITS: usize = 1 << 20;
 const MAX_EFFORT: u64 = 1 << 30;
@@ -229,7 +230,7 @@ impl<'a> Node<'a> {
 
     /// A number times a factor, with its own place.
     pub fn key(self, name: &str, factor: f64) -> Result<Option<Value>> {
-        self.get(name).map(|own| Ok(own.placed(super::whole(own.scalar("value")? * factor)))).transpose()
+        self.get(name).map(|own| Ok(own.placed(number_value(own.scalar("value")? * factor)))).transpose()
     }
 
     pub fn point(self, name: &str) -> Result<Option<DVec3>> {
@@ -306,5 +307,15 @@ impl<'a> Node<'a> {
     pub fn leave_out(self) {
         self.warn(format!("{} is not supported, and is left out", self.element().title()));
         self.ignore_rest();
+    }
+}
+
+impl Declaration for Node<'_> {
+    fn location(&self) -> &Place {
+        self.place()
+    }
+
+    fn add_warning(&self, message: &str) {
+        self.warn(message);
     }
 }

@@ -7,7 +7,8 @@ use super::node::Node;
 use super::transform::is_similarity;
 use crate::description::{Table, Value};
 use crate::error::Result;
-use crate::formats::error::quoted;
+use crate::formats::io::error::quoted;
+use crate::formats::translate::keys::number_value;
 
 const DEFAULT_WIDTH: u32 = 768;
 const DEFAULT_HEIGHT: u32 = 576;
@@ -143,7 +144,7 @@ fn crop(film: Node) -> Result<Option<Value>> {
         film.number("crop_width")?.unwrap_or(width),
         film.number("crop_height")?.unwrap_or(height),
     ];
-    Ok((window != [0.0, 0.0, width, height]).then(|| film.placed(window.map(super::whole))))
+    Ok((window != [0.0, 0.0, width, height]).then(|| film.placed(window.map(number_value))))
 }
 
 fn warn_of_formats(film: Node, is_reinhard: bool) -> Result<()> {

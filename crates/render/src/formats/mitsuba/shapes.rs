@@ -9,10 +9,11 @@ use super::integrator::Integrator;
 use super::materials::{Materials, Surface};
 use super::node::Node;
 use super::textures::needs_mapping;
-use super::transform::{across, is_similarity, rows};
+use super::transform::{across, is_similarity};
 use crate::description::{Table, Value};
 use crate::error::Result;
-use crate::formats::scene::extension;
+use crate::formats::io::paths::extension;
+use crate::formats::translate::keys::transform_rows;
 
 /// Our round shapes have y as their axis and their seam at -z. Mitsuba's have z, and +x.
 const UPRIGHT: DAffine3 = DAffine3::from_cols(DVec3::NEG_Y, DVec3::Z, DVec3::NEG_X, DVec3::ZERO);
@@ -155,7 +156,7 @@ impl Shape<'_> {
         {
             map.insert("range", [[0, 1, 0], [1, 0, 1]]);
         }
-        if surface.mirrors_relief {
+        if surface.mirrors_maps {
             object = object.with_new("relief_behind", "mirrored");
         }
         // An emitter knows nothing of its shape's BSDF.
@@ -186,7 +187,7 @@ impl Shape<'_> {
 
     fn placed(&self, table: Table, own: DAffine3) -> Option<Table> {
         let to_world = self.to_world * own;
-        let transform = (to_world != DAffine3::IDENTITY).then(|| rows(to_world));
+        let transform = (to_world != DAffine3::IDENTITY).then(|| transform_rows(to_world));
         let table = table.with_some("transform", transform).with_some("flip_normals", self.is_flipped.then_some(true));
         (to_world.matrix3.determinant() != 0.0).then_some(table)
     }

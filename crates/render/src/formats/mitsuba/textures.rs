@@ -8,9 +8,8 @@ use super::colours::{Role, constant};
 use super::node::Node;
 use crate::description::{Data, Table, Value};
 use crate::error::Result;
-use crate::formats::error::quoted;
-
-const FLIP_V: DAffine2 = DAffine2::from_cols(DVec2::X, DVec2::NEG_Y, DVec2::Y);
+use crate::formats::io::error::quoted;
+use crate::formats::translate::keys::{FLIP_V, uv_rows};
 
 impl Node<'_> {
     pub fn paint(self, name: &str, role: Role) -> Result<Option<Value>> {
@@ -51,7 +50,7 @@ pub fn texture(node: Node, role: Role, gain: DVec3) -> Result<Value> {
             if role.is_scalar() && !node.is_old() {
                 table = Table::default().with("checker", [second, first]).in_place_of(&table);
             }
-            table.with("transform", rows(to_uv(node)? * FLIP_V)).with("scale", 2)
+            table.with("transform", uv_rows(to_uv(node)? * FLIP_V)).with("scale", 2)
         }
         "scale" => {
             let gain = gain * node.colour("scale", Role::Coefficient)?.unwrap_or(DVec3::ONE);
@@ -105,7 +104,7 @@ fn bitmap(node: Node, role: Role) -> Result<Table> {
         .with_some("channel", channel)
         .with_some("filter", filter.filter(|name| *name == "nearest"))
         .with_some("wrap", (wraps != ["repeat"; 2]).then_some(wraps))
-        .with_some("transform", (transform != DAffine2::IDENTITY).then(|| rows(transform))))
+        .with_some("transform", (transform != DAffine2::IDENTITY).then(|| uv_rows(transform))))
 }
 
 fn wrap(node: Node, name: &str) -> Result<Option<&'static str>> {
@@ -124,8 +123,4 @@ fn to_uv(node: Node) -> Result<DAffine2> {
     let own = node.transform("to_uv")?;
     let own = DAffine2::from_cols(own.matrix3.x_axis.xy(), own.matrix3.y_axis.xy(), own.translation.xy());
     Ok(own * DAffine2::from_scale(scale) * DAffine2::from_translation(offset))
-}
-
-fn rows(matrix: DAffine2) -> Value {
-    [0, 1].map(|row| matrix.to_cols_array_2d().map(|column| column[row] + 0.0)).into()
 }

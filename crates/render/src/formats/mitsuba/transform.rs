@@ -3,7 +3,6 @@
 use glam::{DAffine3, DMat3, DMat4, DVec3, DVec4};
 
 use super::node::Node;
-use crate::description::Value;
 use crate::error::Result;
 
 impl Node<'_> {
@@ -71,10 +70,4 @@ pub fn is_similarity(matrix: DMat3) -> bool {
     let DMat3 { x_axis: x, y_axis: y, z_axis: z } = matrix;
     let departures = [x.dot(x) - y.dot(y), x.dot(x) - z.dot(z), x.dot(y), y.dot(z), z.dot(x)];
     departures.iter().all(|departure| departure.abs() < 1e-3 * x.dot(x))
-}
-
-/// As a `transform` key has it.
-pub fn rows(matrix: DAffine3) -> Value {
-    let columns = matrix.to_cols_array_2d();
-    [0, 1, 2].map(|row| columns.map(|column| column[row] + 0.0)).into()
 }

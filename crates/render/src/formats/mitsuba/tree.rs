@@ -10,9 +10,9 @@ use super::attributes;
 use super::markup::{self, MAX_DEPTH, too_deep};
 use crate::description::Place;
 use crate::error::{Error, Result};
-use crate::formats::error::quoted;
-use crate::formats::paths::resolve;
-use crate::formats::text::read_markup;
+use crate::formats::io::error::quoted;
+use crate::formats::io::paths::{folder_of, resolve};
+use crate::formats::io::text::read_markup;
 
 /// For all files together, and for what parameters expand to.
 const MAX_BYTES: usize = 256 << 20;
@@ -73,7 +73,7 @@ impl Tree {
     pub fn read(path: &Path, parameters: &[(&str, &str)]) -> Result<Self> {
         let mut reader = Reader {
             parameters: parameters.iter().map(|&(name, value)| (name.to_owned(), value.to_owned())).collect(),
-            folder: path.parent().unwrap_or(Path::new("")).to_owned(),
+            folder: folder_of(path).to_owned(),
             ..Reader::default()
         };
         reader.read_file(path, &mut Vec::new(), Level::default())?;
@@ -154,7 +154,7 @@ impl Reader {
         if self.bytes > MAX_BYTES || self.tree.files.len() == MAX_FILES {
             return Err(too_large());
         }
-        let mut folders = vec![self.folder.clone(), path.parent().unwrap_or(Path::new("")).to_owned()];
+        let mut folders = vec![self.folder.clone(), folder_of(path).to_owned()];
         folders.dedup();
         let file = Place::named(path.display().to_string(), text, folders);
         let prepared = markup::prepare(&file)?;

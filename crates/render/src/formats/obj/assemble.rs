@@ -1,12 +1,12 @@
 //! Joins the pieces that `tobj` returns into one triangle mesh.
 
-use glam::{DVec3, Vec2, Vec3, Vec4};
+use glam::{Vec2, Vec3, Vec4};
 use indexmap::IndexSet;
 use microflake_tracer::Mesh;
 
-use crate::formats::mesh::polygon::{Triangulator, normal};
+use crate::formats::mesh::polygon::Triangulator;
 use crate::formats::mesh::smooth::Group;
-use crate::formats::mesh::unit;
+use crate::formats::mesh::weld::{Vertex, Welder, unit_normal};
 
 /// Polygons with one material, whose vertices all have the same attributes.
 #[derive(Default)]
@@ -30,7 +30,7 @@ pub enum Merge {
 
 /// Triangulates the pieces, without the triangles that have no area.
 /// Also gives each triangle's smoothing group, if any piece has groups. `colours` go by the file's positions.
-pub fn weld(pieces: Vec<Piece>, colours: &[Vec4], merge: Merge) -> (Mesh, Vec<Group>) {
+pub fn triangulate(pieces: Vec<Piece>, colours: &[Vec4], merge: Merge) -> (Mesh, Vec<Group>) {
     let has_uvs = pieces.iter().any(|piece| !piece.mesh.texcoords.is_empty());
     let has_normals = pieces.iter().any(|piece| !piece.mesh.normals.is_empty());
     let has_groups = pieces.iter().any(|piece| !piece.groups.is_empty());
@@ -38,48 +38,41 @@ pub fn weld(pieces: Vec<Piece>, colours: &[Vec4], merge: Merge) -> (Mesh, Vec<Gr
     let mut triangle_groups = Vec::new();
     let triangles = |mesh: &tobj::Mesh| arities(mesh).map(|corners| corners - 2).sum::<usize>();
     mesh.triangles.reserve_exact(pieces.iter().map(|piece| triangles(&piece.mesh)).sum());
-    let mut known = IndexSet::with_hasher(ahash::RandomState::new());
+    let mut welder = Welder::default();
     let mut palette = IndexSet::with_hasher(ahash::RandomState::new());
     let mut triangulator = Triangulator::default();
 
     for Piece { mesh: piece, slot, groups, sources } in pieces {
-        let mut numbers = vec![0; if sources.is_empty() { 0 } else { piece.positions.len() / 3 }];
+        let mut vertex_sources = vec![0; if sources.is_empty() { 0 } else { piece.positions.len() / 3 }];
         for (&vertex, &source) in piece.indices.iter().zip(&sources) {
-            numbers[vertex as usize] = source;
+            vertex_sources[vertex as usize] = source;
         }
         let add_vertex = |(i, &position): (usize, &[f32; 3])| {
             let position = Vec3::from_array(position);
             let uv = piece.texcoords.as_chunks().0.get(i).map_or(Vec2::ZERO, |&uv| Vec2::from_array(uv));
-            let normal = piece.normals.as_chunks().0.get(i).map_or(Vec3::ZERO, |&normal| unit(normal.into()));
-            let key = [position.x, position.y, position.z, uv.x, uv.y, normal.x, normal.y, normal.z].map(f32::to_bits);
-            let number = numbers.get(i).copied().unwrap_or(u32::MAX);
-            let colour = (!colours.is_empty()).then(|| colours.get(number as usize).copied().unwrap_or(Vec4::ONE));
-            // A number for the colour keeps the key short for the many meshes that have none.
-            let shade = colour.map_or(0, |colour| palette.insert_full(colour.to_array().map(f32::to_bits)).0 as u32);
-            let (vertex, is_new) = match merge {
-                Merge::None => (mesh.positions.len(), true),
-                Merge::Equal => known.insert_full((key, shade)),
-                Merge::Identical => known.insert_full((key, number)),
+            let normal = piece.normals.as_chunks().0.get(i).map_or(Vec3::ZERO, |&normal| unit_normal(normal.into()));
+            let source = vertex_sources.get(i).copied().unwrap_or(u32::MAX);
+            let colour = (!colours.is_empty()).then(|| colours.get(source as usize).copied().unwrap_or(Vec4::ONE));
+            let vertex = Vertex { position, normal: has_normals.then_some(normal), uv: has_uvs.then_some(uv), colour };
+            let tag = match merge {
+                Merge::None => return vertex.add_to(&mut mesh),
+                // An index for the colour keeps the key short for the many meshes that have none.
+                Merge::Equal => {
+                    colour.map_or(0, |colour| palette.insert_full(colour.to_array().map(f32::to_bits)).0 as u32)
+                }
+                Merge::Identical => source,
             };
-            if is_new {
-                mesh.positions.push(position);
-                mesh.uvs.extend(has_uvs.then_some(uv));
-                mesh.normals.extend(has_normals.then_some(normal));
-                mesh.colours.extend(colour);
-            }
-            vertex as u32
+            let bits = [position.x, position.y, position.z, uv.x, uv.y, normal.x, normal.y, normal.z].map(f32::to_bits);
+            welder.add(&mut mesh, (bits, tag), || vertex)
         };
         let vertices: Vec<u32> = piece.positions.as_chunks().0.iter().enumerate().map(add_vertex).collect();
         let corners: Vec<u32> = piece.indices.iter().map(|&index| vertices[index as usize]).collect();
         let mut start = 0;
         for (face, arity) in arities(&piece).enumerate() {
-            triangulator.split(&mesh.positions, &corners[start..start + arity], |triangle| {
-                if normal(&mesh.positions, &triangle) != DVec3::ZERO {
-                    mesh.triangles.push(triangle);
-                    mesh.slots.extend(slot);
-                    triangle_groups.extend(has_groups.then(|| groups.get(face).copied().unwrap_or_default()));
-                }
-            });
+            triangulator.add_polygon(&mut mesh, &corners[start..start + arity], slot);
+            if has_groups {
+                triangle_groups.resize(mesh.triangles.len(), groups.get(face).copied().unwrap_or_default());
+            }
             start += arity;
         }
     }

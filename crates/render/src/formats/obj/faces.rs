@@ -5,12 +5,11 @@
 use std::collections::VecDeque;
 
 use super::assemble::Piece;
-use super::normalise::Mention;
-use super::statements::Statement;
-use crate::formats::error::{Fault, quoted};
+use super::statements::{LineText, Statement};
+use crate::formats::io::error::{Fault, quoted};
+use crate::formats::io::text::decode;
 use crate::formats::mesh::smooth::Group;
 use crate::formats::mesh::{MAX_CORNERS, MAX_TRIANGLES};
-use crate::formats::text::decode;
 
 const FACES_PER_PIECE: usize = 8192;
 
@@ -121,7 +120,7 @@ impl Faces {
         index.parse::<i32>().is_ok_and(|index| (1..=limit).contains(&index.unsigned_abs()))
     }
 
-    pub fn warnings(&self) -> impl Iterator<Item = Mention> {
+    pub fn warnings(&self) -> impl Iterator<Item = LineText> {
         [
             (self.first_short_line, "faces with fewer than three corners are left out"),
             (self.first_dangling_line, "texture coordinates and normals that do not exist are left out"),

@@ -3,22 +3,22 @@
 mod assemble;
 mod colours;
 mod faces;
-mod finish;
-mod mtl;
+pub(super) mod mtl;
 mod normalise;
 mod statements;
+mod surface;
 
 use std::path::Path;
 
 use glam::{DVec3, Vec3};
 use microflake_tracer::Mesh;
 
-use super::error::{Fault, FileError, Log};
-use super::mesh::{NO_AREA, Normals, smooth};
-use super::origin::choose_origin;
+use crate::formats::io::error::{Fault, Log};
+use crate::formats::mesh::origin::model_origin;
+use crate::formats::mesh::polygon::NO_AREA;
+use crate::formats::mesh::{Assembly, ModelOptions, Normals, smooth};
 use assemble::Merge;
-pub use finish::finish;
-pub use mtl::{GETS_DEFAULT, Map, Mtl};
+use mtl::Mtl;
 use normalise::{Normaliser, Parsed};
 
 /// A mesh, and the materials that its `slots` index.
@@ -34,12 +34,22 @@ pub struct Model {
     pub used_names: Vec<String>,
 }
 
-/// Reads a mesh. Without materials no MTL is opened, and `materials` and `mesh.slots` are empty.
-pub fn read_obj(path: &Path, normals: Normals, with_materials: bool, log: &mut Log) -> Result<Model, FileError> {
-    read(path, normals, with_materials, log).map_err(|fault| fault.in_file(path))
+pub fn read(path: &Path, options: ModelOptions, log: &mut Log) -> Result<Assembly, Fault> {
+    let Model { mesh, origin, materials, used_names } = parse_model(path, options, log)?;
+    let mut surfaces = Vec::new();
+    for (mtl, used_name) in materials.iter().zip(used_names) {
+        let mut surface = surface::describe(mtl, path, log);
+        if options.keeps_used_names {
+            surface.name = used_name;
+        }
+        surfaces.push(surface);
+    }
+    Ok(Assembly::of(mesh, origin, surfaces))
 }
 
-fn read(path: &Path, normals: Normals, with_materials: bool, log: &mut Log) -> Result<Model, Fault> {
+/// Unless the options ask for materials, no MTL is opened, and `materials` and `mesh.slots` are empty.
+pub fn parse_model(path: &Path, options: ModelOptions, log: &mut Log) -> Result<Model, Fault> {
+    let ModelOptions { normals, with_materials, keeps_used_names, .. } = options;
     let parse = |origin: DVec3| {
         let mut text = Normaliser::open(path, normals, with_materials, origin)?;
         let options = tobj::LoadOptions { single_index: true, ..Default::default() };
@@ -49,7 +59,7 @@ fn read(path: &Path, normals: Normals, with_materials: bool, log: &mut Log) -> R
     log.read.push(path.to_owned());
     let mut parsed = parse(DVec3::ZERO)?;
     let positions = parsed.pieces.iter().flat_map(|piece| piece.mesh.positions.as_chunks().0);
-    let origin = choose_origin(positions.map(|&position| Vec3::from_array(position).as_dvec3()));
+    let origin = model_origin(positions.map(|&position| Vec3::from_array(position).as_dvec3()));
     // Reading a far model twice spares all others the cost of double precision.
     if origin != DVec3::ZERO {
         drop(parsed);
@@ -64,23 +74,27 @@ fn read(path: &Path, normals: Normals, with_materials: bool, log: &mut Log) -> R
         log.warn(path, Some(*line), warning);
     }
 
-    let (given, bare) = pieces.into_iter().partition(|piece| !piece.mesh.normals.is_empty());
+    let (with_normals, without_normals) = pieces.into_iter().partition(|piece| !piece.mesh.normals.is_empty());
     let merge = match normals {
         // Flat triangles need not know their neighbours.
         Normals::Flat => Merge::None,
         Normals::Vertex => Merge::Identical,
         Normals::Auto | Normals::Smooth => Merge::Equal,
     };
-    let (mut mesh, groups) = assemble::weld(bare, &colours, merge);
+    let (mut mesh, groups) = assemble::triangulate(without_normals, &colours, merge);
     if merge == Merge::Equal {
         smooth::add_normals(&mut mesh, &groups);
     }
-    assemble::append(&mut mesh, assemble::weld(given, &colours, Merge::Equal).0);
+    assemble::append(&mut mesh, assemble::triangulate(with_normals, &colours, Merge::Equal).0);
     if mesh.triangles.is_empty() {
         log.warn(path, None, NO_AREA);
         return Ok(Model::default());
     }
-    let materials = if with_materials { mtl::find(path, &summary.libraries, &summary.materials, log) } else { vec![] };
+    let mut materials = Vec::new();
+    if with_materials {
+        let warns_of_undefined = !keeps_used_names;
+        materials = mtl::find(path, &summary.libraries, &summary.materials, warns_of_undefined, log);
+    }
     let used_names = summary.materials.into_iter().map(|(_, name)| name).take(materials.len()).collect();
     Ok(Model { mesh, origin, materials, used_names })
 }

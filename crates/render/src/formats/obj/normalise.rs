@@ -9,26 +9,23 @@ use glam::DVec3;
 use super::assemble::Piece;
 use super::colours::Colours;
 use super::faces::Faces;
-use super::statements::{Statement, Statements, number};
-use crate::formats::error::{Fault, quoted};
+use super::statements::{LineText, Statement, Statements, number};
+use crate::formats::io::error::{Fault, quoted};
+use crate::formats::io::input::empty;
+use crate::formats::io::text::decode;
+use crate::formats::io::words::MAY_BE_CUT;
 use crate::formats::mesh::smooth::Group;
-use crate::formats::mesh::words::MAY_BE_CUT;
 use crate::formats::mesh::{MAX_BYTES, MAX_VERTICES, Normals};
-use crate::formats::source::empty;
-use crate::formats::text::decode;
 
 const BUFFER_BYTES: usize = 1 << 15;
-
-/// A name, and the line where it first stands.
-pub type Mention = (usize, String);
 
 /// What the file says besides geometry.
 #[derive(Default)]
 pub struct Summary {
-    pub libraries: Vec<Mention>,
+    pub libraries: Vec<LineText>,
     /// By slot. Faces without a material have an empty name.
-    pub materials: Vec<Mention>,
-    pub warnings: Vec<Mention>,
+    pub materials: Vec<LineText>,
+    pub warnings: Vec<LineText>,
 }
 
 pub struct Parsed {
@@ -57,7 +54,7 @@ struct State {
     colours: Colours,
     summary: Summary,
     /// The latest `usemtl`, until a face uses it.
-    next_material: Option<Mention>,
+    next_material: Option<LineText>,
     slots: HashMap<String, u32>,
     slot: Option<u32>,
     first_free_form_line: Option<usize>,
@@ -66,7 +63,7 @@ struct State {
 impl Normaliser {
     pub fn open(path: &Path, normals: Normals, keeps_materials: bool, origin: DVec3) -> Result<Self, Fault> {
         let keeps_normals = normals.keeps_those_given();
-        let next_material = keeps_materials.then(Mention::default);
+        let next_material = keeps_materials.then(LineText::default);
         let origin = (origin != DVec3::ZERO).then_some(origin);
         let mut state = State { keeps_normals, keeps_materials, origin, next_material, ..State::default() };
         state.faces.tells_vertices_apart = normals == Normals::Vertex;

@@ -2,9 +2,12 @@
 
 use std::path::Path;
 
-use crate::formats::error::Fault;
-use crate::formats::mesh::words::not_a_number;
-use crate::formats::text::{Lines, decode};
+use crate::formats::io::error::Fault;
+use crate::formats::io::text::{Lines, decode};
+use crate::formats::io::words::not_a_number;
+
+/// A line number, with a name or a warning that belongs to that line.
+pub type LineText = (usize, String);
 
 pub struct Statements {
     lines: Lines,

@@ -3,8 +3,8 @@
 use super::decoded::Decoded;
 use super::gpu::{Format, Images, Swizzle, number, only_first, range};
 use super::raster::check_size;
-use crate::formats::error::{Fault, quoted};
-use crate::formats::text::decode;
+use crate::formats::io::error::{Fault, quoted};
+use crate::formats::io::text::decode;
 
 const HEADER_BYTES: usize = 128;
 const DX10_HEADER_BYTES: usize = 148;

@@ -2,10 +2,10 @@
 
 use microflake_material::{Bitmap, Samples, Texels};
 
-use super::compact::{self, Interleaved};
+use super::interleaved::Interleaved;
 use super::raster::{Raster, check_memory};
 use super::space::ColourSpace;
-use crate::formats::error::Fault;
+use crate::formats::io::error::Fault;
 
 /// What a picture's values are taken for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -101,7 +101,7 @@ impl Decoded {
         match self.pixels {
             Pixels::Bytes(picture) => self.space.texels(picture, u8::MAX, Samples::Bytes),
             Pixels::Words(picture) => self.space.texels(picture, u16::MAX, Samples::Words),
-            Pixels::Floats(raster) => compact::floats(raster),
+            Pixels::Floats(raster) => raster.into_texels(),
         }
     }
 }

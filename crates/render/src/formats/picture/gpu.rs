@@ -3,10 +3,10 @@
 use exr::prelude::f16;
 use rayon::prelude::*;
 
-use super::compact::Interleaved;
 use super::decoded::Pixels;
+use super::interleaved::Interleaved;
 use super::raster::{Raster, check_memory, check_size};
-use crate::formats::error::Fault;
+use crate::formats::io::error::Fault;
 
 /// The side of a compressed block, in texels.
 const BLOCK: usize = 4;

@@ -4,12 +4,13 @@ use std::io::{BufRead, BufReader, ErrorKind, Read, Seek, SeekFrom};
 
 use image::{ImageDecoder, ImageError, ImageFormat, ImageReader};
 
-use super::compact::Interleaved;
 use super::decoded::{Decoded, Pixels};
+use super::icc;
+use super::input::Input;
+use super::interleaved::Interleaved;
 use super::png::ColourChunks;
 use super::raster::{check_memory, check_size};
-use super::{Input, icc};
-use crate::formats::error::Fault;
+use crate::formats::io::error::Fault;
 
 pub fn read(source: Input, format: ImageFormat) -> Result<Decoded, Fault> {
     let mut reader = BufReader::new(source.file);

@@ -10,7 +10,7 @@ use super::decoded::{Decoded, Pixels};
 use super::gpu::{Format, Images, Swizzle, number, only_first, range};
 use super::raster::{check_memory, check_size};
 use super::space::{ColourSpace, Curve};
-use crate::formats::error::Fault;
+use crate::formats::io::error::Fault;
 
 // Where the header has what is rewritten for the transcoder.
 const LEVEL_COUNT: usize = 40;

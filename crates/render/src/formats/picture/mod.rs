@@ -1,12 +1,13 @@
 //! Pictures, told apart by their content.
 
 mod colour;
-mod compact;
 mod dds;
 mod decoded;
 mod gpu;
 mod icc;
+mod input;
 mod integer;
+mod interleaved;
 mod ktx2;
 mod openexr;
 mod palette;
@@ -15,22 +16,22 @@ mod png;
 mod radiance;
 mod raster;
 mod space;
-mod subsampled;
+
 mod tiff;
 
-use std::io::{Read, Seek};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::Path;
 
 use image::ImageFormat;
 use microflake_material::{Bitmap, Texels};
 
-use super::error::{Fault, FileError, Log};
-use super::misnamed::{self, Role};
-use super::signature::Format;
-use super::source::{Source, empty, impostor};
+use crate::formats::io::error::{Fault, FileError, Log};
+use crate::formats::io::input::{HEAD_BYTES, Source, empty, impostor};
+use crate::formats::io::misnamed::{self, Role};
+use crate::formats::io::signature::Format;
 pub use decoded::Meaning;
 use decoded::{Decoded, Pixels};
+use input::Input;
 
 /// What a picture's integers stand for. Floating-point formats are always linear.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, serde::Deserialize)]
@@ -41,13 +42,6 @@ pub enum Encoding {
     /// Data such as roughness, in proportion.
     Linear,
 }
-
-trait Seekable: Read + Seek {}
-
-impl<T: Read + Seek> Seekable for T {}
-
-/// A file or bytes in memory, behind one type so that each decoder is compiled once.
-type Input<'a> = Source<Box<dyn Seekable + 'a>>;
 
 /// A picture as a texture: with its alpha, and in no more memory than its values need.
 pub struct TextureFile {
@@ -78,7 +72,7 @@ pub fn read_texture(path: &Path, meaning: Meaning, log: &mut Log) -> Result<Text
 
 /// As [`read_texture`], for a picture of a glTF model, whose colours are always sRGB. Messages call it `name`.
 pub fn decode_texels(bytes: &[u8], name: &Path, log: &mut Log) -> Result<Texels, FileError> {
-    let head = bytes[..bytes.len().min(super::source::HEAD_BYTES as usize)].to_vec();
+    let head = bytes[..bytes.len().min(HEAD_BYTES as usize)].to_vec();
     let input = Input { file: Box::new(std::io::Cursor::new(bytes)), length: bytes.len() as u64, head };
     let decoded = decode(input, true, name)?;
     finish(name, log, |warnings| decoded.into_texels(Meaning::OverriddenColours, warnings))

@@ -1,9 +1,9 @@
 //! TIFFs with a palette. The `tiff` crate refuses them, so it is shown their indices as greys.
 
-use super::compact::Interleaved;
 use super::decoded::Pixels;
+use super::interleaved::Interleaved;
 use super::raster::check_memory;
-use crate::formats::error::Fault;
+use crate::formats::io::error::Fault;
 
 pub const PHOTOMETRIC_PALETTE: u16 = 3;
 const PHOTOMETRIC_GREY: u8 = 1;

@@ -2,9 +2,9 @@
 
 use std::io::{BufReader, Read, Seek, SeekFrom};
 
-use super::Input;
+use super::input::Input;
 use super::raster::{Raster, check_size};
-use crate::formats::error::Fault;
+use crate::formats::io::error::Fault;
 
 pub fn read(source: Input) -> Result<Raster, Fault> {
     let channels = if source.head[1] == b'F' { 3 } else { 1 };

@@ -2,10 +2,10 @@
 
 use std::io::{BufRead, BufReader, Read, Seek, SeekFrom};
 
-use super::Input;
 use super::colour::xyze_to_rgb;
+use super::input::Input;
 use super::raster::{Raster, check_size};
-use crate::formats::error::{Fault, quoted};
+use crate::formats::io::error::{Fault, quoted};
 
 const MAX_HEADER_BYTES: u64 = 1 << 20;
 

@@ -1,11 +1,12 @@
 //! The one buffer that a picture is decoded into, repaired in, and handed over as.
 
+use exr::prelude::f16;
 use glam::{Mat3, Vec3};
-use microflake_material::Bitmap;
+use microflake_material::{Bitmap, Samples, Texels};
 use rayon::prelude::*;
 
-use super::compact::Interleaved;
-use crate::formats::error::Fault;
+use super::interleaved::Interleaved;
+use crate::formats::io::error::Fault;
 
 /// A comparison sheet is many times as wide as one render.
 const MAX_SIDE: usize = 1 << 24;
@@ -87,6 +88,26 @@ impl Raster {
         // Collects in place: there is no second copy.
         let pixels = self.texels.into_iter().map(Vec3::from_array).collect();
         Bitmap::new(self.width, self.height, pixels)
+    }
+
+    /// In half precision, if that holds every value.
+    pub fn into_texels(self) -> Texels {
+        let Self { width, height, texels, alpha, .. } = self;
+        let channels = if alpha.is_empty() { 3 } else { 4 };
+        let with_alpha = |(&[red, green, blue], alpha): (&[f32; 3], f32)| [red, green, blue, alpha];
+        let samples = if alpha.is_empty() {
+            texels.into_flattened()
+        } else {
+            texels.iter().zip(alpha).flat_map(with_alpha).collect()
+        };
+        Interleaved { width, height, channels, samples }.into_texels(1.0, |samples| {
+            if samples.par_iter().all(|&value| f16::from_f32_const(value).to_f32_const() == value) {
+                // Without the sign of a negative zero.
+                Samples::Halves(samples.par_iter().map(|value| f16::from_f32_const(value.abs()).to_bits()).collect())
+            } else {
+                Samples::Floats(samples)
+            }
+        })
     }
 
     fn repair(&mut self) {

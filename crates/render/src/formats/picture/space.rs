@@ -5,7 +5,7 @@ use microflake_material::{Samples, Texels};
 use rayon::prelude::*;
 
 use super::colour::{Chromaticities, to_rec709};
-use super::compact::Interleaved;
+use super::interleaved::Interleaved;
 
 /// The steps of a tabulated curve. Each 8-bit sample falls on a knot.
 const STEPS: usize = 255 * 16;

@@ -8,12 +8,13 @@ use tiff::decoder::{BufferLayoutPreference, Decoder, DecodingResult, Limits};
 use tiff::tags::Tag;
 use tiff::{ColorType, TiffError};
 
-use super::compact::Interleaved;
 use super::decoded::{Decoded, Pixels};
+use super::input::{Input, Seekable};
+use super::interleaved::Interleaved;
 use super::raster::{Raster, check_memory, check_size};
 use super::space::Curve;
-use super::{Input, Seekable, icc, palette};
-use crate::formats::error::Fault;
+use super::{icc, palette};
+use crate::formats::io::error::Fault;
 
 /// One bit each, at LZW's best.
 const MOST_TEXELS_PER_BYTE: u64 = 8 * 1400;

@@ -1,9 +1,11 @@
 //! What a PLY file says that it holds.
 
-use crate::formats::error::{Fault, quoted};
-use crate::formats::text::decode;
+use crate::formats::io::error::{Fault, quoted};
+use crate::formats::io::text::decode;
 
 const MAX_HEADER_LINES: usize = 65_536;
+/// The names of a face's list of vertices.
+pub const INDICES: &[&str] = &["vertex_indices", "vertex_index"];
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Format {

@@ -9,17 +9,15 @@ use std::path::Path;
 
 use colour::Colour;
 use glam::{DVec2, DVec3, Vec2};
-use header::{Element, Format, Header};
+use header::{Element, Format, Header, INDICES};
 use records::Records;
 
-use super::error::{Fault, Log};
-use super::mesh::words::MAY_BE_CUT;
-use super::mesh::{MAX_BYTES, MAX_CORNERS, MAX_TRIANGLES, MAX_VERTICES, Soup, check_count};
-use super::model::{Assembly, ModelOptions};
-use super::source::Source;
-use super::text::{Lines, utf16};
-
-const INDICES: &[&str] = &["vertex_indices", "vertex_index"];
+use crate::formats::io::error::{Fault, Log};
+use crate::formats::io::input::Source;
+use crate::formats::io::text::{Lines, utf16};
+use crate::formats::io::words::MAY_BE_CUT;
+use crate::formats::mesh::{Assembly, ModelOptions};
+use crate::formats::mesh::{MAX_BYTES, MAX_CORNERS, MAX_TRIANGLES, MAX_VERTICES, Soup, check_count};
 
 pub(super) fn read(path: &Path, options: ModelOptions, log: &mut Log) -> Result<Assembly, Fault> {
     log.read.push(path.to_owned());

@@ -1,9 +1,8 @@
 //! The numbers after a PLY header, one vertex or face at a time.
 
-use super::INDICES;
-use super::header::{Element, Format, Header, Type};
-use crate::formats::error::{Fault, quoted};
-use crate::formats::mesh::words::Words;
+use super::header::{Element, Format, Header, INDICES, Type};
+use crate::formats::io::error::{Fault, quoted};
+use crate::formats::io::words::Words;
 
 pub struct Records<'a> {
     format: Format,

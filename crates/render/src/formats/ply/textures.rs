@@ -5,10 +5,10 @@ use std::path::Path;
 use indexmap::IndexSet;
 
 use crate::description::{Place, Table, Value};
-use crate::formats::error::{Log, quoted};
+use crate::formats::io::error::{Log, quoted};
+use crate::formats::io::paths::{folder_of, is_respelt, resolve};
 use crate::formats::mesh::Soup;
-use crate::formats::model::SurfaceDescription;
-use crate::formats::paths::{is_respelt, resolve};
+use crate::formats::mesh::SurfaceDescription;
 
 /// The albedo of a model whose texture is damaged.
 const GREY: f64 = 0.8;
@@ -51,7 +51,7 @@ pub fn assign(names: &[String], soup: &mut Soup, path: &Path, log: &mut Log) -> 
 
     // Stored renders have a lone texture in their fingerprint, and none of several.
     if let [name] = names {
-        log.read.extend(resolve(folder(path), name).filter(|picture| !is_respelt(name, picture)));
+        log.read.extend(resolve(folder_of(path), name).filter(|picture| !is_respelt(name, picture)));
     }
     let finish = |number: u32| {
         let textured = names.get(number as usize).and_then(|name| textured_finish(name, path, log));
@@ -60,12 +60,8 @@ pub fn assign(names: &[String], soup: &mut Soup, path: &Path, log: &mut Log) -> 
     used.into_iter().map(finish).collect()
 }
 
-fn folder(path: &Path) -> &Path {
-    path.parent().unwrap_or(Path::new(""))
-}
-
 fn textured_finish(name: &str, path: &Path, log: &mut Log) -> Option<SurfaceDescription> {
-    if resolve(folder(path), name).is_none() {
+    if resolve(folder_of(path), name).is_none() {
         log.warn(path, None, format!("its texture {} is missing, and is left out", quoted(name)));
         return None;
     }

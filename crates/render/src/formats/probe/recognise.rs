@@ -3,7 +3,8 @@
 use glam::{Vec3, vec2};
 use microflake_material::Bitmap;
 
-use super::{Layout, cube, has_shape, size};
+use super::layout::{Layout, has_shape, size};
+use super::lookup::cube;
 
 pub fn recognise(picture: &Bitmap) -> Option<Layout> {
     let is_uniform = || picture.pixels().iter().all(|&pixel| pixel == picture.get(0, 0));

@@ -7,12 +7,12 @@ use std::path::Path;
 use glam::{DVec3, Vec4};
 use indexmap::IndexSet;
 
-use super::error::{Fault, Log, quoted};
-use super::mesh::words::Words;
-use super::mesh::{MAX_BYTES, MAX_TRIANGLES, Normals, Soup, check_count};
-use super::model::{Assembly, ModelOptions};
-use super::source::Source;
-use super::text::{Lines, decode, is_binary, utf16};
+use crate::formats::io::error::{Fault, Log, quoted};
+use crate::formats::io::input::Source;
+use crate::formats::io::text::{Lines, decode, is_binary, utf16};
+use crate::formats::io::words::Words;
+use crate::formats::mesh::{Assembly, ModelOptions};
+use crate::formats::mesh::{MAX_BYTES, MAX_TRIANGLES, Normals, Soup, check_count};
 
 /// 80 of any kind, and the count of triangles.
 const HEADER_BYTES: usize = 84;

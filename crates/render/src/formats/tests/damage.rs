@@ -8,8 +8,9 @@ use proptest::test_runner::RngSeed;
 use super::samples::manifest;
 use super::*;
 use crate::description::Description;
-use crate::formats::paths::resolve;
-use crate::formats::{ModelOptions, read_probe, read_text};
+use crate::formats::io::paths::resolve;
+use crate::formats::io::text::read_text;
+use crate::formats::{ModelOptions, read_probe};
 
 const WORDS: &[&str] = &[
     "\nv 0 1 0",

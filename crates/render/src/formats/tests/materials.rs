@@ -4,7 +4,7 @@ use glam::{vec2, vec3};
 use microflake_material::Channel;
 
 use super::*;
-use crate::formats::obj::{Map, Mtl};
+use crate::formats::obj::mtl::{Map, Mtl};
 
 /// A model with one triangle for each name, after the lines in `start`.
 fn read(folder: &Folder, start: &str, names: &[&str], with_materials: bool) -> (Model, Log) {

@@ -23,9 +23,9 @@ use microflake_material::Bitmap;
 use microflake_tracer::Mesh;
 use tempfile::TempDir;
 
-use super::error::FileError;
-use super::obj::{Model, read_obj};
-use super::{Encoding, Log, Meaning, Normals, read_picture, read_texture};
+use super::{Encoding, Log, Meaning, ModelOptions, Normals, read_picture, read_texture};
+use crate::formats::io::error::FileError;
+use crate::formats::obj::{Model, parse_model};
 
 fn sample(name: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/data/inputs").join(name)
@@ -50,6 +50,11 @@ impl Folder {
 fn picture(bytes: impl AsRef<[u8]>) -> Result<(Bitmap, Log), FileError> {
     let mut log = Log::default();
     read_picture(&Folder::new().write("picture", bytes), Encoding::Srgb, &mut log).map(|bitmap| (bitmap, log))
+}
+
+fn read_obj(path: &Path, normals: Normals, with_materials: bool, log: &mut Log) -> Result<Model, FileError> {
+    let options = ModelOptions { normals, with_materials, ..ModelOptions::default() };
+    parse_model(path, options, log).map_err(|fault| fault.in_file(path))
 }
 
 fn model(text: impl AsRef<[u8]>, normals: Normals) -> Result<(Model, Log), FileError> {

@@ -2,8 +2,8 @@
 
 use super::*;
 use crate::description::Description;
-use crate::formats::paths::resolve;
-use crate::formats::udim::resolve_tiles;
+use crate::formats::io::paths::resolve;
+use crate::formats::io::udim::resolve_tiles;
 use crate::formats::{ModelOptions, list_tiles, read_model};
 
 const COMPOSED: &str = "ch\u{ea}ne";
@@ -42,7 +42,7 @@ fn a_respelt_texture_is_shown_but_does_not_stand_for_its_model() {
 
 #[test]
 fn a_large_folder_is_listed_once_until_it_changes() {
-    use crate::formats::listing::Listing;
+    use crate::formats::io::listing::Listing;
     let folder = Folder::new();
     (0..40).for_each(|i| _ = folder.write(&format!("{i}.png"), ""));
     let root = folder.0.path();

@@ -1,8 +1,8 @@
 //! Encodings and paths.
 
 use super::*;
-use crate::formats::paths::resolve;
-use crate::formats::read_text;
+use crate::formats::io::paths::resolve;
+use crate::formats::io::text::read_text;
 
 #[test]
 fn encodings_and_line_ends_give_the_same_text() {

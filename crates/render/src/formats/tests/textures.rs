@@ -7,9 +7,9 @@ use microflake_material::{Channel, Picture, Point, Texels, Texture};
 
 use super::pictures::{encode, exr};
 use super::*;
+use crate::formats::io::udim::resolve_tiles;
 use crate::formats::list_tiles;
 use crate::formats::picture::decode_texels;
-use crate::formats::udim::resolve_tiles;
 
 fn texels(bytes: &[u8]) -> Result<Texels, FileError> {
     decode_texels(bytes, Path::new("embedded"), &mut Log::default())

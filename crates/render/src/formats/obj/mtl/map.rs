@@ -5,9 +5,9 @@ use std::path::{Path, PathBuf};
 use glam::Vec2;
 use microflake_material::Channel;
 
-use super::locate;
-use crate::formats::error::{Fault, quoted};
-use crate::formats::paths::is_respelt;
+use super::locate::locate;
+use crate::formats::io::error::{Fault, quoted};
+use crate::formats::io::paths::is_respelt;
 
 /// A picture, looked up at `uv * scale + offset`.
 #[derive(Clone, Debug, PartialEq)]

@@ -4,10 +4,11 @@ use std::path::Path;
 
 use glam::Vec3;
 
-use super::{Map, Writer};
-use crate::formats::error::Fault;
+use super::map::Map;
+use super::writer::Writer;
+use crate::formats::io::error::Fault;
+use crate::formats::io::text::decode;
 use crate::formats::obj::statements::{Statement, number};
-use crate::formats::text::decode;
 
 /// What an MTL file says of a material. Every value is finite.
 #[derive(Clone, Debug, Default, PartialEq)]

@@ -1,10 +1,6 @@
-//! Keeps a picture in no more memory than its values need. Nothing here changes a value.
+//! Pictures with interleaved channels, stored without the channels that say nothing.
 
-use exr::prelude::f16;
 use microflake_material::{Samples, Texels};
-use rayon::prelude::*;
-
-use super::raster::Raster;
 
 /// Each texel's channels together, row by row from the top left.
 pub struct Interleaved<T> {
@@ -40,24 +36,4 @@ impl<T: Copy + PartialEq> Interleaved<T> {
         }
         Texels::new(width, height, kept.len(), store(samples))
     }
-}
-
-/// In half precision, if that holds every value.
-pub fn floats(raster: Raster) -> Texels {
-    let Raster { width, height, texels, alpha, .. } = raster;
-    let channels = if alpha.is_empty() { 3 } else { 4 };
-    let with_alpha = |(&[red, green, blue], alpha): (&[f32; 3], f32)| [red, green, blue, alpha];
-    let samples = if alpha.is_empty() {
-        texels.into_flattened()
-    } else {
-        texels.iter().zip(alpha).flat_map(with_alpha).collect()
-    };
-    Interleaved { width, height, channels, samples }.into_texels(1.0, |samples| {
-        if samples.par_iter().all(|&value| f16::from_f32_const(value).to_f32_const() == value) {
-            // Without the sign of a negative zero.
-            Samples::Halves(samples.par_iter().map(|value| f16::from_f32_const(value.abs()).to_bits()).collect())
-        } else {
-            Samples::Floats(samples)
-        }
-    })
 }

@@ -1,4 +1,4 @@
-//! Finds a file from a path that was written on another machine.
+//! Parts of paths, and finding a file from a path that was written on another machine.
 
 use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
@@ -6,30 +6,29 @@ use std::path::{Path, PathBuf};
 use unicode_normalization::UnicodeNormalization;
 
 use super::listing::{Listing, fold};
-use super::udim::{is_tiled, resolve_tiles};
-use crate::description::Value;
 use crate::error::{Error, Result};
-
-/// The file, or the set of tiles, that a scene's path means.
-pub fn find(written: &Value) -> Result<PathBuf> {
-    let (folders, text) = (written.place.folders(), written.read::<String>()?);
-    let missing = || match text.contains(char::is_control) {
-        true => Error::new(
-            format!("the path {text:?} has a control character, from a backslash in double quotes"),
-            "in a Windows path use / for \\, or put the path in 'single quotes'",
-        ),
-        false => Error::new(
-            format!("{}: there is no such file", folders[0].join(&text).display()),
-            "check its spelling; a path in a scene file is relative to that file",
-        ),
-    };
-    let found =
-        |folder: &PathBuf| resolve(folder, &text).or_else(|| is_tiled(&text).then(|| resolve_tiles(folder, &text))?);
-    folders.iter().find_map(found).ok_or_else(|| missing().at(&written.place))
-}
 
 /// Longer than any path that a system accepts.
 const MAX_PATH_BYTES: usize = 4096;
+
+/// In lower case.
+pub fn extension(path: &Path) -> String {
+    path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
+}
+
+/// Whether the extension is that of a mesh format.
+pub fn is_model(path: &Path) -> bool {
+    matches!(&*extension(path), "obj" | "ply" | "stl" | "serialized" | "gltf" | "glb")
+}
+
+pub fn folder_of(file: &Path) -> &Path {
+    file.parent().unwrap_or(Path::new(""))
+}
+
+/// A path as a scene holds it.
+pub fn path_text(path: &Path) -> Result<&str> {
+    path.to_str().ok_or_else(|| Error::new(format!("{}: the name is not Unicode", path.display()), "rename it"))
+}
 
 /// Finds what `written` names, starting from `folder`.
 ///
@@ -71,7 +70,7 @@ fn descend(folder: &Path, names: &[&str]) -> Option<PathBuf> {
 }
 
 /// A path that the user typed, with its accents in the Unicode form that the disk has them in.
-pub(crate) fn respell(path: &Path) -> PathBuf {
+pub fn respell(path: &Path) -> PathBuf {
     let step = |folder: PathBuf, name: &OsStr| {
         let exact = folder.join(name);
         let Some(name) = name.to_str().filter(|name| !name.is_ascii() && !exact.exists()) else { return exact };

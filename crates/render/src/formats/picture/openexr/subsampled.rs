@@ -6,9 +6,9 @@ use exr::meta::attribute::{ChannelDescription, ChannelList, IntegerBounds, Sampl
 use exr::meta::header::Header;
 use exr::prelude::{Vec2, f16};
 
-use super::openexr::CONVERT;
-use super::raster::Raster;
-use crate::formats::error::Fault;
+use super::error::CONVERT;
+use crate::formats::io::error::Fault;
+use crate::formats::picture::raster::Raster;
 
 /// The samples of three channels, each at its own resolution.
 pub struct Planes<'a> {

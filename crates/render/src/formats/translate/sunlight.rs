@@ -31,14 +31,14 @@ pub fn irradiance(height: f64, turbidity: f64) -> DVec3 {
 }
 
 /// The same with the much denser haze of Preetham et al. (1999), and with no darkening towards the Sun's rim.
-pub(super) fn preetham_irradiance(height: f64, turbidity: f64) -> DVec3 {
+pub fn preetham_irradiance(height: f64, turbidity: f64) -> DVec3 {
     const MICROMETRES: DVec3 = DVec3::new(0.61, 0.55, 0.465);
     const MEAN_OF_THE_DISC: f64 = 0.82;
     through(MICROMETRES.powf(-1.3) * (0.04608 * turbidity - 0.04586), height) / MEAN_OF_THE_DISC
 }
 
 /// A time and a place on Earth.
-pub(super) struct Observer {
+pub struct Observer {
     pub year: f64,
     pub month: f64,
     pub day: f64,

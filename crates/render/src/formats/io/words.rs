@@ -1,7 +1,7 @@
 //! The words of a text that is held whole.
 
-use crate::formats::error::{Fault, quoted};
-use crate::formats::text::decode;
+use super::error::{Fault, quoted};
+use super::text::decode;
 
 /// The warning for a file that stops in a number that may have had more digits.
 pub const MAY_BE_CUT: &str = "the file stops in a number, with no line end, so it may be cut short; \

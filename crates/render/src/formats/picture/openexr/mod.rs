@@ -1,11 +1,13 @@
 //! OpenEXR: chooses the colour channels and decodes their blocks straight into the display window.
 
+mod error;
+mod subsampled;
+
 use std::collections::HashMap;
-use std::io::{BufReader, ErrorKind, Read, Seek};
+use std::io::{BufReader, Read, Seek};
 
 use exr::block::UncompressedBlock;
 use exr::block::chunk::Chunk;
-use exr::error::Error;
 use exr::io::PeekRead;
 use exr::meta::MetaData;
 use exr::meta::attribute::SampleType;
@@ -14,18 +16,18 @@ use exr::prelude::{Vec2, f16};
 use glam::{Vec3, dvec2};
 use rayon::prelude::*;
 
-use super::Input;
 use super::colour::{REC_709, luminance_weights, to_rec709};
 use super::decoded::{Decoded, Pixels};
+use super::input::Input;
 use super::raster::{Raster, check_size};
 use super::space::ColourSpace;
-use super::subsampled::Planes;
-use crate::formats::error::{Fault, quoted};
+use crate::formats::io::error::{Fault, quoted};
+use error::CONVERT;
+use subsampled::Planes;
 
 const MAX_BLOCK_BYTES: usize = 1 << 30;
 /// How much is decompressed in parallel before it is copied into place.
 const BATCH_BYTES: usize = 32 << 20;
-pub const CONVERT: &str = "save it again as RGB with ZIP compression: `oiiotool in.exr --compression zip -o out.exr`";
 
 pub fn read(source: Input, needs_alpha: bool) -> Result<Decoded, Fault> {
     let mut reader = BufReader::with_capacity(1 << 16, source.file);
@@ -222,23 +224,5 @@ fn copy_block(block: &UncompressedBlock, header: &Header, channels: [usize; 3], 
 fn copy_line<const N: usize>(bytes: &[u8], row: &mut [[f32; 3]], channel: usize, value: impl Fn([u8; N]) -> f32) {
     for (texel, &sample) in row.iter_mut().zip(bytes.as_chunks().0) {
         texel[channel] = value(sample);
-    }
-}
-
-impl From<Error> for Fault {
-    fn from(error: Error) -> Self {
-        match error {
-            Error::NotSupported(what) if what.contains("ht j2k") => {
-                Self::new("OpenEXR's HTJ2K compression is not supported", CONVERT)
-            }
-            // The crate drops an attribute whose value it does not know.
-            Error::Invalid(what) if what.contains("compression attribute") => {
-                Self::new("its compression is not known; ZSTD, LJ2K and any later ones are not supported", CONVERT)
-            }
-            Error::NotSupported(what) => Self::new(format!("this kind of OpenEXR cannot be decoded: {what}"), CONVERT),
-            Error::Invalid(what) if what.contains("missing bytes") => Self::cut_short(),
-            Error::Io(error) if error.kind() == ErrorKind::UnexpectedEof => Self::cut_short(),
-            _ => Self::damaged(error),
-        }
     }
 }

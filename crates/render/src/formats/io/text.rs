@@ -8,7 +8,7 @@ use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 
 use super::error::{Fault, FileError};
-use super::source::{Source, check_length, impostor, is_markup};
+use super::input::{Source, check_length, impostor, is_markup};
 
 const MAX_LINE_BYTES: usize = 16 << 20;
 const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
@@ -19,18 +19,18 @@ pub fn read_text(path: &Path, limit_bytes: u64) -> Result<String, FileError> {
 }
 
 /// The same for a file that is meant to be XML.
-pub(super) fn read_markup(path: &Path, limit_bytes: u64) -> Result<String, FileError> {
+pub fn read_markup(path: &Path, limit_bytes: u64) -> Result<String, FileError> {
     let impostor = |head: &[u8]| impostor(head).filter(|_| !is_markup(head));
     Lines::open_unless(path, limit_bytes, impostor).and_then(Lines::join).map_err(|fault| fault.in_file(path))
 }
 
 /// UTF-8 if it can be, or else Windows-1252, which includes Latin-1.
-pub(super) fn decode(bytes: &[u8]) -> Cow<'_, str> {
+pub fn decode(bytes: &[u8]) -> Cow<'_, str> {
     str::from_utf8(bytes).map_or_else(|_| WINDOWS_1252.decode_without_bom_handling(bytes).0, Cow::Borrowed)
 }
 
 /// The lines of a text file, as bytes for [`decode`].
-pub(super) struct Lines {
+pub struct Lines {
     reader: BufReader<Box<dyn Read>>,
     /// The number of the latest line, from 1.
     pub number: usize,
@@ -110,7 +110,7 @@ impl Lines {
 }
 
 /// Without a mark, UTF-16 shows in the zero half of each ASCII character.
-pub(super) fn utf16(head: &[u8]) -> Option<&'static Encoding> {
+pub fn utf16(head: &[u8]) -> Option<&'static Encoding> {
     let mostly_zero = |half: usize| {
         4 * head.chunks_exact(2).filter(|unit| unit[half] == 0 && unit[1 - half] != 0).count() > head.len()
     };
@@ -124,7 +124,7 @@ pub(super) fn utf16(head: &[u8]) -> Option<&'static Encoding> {
 }
 
 /// Zeros after the text are only padding.
-pub(super) fn is_binary(head: &[u8]) -> bool {
+pub fn is_binary(head: &[u8]) -> bool {
     let text = head.iter().rposition(|&byte| byte != 0).map_or(head, |last| &head[..last]);
     text.contains(&0)
 }

@@ -5,17 +5,16 @@ use std::path::Path;
 use glam::Vec3;
 use microflake_material::Channel;
 
-use super::mtl::Writer;
-use super::{Map, Mtl};
+use super::mtl::{Map, Mtl, Writer};
 use crate::description::{Table, Value};
-use crate::formats::error::quoted;
-use crate::formats::{Log, SurfaceDescription};
+use crate::formats::io::error::{Log, quoted};
+use crate::formats::mesh::SurfaceDescription;
 
 const DEFAULT_ALBEDO: f32 = 0.8;
 const DEFAULT_IOR: f32 = 1.5;
 
 /// `obj` is the model's path, for warnings.
-pub fn finish(mtl: &Mtl, obj: &Path, log: &mut Log) -> SurfaceDescription {
+pub fn describe(mtl: &Mtl, obj: &Path, log: &mut Log) -> SurfaceDescription {
     // Stored renders have these maps in their fingerprint, in this order, and no others.
     let listed = [&mtl.diffuse_map, &mtl.specular_map, &mtl.roughness_map].into_iter().flatten();
     log.read.extend(listed.filter(|map| !map.is_respelt).map(|map| map.path.clone()).filter(|path| path.is_file()));

@@ -45,7 +45,7 @@ pub struct Log {
 }
 
 impl Log {
-    pub(super) fn warn(&mut self, path: &Path, line: Option<usize>, message: impl Display) {
+    pub fn warn(&mut self, path: &Path, line: Option<usize>, message: impl Display) {
         let line = line.map(|line| format!(":{line}")).unwrap_or_default();
         self.warnings.push(format!("{}{line}: {message}", path.display()));
     }
@@ -53,7 +53,7 @@ impl Log {
 
 /// A [`FileError`] that does not know its file yet.
 #[derive(Debug)]
-pub(super) struct Fault {
+pub struct Fault {
     line: Option<usize>,
     problem: String,
     remedy: String,
@@ -92,7 +92,7 @@ impl From<io::Error> for Fault {
 }
 
 /// A file's own text, short and safe enough to print in a terminal.
-pub(super) fn quoted(text: &str) -> String {
+pub fn quoted(text: &str) -> String {
     const LONGEST: usize = 120;
     let shown: String = text.chars().take(LONGEST).map(|c| if c.is_control() { '\u{fffd}' } else { c }).collect();
     format!("`{shown}{}`", if text.chars().nth(LONGEST).is_some() { "…" } else { "" })

@@ -7,10 +7,10 @@ use std::path::Path;
 use super::error::Fault;
 
 /// How much of a file tells what it is.
-pub(super) const HEAD_BYTES: u64 = 1024;
+pub const HEAD_BYTES: u64 = 1024;
 
 /// An ordinary file, open at its start.
-pub(super) struct Source<F = File> {
+pub struct Source<F = File> {
     pub file: F,
     pub length: u64,
     pub head: Vec<u8>,
@@ -52,7 +52,7 @@ impl<F: Read> Source<F> {
     }
 }
 
-pub(super) fn check_length(length: u64, limit_bytes: u64) -> Result<(), Fault> {
+pub fn check_length(length: u64, limit_bytes: u64) -> Result<(), Fault> {
     if length > limit_bytes {
         let problem = format!("the file has {length} bytes, and the limit is {limit_bytes}");
         return Err(Fault::new(problem, "check that it is the right file, or split it"));
@@ -60,7 +60,7 @@ pub(super) fn check_length(length: u64, limit_bytes: u64) -> Result<(), Fault> {
     Ok(())
 }
 
-pub(super) fn empty() -> Fault {
+pub fn empty() -> Fault {
     Fault::new("the file is empty", "download, copy or export it again")
 }
 
@@ -70,12 +70,12 @@ fn starts_with_any(head: &[u8], prefixes: &[&str]) -> bool {
 }
 
 /// Whether it starts as XML may, and not as only a web page does.
-pub(super) fn is_markup(head: &[u8]) -> bool {
+pub fn is_markup(head: &[u8]) -> bool {
     starts_with_any(head, &["<!--", "<?xml", "<!doctype"]) && !starts_with_any(head, &["<!doctype html"])
 }
 
 /// Recognises what a download leaves in place of the real file.
-pub(super) fn impostor(head: &[u8]) -> Option<Fault> {
+pub fn impostor(head: &[u8]) -> Option<Fault> {
     let starts = |prefixes: &[&str]| starts_with_any(head, prefixes);
     let archives: [&[u8]; 6] =
         [b"PK\x03\x04", b"\x1f\x8b", b"7z\xbc\xaf", b"Rar!\x1a", b"\xfd7zXZ", b"\x28\xb5\x2f\xfd"];

@@ -31,12 +31,12 @@ const XYZ_TO_RGB: DMat3 = DMat3::from_cols_array_2d(&[
 ]);
 
 /// The colour of a light. A spectrum of 1 has a luminance of 1, and is a little pink.
-pub(super) fn of_light(spectrum: &dyn Fn(f64) -> f64) -> DVec3 {
+pub fn of_light(spectrum: &dyn Fn(f64) -> f64) -> DVec3 {
     integrate(spectrum, |_| 1.0)
 }
 
 /// The colour of a surface in daylight. A spectrum of 1 is white.
-pub(super) fn of_surface(spectrum: &dyn Fn(f64) -> f64) -> DVec3 {
+pub fn of_surface(spectrum: &dyn Fn(f64) -> f64) -> DVec3 {
     integrate(spectrum, |cie| cie.w) / integrate(&|_| 1.0, |cie| cie.w)
 }
 
@@ -52,7 +52,7 @@ fn integrate(spectrum: &dyn Fn(f64) -> f64, illuminant: fn(DVec4) -> f64) -> DVe
 }
 
 /// Linear between pairs of a wavelength and a value, which are in order, and zero beyond them.
-pub(super) fn interpolate(samples: &[[f64; 2]], wavelength: f64) -> f64 {
+pub fn interpolate(samples: &[[f64; 2]], wavelength: f64) -> f64 {
     let next = samples.partition_point(|sample| sample[0] <= wavelength);
     match samples.get(next.saturating_sub(1)..=next) {
         Some(&[[start, from], [end, to]]) => from + (to - from) * (wavelength - start) / (end - start),
@@ -61,6 +61,6 @@ pub(super) fn interpolate(samples: &[[f64; 2]], wavelength: f64) -> f64 {
 }
 
 /// Planck's law, in watts per square metre, steradian and nanometre.
-pub(super) fn blackbody(kelvin: f64, wavelength: f64) -> f64 {
+pub fn blackbody(kelvin: f64, wavelength: f64) -> f64 {
     1.191043e20 / (wavelength.powi(5) * (1.438777e7 / (wavelength * kelvin)).exp_m1())
 }

@@ -5,9 +5,10 @@ use std::f32::consts::{PI, TAU};
 use glam::{DVec3, Vec2, Vec3, vec2};
 use microflake_tracer::Mesh;
 
-use super::mesh::Flips;
-use super::mesh::polygon::normal;
-use super::model::{Assembly, ModelOptions};
+use super::assembly::Assembly;
+use super::options::{Flips, ModelOptions};
+use super::polygon::Triangulator;
+use super::weld::Vertex;
 
 /// Round a disk or a cylinder. The outline is then within 0.008% of the radius.
 const SEGMENTS: u32 = 256;
@@ -27,16 +28,11 @@ pub enum Primitive {
     PolarDisk,
 }
 
-struct Vertex {
-    position: Vec3,
-    normal: Option<Vec3>,
-    uv: Vec2,
-}
-
 impl Primitive {
     pub fn assemble(self, flips: Flips) -> Assembly {
         let mut mesh = Mesh::default();
-        let flat = |position, uv| Vertex { position, normal: None, uv };
+        let flat = |position, uv| Vertex { position, normal: None, uv: Some(uv), colour: None };
+        let smooth = |position, normal, uv| Vertex { normal: Some(normal), ..flat(position, uv) };
         match self {
             Self::Square => add_grid(&mut mesh, [1, 1], &|uv| flat(uv.extend(0.0), uv)),
             Self::Cube => {
@@ -46,13 +42,11 @@ impl Primitive {
             }
             Self::Sphere => add_grid(&mut mesh, [MERIDIANS, MERIDIANS / 2], &|uv| {
                 let position = ring(uv.x) * (PI * uv.y.min(1.0 - uv.y)).sin() - Vec3::Y * (PI * uv.y).cos();
-                Vertex { position, normal: Some(position), uv }
+                smooth(position, position, uv)
             }),
-            Self::Cylinder => add_grid(&mut mesh, [SEGMENTS, 1], &|uv| Vertex {
-                position: ring(uv.x).with_y(2.0 * uv.y - 1.0),
-                normal: Some(ring(uv.x)),
-                uv,
-            }),
+            Self::Cylinder => {
+                add_grid(&mut mesh, [SEGMENTS, 1], &|uv| smooth(ring(uv.x).with_y(2.0 * uv.y - 1.0), ring(uv.x), uv))
+            }
             Self::Disk => add_grid(&mut mesh, [1, SEGMENTS], &|at| {
                 let position = ring(at.y) * at.x;
                 flat(position, vec2(position.x, -position.z) / 2.0 + 0.5)
@@ -70,7 +64,7 @@ impl Primitive {
 
 /// The corner and the two edges of each face. The coordinates run as they do in Mitsuba.
 pub fn cube_faces() -> [[Vec3; 3]; 6] {
-    let (x, y, z) = (Vec3::X, Vec3::Y, Vec3::Z);
+    let [x, y, z] = Vec3::AXES;
     [[-y, z], [y, -x], [x, y], [z, y], [-x, y], [-z, -y]].map(|[out, right]| {
         let up = out.cross(right);
         [out - right - up, 2.0 * right, 2.0 * up]
@@ -86,17 +80,18 @@ fn ring(turns: f32) -> Vec3 {
 /// Covers the unit square with cells, and leaves out the triangles that collapse at a pole.
 fn add_grid(mesh: &mut Mesh, [columns, rows]: [u32; 2], vertex: &dyn Fn(Vec2) -> Vertex) {
     let first = mesh.positions.len() as u32;
-    let cells = |columns: u32, rows: u32| (0..rows).flat_map(move |row| (0..columns).map(move |column| [column, row]));
-    for [column, row] in cells(columns + 1, rows + 1) {
-        let Vertex { position, normal, uv } = vertex(vec2(column as f32 / columns as f32, row as f32 / rows as f32));
-        mesh.positions.push(position);
-        mesh.normals.extend(normal);
-        mesh.uvs.push(uv);
+    for row in 0..=rows {
+        for column in 0..=columns {
+            vertex(vec2(column as f32 / columns as f32, row as f32 / rows as f32)).add_to(mesh);
+        }
     }
-    for [column, row] in cells(columns, rows) {
-        let low = first + row * (columns + 1) + column;
-        let high = low + columns + 1;
-        let halves = [[low, low + 1, high + 1], [low, high + 1, high]];
-        mesh.triangles.extend(halves.into_iter().filter(|half| normal(&mesh.positions, half) != DVec3::ZERO));
+    let mut triangulator = Triangulator::default();
+    for row in 0..rows {
+        for column in 0..columns {
+            let low = first + row * (columns + 1) + column;
+            let high = low + columns + 1;
+            triangulator.add_polygon(mesh, &[low, low + 1, high + 1], None);
+            triangulator.add_polygon(mesh, &[low, high + 1, high], None);
+        }
     }
 }

@@ -9,12 +9,12 @@ use super::material::colour;
 use super::nodes::{Placed, Tree};
 use crate::description::{Description, Table, Value};
 use crate::error::Result;
-use crate::formats::Log;
+use crate::formats::io::error::Log;
 
 /// Of the picture, in pixels, if the camera states its shape.
 const LONGER_SIDE: f64 = 768.0;
 
-pub fn set(document: &Document, description: &mut Description) -> Result<()> {
+pub fn add_camera_and_lights(document: &Document, description: &mut Description) -> Result<()> {
     let (tree, mut log) = (Tree::read(document)?, Log::default());
     // A branch that is scaled to nothing is hidden.
     let oriented = || tree.placed.iter().filter(|placed| forward(placed) != DVec3::ZERO);

@@ -6,10 +6,9 @@ use std::io::Read;
 use std::path::Path;
 
 use super::error::{Fault, FileError};
-use super::model::is_model;
-use super::scene::extension;
+use super::input::{Source, impostor};
+use super::paths::{extension, is_model};
 use super::signature::{Format, Kind};
-use super::source::{Source, impostor};
 use super::text::is_binary;
 
 /// Enough to get past a licence in comments.

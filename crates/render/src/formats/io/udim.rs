@@ -5,7 +5,7 @@ use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
 use super::listing::{Listing, fold};
-use super::paths::resolve;
+use super::paths::{folder_of, resolve};
 
 const TOKENS: [&str; 2] = ["<udim>", "<uvtile>"];
 
@@ -29,7 +29,7 @@ pub fn resolve_tiles(folder: &Path, written: &str) -> Option<PathBuf> {
 pub fn list_tiles(pattern: &Path) -> BTreeMap<u32, PathBuf> {
     let name = fold(&pattern.file_name().unwrap_or_default().to_string_lossy());
     let Some((before, after)) = TOKENS.iter().find_map(|token| name.split_once(token)) else { return BTreeMap::new() };
-    let folder = pattern.parent().unwrap_or(Path::new(""));
+    let folder = folder_of(pattern);
     let listing = Listing::of(folder);
     let tile = |(rest, name): (&str, &OsString)| Some((name.clone(), number(rest.strip_suffix(after)?)?));
     let mut tiles: Vec<_> = listing.starting_with(before).filter_map(tile).collect();
