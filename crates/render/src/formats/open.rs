@@ -2,8 +2,8 @@
 
 use std::path::Path;
 
-use super::io::error::{Fault, Log};
-use super::io::misnamed::{self, Role};
+use super::io::error::{FileError, Log};
+use super::io::misnamed::{self, OpenedAs};
 use super::io::paths::{extension, is_model, respell};
 use super::mesh::{Assembly, ModelOptions};
 use super::translate::preview::preview;
@@ -35,7 +35,7 @@ fn read_scene(path: &Path, parameters: &[(&str, &str)]) -> Result<Description> {
         _ if is_model(path) => preview(path),
         _ => toml::read(path),
     };
-    scene.map_err(|error| misnamed::explain(path, Role::Scene).map_or(error, Error::from))
+    scene.map_err(|error| misnamed::explain(path, OpenedAs::Scene).map_or(error, Error::from))
 }
 
 /// `log.read` gets the files whose contents stand for the model in a fingerprint.
@@ -45,7 +45,7 @@ pub fn read_model(path: &Path, options: ModelOptions, log: &mut Log) -> Result<A
         let problem = format!("{}: only a .serialized file has numbered shapes", path.display());
         return Err(Error::new(problem, "remove `shape_index`"));
     }
-    let in_file = |fault: Fault| Error::from(fault.in_file(path));
+    let in_file = |error: FileError| Error::from(error.in_file(path));
     let assembly = match &*format {
         "gltf" | "glb" => gltf::read_model(path, options, log),
         "ply" => ply::read(path, options, log).map_err(in_file),
@@ -53,7 +53,7 @@ pub fn read_model(path: &Path, options: ModelOptions, log: &mut Log) -> Result<A
         "serialized" => serialized::read(path, options, log).map_err(in_file),
         _ => obj::read(path, options, log).map_err(in_file),
     };
-    let mut assembly = assembly.map_err(|error| misnamed::explain(path, Role::Mesh).map_or(error, Error::from))?;
+    let mut assembly = assembly.map_err(|error| misnamed::explain(path, OpenedAs::Mesh).map_or(error, Error::from))?;
     assembly.orient(options);
     Ok(assembly)
 }

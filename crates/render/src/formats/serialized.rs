@@ -7,8 +7,8 @@ use std::path::Path;
 use glam::{DVec2, DVec3};
 use miniz_oxide::inflate::{TINFLStatus, decompress_to_vec_zlib_with_limit};
 
-use crate::formats::io::error::{Fault, Log};
-use crate::formats::io::input::Source;
+use crate::formats::io::error::{FileError, Log};
+use crate::formats::io::input::InputFile;
 use crate::formats::mesh::{Assembly, ModelOptions};
 use crate::formats::mesh::{MAX_BYTES, MAX_TRIANGLES, MAX_VERTICES, Soup, check_count};
 
@@ -21,28 +21,28 @@ const IS_DOUBLE: u64 = 0x2000;
 const HEADER_BYTES: usize = 4096;
 const MAX_SHAPE_BYTES: u64 = 4 << 30;
 
-pub(super) fn read(path: &Path, options: ModelOptions, log: &mut Log) -> Result<Assembly, Fault> {
+pub(super) fn read(path: &Path, options: ModelOptions, log: &mut Log) -> Result<Assembly, FileError> {
     log.read.push(path.to_owned());
-    let mut source = Source::open_checked(path, MAX_BYTES)?;
-    let spans = spans(&mut source)?;
+    let mut input = InputFile::open_checked(path, MAX_BYTES)?;
+    let spans = spans(&mut input)?;
     let chosen = match options.shape_index {
         None => &spans[..],
         Some(index) => spans.get(index as usize).map(std::slice::from_ref).ok_or_else(|| {
-            Fault::new(format!("there is no shape {index}"), format!("give an index from 0 to {}", spans.len() - 1))
+            FileError::new(format!("there is no shape {index}"), format!("give an index from 0 to {}", spans.len() - 1))
         })?,
     };
     let mut assembly = Assembly::default();
     for span in chosen {
-        let soup = read_shape(&read_span(&mut source, span.clone())?)?;
+        let soup = read_shape(&read_span(&mut input, span.clone())?)?;
         assembly.parts.extend(soup.assemble(options.normals, path, log)?.parts);
     }
     Ok(assembly)
 }
 
-fn version(bytes: &[u8]) -> Result<u8, Fault> {
+fn version(bytes: &[u8]) -> Result<u8, FileError> {
     match bytes {
         [0x1c, 0x04, version @ (3 | 4), 0, ..] => Ok(*version),
-        _ => Err(Fault::new("this is no serialized mesh of version 3 or 4", "export it again, or as PLY")),
+        _ => Err(FileError::new("this is no serialized mesh of version 3 or 4", "export it again, or as PLY")),
     }
 }
 
@@ -50,21 +50,21 @@ fn little_endian(bytes: &[u8]) -> u64 {
     bytes.iter().rev().fold(0, |number, &byte| number << 8 | u64::from(byte))
 }
 
-fn read_span(source: &mut Source, span: Range<u64>) -> Result<Vec<u8>, Fault> {
+fn read_span(input: &mut InputFile, span: Range<u64>) -> Result<Vec<u8>, FileError> {
     let mut bytes = vec![0; (span.end - span.start) as usize];
-    source.file.seek(SeekFrom::Start(span.start))?;
-    source.file.read_exact(&mut bytes)?;
+    input.file.seek(SeekFrom::Start(span.start))?;
+    input.file.read_exact(&mut bytes)?;
     Ok(bytes)
 }
 
 /// Where each shape lies. There is at least one.
-fn spans(source: &mut Source) -> Result<Vec<Range<u64>>, Fault> {
-    let width = if version(&source.head)? == 4 { 8 } else { 4 };
-    let lost = || Fault::new("the file is cut short, or its list of shapes is damaged", "copy or export it again");
-    let list_end = source.length - 4;
-    let count = little_endian(&read_span(source, list_end..source.length)?);
+fn spans(input: &mut InputFile) -> Result<Vec<Range<u64>>, FileError> {
+    let width = if version(&input.head)? == 4 { 8 } else { 4 };
+    let lost = || FileError::new("the file is cut short, or its list of shapes is damaged", "copy or export it again");
+    let list_end = input.length - 4;
+    let count = little_endian(&read_span(input, list_end..input.length)?);
     let list_start = list_end.checked_sub(count * width).ok_or_else(lost)?;
-    let list = read_span(source, list_start..list_end)?;
+    let list = read_span(input, list_start..list_end)?;
     let offsets: Vec<u64> = list.chunks(width as usize).map(little_endian).chain([list_start]).collect();
     if count == 0 || offsets[0] != 0 || !offsets.is_sorted_by(|a, b| a < b) {
         return Err(lost());
@@ -73,19 +73,19 @@ fn spans(source: &mut Source) -> Result<Vec<Range<u64>>, Fault> {
 }
 
 /// The start of a stream. Memory is taken only as data comes.
-fn inflate(stream: &[u8], limit: usize) -> Result<Vec<u8>, Fault> {
+fn inflate(stream: &[u8], limit: usize) -> Result<Vec<u8>, FileError> {
     match decompress_to_vec_zlib_with_limit(stream, limit) {
         Ok(bytes) => Ok(bytes),
         Err(error) if error.status == TINFLStatus::HasMoreOutput => Ok(error.output),
-        Err(_) => Err(Fault::damaged("a shape cannot be decompressed")),
+        Err(_) => Err(FileError::damaged("a shape cannot be decompressed")),
     }
 }
 
-fn take<'a>(bytes: &mut &'a [u8], count: usize) -> Result<&'a [u8], Fault> {
-    bytes.split_off(..count).ok_or_else(|| Fault::damaged("a shape holds less than it declares"))
+fn take<'a>(bytes: &mut &'a [u8], count: usize) -> Result<&'a [u8], FileError> {
+    bytes.split_off(..count).ok_or_else(|| FileError::damaged("a shape holds less than it declares"))
 }
 
-fn read_shape(bytes: &[u8]) -> Result<Soup, Fault> {
+fn read_shape(bytes: &[u8]) -> Result<Soup, FileError> {
     let has_name = version(bytes)? == 4;
     let start = inflate(&bytes[4..], HEADER_BYTES)?;
     let mut rest = &start[..];
@@ -100,7 +100,7 @@ fn read_shape(bytes: &[u8]) -> Result<Soup, Fault> {
     let numbers = [3, numbers_of(HAS_NORMALS, 3), numbers_of(HAS_UVS, 2), numbers_of(HAS_COLOURS, 3)];
     let length = vertices as u64 * (width * numbers.iter().sum::<usize>()) as u64 + 12 * triangles as u64;
     if length > MAX_SHAPE_BYTES {
-        return Err(Fault::new("a shape unpacks to more than the limit of 4 GiB", "split or simplify the mesh"));
+        return Err(FileError::new("a shape unpacks to more than the limit of 4 GiB", "split or simplify the mesh"));
     }
     // One more, so that a sound stream reaches its checksum.
     let data = inflate(&bytes[4..], header_length + length as usize + 1)?;

@@ -11,7 +11,7 @@ use super::json::Json;
 use crate::error::Result;
 
 #[derive(Clone, Copy, PartialEq)]
-enum Component {
+enum ComponentType {
     I8,
     U8,
     I16,
@@ -20,9 +20,9 @@ enum Component {
     F32,
 }
 
-impl Component {
+impl ComponentType {
     fn of(owner: Json) -> Result<Self> {
-        Ok(match owner.need("componentType")?.whole()? {
+        Ok(match owner.require("componentType")?.integer()? {
             5120 => Self::I8,
             5121 => Self::U8,
             5122 => Self::I16,
@@ -65,18 +65,18 @@ impl Component {
 }
 
 #[derive(Clone, Copy)]
-pub struct Layout {
-    component: Component,
+pub struct ElementLayout {
+    component: ComponentType,
     /// The number of components in an element.
     pub width: usize,
     /// The stored value that stands for 1, if they are normalised.
     pub unit: Option<f64>,
 }
 
-impl Layout {
+impl ElementLayout {
     pub fn of(accessor: Json) -> Result<Self> {
-        let component = Component::of(accessor)?;
-        let width = match accessor.need("type")?.text("")? {
+        let component = ComponentType::of(accessor)?;
+        let width = match accessor.require("type")?.text("")? {
             "SCALAR" => 1,
             "VEC2" => 2,
             "VEC3" => 3,
@@ -84,33 +84,33 @@ impl Layout {
             "MAT4" => 16,
             _ => return Err(accessor.get("type").unknown()),
         };
-        let is_normalised = accessor.get("normalized").flag(false)? && component != Component::F32;
+        let is_normalised = accessor.get("normalized").flag(false)? && component != ComponentType::F32;
         Ok(Self { component, width, unit: is_normalised.then(|| component.largest()) })
     }
 
     /// What a stored value stands for.
-    pub fn meaning(&self, stored: f64) -> f64 {
+    pub fn dequantise(&self, stored: f64) -> f64 {
         self.unit.map_or(stored, |unit| (stored / unit).max(-1.0))
     }
 }
 
 /// Elements that are known to lie within their bytes.
-struct Elements {
+struct StridedBytes {
     bytes: Bytes,
     start: usize,
     stride: usize,
 }
 
-impl Elements {
+impl StridedBytes {
     /// `owner` has the `bufferView` and the `byteOffset`.
     fn read(owner: Json, count: usize, size: usize) -> Result<Self> {
-        let view = owner.need("bufferView")?.follow("bufferViews")?;
-        let stride = match view.get("byteStride").whole()? {
+        let view = owner.require("bufferView")?.follow("bufferViews")?;
+        let stride = match view.get("byteStride").integer()? {
             0 => size,
             stride if stride >= size => stride,
             _ => return Err(view.get("byteStride").invalid(format!("it is less than an element's {size} bytes"))),
         };
-        let (bytes, start) = (shared_view(view)?, owner.get("byteOffset").whole()?);
+        let (bytes, start) = (shared_view(view)?, owner.get("byteOffset").integer()?);
         if count > 0 && (count - 1).saturating_mul(stride).saturating_add(start + size) > bytes.len() {
             let problem = format!("its {count} elements run past the end of its view, which has {} bytes", bytes.len());
             return Err(owner.invalid(problem));
@@ -126,28 +126,28 @@ impl Elements {
 struct Sparse {
     /// From an element's index to that of the value which replaces it.
     replaced: HashMap<usize, usize>,
-    values: Elements,
+    values: StridedBytes,
 }
 
 impl Sparse {
     fn read(sparse: Json, elements: usize, size: usize) -> Result<Self> {
-        let (count, indices) = (sparse.need("count")?.whole()?, sparse.need("indices")?);
-        let component = Component::of(indices)?;
-        let stored = Elements::read(indices, count, component.size())?;
-        sparse.document.spend(count, 2 * size_of::<[usize; 2]>())?;
+        let (count, indices) = (sparse.require("count")?.integer()?, sparse.require("indices")?);
+        let component = ComponentType::of(indices)?;
+        let stored = StridedBytes::read(indices, count, component.size())?;
+        sparse.document.reserve(count, 2 * size_of::<[usize; 2]>())?;
         let replaced: HashMap<_, _> = (0..count).map(|own| (component.read(stored.get(own)) as usize, own)).collect();
         if let Some(index) = replaced.keys().max().filter(|last| **last >= elements) {
             return Err(indices.invalid(format!("the index {index} is out of range, as there are {elements} elements")));
         }
-        Ok(Self { replaced, values: Elements::read(sparse.need("values")?, count, size)? })
+        Ok(Self { replaced, values: StridedBytes::read(sparse.require("values")?, count, size)? })
     }
 }
 
 pub struct Accessor {
     pub count: usize,
-    pub layout: Layout,
+    pub layout: ElementLayout,
     /// Without them, all are zero.
-    dense: Option<Elements>,
+    dense: Option<StridedBytes>,
     sparse: Option<Sparse>,
 }
 
@@ -155,9 +155,10 @@ impl Accessor {
     /// The accessor with this `index`, whose elements must have one of the `widths`.
     pub fn read(index: Json, widths: &[usize]) -> Result<Self> {
         let accessor = Self::described(index, widths)?;
-        let (layout, count) = (Layout::of(accessor)?, accessor.need("count")?.whole()?);
+        let (layout, count) = (ElementLayout::of(accessor)?, accessor.require("count")?.integer()?);
         let size = layout.width * layout.component.size();
-        let dense = accessor.get("bufferView").present().map(|_| Elements::read(accessor, count, size)).transpose()?;
+        let dense =
+            accessor.get("bufferView").present().map(|_| StridedBytes::read(accessor, count, size)).transpose()?;
         let sparse = accessor.get("sparse").present().map(|sparse| Sparse::read(sparse, count, size)).transpose()?;
         Ok(Self { count, layout, dense, sparse })
     }
@@ -165,7 +166,7 @@ impl Accessor {
     /// Its JSON alone.
     pub fn described<'a>(index: Json<'a>, widths: &[usize]) -> Result<Json<'a>> {
         let accessor = index.follow("accessors")?;
-        match Layout::of(accessor)?.width {
+        match ElementLayout::of(accessor)?.width {
             width if widths.contains(&width) => Ok(accessor),
             width => Err(index.invalid(format!("its accessor has {width} components, in place of {}", widths[0]))),
         }
@@ -173,8 +174,8 @@ impl Accessor {
 
     pub fn from_floats(values: &[f32], width: usize, unit: Option<f64>) -> Self {
         let bytes = Arc::new(values.iter().flat_map(|value| value.to_le_bytes()).collect());
-        let dense = Some(Elements { bytes, start: 0, stride: width * size_of::<f32>() });
-        let layout = Layout { component: Component::F32, width, unit };
+        let dense = Some(StridedBytes { bytes, start: 0, stride: width * size_of::<f32>() });
+        let layout = ElementLayout { component: ComponentType::F32, width, unit };
         Self { count: values.len() / width, layout, dense, sparse: None }
     }
 
@@ -184,15 +185,16 @@ impl Accessor {
     }
 
     pub fn holds_indices(&self) -> bool {
-        matches!(self.layout.component, Component::U8 | Component::U16 | Component::U32) && self.layout.unit.is_none()
+        matches!(self.layout.component, ComponentType::U8 | ComponentType::U16 | ComponentType::U32)
+            && self.layout.unit.is_none()
     }
 
     /// The element at an `index` below the count, with zeros for the components that it lacks.
     pub fn get<const N: usize>(&self, index: usize) -> [f64; N] {
         let replacement = self.sparse.as_ref().and_then(|own| Some(own.values.get(*own.replaced.get(&index)?)));
         let Some(bytes) = replacement.or_else(|| Some(self.dense.as_ref()?.get(index))) else { return [0.0; N] };
-        let Layout { component, width, .. } = self.layout;
-        let read = |own: usize| self.layout.meaning(component.read(&bytes[own * component.size()..]));
+        let ElementLayout { component, width, .. } = self.layout;
+        let read = |own: usize| self.layout.dequantise(component.read(&bytes[own * component.size()..]));
         std::array::from_fn(|own| if own < width { read(own) } else { 0.0 })
     }
 

@@ -10,10 +10,10 @@ use rayon::prelude::*;
 use super::document::Document;
 use super::extensions::warn_of_unsupported;
 use super::json::Json;
-use super::material::Materials;
-use super::nodes::Tree;
+use super::material::MaterialList;
+use super::nodes::NodeHierarchy;
 use super::outline;
-use super::primitive::{Primitive, Topology};
+use super::primitive::{MeshPrimitive, Topology};
 use super::skin::Skin;
 use crate::error::Result;
 use crate::formats::io::error::Log;
@@ -27,124 +27,127 @@ const TRIANGLE_BYTES: usize = 128;
 
 /// Nodes that agree in this share their meshes.
 #[derive(PartialEq, Eq, Hash)]
-struct Pose {
+struct MeshPose {
     mesh: usize,
     skin: Option<usize>,
     weight_bits: Vec<u64>,
 }
 
-struct Piece<'a> {
-    primitive: Primitive<'a>,
-    finish: Option<usize>,
-    places: Vec<DAffine3>,
+struct PlacedPrimitive<'a> {
+    primitive: MeshPrimitive<'a>,
+    surface: Option<usize>,
+    transforms: Vec<DAffine3>,
 }
 
 struct Assembler<'a> {
-    tree: &'a Tree<'a>,
+    hierarchy: &'a NodeHierarchy<'a>,
     normals: Normals,
-    materials: Option<Materials<'a>>,
-    pieces: Vec<Piece<'a>>,
+    materials: Option<MaterialList<'a>>,
+    primitives: Vec<PlacedPrimitive<'a>>,
     /// Indices of pieces.
-    poses: HashMap<Pose, std::ops::Range<usize>>,
+    poses: HashMap<MeshPose, std::ops::Range<usize>>,
     has_points_or_lines: bool,
     log: &'a mut Log,
 }
 
 pub fn assemble(document: &Document, options: ModelOptions, log: &mut Log) -> Result<Assembly> {
-    let (root, tree) = (document.root(), Tree::read(document)?);
+    let (root, hierarchy) = (document.root(), NodeHierarchy::read(document)?);
     warn_of_unsupported(root, log)?;
     let mut assembler = Assembler {
-        tree: &tree,
+        hierarchy: &hierarchy,
         normals: options.normals,
-        materials: options.with_materials.then(|| Materials::new(root)),
-        pieces: Vec::new(),
+        materials: options.with_materials.then(|| MaterialList::new(root)),
+        primitives: Vec::new(),
         poses: HashMap::new(),
         has_points_or_lines: false,
         log,
     };
-    for placed in tree.meshes() {
-        assembler.add(placed.node, &placed.instances()?)?;
+    for scene_node in hierarchy.meshes() {
+        assembler.add(scene_node.node, &scene_node.instances()?)?;
     }
-    assembler.finish(root)
+    assembler.into_assembly(root)
 }
 
 impl<'a> Assembler<'a> {
-    fn add(&mut self, node: Json<'a>, places: &[DAffine3]) -> Result<()> {
+    fn add(&mut self, node: Json<'a>, transforms: &[DAffine3]) -> Result<()> {
         let mesh = node.get("mesh").follow("meshes")?;
         let weights = node.get("weights").present().unwrap_or(mesh.get("weights")).list()?;
-        node.document.spend(weights.len(), size_of::<f64>())?;
+        node.document.reserve(weights.len(), size_of::<f64>())?;
         let weights = weights.into_iter().map(|weight| weight.number(0.0)).collect::<Result<Vec<_>>>()?;
-        let pose = Pose {
-            mesh: node.get("mesh").whole()?,
-            skin: node.get("skin").present().map(Json::whole).transpose()?,
+        let pose = MeshPose {
+            mesh: node.get("mesh").integer()?,
+            skin: node.get("skin").present().map(Json::integer).transpose()?,
             weight_bits: weights.iter().map(|weight| weight.to_bits()).collect(),
         };
-        let first = self.pieces.len();
+        let first = self.primitives.len();
         if !self.poses.contains_key(&pose) {
-            for primitive in mesh.need("primitives")?.list()? {
-                self.add_piece(primitive, node, &weights)?;
+            for primitive in mesh.require("primitives")?.list()? {
+                self.add_primitive(primitive, node, &weights)?;
             }
         }
-        let pieces = self.poses.entry(pose).or_insert(first..self.pieces.len()).clone();
-        node.document.spend(pieces.len().saturating_mul(places.len()), PART_BYTES)?;
-        for piece in &mut self.pieces[pieces] {
-            match &piece.primitive.skin {
+        let primitives = self.poses.entry(pose).or_insert(first..self.primitives.len()).clone();
+        node.document.reserve(primitives.len().saturating_mul(transforms.len()), PART_BYTES)?;
+        for placed in &mut self.primitives[primitives] {
+            match &placed.primitive.skin {
                 // Its joints alone place it.
-                Some(skin) => piece.places = vec![DAffine3::from_translation(skin.origin)],
-                None => piece.places.extend(places),
+                Some(skin) => placed.transforms = vec![DAffine3::from_translation(skin.origin)],
+                None => placed.transforms.extend(transforms),
             }
         }
         Ok(())
     }
 
-    fn add_piece(&mut self, json: Json<'a>, node: Json<'a>, weights: &[f64]) -> Result<()> {
-        json.document.spend(weights.len() + 1, size_of::<f64>())?;
-        let attributes = json.need("attributes")?;
+    fn add_primitive(&mut self, json: Json<'a>, node: Json<'a>, weights: &[f64]) -> Result<()> {
+        json.document.reserve(weights.len() + 1, size_of::<f64>())?;
+        let attributes = json.require("attributes")?;
         let Some(topology) = Topology::of(json)? else {
             self.has_points_or_lines = true;
             json.warn("points and lines have no surface, so they are left out", self.log);
             return Ok(());
         };
         let skin = node.get("skin").present().filter(|_| !attributes.get("JOINTS_0").is_absent());
-        let skin = skin.map(|index| Skin::read(index.follow("skins")?, self.tree)).transpose()?;
-        let (finish, uv_sets) = match &mut self.materials {
-            Some(materials) => materials.add(json, self.log).map(|own| (Some(own.finish), own.uv_sets))?,
+        let skin = skin.map(|index| Skin::read(index.follow("skins")?, self.hierarchy)).transpose()?;
+        let (surface, uv_sets) = match &mut self.materials {
+            Some(materials) => {
+                materials.add(json, self.log).map(|material| (Some(material.surface), material.uv_sets))?
+            }
             None => (None, vec![0, 1]),
         };
         let is_flat = matches!(self.normals, Normals::Flat | Normals::Smooth);
-        let primitive = Primitive { json, topology, weights: weights.to_vec(), skin, uv_sets, is_flat };
-        self.pieces.push(Piece { primitive, finish, places: Vec::new() });
+        let primitive = MeshPrimitive { json, topology, weights: weights.to_vec(), skin, uv_sets, is_flat };
+        self.primitives.push(PlacedPrimitive { primitive, surface, transforms: Vec::new() });
         Ok(())
     }
 
-    fn finish(self, root: Json) -> Result<Assembly> {
-        if self.pieces.is_empty() {
+    fn into_assembly(self, root: Json) -> Result<Assembly> {
+        if self.primitives.is_empty() {
             return Err(match self.has_points_or_lines {
                 true => root.error("it has only points or lines, and no faces", "make a mesh of the point cloud"),
                 false => root.error("its scene shows no mesh", "export it with the objects in the scene"),
             });
         }
-        let meshes: Vec<_> = self.pieces.par_iter().map(|piece| piece.primitive.mesh()).collect();
+        let meshes: Vec<_> = self.primitives.par_iter().map(|placed| placed.primitive.mesh()).collect();
         let mut parts = Vec::new();
-        for (piece, mesh) in self.pieces.iter().zip(meshes) {
+        for (placed, mesh) in self.primitives.iter().zip(meshes) {
             let mut mesh = mesh?;
             if self.normals == Normals::Smooth {
                 smooth::add_normals(&mut mesh, &[]);
             }
             let mesh = Arc::new(mesh);
             if mesh.triangles.is_empty() {
-                piece.primitive.json.warn("none of its faces has any area, so it is left out", self.log);
+                placed.primitive.json.warn("none of its faces has any area, so it is left out", self.log);
                 continue;
             }
-            for &place in &piece.places {
-                let mut part = Part { mesh: mesh.clone(), to_model: place, surfaces: Vec::from_iter(piece.finish) };
+            for &to_model in &placed.transforms {
+                let mut part =
+                    Part { mesh: mesh.clone(), to_model: to_model, surfaces: Vec::from_iter(placed.surface) };
                 // A scale of zero is the usual way to hide a branch.
-                if place.matrix3 == glam::DMat3::ZERO {
+                if to_model.matrix3 == glam::DMat3::ZERO {
                     continue;
-                } else if is_flattening(place) {
-                    root.document.spend(mesh.triangles.len(), TRIANGLE_BYTES)?;
-                    part.mesh = Arc::new(flattened(&mesh, place));
-                    part.to_model = DAffine3::from_translation(place.translation);
+                } else if is_flattening(to_model) {
+                    root.document.reserve(mesh.triangles.len(), TRIANGLE_BYTES)?;
+                    part.mesh = Arc::new(flattened(&mesh, to_model));
+                    part.to_model = DAffine3::from_translation(to_model.translation);
                 }
                 parts.extend((!part.mesh.triangles.is_empty()).then_some(part));
             }
@@ -167,9 +170,9 @@ fn is_flattening(DAffine3 { matrix3: linear, .. }: DAffine3) -> bool {
     linear.determinant().abs() <= 1e-6 * most_volume || !linear.inverse().as_mat3().is_finite()
 }
 
-fn flattened(mesh: &Mesh, place: DAffine3) -> Mesh {
+fn flattened(mesh: &Mesh, to_model: DAffine3) -> Mesh {
     let mut flat = mesh.clone();
-    flat.positions.iter_mut().for_each(|position| *position = (place.matrix3 * position.as_dvec3()).as_vec3());
+    flat.positions.iter_mut().for_each(|position| *position = (to_model.matrix3 * position.as_dvec3()).as_vec3());
     flat.triangles.retain(|triangle| has_area(&flat.positions, triangle));
     flat.normals = Vec::new();
     flat.tangents = Vec::new();

@@ -7,8 +7,8 @@ use std::path::Path;
 
 use encoding_rs::Encoding;
 
-use crate::formats::io::error::Fault;
-use crate::formats::io::input::{Source, empty, impostor};
+use crate::formats::io::error::FileError;
+use crate::formats::io::input::{InputFile, empty, impostor};
 use crate::formats::io::text::decode;
 
 const MAX_JSON_BYTES: u64 = 2 << 30;
@@ -25,48 +25,48 @@ pub struct Container {
 
 impl Container {
     /// The content tells the form, whatever the extension.
-    pub fn read(path: &Path) -> Result<Self, Fault> {
-        let Source { mut file, length, head } = Source::open(path)?;
+    pub fn read(path: &Path) -> Result<Self, FileError> {
+        let InputFile { mut file, length, head } = InputFile::open(path)?;
         if !head.starts_with(b"glTF") {
             return match impostor(&head) {
-                Some(fault) => Err(fault),
+                Some(error) => Err(error),
                 None if length == 0 => Err(empty()),
                 None => Ok(Self { json: text(&mut file, 0..length)?, is_binary: false, chunk: None, length }),
             };
         }
-        let [_, version, declared, ..] = *head.as_chunks().0 else { return Err(Fault::cut_short()) };
+        let [_, version, declared, ..] = *head.as_chunks().0 else { return Err(FileError::cut_short()) };
         if u32::from_le_bytes(version) != 2 {
             return Err(other_version(&u32::from_le_bytes(version).to_string()));
         } else if u64::from(u32::from_le_bytes(declared)) > length {
-            return Err(Fault::cut_short());
+            return Err(FileError::cut_short());
         }
         let json = chunk(&mut file, HEADER_BYTES, length, *b"JSON")?;
-        let json = json.ok_or_else(|| Fault::damaged("it does not start with its JSON"))?;
+        let json = json.ok_or_else(|| FileError::damaged("it does not start with its JSON"))?;
         let has_more = json.end + CHUNK_HEADER_BYTES <= length;
         let chunk = if has_more { chunk(&mut file, json.end, length, *b"BIN\0")? } else { None };
         Ok(Self { json: text(&mut file, json)?, is_binary: true, chunk, length })
     }
 }
 
-pub fn other_version(version: &str) -> Fault {
-    Fault::new(format!("this is glTF {version}, and only 2.0 is read"), "convert it, or export it as glTF 2.0")
+pub fn other_version(version: &str) -> FileError {
+    FileError::new(format!("this is glTF {version}, and only 2.0 is read"), "convert it, or export it as glTF 2.0")
 }
 
 /// The data of the chunk at `start`, if it is of this kind.
-fn chunk(file: &mut File, start: u64, length: u64, kind: [u8; 4]) -> Result<Option<Range<u64>>, Fault> {
+fn chunk(file: &mut File, start: u64, length: u64, kind: [u8; 4]) -> Result<Option<Range<u64>>, FileError> {
     let data = start + CHUNK_HEADER_BYTES;
     let header = read_range(file, start..data)?;
     let words = header.as_chunks().0;
     match data + u64::from(u32::from_le_bytes(words[0])) {
         _ if words[1] != kind => Ok(None),
-        end if end > length => Err(Fault::cut_short()),
+        end if end > length => Err(FileError::cut_short()),
         end => Ok(Some(data..end)),
     }
 }
 
-fn text(file: &mut File, range: Range<u64>) -> Result<String, Fault> {
+fn text(file: &mut File, range: Range<u64>) -> Result<String, FileError> {
     if range.end - range.start > MAX_JSON_BYTES {
-        return Err(Fault::new("its JSON is over 2 GiB", "export it as .glb, or with a separate buffer"));
+        return Err(FileError::new("its JSON is over 2 GiB", "export it as .glb, or with a separate buffer"));
     }
     let bytes = read_range(file, range)?;
     let mut text = match Encoding::for_bom(&bytes) {
@@ -78,10 +78,11 @@ fn text(file: &mut File, range: Range<u64>) -> Result<String, Fault> {
     Ok(text)
 }
 
-pub fn read_range(file: &mut File, range: Range<u64>) -> Result<Vec<u8>, Fault> {
+pub fn read_range(file: &mut File, range: Range<u64>) -> Result<Vec<u8>, FileError> {
     let (mut bytes, length) = (Vec::new(), range.end - range.start);
-    let no_memory = |_| Fault::new(format!("there is not enough memory for {length} bytes of it"), "split the model");
+    let no_memory =
+        |_| FileError::new(format!("there is not enough memory for {length} bytes of it"), "split the model");
     bytes.try_reserve_exact(usize::try_from(length).unwrap_or(usize::MAX)).map_err(no_memory)?;
     file.seek(SeekFrom::Start(range.start))?;
-    if file.take(length).read_to_end(&mut bytes)? as u64 == length { Ok(bytes) } else { Err(Fault::cut_short()) }
+    if file.take(length).read_to_end(&mut bytes)? as u64 == length { Ok(bytes) } else { Err(FileError::cut_short()) }
 }

@@ -21,14 +21,14 @@ pub struct Document {
     pub buffers: BufferCache,
     /// How many bytes the model may unpack to.
     pub budget: u64,
-    pub spent: AtomicU64,
+    pub reserved: AtomicU64,
 }
 
 impl Document {
     /// Accounts for `count` things of `size` bytes before they are made, so that a small file cannot fill the memory.
-    pub fn spend(&self, count: usize, size: usize) -> Result<()> {
+    pub fn reserve(&self, count: usize, size: usize) -> Result<()> {
         let bytes = (count as u64).saturating_mul(size as u64).min(self.budget + 1);
-        if self.spent.fetch_add(bytes, Ordering::Relaxed) + bytes <= self.budget {
+        if self.reserved.fetch_add(bytes, Ordering::Relaxed) + bytes <= self.budget {
             return Ok(());
         }
         let problem = format!("its counts come to over {} MiB, the limit for a model of its size", self.budget >> 20);

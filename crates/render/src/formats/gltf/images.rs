@@ -13,7 +13,7 @@ use super::{load, uri};
 use crate::description::Place;
 use crate::error::{Error, Result};
 use crate::formats::io::error::Log;
-use crate::formats::io::input::Source;
+use crate::formats::io::input::InputFile;
 use crate::formats::picture::decode_texels;
 
 /// A model that is parsed once for all its pictures.
@@ -69,14 +69,14 @@ impl Image {
     pub fn read(&self, log: &mut Log) -> Result<Texels> {
         match self {
             Self::Linked(path) => {
-                let bytes = Source::open(path).and_then(|mut source| read_range(&mut source.file, 0..source.length));
-                Ok(decode_texels(&bytes.map_err(|fault| fault.in_file(path))?, path, log)?)
+                let bytes = InputFile::open(path).and_then(|mut input| read_range(&mut input.file, 0..input.length));
+                Ok(decode_texels(&bytes.map_err(|error| error.in_file(path))?, path, log)?)
             }
             Self::Embedded { document, index } => {
                 let image = entry(document, *index);
                 let bytes = match image.get("uri").present() {
                     Some(uri) => uri::data(uri)?,
-                    None => read_view(image.need("bufferView")?.follow("bufferViews")?)?,
+                    None => read_view(image.require("bufferView")?.follow("bufferViews")?)?,
                 };
                 let name = format!("{}: images[{index}]", document.path.display());
                 Ok(decode_texels(&bytes, name.as_ref(), log)?)

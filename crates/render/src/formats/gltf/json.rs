@@ -26,7 +26,7 @@ impl Document {
     }
 }
 
-enum Step<'a> {
+enum PathSegment<'a> {
     Key(&'a str),
     Index(usize),
 }
@@ -53,7 +53,7 @@ impl<'a> Json<'a> {
         (!self.is_absent()).then_some(self)
     }
 
-    pub fn need(self, key: &str) -> Result<Self> {
+    pub fn require(self, key: &str) -> Result<Self> {
         self.get(key).present().ok_or_else(|| self.invalid(format!("`{key}` is missing")))
     }
 
@@ -69,7 +69,7 @@ impl<'a> Json<'a> {
     }
 
     pub fn index_into(self, list: Self, name: &str) -> Result<Self> {
-        let (index, entries) = (self.whole()?, list.value.as_array().map_or(&[][..], Vec::as_slice));
+        let (index, entries) = (self.integer()?, list.value.as_array().map_or(&[][..], Vec::as_slice));
         match entries.get(index) {
             Some(entry) if entry.is_object() => Ok(self.with(entry)),
             Some(other) => Err(self.with(other).invalid("expected an object")),
@@ -83,7 +83,7 @@ impl<'a> Json<'a> {
     }
 
     /// Zero if it is absent.
-    pub fn whole(self) -> Result<usize> {
+    pub fn integer(self) -> Result<usize> {
         let is_whole = |number: &f64| number.fract() == 0.0 && (0.0..1e15).contains(number);
         self.read(0, "a whole number from 0 to 1e15", |value| Some(value.as_f64().filter(is_whole)? as usize))
     }
@@ -128,16 +128,16 @@ impl<'a> Json<'a> {
 
     /// As `meshes[2].primitives[0]: `, ready to go before a message.
     fn path(self) -> String {
-        let step = |step: &Step| match step {
-            Step::Key(key) => format!(".{}", key.escape_debug()),
-            Step::Index(index) => format!("[{index}]"),
+        let step = |step: &PathSegment| match step {
+            PathSegment::Key(key) => format!(".{}", key.escape_debug()),
+            PathSegment::Index(index) => format!("[{index}]"),
         };
         let path: String = self.steps().iter().map(step).collect();
         path.strip_prefix('.').map_or(String::new(), |path| format!("{path}: "))
     }
 
-    fn steps(self) -> Vec<Step<'a>> {
-        let mut steps = way_back(self.document.root().value, self.value).unwrap_or_default();
+    fn steps(self) -> Vec<PathSegment<'a>> {
+        let mut steps = reversed_path(self.document.root().value, self.value).unwrap_or_default();
         steps.reverse();
         steps
     }
@@ -156,8 +156,10 @@ impl<'a> Json<'a> {
 
     fn written(self) -> Option<&'a str> {
         self.steps().iter().try_fold(self.document.place.text(), |text, step| match step {
-            Step::Key(key) => Some(serde_json::from_str::<HashMap<String, &RawValue>>(text).ok()?.remove(*key)?.get()),
-            Step::Index(index) => entries(text)?.get(*index).map(|entry| entry.get()),
+            PathSegment::Key(key) => {
+                Some(serde_json::from_str::<HashMap<String, &RawValue>>(text).ok()?.remove(*key)?.get())
+            }
+            PathSegment::Index(index) => entries(text)?.get(*index).map(|entry| entry.get()),
         })
     }
 
@@ -175,12 +177,12 @@ fn entries(list: &str) -> Option<Vec<&RawValue>> {
 }
 
 /// The steps from `from` down to `target`, the last one first. The parser has limited the depth.
-fn way_back<'a>(from: &'a Value, target: &Value) -> Option<Vec<Step<'a>>> {
-    let through = |step, child| way_back(child, target).map(|steps| steps.into_iter().chain([step]).collect());
+fn reversed_path<'a>(from: &'a Value, target: &Value) -> Option<Vec<PathSegment<'a>>> {
+    let through = |step, child| reversed_path(child, target).map(|steps| steps.into_iter().chain([step]).collect());
     match from {
         _ if std::ptr::eq(from, target) => Some(Vec::new()),
-        Value::Array(list) => list.iter().zip(0..).find_map(|(child, index)| through(Step::Index(index), child)),
-        Value::Object(object) => object.iter().find_map(|(key, child)| through(Step::Key(key), child)),
+        Value::Array(list) => list.iter().zip(0..).find_map(|(child, index)| through(PathSegment::Index(index), child)),
+        Value::Object(object) => object.iter().find_map(|(key, child)| through(PathSegment::Key(key), child)),
         _ => None,
     }
 }

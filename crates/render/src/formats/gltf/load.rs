@@ -10,7 +10,7 @@ use super::document::{BufferCache, Document};
 use super::{extensions, uri};
 use crate::description::Place;
 use crate::error::Result;
-use crate::formats::io::error::{Fault, quoted};
+use crate::formats::io::error::{FileError, quoted};
 
 /// What any model may unpack to, in bytes, and how much more for each byte of its files.
 const ALLOWANCE: u64 = 256 << 20;
@@ -18,13 +18,13 @@ const MAX_EXPANSION: u64 = 1024;
 const MAX_UNPACKED: u64 = 64 << 30;
 
 pub fn open(path: &Path) -> Result<Document> {
-    let Container { json, is_binary, chunk, length } = Container::read(path).map_err(|fault| fault.in_file(path))?;
+    let Container { json, is_binary, chunk, length } = Container::read(path).map_err(|error| error.in_file(path))?;
     let tree = serde_json::from_str(&json).map_err(|error| match error {
         _ if !json.trim_start().starts_with('{') => not_gltf().in_file(path),
-        error if error.is_eof() => Fault::cut_short().in_file(path),
-        error if is_binary => Fault::damaged(format!("in its JSON, {error}")).in_file(path),
-        error => Fault::new(format!("the JSON is not valid: {error}"), "correct it, or export it again")
-            .at(error.line())
+        error if error.is_eof() => FileError::cut_short().in_file(path),
+        error if is_binary => FileError::damaged(format!("in its JSON, {error}")).in_file(path),
+        error => FileError::new(format!("the JSON is not valid: {error}"), "correct it, or export it again")
+            .at_line(error.line())
             .in_file(path),
     })?;
     let mut document = Document {
@@ -34,7 +34,7 @@ pub fn open(path: &Path) -> Result<Document> {
         buffers: BufferCache::default(),
         tree,
         budget: 0,
-        spent: AtomicU64::new(0),
+        reserved: AtomicU64::new(0),
     };
     let version = document.root().get("asset").get("version");
     let version = version.value.as_str().map_or_else(|| version.value.to_string(), str::to_owned);
@@ -66,6 +66,6 @@ fn linked_files(document: &Document, list: &str) -> IndexSet<PathBuf> {
     uris.filter_map(if list == "images" { uri::find_as_spelt } else { uri::find }).collect()
 }
 
-fn not_gltf() -> Fault {
-    Fault::new("this is not a glTF file", "check the path, or export it as glTF 2.0")
+fn not_gltf() -> FileError {
+    FileError::new("this is not a glTF file", "check the path, or export it as glTF 2.0")
 }

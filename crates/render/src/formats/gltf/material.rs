@@ -6,7 +6,7 @@ use glam::{DVec3, DVec4};
 
 use super::json::Json;
 use super::outline::Sidedness;
-use super::texture::Textures;
+use super::texture::TextureTranslator;
 use crate::description::{Place, Table, Value};
 use crate::error::Result;
 use crate::formats::io::error::Log;
@@ -20,10 +20,10 @@ const STRONG_SPECULAR: f64 = 2.0;
 const FLAT: [f64; 3] = [0.5, 0.5, 1.0];
 const BRIGHTEST: f64 = 1e12;
 
-pub struct Materials<'a> {
+pub struct MaterialList<'a> {
     root: Json<'a>,
     places: Vec<Place>,
-    known: HashMap<Variant, Translated>,
+    known: HashMap<MaterialVariant, TranslatedMaterial>,
     pub surfaces: Vec<SurfaceDescription>,
     /// For each finish.
     pub sidedness: Vec<Sidedness>,
@@ -31,29 +31,29 @@ pub struct Materials<'a> {
 
 /// A material's keys depend on the attributes of its primitive too.
 #[derive(PartialEq, Eq, Hash)]
-struct Variant {
+struct MaterialVariant {
     material: Option<usize>,
     attributes: Vec<String>,
 }
 
 #[derive(Clone)]
-pub struct Translated {
-    pub finish: usize,
+pub struct TranslatedMaterial {
+    pub surface: usize,
     /// The primitive's coordinates that its textures take for the first and the second.
     pub uv_sets: Vec<usize>,
 }
 
-impl<'a> Materials<'a> {
+impl<'a> MaterialList<'a> {
     pub fn new(root: Json<'a>) -> Self {
         let places = root.get("materials").present().map_or(Vec::new(), Json::places);
         Self { root, places, known: HashMap::new(), surfaces: Vec::new(), sidedness: Vec::new() }
     }
 
-    pub fn add(&mut self, primitive: Json, log: &mut Log) -> Result<Translated> {
+    pub fn add(&mut self, primitive: Json, log: &mut Log) -> Result<TranslatedMaterial> {
         let (index, attributes) = (primitive.get("material"), primitive.get("attributes"));
         let names = attributes.value.as_object().into_iter().flat_map(|own| own.keys());
-        let variant = Variant {
-            material: index.present().map(Json::whole).transpose()?,
+        let variant = MaterialVariant {
+            material: index.present().map(Json::integer).transpose()?,
             attributes: names.filter(|name| name.starts_with("TEXCOORD") || *name == "COLOR_0").cloned().collect(),
         };
         if let Some(known) = self.known.get(&variant) {
@@ -61,10 +61,11 @@ impl<'a> Materials<'a> {
         }
         // The default material is one whose keys are all absent.
         let material = if index.is_absent() { index } else { index.follow("materials")? };
-        let mut writer = Writer { material, textures: Textures { attributes, uv_sets: Vec::new(), log } };
+        let mut translator =
+            MaterialTranslator { material, textures: TextureTranslator { attributes, uv_sets: Vec::new(), log } };
         let place = variant.material.map_or(&self.root.document.place, |index| &self.places[index]);
-        let mut keys = writer.keys()?;
-        let sidedness = writer.sidedness()?;
+        let mut keys = translator.keys()?;
+        let sidedness = translator.sidedness()?;
         if sidedness != Sidedness::Double {
             keys.insert("single_sided", true);
         }
@@ -76,21 +77,21 @@ impl<'a> Materials<'a> {
         };
 
         // The scene's own keys may ask for coordinates that the material does not.
-        let used = writer.textures.uv_sets;
+        let used = translator.textures.uv_sets;
         let uv_sets = used.iter().copied().chain((0..2).filter(|set| !used.contains(set))).take(2).collect();
-        let translated = Translated { finish: self.surfaces.len(), uv_sets };
+        let translated = TranslatedMaterial { surface: self.surfaces.len(), uv_sets };
         self.surfaces.push(SurfaceDescription { name, keys });
         self.sidedness.push(sidedness);
         Ok(self.known.entry(variant).or_insert(translated).clone())
     }
 }
 
-struct Writer<'a> {
+struct MaterialTranslator<'a> {
     material: Json<'a>,
-    textures: Textures<'a>,
+    textures: TextureTranslator<'a>,
 }
 
-impl Writer<'_> {
+impl MaterialTranslator<'_> {
     fn keys(&mut self) -> Result<Table> {
         let material = self.material;
         let is_unlit = !material.extension("KHR_materials_unlit").is_absent();
@@ -99,7 +100,7 @@ impl Writer<'_> {
 
         let (factor, texture) = base_colour(material)?;
         let colour = self.textures.colour(texture, factor.truncate())?;
-        let colour = self.painted(colour, "colour");
+        let colour = self.times_vertex_colour(colour, "colour");
         let keys = Table::default().with_some("opacity", self.opacity(texture, factor.w)?);
         if is_unlit {
             let black = Table::of_type("lambertian").with("albedo", 0);
@@ -137,12 +138,12 @@ impl Writer<'_> {
         }
         let (factor, texture) = base_colour(self.material)?;
         let is_plain_unlit = !self.material.extension("KHR_materials_unlit").is_absent() && texture.is_absent();
-        let is_ink = is_plain_unlit || factor.truncate().max_element() < 0.05;
-        Ok(if is_ink { Sidedness::SingleInk } else { Sidedness::Single })
+        let is_flat_colour = is_plain_unlit || factor.truncate().max_element() < 0.05;
+        Ok(if is_flat_colour { Sidedness::SingleFlatColour } else { Sidedness::Single })
     }
 
     /// Times a channel of the vertex colours, if there are any.
-    fn painted(&self, value: Value, channel: &str) -> Value {
+    fn times_vertex_colour(&self, value: Value, channel: &str) -> Value {
         if self.textures.attributes.get("COLOR_0").is_absent() {
             return value;
         }
@@ -157,8 +158,8 @@ impl Writer<'_> {
             "MASK" => Some(self.material.get("alphaCutoff").number(0.5)?),
             _ => return Err(mode.unknown()),
         };
-        let alpha = self.textures.share(texture, "alpha", factor)?;
-        let mut alpha = self.painted(alpha, "alpha");
+        let alpha = self.textures.channel_value(texture, "alpha", factor)?;
+        let mut alpha = self.times_vertex_colour(alpha, "alpha");
         match (cutoff, alpha.as_table_mut()) {
             (Some(cutoff), Some(texture)) => texture.insert("threshold", cutoff),
             (Some(cutoff), None) => alpha = i32::from(factor >= cutoff).into(),
@@ -168,15 +169,21 @@ impl Writer<'_> {
     }
 
     /// From `owner`'s keys `NAMEFactor` and `NAMETexture`.
-    fn share(&mut self, owner: Json, name: &str, channel: &str, default: f64) -> Result<Value> {
+    fn channel_value(&mut self, owner: Json, name: &str, channel: &str, default: f64) -> Result<Value> {
         let factor = fraction(owner.get(&format!("{name}Factor")), default)?;
-        self.textures.share(owner.get(&format!("{name}Texture")), channel, factor)
+        self.textures.channel_value(owner.get(&format!("{name}Texture")), channel, factor)
     }
 
     fn metallic_roughness(&mut self, core: Json, keys: &mut Table) -> Result<()> {
         let texture = core.get("metallicRoughnessTexture");
-        keys.insert("metallic", self.textures.share(texture, "blue", fraction(core.get("metallicFactor"), 1.0)?)?);
-        keys.insert("roughness", self.textures.share(texture, "green", fraction(core.get("roughnessFactor"), 1.0)?)?);
+        keys.insert(
+            "metallic",
+            self.textures.channel_value(texture, "blue", fraction(core.get("metallicFactor"), 1.0)?)?,
+        );
+        keys.insert(
+            "roughness",
+            self.textures.channel_value(texture, "green", fraction(core.get("roughnessFactor"), 1.0)?)?,
+        );
         let mut gain = 1.0;
         if let Some(ior) = self.material.extension("KHR_materials_ior").get("ior").present() {
             let ior = ior.number(0.0)?;
@@ -190,7 +197,7 @@ impl Writer<'_> {
         }
         if let Some(specular) = self.material.extension("KHR_materials_specular").present() {
             let tint = colour(specular.get("specularColorFactor"), 1.0, 96.0)? * gain;
-            keys.insert("specular", self.share(specular, "specular", "alpha", 1.0)?);
+            keys.insert("specular", self.channel_value(specular, "specular", "alpha", 1.0)?);
             keys.insert("specular_colour", self.textures.colour(specular.get("specularColorTexture"), tint)?);
             if tint.max_element() > STRONG_SPECULAR {
                 keys.insert("all_orders", true);
@@ -216,12 +223,12 @@ impl Writer<'_> {
         let glossy = self.material.extension("KHR_materials_transmission").present();
         let diffuse = self.material.extension("KHR_materials_diffuse_transmission").present();
         if let Some(glossy) = glossy {
-            keys.insert("transmission", self.share(glossy, "transmission", "red", 0.0)?);
+            keys.insert("transmission", self.channel_value(glossy, "transmission", "red", 0.0)?);
         }
         if let Some(diffuse) = diffuse {
             let tint = colour(diffuse.get("diffuseTransmissionColorFactor"), 1.0, 1.0)?;
             let tint = self.textures.colour(diffuse.get("diffuseTransmissionColorTexture"), tint)?;
-            keys.insert("diffuse_transmission", self.share(diffuse, "diffuseTransmission", "alpha", 0.0)?);
+            keys.insert("diffuse_transmission", self.channel_value(diffuse, "diffuseTransmission", "alpha", 0.0)?);
             keys.insert("diffuse_transmission_colour", tint);
         }
         if glossy.or(diffuse).is_none() {
@@ -242,11 +249,11 @@ impl Writer<'_> {
         if let Some(sheen) = self.material.extension("KHR_materials_sheen").present() {
             let tint = colour(sheen.get("sheenColorFactor"), 0.0, 1.0)?;
             keys.insert("sheen", self.textures.colour(sheen.get("sheenColorTexture"), tint)?);
-            keys.insert("sheen_roughness", self.share(sheen, "sheenRoughness", "alpha", 0.0)?);
+            keys.insert("sheen_roughness", self.channel_value(sheen, "sheenRoughness", "alpha", 0.0)?);
         }
         if let Some(coat) = self.material.extension("KHR_materials_clearcoat").present() {
-            keys.insert("clearcoat", self.share(coat, "clearcoat", "red", 0.0)?);
-            keys.insert("clearcoat_roughness", self.share(coat, "clearcoatRoughness", "green", 0.0)?);
+            keys.insert("clearcoat", self.channel_value(coat, "clearcoat", "red", 0.0)?);
+            keys.insert("clearcoat_roughness", self.channel_value(coat, "clearcoatRoughness", "green", 0.0)?);
             // Without normals of its own, a coat has those of the mesh, and not those of the base's map.
             let normals = coat.get("clearcoatNormalTexture");
             if normals.value != self.material.get("normalTexture").value {
@@ -262,7 +269,7 @@ impl Writer<'_> {
         let Some(anisotropy) = self.material.extension("KHR_materials_anisotropy").present() else { return Ok(()) };
         let texture = anisotropy.get("anisotropyTexture");
         let strength = fraction(anisotropy.get("anisotropyStrength"), 0.0)?;
-        keys.insert("anisotropy", self.textures.share(texture, "blue", strength)?);
+        keys.insert("anisotropy", self.textures.channel_value(texture, "blue", strength)?);
         keys.insert("anisotropy_rotation", anisotropy.get("anisotropyRotation").number(0.0)?.to_degrees());
         if let Some(picture) = self.textures.picture(texture)? {
             keys.insert("anisotropy_direction", picture.with("fallback", [1.0, 0.5]));
@@ -281,7 +288,7 @@ impl Writer<'_> {
             keys.insert("emission", emission);
             keys.insert("emits_behind", true);
             if let Some(coat) = self.material.extension("KHR_materials_clearcoat").present() {
-                keys.insert("emission_clearcoat", self.share(coat, "clearcoat", "red", 0.0)?);
+                keys.insert("emission_clearcoat", self.channel_value(coat, "clearcoat", "red", 0.0)?);
             }
         }
         Ok(())

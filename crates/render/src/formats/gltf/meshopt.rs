@@ -7,12 +7,12 @@ use crate::error::Result;
 
 /// `packed` is the view's extension.
 pub fn decode(packed: Json, source: &[u8]) -> Result<Vec<u8>> {
-    let (count, stride) = (packed.need("count")?.whole()?, packed.need("byteStride")?.whole()?);
-    packed.document.spend(count, stride)?;
+    let (count, stride) = (packed.require("count")?.integer()?, packed.require("byteStride")?.integer()?);
+    packed.document.reserve(count, stride)?;
     let workspace = &mut Workspace::new(Limits { max_bytes: usize::MAX, max_work: u64::MAX });
     let damaged = |error| packed.error(format!("the compressed data are damaged: {error}"), "export the model again");
 
-    let decode = match packed.need("mode")?.text("")? {
+    let decode = match packed.require("mode")?.text("")? {
         "ATTRIBUTES" => codec::decode_vertex_buffer,
         "TRIANGLES" => codec::decode_index_buffer,
         "INDICES" => codec::decode_index_sequence,

@@ -9,21 +9,21 @@ use crate::error::Result;
 
 /// A node of the scene.
 #[derive(Clone, Copy)]
-pub struct Placed<'a> {
+pub struct SceneNode<'a> {
     pub node: Json<'a>,
     pub to_model: DAffine3,
     /// False in a branch that `KHR_node_visibility` hides. That hides meshes and lights, but not cameras.
     pub is_visible: bool,
 }
 
-pub struct Tree<'a> {
+pub struct NodeHierarchy<'a> {
     /// Parents before their children, and siblings in order.
-    pub placed: Vec<Placed<'a>>,
+    pub scene_nodes: Vec<SceneNode<'a>>,
     /// Of every node, in the scene or not.
     pub to_model: Vec<DAffine3>,
 }
 
-impl<'a> Tree<'a> {
+impl<'a> NodeHierarchy<'a> {
     pub fn read(document: &'a Document) -> Result<Self> {
         let nodes = document.root().get("nodes").list()?;
         let children = nodes.iter().map(|node| indices(node.get("children"))).collect::<Result<Vec<_>>>()?;
@@ -48,22 +48,22 @@ impl<'a> Tree<'a> {
 
         let roots = scene(document)?.map_or(Ok(orphans), |scene| indices(scene.get("nodes")))?;
         let mut waiting: Vec<_> = roots.into_iter().rev().map(|root| (root, DAffine3::IDENTITY, true)).collect();
-        let mut placed = Vec::new();
+        let mut scene_nodes = Vec::new();
         while let Some((index, parent, is_parent_visible)) = waiting.pop() {
             // Some exporters give a node several parents, and it shows under each.
-            document.spend(1, 2 * size_of::<Placed>())?;
+            document.reserve(1, 2 * size_of::<SceneNode>())?;
             let node = nodes[index];
             let to_model = parent * local[index];
             let is_visible = is_parent_visible && node.extension("KHR_node_visibility").get("visible").flag(true)?;
-            placed.push(Placed { node, to_model, is_visible });
+            scene_nodes.push(SceneNode { node, to_model, is_visible });
             waiting.extend(children[index].iter().rev().map(|&child| (child, to_model, is_visible)));
         }
-        Ok(Self { placed, to_model })
+        Ok(Self { scene_nodes, to_model })
     }
 
     /// The visible nodes that have a mesh.
-    pub fn meshes(&self) -> impl Iterator<Item = &Placed<'a>> {
-        self.placed.iter().filter(|placed| placed.is_visible && !placed.node.get("mesh").is_absent())
+    pub fn meshes(&self) -> impl Iterator<Item = &SceneNode<'a>> {
+        self.scene_nodes.iter().filter(|scene_node| scene_node.is_visible && !scene_node.node.get("mesh").is_absent())
     }
 }
 
@@ -77,7 +77,7 @@ fn scene(document: &Document) -> Result<Option<Json<'_>>> {
 
 /// A list of nodes.
 pub fn indices(list: Json) -> Result<Vec<usize>> {
-    list.list()?.into_iter().map(|index| index.follow("nodes").and_then(|_| index.whole())).collect()
+    list.list()?.into_iter().map(|index| index.follow("nodes").and_then(|_| index.integer())).collect()
 }
 
 fn transform(node: Json) -> Result<DAffine3> {
@@ -102,7 +102,7 @@ fn compose(scale: [f64; 3], rotation: [f64; 4], translation: [f64; 3]) -> DAffin
     DAffine3::from_scale_rotation_translation(scale.into(), rotation, DVec3::from(translation))
 }
 
-impl Placed<'_> {
+impl SceneNode<'_> {
     /// Where its mesh stands: in one place, unless it has instances.
     pub fn instances(&self) -> Result<Vec<DAffine3>> {
         let attributes = self.node.extension("EXT_mesh_gpu_instancing").get("attributes");
@@ -113,7 +113,7 @@ impl Placed<'_> {
         if counts.iter().any(|other| *other != count) {
             return Err(attributes.invalid("the counts of its accessors differ"));
         }
-        self.node.document.spend(count, size_of::<DAffine3>())?;
+        self.node.document.reserve(count, size_of::<DAffine3>())?;
         let instance = |index| {
             compose(
                 scale.as_ref().map_or([1.0; 3], |own| own.get(index)),

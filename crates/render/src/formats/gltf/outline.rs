@@ -12,7 +12,7 @@ use microflake_tracer::Mesh;
 use crate::formats::mesh::{Assembly, Part};
 
 /// A hull hugs the parts within it if they have this share of its volume.
-const HUGGED_SHARE: f64 = 0.4;
+const FILLED_FRACTION: f64 = 0.4;
 /// Each lit hull is compared with every part, so a model with more pairs than this has only its inked ones found.
 const MOST_PAIRS: usize = 1 << 26;
 
@@ -22,18 +22,18 @@ pub enum Sidedness {
     Double,
     Single,
     /// Single, and black or of one unlit colour.
-    SingleInk,
+    SingleFlatColour,
 }
 
 #[derive(Clone, Copy)]
-struct Solid {
+struct PartBounds {
     /// Negative if the faces look inwards.
     volume: f64,
     least: DVec3,
     greatest: DVec3,
 }
 
-impl Solid {
+impl PartBounds {
     fn of(mesh: &Mesh) -> Self {
         let positions = || mesh.positions.iter().map(|position| position.as_dvec3());
         let least = positions().fold(DVec3::INFINITY, DVec3::min);
@@ -44,30 +44,30 @@ impl Solid {
         let mut area_vector = DVec3::ZERO;
         for triangle in &mesh.triangles {
             let [a, b, c] = triangle.map(|vertex| mesh.positions[vertex as usize].as_dvec3() - centre);
-            let across = (b - a).cross(c - a);
-            volume += a.dot(across) / 6.0;
-            area += across.length();
-            area_vector += across;
+            let area_normal = (b - a).cross(c - a);
+            volume += a.dot(area_normal) / 6.0;
+            area += area_normal.length();
+            area_vector += area_normal;
         }
         // The area vectors of a closed surface cancel. A hull may be open at a neck or a hem, but a wall has no volume.
         let is_closed = area_vector.length() < 0.2 * area;
         Self { volume: if is_closed { volume } else { 0.0 }, least, greatest }
     }
 
-    fn placed(self, part: &Part) -> Self {
+    fn transformed(self, part: &Part) -> Self {
         let centre = part.to_model.transform_point3(self.least.midpoint(self.greatest));
         let half_size = part.to_model.matrix3.abs() * (self.greatest - self.least) / 2.0;
         let volume = self.volume * part.to_model.matrix3.determinant().abs();
         Self { volume, least: centre - half_size, greatest: centre + half_size }
     }
 
-    fn hugs(&self, others: &[Self]) -> bool {
+    fn is_filled_by(&self, others: &[Self]) -> bool {
         let slack = (self.greatest - self.least) * 0.01;
         let is_within = |other: &&Self| {
             other.least.cmpge(self.least - slack).all() && other.greatest.cmple(self.greatest + slack).all()
         };
         let filled: f64 = others.iter().filter(is_within).map(|other| other.volume.max(0.0)).sum();
-        filled > HUGGED_SHARE * -self.volume
+        filled > FILLED_FRACTION * -self.volume
     }
 }
 
@@ -77,23 +77,24 @@ pub fn hide_from_light(assembly: &mut Assembly, sidedness: &[Sidedness]) {
         return;
     }
     let mut known = HashMap::new();
-    let mut solid =
-        |part: &Part| known.entry(Arc::as_ptr(&part.mesh)).or_insert_with(|| Solid::of(&part.mesh)).placed(part);
-    let solids: Vec<Solid> = assembly.parts.iter().map(&mut solid).collect();
-    let hulls = solids.iter().filter(|solid| solid.volume < 0.0).count();
-    let compares = hulls.saturating_mul(solids.len()) <= MOST_PAIRS;
+    let mut bounds = |part: &Part| {
+        known.entry(Arc::as_ptr(&part.mesh)).or_insert_with(|| PartBounds::of(&part.mesh)).transformed(part)
+    };
+    let all_bounds: Vec<PartBounds> = assembly.parts.iter().map(&mut bounds).collect();
+    let hulls = all_bounds.iter().filter(|bounds| bounds.volume < 0.0).count();
+    let compares = hulls.saturating_mul(all_bounds.len()) <= MOST_PAIRS;
 
     let mut copies = HashMap::new();
-    for (part, solid) in assembly.parts.iter_mut().zip(&solids).filter(|(_, solid)| solid.volume < 0.0) {
-        let finish = part.surfaces[0];
-        let is_outline = match sidedness[finish] {
+    for (part, bounds) in assembly.parts.iter_mut().zip(&all_bounds).filter(|(_, bounds)| bounds.volume < 0.0) {
+        let surface = part.surfaces[0];
+        let is_outline = match sidedness[surface] {
             Sidedness::Double => false,
-            Sidedness::Single => compares && solid.hugs(&solids),
-            Sidedness::SingleInk => true,
+            Sidedness::Single => compares && bounds.is_filled_by(&all_bounds),
+            Sidedness::SingleFlatColour => true,
         };
         if is_outline {
-            part.surfaces[0] = *copies.entry(finish).or_insert_with(|| {
-                let mut copy = assembly.surfaces[finish].clone();
+            part.surfaces[0] = *copies.entry(surface).or_insert_with(|| {
+                let mut copy = assembly.surfaces[surface].clone();
                 copy.keys.insert("camera_only", true);
                 assembly.surfaces.push(copy);
                 assembly.surfaces.len() - 1

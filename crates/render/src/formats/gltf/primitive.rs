@@ -20,7 +20,7 @@ pub enum Topology {
 impl Topology {
     /// `None` for points and lines.
     pub fn of(primitive: Json) -> Result<Option<Self>> {
-        match primitive.get("mode").present().map_or(Ok(4), Json::whole)? {
+        match primitive.get("mode").present().map_or(Ok(4), Json::integer)? {
             0..=3 => Ok(None),
             4 => Ok(Some(Self::Triangles)),
             5 => Ok(Some(Self::Strip)),
@@ -43,7 +43,7 @@ impl Topology {
 }
 
 /// All that decides a primitive's mesh.
-pub struct Primitive<'a> {
+pub struct MeshPrimitive<'a> {
     pub json: Json<'a>,
     pub topology: Topology,
     /// Of its morph targets.
@@ -54,11 +54,11 @@ pub struct Primitive<'a> {
     pub is_flat: bool,
 }
 
-impl Primitive<'_> {
+impl MeshPrimitive<'_> {
     /// It has no triangles if none has an area.
     pub fn mesh(&self) -> Result<Mesh> {
         let draco = self.json.extension("KHR_draco_mesh_compression").present().map(Draco::decode).transpose()?;
-        let mut vertices = Vertices { primitive: self, draco, count: 0, used: Vec::new() };
+        let mut vertices = VertexReader { primitive: self, draco, count: 0, used: Vec::new() };
         let Some(positions) = vertices.accessor("POSITION", &[3])? else { return Ok(Mesh::default()) };
         vertices.count = positions.count;
         let mut triangles =
@@ -78,7 +78,7 @@ impl Primitive<'_> {
         mesh.colours = vertices.colours()?;
         let mut tangents = if mesh.normals.is_empty() { Vec::new() } else { vertices.attribute("TANGENT", &[4])? };
         if let Some(skin) = &self.skin {
-            skin.bend(&mut mesh, &mut tangents, &vertices.influences()?)?;
+            skin.deform(&mut mesh, &mut tangents, &vertices.influences()?)?;
         }
         if !mesh.positions.iter().all(|position| position.is_finite()) {
             return Err(self.json.invalid("one of its positions is not finite"));
@@ -101,21 +101,21 @@ impl Primitive<'_> {
             return Err(self.json.invalid(format!("its {corners} corners do not make whole triangles")));
         }
         let count = self.topology.triangles(corners);
-        self.json.document.spend(count, size_of::<[u32; 3]>())?;
+        self.json.document.reserve(count, size_of::<[u32; 3]>())?;
         let vertex = |corner: usize| indices.as_ref().map_or(corner as u32, |own| own.get::<1>(corner)[0] as u32);
         Ok((0..count).map(|triangle| self.topology.corners(triangle).map(vertex)).collect())
     }
 }
 
 /// Reads attributes for those vertices alone that the triangles use.
-struct Vertices<'a> {
-    primitive: &'a Primitive<'a>,
+struct VertexReader<'a> {
+    primitive: &'a MeshPrimitive<'a>,
     draco: Option<Draco<'a>>,
     count: usize,
     used: Vec<u32>,
 }
 
-impl Vertices<'_> {
+impl VertexReader<'_> {
     /// Numbers the vertices afresh, in the order of their first use.
     fn keep_used(&mut self, corners: &mut [u32]) -> Result<()> {
         const UNUSED: u32 = u32::MAX;
@@ -125,7 +125,7 @@ impl Vertices<'_> {
             return Err(self.primitive.json.invalid(problem));
         }
         let span = (last - first) as usize + 1;
-        self.primitive.json.document.spend(span, size_of::<u32>())?;
+        self.primitive.json.document.reserve(span, size_of::<u32>())?;
         let mut numbers = vec![UNUSED; span];
         for corner in corners {
             let number = &mut numbers[(*corner - first) as usize];
@@ -151,13 +151,13 @@ impl Vertices<'_> {
         if accessor.count < self.count {
             return Err(index.invalid(format!("it has {} elements for {} vertices", accessor.count, self.count)));
         }
-        index.document.spend(self.used.len(), size_of::<Vec4>())?;
+        index.document.reserve(self.used.len(), size_of::<Vec4>())?;
         Ok(accessor)
     }
 
     /// With the morph targets added.
     fn values<'v>(&'v self, name: &str, base: &'v Accessor) -> Result<impl Iterator<Item = Vec4> + use<'v>> {
-        let Primitive { json, weights, .. } = self.primitive;
+        let MeshPrimitive { json, weights, .. } = self.primitive;
         let mut morphs = Vec::new();
         for (target, &weight) in json.get("targets").list()?.into_iter().zip(weights) {
             if let Some(index) = target.get(name).present().filter(|_| weight != 0.0) {

@@ -5,7 +5,7 @@ use microflake_tracer::Mesh;
 
 use super::accessor::Accessor;
 use super::json::Json;
-use super::nodes::{self, Tree};
+use super::nodes::{self, NodeHierarchy};
 use crate::error::Result;
 
 pub struct Skin<'a> {
@@ -22,12 +22,12 @@ pub struct Influences {
 }
 
 impl<'a> Skin<'a> {
-    pub fn read(json: Json<'a>, tree: &Tree) -> Result<Self> {
-        let nodes = nodes::indices(json.need("joints")?)?;
-        json.document.spend(nodes.len(), size_of::<DAffine3>())?;
-        let origin = nodes.first().map_or(DVec3::ZERO, |&node| tree.to_model[node].translation);
+    pub fn read(json: Json<'a>, hierarchy: &NodeHierarchy) -> Result<Self> {
+        let nodes = nodes::indices(json.require("joints")?)?;
+        json.document.reserve(nodes.len(), size_of::<DAffine3>())?;
+        let origin = nodes.first().map_or(DVec3::ZERO, |&node| hierarchy.to_model[node].translation);
         let from_origin = DAffine3::from_translation(-origin);
-        let mut joints: Vec<_> = nodes.iter().map(|&node| from_origin * tree.to_model[node]).collect();
+        let mut joints: Vec<_> = nodes.iter().map(|&node| from_origin * hierarchy.to_model[node]).collect();
         if let Some(index) = json.get("inverseBindMatrices").present() {
             let unbind = Accessor::read(index, &[16])?;
             if unbind.count < joints.len() {
@@ -39,7 +39,7 @@ impl<'a> Skin<'a> {
     }
 
     /// `tangents` has one for each vertex, or none.
-    pub fn bend(&self, mesh: &mut Mesh, tangents: &mut [Vec4], influences: &[Influences]) -> Result<()> {
+    pub fn deform(&self, mesh: &mut Mesh, tangents: &mut [Vec4], influences: &[Influences]) -> Result<()> {
         for vertex in 0..mesh.positions.len() {
             let DAffine3 { matrix3, translation } = self.blend(vertex, influences)?;
             mesh.positions[vertex] = (matrix3 * mesh.positions[vertex].as_dvec3() + translation).as_vec3();

@@ -10,21 +10,21 @@ use crate::formats::io::paths::path_text;
 use crate::formats::translate::keys::{FLIP_V, uv_rows};
 
 /// Writes the textures of one material, for one kind of primitive.
-pub struct Textures<'a> {
+pub struct TextureTranslator<'a> {
     pub attributes: Json<'a>,
     /// The texture coordinates in use, of which a mesh holds two.
     pub uv_sets: Vec<usize>,
     pub log: &'a mut Log,
 }
 
-impl Textures<'_> {
+impl TextureTranslator<'_> {
     /// `factor` times the colour of the texture that `info` names, if it names one.
     pub fn colour(&mut self, info: Json, factor: DVec3) -> Result<Value> {
         self.scaled(if factor == DVec3::ZERO { None } else { info.present() }, "colour", factor.into())
     }
 
     /// The same, for one channel.
-    pub fn share(&mut self, info: Json, channel: &str, factor: f64) -> Result<Value> {
+    pub fn channel_value(&mut self, info: Json, channel: &str, factor: f64) -> Result<Value> {
         self.scaled(if factor == 0.0 { None } else { info.present() }, channel, factor.into())
     }
 
@@ -40,7 +40,7 @@ impl Textures<'_> {
     /// `None` if there is no texture, or none that can be shown.
     pub fn picture(&mut self, info: Json) -> Result<Option<Table>> {
         let Some(info) = info.present() else { return Ok(None) };
-        let texture = info.need("index")?.follow("textures")?;
+        let texture = info.require("index")?.follow("textures")?;
         // Basis Universal comes last, since its fallback has lost less to compression.
         let holders = [
             texture.extension("EXT_texture_webp"),
@@ -62,7 +62,7 @@ impl Textures<'_> {
         let name = path_text(info.document.path.file_name().unwrap_or_default().as_ref())?;
         let mut picture = Table::default()
             .with("file", name)
-            .with("image", image.whole()?)
+            .with("image", image.integer()?)
             .with_some("uv_set", (uv_set == 2).then_some(uv_set))
             .with_some("transform", transform.present().map(uv_transform).transpose()?);
         if let Some(index) = texture.get("sampler").present() {
@@ -70,14 +70,14 @@ impl Textures<'_> {
             let sampler = index.follow("samplers")?;
             picture = picture
                 .with("wrap", [wrap(sampler.get("wrapS"))?, wrap(sampler.get("wrapT"))?])
-                .with_some("filter", (sampler.get("magFilter").whole()? == NEAREST).then_some("nearest"));
+                .with_some("filter", (sampler.get("magFilter").integer()? == NEAREST).then_some("nearest"));
         }
         Ok(Some(picture))
     }
 
     /// Our number for the coordinates `set`.
     fn uv_set(&mut self, info: Json, set: Json) -> Result<Option<usize>> {
-        let set = set.whole()?;
+        let set = set.integer()?;
         if self.attributes.get(&format!("TEXCOORD_{set}")).is_absent() {
             info.warn("a primitive lacks the texture's coordinates, so it is shown without it", self.log);
             return Ok(None);
@@ -94,7 +94,7 @@ impl Textures<'_> {
 }
 
 fn wrap(code: Json) -> Result<&'static str> {
-    match code.whole()? {
+    match code.integer()? {
         0 | 10497 => Ok("repeat"),
         33071 => Ok("clamp"),
         33648 => Ok("mirror"),

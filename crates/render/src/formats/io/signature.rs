@@ -3,7 +3,7 @@
 use super::text::{decode, is_binary, utf16};
 
 #[derive(Clone, Copy, PartialEq)]
-pub enum Kind {
+pub enum FileKind {
     /// A scene that is read under these extensions.
     Scene(&'static [&'static str]),
     /// A model that is read under these extensions.
@@ -17,41 +17,41 @@ pub enum Kind {
 }
 
 #[derive(Clone, Copy)]
-pub struct Format {
+pub struct FileFormat {
     /// As in "this is an OBJ model".
     pub name: &'static str,
-    pub kind: Kind,
+    pub kind: FileKind,
 }
 
-const fn format(name: &'static str, kind: Kind) -> Format {
-    Format { name, kind }
+const fn format(name: &'static str, kind: FileKind) -> FileFormat {
+    FileFormat { name, kind }
 }
 
-const TOML: Format = format("a TOML scene", Kind::Scene(&["toml"]));
-const MITSUBA: Format = format("a Mitsuba scene", Kind::Scene(&["xml"]));
-const GLTF: Format = format("a glTF model", Kind::Model(&["gltf", "glb"]));
-const GLB: Format = format("a binary glTF model", Kind::Model(&["glb", "gltf"]));
-const OBJ: Format = format("an OBJ model", Kind::Model(&["obj"]));
-const PLY: Format = format("a PLY model", Kind::Model(&["ply"]));
-const STL: Format = format("an STL model", Kind::Model(&["stl"]));
-const SERIALIZED: Format = format("a serialized mesh of Mitsuba's", Kind::Model(&["serialized"]));
-const MTL: Format = format("an MTL material library", Kind::Materials);
-const MATERIAL_X: Format = format("a MaterialX document", Kind::Materials);
-const USD: Format = format("a USD scene", Kind::UnreadModel);
-const FBX: Format = format("an FBX model", Kind::UnreadModel);
-const BLENDER: Format = format("a Blender file", Kind::UnreadModel);
-const COLLADA: Format = format("a COLLADA model", Kind::UnreadModel);
-const ALEMBIC: Format = format("an Alembic archive", Kind::UnreadModel);
-const PBRT: Format = format("a pbrt scene", Kind::UnreadModel);
-const VRML: Format = format("a VRML or X3D model", Kind::UnreadModel);
-const CAD: Format = format("a CAD model", Kind::UnreadModel);
-const OFF: Format = format("an OFF model", Kind::UnreadModel);
-const MAYA: Format = format("a Maya scene", Kind::UnreadModel);
-const PRINTABLE: Format = format("a 3MF or AMF model", Kind::UnreadModel);
-const SVG: Format = format("an SVG drawing", Kind::UnreadPicture);
+const TOML: FileFormat = format("a TOML scene", FileKind::Scene(&["toml"]));
+const MITSUBA: FileFormat = format("a Mitsuba scene", FileKind::Scene(&["xml"]));
+const GLTF: FileFormat = format("a glTF model", FileKind::Model(&["gltf", "glb"]));
+const GLB: FileFormat = format("a binary glTF model", FileKind::Model(&["glb", "gltf"]));
+const OBJ: FileFormat = format("an OBJ model", FileKind::Model(&["obj"]));
+const PLY: FileFormat = format("a PLY model", FileKind::Model(&["ply"]));
+const STL: FileFormat = format("an STL model", FileKind::Model(&["stl"]));
+const SERIALIZED: FileFormat = format("a serialized mesh of Mitsuba's", FileKind::Model(&["serialized"]));
+const MTL: FileFormat = format("an MTL material library", FileKind::Materials);
+const MATERIAL_X: FileFormat = format("a MaterialX document", FileKind::Materials);
+const USD: FileFormat = format("a USD scene", FileKind::UnreadModel);
+const FBX: FileFormat = format("an FBX model", FileKind::UnreadModel);
+const BLENDER: FileFormat = format("a Blender file", FileKind::UnreadModel);
+const COLLADA: FileFormat = format("a COLLADA model", FileKind::UnreadModel);
+const ALEMBIC: FileFormat = format("an Alembic archive", FileKind::UnreadModel);
+const PBRT: FileFormat = format("a pbrt scene", FileKind::UnreadModel);
+const VRML: FileFormat = format("a VRML or X3D model", FileKind::UnreadModel);
+const CAD: FileFormat = format("a CAD model", FileKind::UnreadModel);
+const OFF: FileFormat = format("an OFF model", FileKind::UnreadModel);
+const MAYA: FileFormat = format("a Maya scene", FileKind::UnreadModel);
+const PRINTABLE: FileFormat = format("a 3MF or AMF model", FileKind::UnreadModel);
+const SVG: FileFormat = format("an SVG drawing", FileKind::UnreadPicture);
 
 /// What files start with.
-const MAGIC: &[(&[u8], Format)] = &[
+const MAGIC: &[(&[u8], FileFormat)] = &[
     (b"glTF", GLB),
     (b"\x1c\x04\x03\0", SERIALIZED),
     (b"\x1c\x04\x04\0", SERIALIZED),
@@ -66,29 +66,29 @@ const MAGIC: &[(&[u8], Format)] = &[
     (b"ISO-10303", CAD),
     (b"3D Geometry File Format", CAD),
     (b"//Maya", MAYA),
-    (b"\x89PNG", format("a PNG picture", Kind::Picture)),
-    (b"\xff\xd8\xff", format("a JPEG picture", Kind::Picture)),
-    (b"\x76\x2f\x31\x01", format("an OpenEXR picture", Kind::Picture)),
-    (b"#?RADIANCE", format("a Radiance picture", Kind::Picture)),
-    (b"#?RGBE", format("a Radiance picture", Kind::Picture)),
-    (b"PF\n", format("a PFM picture", Kind::Picture)),
-    (b"Pf\n", format("a PFM picture", Kind::Picture)),
-    (b"II*\0", format("a TIFF picture", Kind::Picture)),
-    (b"MM\0*", format("a TIFF picture", Kind::Picture)),
-    (b"DDS |", format("a DDS picture", Kind::Picture)),
-    (b"\xabKTX 20", format("a KTX2 picture", Kind::Picture)),
-    (b"\xabKTX 11", format("a picture in KTX version 1", Kind::UnreadPicture)),
-    (b"sB\x13\0", format("a .basis picture", Kind::UnreadPicture)),
-    (b"8BPS", format("a Photoshop document", Kind::UnreadPicture)),
-    (b"gimp xcf", format("a GIMP document", Kind::UnreadPicture)),
-    (b"GIF8", format("a GIF picture", Kind::UnreadPicture)),
-    (b"\xff\x0a", format("a JPEG XL picture", Kind::UnreadPicture)),
-    (b"\0\0\0\x0cJXL ", format("a JPEG XL picture", Kind::UnreadPicture)),
-    (b"\0\0\0\x0cjP  ", format("a JPEG 2000 picture", Kind::UnreadPicture)),
+    (b"\x89PNG", format("a PNG picture", FileKind::Picture)),
+    (b"\xff\xd8\xff", format("a JPEG picture", FileKind::Picture)),
+    (b"\x76\x2f\x31\x01", format("an OpenEXR picture", FileKind::Picture)),
+    (b"#?RADIANCE", format("a Radiance picture", FileKind::Picture)),
+    (b"#?RGBE", format("a Radiance picture", FileKind::Picture)),
+    (b"PF\n", format("a PFM picture", FileKind::Picture)),
+    (b"Pf\n", format("a PFM picture", FileKind::Picture)),
+    (b"II*\0", format("a TIFF picture", FileKind::Picture)),
+    (b"MM\0*", format("a TIFF picture", FileKind::Picture)),
+    (b"DDS |", format("a DDS picture", FileKind::Picture)),
+    (b"\xabKTX 20", format("a KTX2 picture", FileKind::Picture)),
+    (b"\xabKTX 11", format("a picture in KTX version 1", FileKind::UnreadPicture)),
+    (b"sB\x13\0", format("a .basis picture", FileKind::UnreadPicture)),
+    (b"8BPS", format("a Photoshop document", FileKind::UnreadPicture)),
+    (b"gimp xcf", format("a GIMP document", FileKind::UnreadPicture)),
+    (b"GIF8", format("a GIF picture", FileKind::UnreadPicture)),
+    (b"\xff\x0a", format("a JPEG XL picture", FileKind::UnreadPicture)),
+    (b"\0\0\0\x0cJXL ", format("a JPEG XL picture", FileKind::UnreadPicture)),
+    (b"\0\0\0\x0cjP  ", format("a JPEG 2000 picture", FileKind::UnreadPicture)),
 ];
 
 /// The root elements of XML formats.
-const ROOTS: &[(&str, Format)] = &[
+const ROOTS: &[(&str, FileFormat)] = &[
     ("scene", MITSUBA),
     ("materialx", MATERIAL_X),
     ("COLLADA", COLLADA),
@@ -98,7 +98,7 @@ const ROOTS: &[(&str, Format)] = &[
 ];
 
 /// The words that the first statement of a text format may start with.
-const KEYWORDS: &[(&[&str], Format)] = &[
+const KEYWORDS: &[(&[&str], FileFormat)] = &[
     (&["ply", "PLY"], PLY),
     (&["solid", "SOLID"], STL),
     (&["v", "vt", "vn", "o", "g", "mtllib", "usemtl"], OBJ),
@@ -113,7 +113,7 @@ const KEYWORDS: &[(&[&str], Format)] = &[
 const TOML_TABLES: &[&str] = &["camera", "environment", "image", "lights", "materials", "objects", "render", "sheet"];
 
 /// The extensions of formats that are not read.
-const EXTENSIONS: &[(&[&str], Format)] = &[
+const EXTENSIONS: &[(&[&str], FileFormat)] = &[
     (&["usd", "usda", "usdc", "usdz"], USD),
     (&["fbx"], FBX),
     (&["blend", "blend1"], BLENDER),
@@ -125,15 +125,15 @@ const EXTENSIONS: &[(&[&str], Format)] = &[
     (&["off"], OFF),
     (&["ma", "mb"], MAYA),
     (&["3mf", "amf"], PRINTABLE),
-    (&["3ds", "max"], format("a 3ds Max model", Kind::UnreadModel)),
-    (&["c4d"], format("a Cinema 4D scene", Kind::UnreadModel)),
-    (&["lwo", "lws"], format("a LightWave model", Kind::UnreadModel)),
+    (&["3ds", "max"], format("a 3ds Max model", FileKind::UnreadModel)),
+    (&["c4d"], format("a Cinema 4D scene", FileKind::UnreadModel)),
+    (&["lwo", "lws"], format("a LightWave model", FileKind::UnreadModel)),
     (&["mtl"], MTL),
     (&["mtlx"], MATERIAL_X),
     (&["svg"], SVG),
 ];
 
-impl Format {
+impl FileFormat {
     /// A format that is not read, by its extension in lower case.
     pub fn by_extension(extension: &str) -> Option<Self> {
         EXTENSIONS.iter().find(|(names, _)| names.contains(&extension)).map(|entry| entry.1)
@@ -147,11 +147,13 @@ impl Format {
         let stl_length = |count: &[u8; 4]| 84 + 50 * u64::from(u32::from_le_bytes(*count));
         match head {
             [b'R', b'I', b'F', b'F', _, _, _, _, b'W', b'E', b'B', b'P', ..] => {
-                Some(format("a WebP picture", Kind::Picture))
+                Some(format("a WebP picture", FileKind::Picture))
             }
-            [b'B', b'M', _, _, _, _, 0, 0, ..] => Some(format("a BMP picture", Kind::Picture)),
-            [_, _, _, _, b'f', b't', b'y', b'p', ..] => Some(format("an AVIF or HEIF picture", Kind::UnreadPicture)),
-            [b'P', b'1'..=b'7', b'\n' | b'\r' | b' ', ..] => Some(format("a Netpbm picture", Kind::UnreadPicture)),
+            [b'B', b'M', _, _, _, _, 0, 0, ..] => Some(format("a BMP picture", FileKind::Picture)),
+            [_, _, _, _, b'f', b't', b'y', b'p', ..] => {
+                Some(format("an AVIF or HEIF picture", FileKind::UnreadPicture))
+            }
+            [b'P', b'1'..=b'7', b'\n' | b'\r' | b' ', ..] => Some(format("a Netpbm picture", FileKind::UnreadPicture)),
             [b'p', b'l', b'y', b'\n' | b'\r', ..] => Some(PLY),
             _ if length > 84 && head.get(80..).and_then(<[u8]>::first_chunk).map(stl_length) == Some(length) => {
                 Some(STL)

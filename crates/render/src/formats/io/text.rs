@@ -7,21 +7,21 @@ use std::path::Path;
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 
-use super::error::{Fault, FileError};
-use super::input::{Source, check_length, impostor, is_markup};
+use super::error::FileError;
+use super::input::{InputFile, check_length, impostor, is_markup};
 
 const MAX_LINE_BYTES: usize = 16 << 20;
 const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
 
 /// Reads a whole text file of at most `limit_bytes`. Its lines come back ending in LF.
 pub fn read_text(path: &Path, limit_bytes: u64) -> Result<String, FileError> {
-    Lines::open(path, limit_bytes).and_then(Lines::join).map_err(|fault| fault.in_file(path))
+    Lines::open(path, limit_bytes).and_then(Lines::join).map_err(|error| error.in_file(path))
 }
 
 /// The same for a file that is meant to be XML.
 pub fn read_markup(path: &Path, limit_bytes: u64) -> Result<String, FileError> {
     let impostor = |head: &[u8]| impostor(head).filter(|_| !is_markup(head));
-    Lines::open_unless(path, limit_bytes, impostor).and_then(Lines::join).map_err(|fault| fault.in_file(path))
+    Lines::open_unless(path, limit_bytes, impostor).and_then(Lines::join).map_err(|error| error.in_file(path))
 }
 
 /// UTF-8 if it can be, or else Windows-1252, which includes Latin-1.
@@ -39,20 +39,20 @@ pub struct Lines {
 }
 
 impl Lines {
-    pub fn open(path: &Path, limit_bytes: u64) -> Result<Self, Fault> {
+    pub fn open(path: &Path, limit_bytes: u64) -> Result<Self, FileError> {
         Self::open_unless(path, limit_bytes, impostor)
     }
 
-    fn open_unless(path: &Path, limit_bytes: u64, impostor: fn(&[u8]) -> Option<Fault>) -> Result<Self, Fault> {
-        let Source { file, length, head } = Source::open(path)?;
+    fn open_unless(path: &Path, limit_bytes: u64, impostor: fn(&[u8]) -> Option<FileError>) -> Result<Self, FileError> {
+        let InputFile { file, length, head } = InputFile::open(path)?;
         let utf16 = utf16(&head);
         let head =
             utf16.map_or(Cow::Borrowed(&head[..]), |utf16| utf16.decode(&head).0.into_owned().into_bytes().into());
-        if let Some(fault) = impostor(&head) {
-            return Err(fault);
+        if let Some(error) = impostor(&head) {
+            return Err(error);
         }
         if is_binary(&head) {
-            return Err(Fault::new(
+            return Err(FileError::new(
                 "this is binary data, not text",
                 "check the path, and that its extension tells its format",
             ));
@@ -65,7 +65,7 @@ impl Lines {
         Ok(Self { reader: BufReader::with_capacity(1 << 16, bytes), number: 0, ended: true })
     }
 
-    pub fn join(mut self) -> Result<String, Fault> {
+    pub fn join(mut self) -> Result<String, FileError> {
         let (mut text, mut line) = (String::new(), Vec::new());
         while self.append_line(&mut line)? {
             text += &decode(&line);
@@ -77,7 +77,7 @@ impl Lines {
     }
 
     /// Adds the next line to `line`, without its end. False when there is none.
-    pub fn append_line(&mut self, line: &mut Vec<u8>) -> Result<bool, Fault> {
+    pub fn append_line(&mut self, line: &mut Vec<u8>) -> Result<bool, FileError> {
         if self.reader.fill_buf()?.is_empty() {
             return Ok(false);
         }
@@ -91,7 +91,7 @@ impl Lines {
             self.reader.consume(length + usize::from(end.is_some()));
             if line.len() > MAX_LINE_BYTES {
                 let problem = format!("the line is longer than {} MiB", MAX_LINE_BYTES >> 20);
-                return Err(Fault::new(problem, "check that it is the right file").at(self.number));
+                return Err(FileError::new(problem, "check that it is the right file").at_line(self.number));
             }
             if end == Some(b'\r') && self.reader.fill_buf()?.first() == Some(&b'\n') {
                 self.reader.consume(1);

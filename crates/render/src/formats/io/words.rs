@@ -1,6 +1,6 @@
 //! The words of a text that is held whole.
 
-use super::error::{Fault, quoted};
+use super::error::{FileError, quoted};
 use super::text::decode;
 
 /// The warning for a file that stops in a number that may have had more digits.
@@ -25,11 +25,11 @@ impl<'a> Words<'a> {
     }
 
     /// Any spelling of NaN or infinity gives a value that is not finite.
-    pub fn number(&mut self) -> Result<f64, Fault> {
-        let word = self.word().ok_or_else(Fault::cut_short)?;
+    pub fn number(&mut self) -> Result<f64, FileError> {
+        let word = self.word().ok_or_else(FileError::cut_short)?;
         match str::from_utf8(word).ok().and_then(|word| word.parse().ok()) {
             Some(number) => Ok(number),
-            None => not_a_number(&decode(word)).map_or(Ok(f64::NAN), |fault| Err(self.blame(fault))),
+            None => not_a_number(&decode(word)).map_or(Ok(f64::NAN), |error| Err(self.blame(error))),
         }
     }
 
@@ -63,20 +63,20 @@ impl<'a> Words<'a> {
     }
 
     /// Points at the line of the latest word.
-    pub fn blame(&self, fault: Fault) -> Fault {
-        fault.at(self.line())
+    pub fn blame(&self, error: FileError) -> FileError {
+        error.at_line(self.line())
     }
 }
 
 /// Why a word that does not parse is refused. `None` if it is some C library's way to print NaN or infinity.
-pub fn not_a_number(word: &str) -> Option<Fault> {
+pub fn not_a_number(word: &str) -> Option<FileError> {
     let lower = word.to_lowercase();
     if ["nan", "1.#"].iter().any(|spelling| lower.trim_start_matches(['+', '-']).starts_with(spelling)) {
         None
     } else if word.replacen(',', ".", 1).parse::<f32>().is_ok() {
         let remedy = "export it with an English number format, or replace the commas with points";
-        Some(Fault::new(format!("{} has a decimal comma", quoted(word)), remedy))
+        Some(FileError::new(format!("{} has a decimal comma", quoted(word)), remedy))
     } else {
-        Some(Fault::new(format!("{} is not a number", quoted(word)), "correct the line, or export the file again"))
+        Some(FileError::new(format!("{} is not a number", quoted(word)), "correct the line, or export the file again"))
     }
 }

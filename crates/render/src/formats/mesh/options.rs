@@ -29,7 +29,7 @@ pub enum Normals {
 }
 
 impl Normals {
-    pub fn keeps_those_given(self) -> bool {
+    pub fn keeps_file_normals(self) -> bool {
         matches!(self, Self::Auto | Self::Vertex)
     }
 }

@@ -12,7 +12,7 @@ pub fn orient(mesh: &mut Mesh, normals: Normals, flips: Flips) {
     if follows_normals {
         face_the_normals(mesh);
     } else if normals == Normals::Vertex {
-        blend_normals(mesh);
+        average_normals(mesh);
     }
     if flips.normals != (flips.winding && !follows_normals) {
         (0..mesh.triangles.len()).for_each(|triangle| reverse(mesh, triangle));
@@ -34,22 +34,22 @@ fn reverse(mesh: &mut Mesh, triangle: usize) {
 fn face_the_normals(mesh: &mut Mesh) {
     for triangle in 0..mesh.triangles.len() {
         let corners = mesh.triangles[triangle];
-        let own = normal(&mesh.positions, &corners);
-        if corners.iter().all(|&vertex| mesh.normals[vertex as usize].as_dvec3().dot(own) < 0.0) {
+        let face_normal = normal(&mesh.positions, &corners);
+        if corners.iter().all(|&vertex| mesh.normals[vertex as usize].as_dvec3().dot(face_normal) < 0.0) {
             reverse(mesh, triangle);
         }
     }
 }
 
 /// Weighs the faces round each vertex by their angles.
-fn blend_normals(mesh: &mut Mesh) {
+fn average_normals(mesh: &mut Mesh) {
     let mut sums = vec![DVec3::ZERO; mesh.positions.len()];
     for triangle in &mesh.triangles {
-        let own = normal(&mesh.positions, triangle).normalize_or_zero();
+        let face_normal = normal(&mesh.positions, triangle).normalize_or_zero();
         let points = triangle.map(|vertex| mesh.positions[vertex as usize].as_dvec3());
         for i in 0..3 {
             let [u, v] = [1, 2].map(|step| points[(i + step) % 3] - points[i]);
-            sums[triangle[i] as usize] += own * u.cross(v).length().atan2(u.dot(v));
+            sums[triangle[i] as usize] += face_normal * u.cross(v).length().atan2(u.dot(v));
         }
     }
     mesh.normals = sums.iter().map(|sum| sum.normalize_or_zero().as_vec3()).collect();

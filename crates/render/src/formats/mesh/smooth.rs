@@ -17,15 +17,15 @@ const TIP_DEGREES: f32 = 60.0;
 const FOLD_DEGREES: f32 = 2.0 * TIP_DEGREES;
 /// A face loses its say beside a flat stretch that is more than this many times as large, so that a bevel does not
 /// bend a table top.
-const DWARFED: f32 = 8.0;
+const MAX_AREA_RATIO: f32 = 8.0;
 /// How many of the faces on one edge each is compared with. More than one, for meshes with doubled faces.
 const NEIGHBOURS: usize = 4;
 
 /// A smoothing group. Faces of different groups always meet in a crease.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Group(u32);
+pub struct SmoothingGroup(u32);
 
-impl Group {
+impl SmoothingGroup {
     /// The angle between faces tells where the creases are.
     pub const UNSTATED: Self = Self(0);
     pub const FLAT: Self = Self(1);
@@ -38,8 +38,8 @@ impl Group {
 
 /// Gives the mesh angle-weighted normals, splitting vertices along creases. Gives it none if it is all flat.
 /// There is a group for each triangle, or for none.
-pub fn add_normals(mesh: &mut Mesh, groups: &[Group]) {
-    if !groups.is_empty() && groups.iter().all(|&group| group == Group::FLAT) {
+pub fn add_normals(mesh: &mut Mesh, groups: &[SmoothingGroup]) {
+    if !groups.is_empty() && groups.iter().all(|&group| group == SmoothingGroup::FLAT) {
         return;
     }
     let face_normals: Vec<Vec3> =
@@ -57,15 +57,15 @@ pub fn add_normals(mesh: &mut Mesh, groups: &[Group]) {
             let (u, v) = (points[(i + 1) % 3] - points[i], points[(i + 2) % 3] - points[i]);
             let angle = u.cross(v).length().atan2(u.dot(v));
             let fan = fans[3 * face + i] as usize;
-            let say = (DWARFED * areas[face] / largest[fan]).min(1.0).powi(2);
-            sums[fan] += angle as f32 * say * face_normals[face];
+            let area_weight = (MAX_AREA_RATIO * areas[face] / largest[fan]).min(1.0).powi(2);
+            sums[fan] += angle as f32 * area_weight * face_normals[face];
         }
     }
 
     let min_cosine = TIP_DEGREES.to_radians().cos();
     let corner_normal = |corner: usize| {
-        let (shared, own) = (sums[fans[corner] as usize].normalize_or_zero(), face_normals[corner / 3]);
-        if shared.dot(own) > min_cosine { shared } else { own }
+        let (shared, face_normal) = (sums[fans[corner] as usize].normalize_or_zero(), face_normals[corner / 3]);
+        if shared.dot(face_normal) > min_cosine { shared } else { face_normal }
     };
     if !(0..fans.len()).all(|corner| corner_normal(corner).abs_diff_eq(face_normals[corner / 3], 1e-4)) {
         assign(mesh, corner_normal);
@@ -82,32 +82,37 @@ fn plane_areas(mesh: &Mesh, planes: &[u32]) -> Vec<f32> {
 }
 
 /// For each corner, the first corner of its smooth fan; and for each face, the first face of its flat stretch.
-fn join_corners(mesh: &Mesh, face_normals: &[Vec3], groups: &[Group]) -> (Vec<u32>, Vec<u32>) {
-    let places = places(&mesh.positions);
-    let place = |corner: u32| places[mesh.triangles.as_flattened()[corner as usize] as usize];
+fn join_corners(mesh: &Mesh, face_normals: &[Vec3], groups: &[SmoothingGroup]) -> (Vec<u32>, Vec<u32>) {
+    let position_ids = position_ids(&mesh.positions);
+    let position_id = |corner: u32| position_ids[mesh.triangles.as_flattened()[corner as usize] as usize];
     let next = |corner: u32| corner - corner % 3 + (corner + 1) % 3;
     let corners = 0..3 * mesh.triangles.len() as u32;
-    let edge = |corner| ([place(corner).min(place(next(corner))), place(corner).max(place(next(corner)))], corner);
+    let edge = |corner| {
+        (
+            [position_id(corner).min(position_id(next(corner))), position_id(corner).max(position_id(next(corner)))],
+            corner,
+        )
+    };
     let mut edges: Vec<([u32; 2], u32)> = corners.clone().map(edge).collect();
     edges.sort_unstable_by_key(|&([low, high], corner)| (u64::from(low) << 32 | u64::from(high), corner));
 
     let [crease, fold] = [CREASE_DEGREES, FOLD_DEGREES].map(|degrees| degrees.to_radians().cos());
     let is_smooth = |a: usize, b: usize| {
         let [group, other] = [a, b].map(|face| groups.get(face).copied().unwrap_or_default());
-        let min_cosine = if group == Group::UNSTATED { crease } else { fold };
-        group == other && group != Group::FLAT && face_normals[a].dot(face_normals[b]) > min_cosine
+        let min_cosine = if group == SmoothingGroup::UNSTATED { crease } else { fold };
+        group == other && group != SmoothingGroup::FLAT && face_normals[a].dot(face_normals[b]) > min_cosine
     };
     let mut parents: Vec<u32> = corners.collect();
     let mut planes: Vec<u32> = (0..mesh.triangles.len() as u32).collect();
     for sharing in edges.chunk_by(|a, b| a.0 == b.0) {
         for (i, &(_, a)) in sharing.iter().enumerate() {
             for &(_, b) in sharing[i + 1..].iter().take(NEIGHBOURS) {
-                let runs_back = place(a) != place(b);
+                let runs_back = position_id(a) != position_id(b);
                 if runs_back && is_smooth(a as usize / 3, b as usize / 3) {
-                    unite(&mut parents, a, next(b));
-                    unite(&mut parents, next(a), b);
+                    merge_sets(&mut parents, a, next(b));
+                    merge_sets(&mut parents, next(a), b);
                     if face_normals[a as usize / 3].abs_diff_eq(face_normals[b as usize / 3], 1e-3) {
-                        unite(&mut planes, a / 3, b / 3);
+                        merge_sets(&mut planes, a / 3, b / 3);
                     }
                 }
             }
@@ -125,14 +130,14 @@ fn roots(mut parents: Vec<u32>) -> Vec<u32> {
 }
 
 /// For each vertex, the first one at the same position, so that seams in the texture do not show in the shading.
-fn places(positions: &[Vec3]) -> Vec<u32> {
+fn position_ids(positions: &[Vec3]) -> Vec<u32> {
     let mut first = AHashMap::with_capacity(positions.len());
     // Adding zero makes -0 and 0 one place.
     let key = |position: Vec3| (position + 0.0).to_array().map(f32::to_bits);
     positions.iter().zip(0..).map(|(&position, vertex)| *first.entry(key(position)).or_insert(vertex)).collect()
 }
 
-fn unite(parents: &mut [u32], a: u32, b: u32) {
+fn merge_sets(parents: &mut [u32], a: u32, b: u32) {
     let [a, b] = [a, b].map(|mut corner| {
         while parents[corner as usize] != corner {
             parents[corner as usize] = parents[parents[corner as usize] as usize];

@@ -11,7 +11,7 @@ use super::origin::model_origin;
 use super::polygon::{NO_AREA, Triangulator};
 use super::smooth;
 use super::weld::{Vertex, Welder, unit_normal};
-use crate::formats::io::error::{Fault, Log};
+use crate::formats::io::error::{FileError, Log};
 
 /// Nothing in it has been checked. An attribute is empty or complete.
 #[derive(Default)]
@@ -32,7 +32,7 @@ pub struct Soup {
 }
 
 impl Soup {
-    pub fn assemble(mut self, normals: Normals, path: &Path, log: &mut Log) -> Result<Assembly, Fault> {
+    pub fn assemble(mut self, normals: Normals, path: &Path, log: &mut Log) -> Result<Assembly, FileError> {
         let is_used = self.check_corners()?;
         let used = self.positions.iter().zip(&is_used).filter(|(_, is_used)| **is_used);
         let origin = model_origin(used.map(|(position, _)| *position));
@@ -42,7 +42,7 @@ impl Soup {
             |(position, is_used): (DVec3, bool)| if is_used { position - origin } else { DVec3::ZERO }.as_vec3();
         mesh.positions = std::mem::take(&mut self.positions).into_iter().zip(is_used).map(place).collect();
         mesh.positions.shrink_to_fit();
-        if normals.keeps_those_given() && self.normals.iter().any(|&normal| unit_normal(normal) != Vec3::ZERO) {
+        if normals.keeps_file_normals() && self.normals.iter().any(|&normal| unit_normal(normal) != Vec3::ZERO) {
             mesh.normals = std::mem::take(&mut self.normals).into_iter().map(unit_normal).collect();
         }
         mesh.uvs = std::mem::take(&mut self.uvs);
@@ -65,17 +65,17 @@ impl Soup {
     }
 
     /// Tells for each vertex whether a face uses it.
-    fn check_corners(&self) -> Result<Vec<bool>, Fault> {
+    fn check_corners(&self) -> Result<Vec<bool>, FileError> {
         let mut is_used = vec![false; self.positions.len()];
         for &vertex in &self.corners {
             let Some(position) = self.positions.get(vertex as usize) else {
                 let problem =
                     format!("a face uses vertex {vertex}, out of the range of its {} vertices", is_used.len());
-                return Err(Fault::new(problem, "export the file again; vertices are numbered from 0"));
+                return Err(FileError::new(problem, "export the file again; vertices are numbered from 0"));
             };
             if !position.as_vec3().is_finite() {
                 let problem = format!("vertex {vertex} has a coordinate that is not finite");
-                return Err(Fault::new(problem, "remove the vertex in the modeller, and export again"));
+                return Err(FileError::new(problem, "remove the vertex in the modeller, and export again"));
             }
             is_used[vertex as usize] = true;
         }

@@ -2,7 +2,7 @@
 
 use glam::DVec3;
 
-use super::colours::Role;
+use super::colours::Quantity;
 use super::indices::BK7;
 use super::models;
 use super::node::Node;
@@ -20,21 +20,22 @@ pub fn read(node: Node<'_>) -> Result<Bsdf<'_>> {
     let mut parts = node.nested("bsdf").map(read).collect::<Result<Vec<_>>>()?.into_iter();
     let count = parts.len();
     let mut next_part = || parts.next().ok_or_else(|| node.lacks("<bsdf> that it needs"));
-    let weight = |name| -> Result<Value> { Ok(node.paint(name, Role::Share)?.unwrap_or(0.5.into())) };
+    let weight =
+        |name| -> Result<Value> { Ok(node.colour_or_texture(name, Quantity::Fraction)?.unwrap_or(0.5.into())) };
     let mut bsdf = match kind {
         "twosided" if count < 2 => next_part()?.two_sided(),
         "twosided" => next_part()?.with_back(next_part()?, &node),
         "mask" => next_part()?.masked(weight("opacity")?),
         "bumpmap" | "bump" => {
             let height = node.key("scale", 1.0)?.unwrap_or(1.into());
-            next_part()?.with_map_key("bump", map(node, Role::Height)?, &node).with_map_key(
+            next_part()?.with_map_key("bump", map(node, Quantity::Height)?, &node).with_map_key(
                 "bump_height",
                 height,
                 &node,
             )
         }
         "normalmap" => {
-            let mut normals = map(node, Role::Reflectance)?;
+            let mut normals = map(node, Quantity::Reflectance)?;
             // Mitsuba 3 insists on `raw`, and earlier versions imply it.
             if let Some(picture) = normals.as_table_mut()
                 && picture.get("file").is_some()
@@ -66,21 +67,21 @@ pub fn read(node: Node<'_>) -> Result<Bsdf<'_>> {
 }
 
 fn coat(node: Node, is_rough: bool) -> Result<Coat> {
-    if node.colour("sigma_a", Role::Coefficient)?.is_some_and(|absorption| absorption != DVec3::ZERO) {
+    if node.colour("sigma_a", Quantity::Coefficient)?.is_some_and(|absorption| absorption != DVec3::ZERO) {
         node.warn("a coating's `sigmaA` is not supported, so the coat is clear");
     }
     node.ignore(&["thickness"]);
     Ok(Coat {
         ior: models::relative_ior(node, BK7)?,
-        reflectance: node.paint("specular_reflectance", Role::Reflectance)?,
+        reflectance: node.colour_or_texture("specular_reflectance", Quantity::Reflectance)?,
         microfacets: if is_rough { Some(models::microfacets(node)?) } else { None },
     })
 }
 
 /// The one texture in a bump or normal map, whatever its name.
-fn map(node: Node, role: Role) -> Result<Value> {
+fn map(node: Node, quantity: Quantity) -> Result<Value> {
     let map = node.single("texture").or_else(|| node.get("normalmap"));
-    texture(map.ok_or_else(|| node.lacks("<texture>"))?, role, DVec3::ONE)
+    texture(map.ok_or_else(|| node.lacks("<texture>"))?, quantity, DVec3::ONE)
 }
 
 fn mixture_weights(node: Node, parts: usize) -> Result<Vec<f64>> {

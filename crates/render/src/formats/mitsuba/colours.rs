@@ -16,20 +16,20 @@ const MAX_SPECTRUM_BYTES: u64 = 1 << 20;
 
 /// What a value is for, which decides its range and how a spectrum becomes a colour.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Role {
+pub enum Quantity {
     Reflectance,
     Light,
     /// A colour without an upper limit, such as an index.
     Coefficient,
     /// One number from 0 to 1.
-    Share,
+    Fraction,
     Roughness,
     Height,
 }
 
-impl Role {
+impl Quantity {
     pub fn is_scalar(self) -> bool {
-        matches!(self, Self::Share | Self::Roughness | Self::Height)
+        matches!(self, Self::Fraction | Self::Roughness | Self::Height)
     }
 
     /// As a key has it. A value out of range is brought within, with a warning.
@@ -38,7 +38,7 @@ impl Role {
         let luminance = colour.dot(DVec3::new(0.212671, 0.715160, 0.072169));
         let colour = if self.is_scalar() && !is_grey { DVec3::splat(luminance) } else { colour };
         let [least, most] = match self {
-            Self::Reflectance | Self::Share => [0.0, 1.0],
+            Self::Reflectance | Self::Fraction => [0.0, 1.0],
             Self::Light | Self::Coefficient => [0.0, 1e12],
             Self::Roughness => [0.001, 100.0],
             Self::Height => [-1e12, 1e12],
@@ -53,9 +53,9 @@ impl Role {
 
 impl Node<'_> {
     /// A property that cannot be a texture.
-    pub fn colour(self, name: &str, role: Role) -> Result<Option<DVec3>> {
+    pub fn colour(self, name: &str, quantity: Quantity) -> Result<Option<DVec3>> {
         let Some(property) = self.get(name) else { return Ok(None) };
-        let colour = constant(property, role)?;
+        let colour = constant(property, quantity)?;
         if colour.is_none() {
             property.warn(format!("`{name}` cannot be a texture here, so it has its default"));
             property.ignore_rest();
@@ -65,7 +65,7 @@ impl Node<'_> {
 }
 
 /// `None` for a texture that varies.
-pub fn constant(node: Node, role: Role) -> Result<Option<DVec3>> {
+pub fn constant(node: Node, quantity: Quantity) -> Result<Option<DVec3>> {
     Ok(Some(match node.tag() {
         "float" | "integer" => DVec3::splat(node.scalar("value")?),
         "rgb" | "color" => triple_or_hex(node)?,
@@ -74,8 +74,8 @@ pub fn constant(node: Node, role: Role) -> Result<Option<DVec3>> {
             let kelvin = node.parse(node.required("temperature")?.trim().trim_end_matches(['K', 'k']))?;
             blackbody(kelvin) * node.attribute("scale").map_or(Ok(1.0), |scale| node.parse(scale))?
         }
-        "spectrum" if node.attribute("type").is_none() => written_spectrum(node, role)?,
-        "spectrum" | "texture" | "volume" => return plugin(node, role),
+        "spectrum" if node.attribute("type").is_none() => written_spectrum(node, quantity)?,
+        "spectrum" | "texture" | "volume" => return plugin(node, quantity),
         other => return Err(node.error(format!("<{other}> is no colour"), "use <rgb>, <spectrum> or <texture>")),
     }))
 }
@@ -92,11 +92,11 @@ fn blackbody(kelvin: f64) -> DVec3 {
     spectrum::of_light(&|wavelength| spectrum::blackbody(kelvin, wavelength))
 }
 
-fn uniform(value: f64, role: Role) -> DVec3 {
-    if role == Role::Light { spectrum::of_light(&|_| value) } else { DVec3::splat(value) }
+fn uniform(value: f64, quantity: Quantity) -> DVec3 {
+    if quantity == Quantity::Light { spectrum::of_light(&|_| value) } else { DVec3::splat(value) }
 }
 
-fn written_spectrum(node: Node, role: Role) -> Result<DVec3> {
+fn written_spectrum(node: Node, quantity: Quantity) -> Result<DVec3> {
     let pair = |text: &str, separators: &[char]| {
         let mut words = text.split(separators).filter(|word| !word.is_empty());
         let wrong = || node.error(format!("{} is no wavelength and value", quoted(text)), "write \"400:0.1, 700:0.5\"");
@@ -113,27 +113,31 @@ fn written_spectrum(node: Node, role: Role) -> Result<DVec3> {
         let text = node.required("value")?.split(':').map(str::trim).collect::<Vec<_>>().join(":");
         text.split([',', ' ']).filter(|word| !word.is_empty()).map(|word| pair(word, &[':'])).collect()
     } else {
-        return if let [value] = node.numbers("value")?[..] { Ok(uniform(value, role)) } else { node.triple("value") };
+        return if let [value] = node.numbers("value")?[..] {
+            Ok(uniform(value, quantity))
+        } else {
+            node.triple("value")
+        };
     };
-    sampled(&samples?, node, role)
+    sampled(&samples?, node, quantity)
 }
 
-fn sampled(samples: &[[f64; 2]], node: Node, role: Role) -> Result<DVec3> {
+fn sampled(samples: &[[f64; 2]], node: Node, quantity: Quantity) -> Result<DVec3> {
     if samples.len() < 2 || !samples.is_sorted_by_key(|sample| sample[0]) {
         return Err(node.error("the spectrum needs two wavelengths or more, in rising order", "correct the list"));
     }
-    let integrate = if role == Role::Light { spectrum::of_light } else { spectrum::of_surface };
+    let integrate = if quantity == Quantity::Light { spectrum::of_light } else { spectrum::of_surface };
     Ok(integrate(&|wavelength| spectrum::interpolate(samples, wavelength)))
 }
 
-fn plugin(node: Node, role: Role) -> Result<Option<DVec3>> {
+fn plugin(node: Node, quantity: Quantity) -> Result<Option<DVec3>> {
     let numbers = |name: &str| node.needed(name)?.numbers("value");
     let number = |name: &str| node.needed(name)?.scalar("value");
     let colour = match node.enter()? {
-        "uniform" => uniform(number("value")?, role),
+        "uniform" => uniform(number("value")?, quantity),
         "rgb" | "srgb" | "constvolume" | "d65" => {
             node.ignore(&["unbounded"]);
-            node.colour("color", role)?.or(node.colour("value", role)?).unwrap_or(DVec3::ONE)
+            node.colour("color", quantity)?.or(node.colour("value", quantity)?).unwrap_or(DVec3::ONE)
         }
         "blackbody" => blackbody(number("temperature")?),
         "regular" => {
@@ -142,11 +146,11 @@ fn plugin(node: Node, role: Role) -> Result<Option<DVec3>> {
             let last = number("wavelength_max").or_else(|_| number("lambda_max"))?;
             let step = (last - first) / (values.len() as f64 - 1.0);
             let samples = values.iter().zip(0..).map(|(&value, index)| [first + step * f64::from(index), value]);
-            sampled(&samples.collect::<Vec<_>>(), node, role)?
+            sampled(&samples.collect::<Vec<_>>(), node, quantity)?
         }
         "irregular" => {
             let samples = numbers("wavelengths")?.into_iter().zip(numbers("values")?).map(<[f64; 2]>::from);
-            sampled(&samples.collect::<Vec<_>>(), node, role)?
+            sampled(&samples.collect::<Vec<_>>(), node, quantity)?
         }
         _ => return Ok(None),
     };

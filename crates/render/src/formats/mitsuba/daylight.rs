@@ -2,7 +2,7 @@
 
 use glam::{DMat3, DVec3};
 
-use super::colours::Role;
+use super::colours::Quantity;
 use super::node::Node;
 use crate::description::Table;
 use crate::error::Result;
@@ -98,12 +98,12 @@ impl<'a> Daylight<'a> {
             node.warn("`extend` and `stretch` are not supported, so the sky ends at the horizon");
         }
         let default_albedo = DVec3::splat(if self.is_old { 0.2 } else { 0.3 });
-        let albedo = node.colour("albedo", Role::Reflectance)?.unwrap_or(default_albedo);
+        let albedo = node.colour("albedo", Quantity::Reflectance)?.unwrap_or(default_albedo);
         Ok(Table::default()
             .with("builtin", "daylight")
             .with("sun_direction", self.direction.as_vec3())
             .with("turbidity", self.turbidity)
-            .with("ground_albedo", Role::Reflectance.constant(albedo, node))
+            .with("ground_albedo", Quantity::Reflectance.constant(albedo, node))
             .with("sky_scale", self.scale("sky_scale")?)
             .with("sun_scale", if has_sun { self.scale("sun_scale")? } else { 0.0 })
             .with("sun_diameter", self.diameter as f32)
@@ -113,7 +113,7 @@ impl<'a> Daylight<'a> {
 
 /// By default, a summer afternoon in Tokyo.
 fn observer(node: Node) -> Result<Observer> {
-    let number = |name, default| node.number(name).map(|own| own.unwrap_or(default));
+    let number = |name, default| node.number(name).map(|number| number.unwrap_or(default));
     let clock = number("hour", 15.0)? + number("minute", 0.0)? / 60.0 + number("second", 0.0)? / 3600.0;
     Ok(Observer {
         year: number("year", 2010.0)?,

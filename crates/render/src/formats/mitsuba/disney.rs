@@ -2,7 +2,7 @@
 
 use glam::DVec3;
 
-use super::colours::Role;
+use super::colours::Quantity;
 use super::former;
 use super::node::Node;
 use super::textures::texture;
@@ -11,9 +11,9 @@ use crate::error::Result;
 use crate::formats::translate::ior::clamp_ior;
 
 /// Mitsuba's property, our key, and the factor between them.
-type Share = (&'static str, &'static str, f64);
+type WeightProperty = (&'static str, &'static str, f64);
 
-const COMMON_SHARES: [Share; 6] = [
+const COMMON_WEIGHTS: [WeightProperty; 6] = [
     ("anisotropic", "anisotropy", 1.0),
     ("spec_tint", "specular_tint", 1.0),
     ("spec_trans", "transmission", 1.0),
@@ -21,9 +21,9 @@ const COMMON_SHARES: [Share; 6] = [
     ("sheen", "sheen", 1.0),
     ("sheen_tint", "sheen_tint", 1.0),
 ];
-const SOLID_SHARES: &[Share] =
+const SOLID_WEIGHTS: &[WeightProperty] =
     &[("metallic", "metallic", 1.0), ("clearcoat", "clearcoat", 1.0), ("clearcoat_gloss", "clearcoat_gloss", 1.0)];
-const THIN_SHARES: &[Share] = &[("diff_trans", "diffuse_transmission", 0.5)];
+const THIN_WEIGHTS: &[WeightProperty] = &[("diff_trans", "diffuse_transmission", 0.5)];
 
 const DEFAULT_IOR: f64 = 1.5;
 /// What Mitsuba puts in place of 0, since glass of index 1 would have no surface.
@@ -40,11 +40,12 @@ pub fn read(node: Node, is_thin: bool) -> Result<Table> {
     ]);
     let mut table = Table::of_type("disney")
         .with_some("thin", is_thin.then_some(true))
-        .with("albedo", node.paint("base_color", Role::Reflectance)?.unwrap_or(0.5.into()))
-        .with_some("roughness", node.paint("roughness", Role::Share)?);
-    for &(name, key, factor) in COMMON_SHARES.iter().chain(if is_thin { THIN_SHARES } else { SOLID_SHARES }) {
-        let share = node.get(name).map(|property| texture(property, Role::Share, DVec3::splat(factor))).transpose()?;
-        table = table.with_some(key, share.filter(|share| !is_zero(share)));
+        .with("albedo", node.colour_or_texture("base_color", Quantity::Reflectance)?.unwrap_or(0.5.into()))
+        .with_some("roughness", node.colour_or_texture("roughness", Quantity::Fraction)?);
+    for &(name, key, factor) in COMMON_WEIGHTS.iter().chain(if is_thin { THIN_WEIGHTS } else { SOLID_WEIGHTS }) {
+        let fraction =
+            node.get(name).map(|property| texture(property, Quantity::Fraction, DVec3::splat(factor))).transpose()?;
+        table = table.with_some(key, fraction.filter(|fraction| !is_zero(fraction)));
     }
     let is_solid_glass = !is_thin && table.get("transmission").is_some();
     // Mitsuba's index is relative to whatever lies outside.
@@ -57,13 +58,13 @@ pub fn read(node: Node, is_thin: bool) -> Result<Table> {
     })
 }
 
-fn is_zero(share: &Value) -> bool {
-    share.read::<f64>().is_ok_and(|share| share == 0.0)
+fn is_zero(fraction: &Value) -> bool {
+    fraction.read::<f64>().is_ok_and(|fraction| fraction == 0.0)
 }
 
 /// From `eta`, or else from `specular`, which is the reflectance head on in units of 8%.
 fn index(node: Node, is_thin: bool, is_solid_glass: bool) -> Result<f64> {
-    let constant = |name| Ok::<_, crate::Error>(node.colour(name, Role::Coefficient)?.map(|colour| colour.x));
+    let constant = |name| Ok::<_, crate::Error>(node.colour(name, Quantity::Coefficient)?.map(|colour| colour.x));
     let Some(eta) = node.get("eta") else {
         let specular = if is_thin { None } else { constant("specular")? };
         let Some(specular) = specular else { return Ok(DEFAULT_IOR) };

@@ -2,9 +2,9 @@
 
 use glam::{DAffine3, DMat3, DVec3};
 
-use super::colours::Role;
+use super::colours::Quantity;
 use super::daylight::{Conventions, Daylight};
-use super::integrator::Integrator;
+use super::integrator::IntegratorOptions;
 use super::node::Node;
 use super::transform::is_similarity;
 use crate::description::{Table, Value};
@@ -12,19 +12,19 @@ use crate::error::Result;
 use crate::formats::translate::keys::transform_rows;
 
 #[derive(Default)]
-pub struct Lights {
+pub struct Emitters {
     environment: Option<Value>,
-    lamps: Vec<Value>,
+    lights: Vec<Value>,
 }
 
-impl Lights {
+impl Emitters {
     pub fn add(&mut self, node: Node) -> Result<()> {
         let kind = node.enter()?;
         node.ignore(&["sampling_weight"]);
         let to_world = node.transform("to_world")?;
         let forward = to_world.matrix3.z_axis;
         let colour = |name| -> Result<_> {
-            Ok(Role::Light.constant(node.colour(name, Role::Light)?.unwrap_or(DVec3::ONE), node))
+            Ok(Quantity::Light.constant(node.colour(name, Quantity::Light)?.unwrap_or(DVec3::ONE), node))
         };
         match kind {
             // It shines only from the shapes that refer to it.
@@ -34,7 +34,7 @@ impl Lights {
                 node.prefer("position", "to_world");
                 let position = node.point("position")?.unwrap_or(to_world.translation);
                 let point = Table::of_type("point").with("position", position).with("intensity", colour("intensity")?);
-                self.lamps.push(node.placed(point));
+                self.lights.push(node.placed(point));
             }
             "spot" => {
                 if !is_similarity(to_world.matrix3) {
@@ -48,20 +48,21 @@ impl Lights {
                     .with("intensity", colour("intensity")?)
                     .with_some("outer_angle", node.key("cutoff_angle", 1.0)?)
                     .with_some("inner_angle", node.key("beam_width", 1.0)?);
-                self.lamps.push(node.placed(spot));
+                self.lights.push(node.placed(spot));
             }
             "directional" => {
                 node.prefer("direction", "to_world");
-                let lamp = Table::of_type("directional").with("direction", node.point("direction")?.unwrap_or(forward));
-                self.lamps.push(node.placed(lamp.with("irradiance", colour("irradiance")?)));
+                let light =
+                    Table::of_type("directional").with("direction", node.point("direction")?.unwrap_or(forward));
+                self.lights.push(node.placed(light.with("irradiance", colour("irradiance")?)));
             }
-            "constant" => self.surround(Table::default().with("radiance", colour("radiance")?), node),
+            "constant" => self.set_environment(Table::default().with("radiance", colour("radiance")?), node),
             "envmap" => {
                 node.ignore(&["mis_compensation", "cache"]);
                 let map = Table::default().with("file", node.file()?).with("layout", "lat-long");
                 // The middle of its picture lies at +z, and that of ours at -z.
                 let frame = to_world.matrix3 * DMat3::from_diagonal(DVec3::new(-1.0, 1.0, -1.0));
-                self.surround(oriented(map.with_some("scale", node.key("scale", 1.0)?), frame), node);
+                self.set_environment(oriented(map.with_some("scale", node.key("scale", 1.0)?), frame), node);
             }
             "sky" | "sun" | "sunsky" => {
                 let table = |conventions| -> Result<Table> {
@@ -74,8 +75,8 @@ impl Lights {
                 let former = node.quietly(|| table(Conventions::by_version(node)));
                 let table = table(Conventions::of(node, to_world.matrix3)?)?.in_place_of(&former?);
                 match kind {
-                    "sun" => self.lamps.push(node.placed(table)),
-                    _ => self.surround(table, node),
+                    "sun" => self.lights.push(node.placed(table)),
+                    _ => self.set_environment(table, node),
                 }
             }
             _ => node.leave_out(),
@@ -83,7 +84,7 @@ impl Lights {
         Ok(())
     }
 
-    fn surround(&mut self, environment: Table, node: Node) {
+    fn set_environment(&mut self, environment: Table, node: Node) {
         if self.environment.is_some() {
             node.warn("a scene has one environment, so all but the first are left out");
         }
@@ -91,25 +92,25 @@ impl Lights {
     }
 
     /// Adds them to a scene.
-    pub fn add_to(mut self, root: Table, integrator: &Integrator) -> Table {
+    pub fn add_to(mut self, root: Table, integrator: &IntegratorOptions) -> Table {
         if let Some(table) = self.environment.as_mut().and_then(Value::as_table_mut) {
             if integrator.hides_emitters {
                 table.insert("visible", false);
-            } else if integrator.sees_nothing {
+            } else if integrator.has_zero_depth {
                 *table = std::mem::take(table).with_new("visible", false);
             }
-        } else if !self.lamps.is_empty() && (integrator.hides_emitters || integrator.sees_nothing) {
+        } else if !self.lights.is_empty() && (integrator.hides_emitters || integrator.has_zero_depth) {
             // This hides the disc of a sun.
             let hidden = Table::default().with_new("radiance", 0).with_new("visible", false);
-            self.environment = self.lamps.iter().any(is_sun).then(|| hidden.into());
+            self.environment = self.lights.iter().any(is_sun).then(|| hidden.into());
         }
         root.with_some("environment", self.environment)
-            .with_some("lights", (!self.lamps.is_empty()).then_some(self.lamps))
+            .with_some("lights", (!self.lights.is_empty()).then_some(self.lights))
     }
 }
 
-fn is_sun(lamp: &Value) -> bool {
-    lamp.get("type").and_then(Value::as_text) == Some("sun")
+fn is_sun(light: &Value) -> bool {
+    light.get("type").and_then(Value::as_text) == Some("sun")
 }
 
 /// A turn about y is written as such, to be easier to edit.

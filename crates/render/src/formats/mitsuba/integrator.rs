@@ -6,7 +6,7 @@ use crate::error::Result;
 use crate::formats::translate::keys::number_value;
 
 /// The properties that only say how an integrator gets to its picture.
-const METHOD: &str = "rr_depth strict_normals block_size samples_per_pass timeout shading_samples emitter_samples \
+const METHOD_PROPERTIES: &str = "rr_depth strict_normals block_size samples_per_pass timeout shading_samples emitter_samples \
     bsdf_samples use_spectral_mis light_image sample_direct direct_samples direct_sampling granularity brute_force \
     bidirectional two_stage first_stage_size_reduction luminance_samples p_large work_units mutation_size_low \
     mutation_size_high kelemen_style_mutation kelemen_style_weights bidirectional_mutation lens_perturbation \
@@ -14,15 +14,15 @@ const METHOD: &str = "rr_depth strict_normals block_size samples_per_pass timeou
     chain_length photon_count initial_radius alpha max_passes auto_cancel_gathering";
 
 #[derive(Default)]
-pub struct Integrator {
+pub struct IntegratorOptions {
     pub max_bounces: Option<Value>,
     pub hides_emitters: bool,
     /// With a `max_depth` of 0 not even the emitters show.
-    pub sees_nothing: bool,
+    pub has_zero_depth: bool,
     pub ignores_media: bool,
 }
 
-impl Integrator {
+impl IntegratorOptions {
     pub fn read(node: Node) -> Result<Self> {
         let kind = node.enter()?;
         if let Some(inner) = node.nested("integrator").next() {
@@ -39,17 +39,17 @@ impl Integrator {
         let integrator = Self {
             max_bounces: bounces.map(|bounces| node.placed(number_value(bounces.min(1e6)))),
             hides_emitters: node.flag("hide_emitters")?,
-            sees_nothing: !is_direct && depth == Some(0.0),
+            has_zero_depth: !is_direct && depth == Some(0.0),
             ignores_media: matches!(kind, "path" | "direct" | "prb"),
         };
-        if integrator.sees_nothing {
+        if integrator.has_zero_depth {
             node.warn("a `max_depth` of 0 gives a black picture, as in Mitsuba; -1 is no limit");
         }
         match kind {
             // They all converge to one picture.
             "path" | "direct" | "volpath" | "volpath_simple" | "volpathmis" | "prb" | "prb_basic" | "prbvolpath"
             | "ptracer" | "bdpt" | "pssmlt" | "mlt" | "erpt" | "ppm" | "sppm" => {
-                node.ignore(&Vec::from_iter(METHOD.split_whitespace()));
+                node.ignore(&Vec::from_iter(METHOD_PROPERTIES.split_whitespace()));
             }
             _ => node.substitute("path tracing"),
         }

@@ -19,7 +19,7 @@ pub fn prepare(file: &Place) -> Result<String> {
         rest = &rest[start..];
         let here = || file.within(prepared.len()..prepared.len() + 1);
         let after = |end: &str| rest.find(end).map(|at| at + end.len());
-        let is_remark = rest.starts_with("<!") || rest.starts_with("<?");
+        let is_comment = rest.starts_with("<!") || rest.starts_with("<?");
         let length = match rest.as_bytes() {
             [_, b'!', b'-', b'-', ..] => after("-->"),
             [_, b'?', ..] => after("?>"),
@@ -34,13 +34,13 @@ pub fn prepare(file: &Place) -> Result<String> {
             return Err(Error::new("XML entities are not read", "use <default> and $name in their place").at(&here()));
         } else if tag.starts_with("</") {
             depth = depth.saturating_sub(1);
-        } else if !is_remark && !tag.ends_with("/>") {
+        } else if !is_comment && !tag.ends_with("/>") {
             depth += 1;
         }
         if depth > MAX_DEPTH {
             return Err(too_deep().at(&here()));
         }
-        prepared += &if is_remark { " ".repeat(length) } else { tag.to_owned() };
+        prepared += &if is_comment { " ".repeat(length) } else { tag.to_owned() };
         rest = &rest[length..];
     }
     Ok(prepared + rest)

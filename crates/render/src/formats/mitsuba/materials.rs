@@ -5,7 +5,7 @@ use std::collections::{HashMap, HashSet};
 use glam::DVec3;
 
 use super::bsdfs;
-use super::colours::Role;
+use super::colours::Quantity;
 use super::node::Node;
 use super::textures::needs_mapping;
 use crate::description::{Table, Value};
@@ -13,7 +13,7 @@ use crate::error::Result;
 use crate::formats::translate::bsdf::{Bsdf, lambertian};
 
 #[derive(Clone)]
-pub struct Surface {
+pub struct SurfaceKeys {
     pub keys: Table,
     pub needs_mapping: bool,
     pub formerly_needed_mapping: bool,
@@ -21,19 +21,19 @@ pub struct Surface {
 }
 
 #[derive(Default)]
-pub struct Materials {
+pub struct MaterialTable {
     named: Table,
     /// Those of the names that the former reader wrote too.
     former_names: HashSet<String>,
     /// As Mitsuba's `path` integrator does.
     ignores_media: bool,
     /// By the indices of the BSDF and the medium.
-    known: HashMap<(usize, Option<usize>), Surface>,
+    known: HashMap<(usize, Option<usize>), SurfaceKeys>,
     /// For each id and material, its name. One id may come with several media, or with one side and two.
     names: HashMap<(String, String), String>,
 }
 
-impl Materials {
+impl MaterialTable {
     pub fn new(ignores_media: bool) -> Self {
         Self { ignores_media, ..Self::default() }
     }
@@ -46,14 +46,14 @@ impl Materials {
     }
 
     /// The surface of a shape's first BSDF, or the default if it has none.
-    pub fn of_shape(&mut self, shape: Node, first: Option<Node>, emits: bool) -> Result<Surface> {
+    pub fn of_shape(&mut self, shape: Node, first: Option<Node>, emits: bool) -> Result<SurfaceKeys> {
         let surface = self.of_part(shape, first, emits)?;
         self.former_names.extend(surface.keys.get("material").and_then(Value::as_text).map(str::to_owned));
         Ok(surface)
     }
 
     /// The same for any of its BSDFs.
-    pub fn of_part(&mut self, shape: Node, bsdf: Option<Node>, emits: bool) -> Result<Surface> {
+    pub fn of_part(&mut self, shape: Node, bsdf: Option<Node>, emits: bool) -> Result<SurfaceKeys> {
         shape.start_material();
         let medium = shape.get("interior");
         let Some(node) = bsdf else {
@@ -72,7 +72,7 @@ impl Materials {
         Ok(self.known[&key].clone())
     }
 
-    fn surface(&mut self, mut bsdf: Bsdf, medium: Option<Node>) -> Result<Surface> {
+    fn surface(&mut self, mut bsdf: Bsdf, medium: Option<Node>) -> Result<SurfaceKeys> {
         if let Some(medium) = medium {
             self.fill(&mut bsdf, medium)?;
         }
@@ -84,7 +84,7 @@ impl Materials {
             Some(id) => self.name(id, material),
             None => material,
         };
-        Ok(Surface {
+        Ok(SurfaceKeys {
             keys: bsdf.object_keys.with("material", material),
             needs_mapping,
             formerly_needed_mapping: formerly_needed_mapping.unwrap_or(needs_mapping),
@@ -123,7 +123,7 @@ impl Materials {
 fn absorption(medium: Node) -> Result<Value> {
     medium.ignore(&["has_spectral_extinction", "sample_emitters", "strategy", "g"]);
     medium.nested("phase").for_each(drop);
-    let colour = |name| medium.colour(name, Role::Coefficient);
+    let colour = |name| medium.colour(name, Quantity::Coefficient);
     let (absorbed, scattered) = match (colour("sigma_a")?, colour("sigma_s")?) {
         (None, None) => {
             let extinction = colour("sigma_t")?.unwrap_or(DVec3::ONE);
@@ -135,5 +135,5 @@ fn absorption(medium: Node) -> Result<Value> {
     if scattered != DVec3::ZERO {
         medium.warn("scattering in a medium is not supported, so it only absorbs");
     }
-    Ok(Role::Coefficient.constant(absorbed * medium.number("scale")?.unwrap_or(1.0), medium))
+    Ok(Quantity::Coefficient.constant(absorbed * medium.number("scale")?.unwrap_or(1.0), medium))
 }

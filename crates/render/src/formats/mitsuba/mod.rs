@@ -21,11 +21,11 @@ mod tree;
 
 use std::path::Path;
 
-use emitters::Lights;
-use integrator::Integrator;
+use emitters::Emitters;
+use integrator::IntegratorOptions;
 use node::Node;
-use shapes::Shapes;
-use tree::Tree;
+use shapes::ShapeTranslator;
+use tree::XmlScene;
 
 use crate::description::{Description, Table};
 use crate::error::Result;
@@ -35,30 +35,31 @@ use crate::formats::translate::keys::number_value;
 const UNLIMITED_BOUNCES: f64 = 1024.0;
 
 pub(super) fn open(path: &Path, parameters: &[(&str, &str)]) -> Result<Description> {
-    let tree = Tree::read(path, parameters)?;
+    let tree = XmlScene::read(path, parameters)?;
     let root = translate(Node::root(&tree))?;
     Ok(Description { root, warnings: tree.warnings(), files: tree.files })
 }
 
 fn translate(scene: Node) -> Result<Table> {
-    let integrator = scene.single("integrator").map(Integrator::read).transpose()?.unwrap_or_default();
-    let view = sensor::read(scene)?;
-    let mut lights = Lights::default();
-    scene.nested("emitter").try_for_each(|emitter| lights.add(emitter))?;
-    let mut shapes = Shapes::new(&integrator);
+    let integrator = scene.single("integrator").map(IntegratorOptions::read).transpose()?.unwrap_or_default();
+    let sensor_keys = sensor::read(scene)?;
+    let mut emitters = Emitters::default();
+    scene.nested("emitter").try_for_each(|emitter| emitters.add(emitter))?;
+    let mut shapes = ShapeTranslator::new(&integrator);
     scene.nested("shape").try_for_each(|shape| shapes.add(shape, glam::DAffine3::IDENTITY))?;
     // These count only where they are referred to.
     ["bsdf", "texture", "spectrum", "medium", "phase", "volume"]
         .iter()
         .for_each(|tag| scene.nested(tag).for_each(drop));
 
-    let render =
-        view.render.with("max_bounces", integrator.max_bounces.clone().unwrap_or(number_value(UNLIMITED_BOUNCES)));
+    let render = sensor_keys
+        .render
+        .with("max_bounces", integrator.max_bounces.clone().unwrap_or(number_value(UNLIMITED_BOUNCES)));
     let root = Table::default()
-        .with_some("camera", view.camera)
-        .with("image", scene.placed(view.image))
+        .with_some("camera", sensor_keys.camera)
+        .with("image", scene.placed(sensor_keys.image))
         .with("render", scene.placed(render));
-    Ok(lights
+    Ok(emitters
         .add_to(root, &integrator)
         .with("materials", scene.placed(shapes.materials.into_table()))
         .with("objects", scene.placed(shapes.objects)))

@@ -2,7 +2,7 @@
 
 use glam::DVec3;
 
-use super::colours::{Role, constant};
+use super::colours::{Quantity, constant};
 use super::indices::{AIR, BK7, POLYPROPYLENE, named_conductor};
 use super::node::Node;
 use super::textures::texture;
@@ -14,7 +14,7 @@ use crate::formats::translate::ior::{ComplexIor, MIN_ROUNDED_IOR, clamp_ior};
 
 /// Its material, which is the same on both sides.
 pub fn read(kind: &str, node: Node) -> Result<Table> {
-    let colour = |name| node.paint(name, Role::Reflectance);
+    let colour = |name| node.colour_or_texture(name, Quantity::Reflectance);
     Ok(match kind {
         "diffuse" => {
             node.prefer("reflectance", "diffuse_reflectance");
@@ -45,9 +45,9 @@ pub fn read(kind: &str, node: Node) -> Result<Table> {
         }
         "principled" | "principledthin" => disney::read(node, kind == "principledthin")?,
         "phong" => {
-            let exponent = node.colour("exponent", Role::Coefficient)?.map_or(30.0, |exponent| exponent.x.max(0.0));
+            let exponent = node.colour("exponent", Quantity::Coefficient)?.map_or(30.0, |exponent| exponent.x.max(0.0));
             // Its lobe lies round the mirror direction, where angles are twice those of the half vector.
-            let alpha = Role::Roughness.constant(DVec3::splat((2.0 / (4.0 * exponent + 2.0)).sqrt()), node);
+            let alpha = Quantity::Roughness.constant(DVec3::splat((2.0 / (4.0 * exponent + 2.0)).sqrt()), node);
             diffuse_and_glossy(node, alpha)?
         }
         "ward" => diffuse_and_glossy(node, roughness(node)?)?,
@@ -65,8 +65,8 @@ pub fn relative_ior(node: Node, default: f64) -> Result<f32> {
 
 fn tinted(glass: Table, node: Node) -> Result<Table> {
     Ok(glass
-        .with_some("albedo", node.paint("specular_transmittance", Role::Reflectance)?)
-        .with_some("reflectance", node.paint("specular_reflectance", Role::Reflectance)?))
+        .with_some("albedo", node.colour_or_texture("specular_transmittance", Quantity::Reflectance)?)
+        .with_some("reflectance", node.colour_or_texture("specular_reflectance", Quantity::Reflectance)?))
 }
 
 fn single_scattering(table: Table) -> Table {
@@ -87,9 +87,9 @@ pub fn microfacets(node: Node) -> Result<Microfacets> {
 }
 
 fn roughness(node: Node) -> Result<Value> {
-    let both = node.paint("alpha", Role::Roughness)?.unwrap_or(0.1.into());
-    let along = node.paint("alpha_u", Role::Roughness)?.unwrap_or_else(|| both.clone());
-    let across = node.paint("alpha_v", Role::Roughness)?.unwrap_or(both);
+    let both = node.colour_or_texture("alpha", Quantity::Roughness)?.unwrap_or(0.1.into());
+    let along = node.colour_or_texture("alpha_u", Quantity::Roughness)?.unwrap_or_else(|| both.clone());
+    let across = node.colour_or_texture("alpha_v", Quantity::Roughness)?.unwrap_or(both);
     Ok(if along.identity() == across.identity() {
         along
     } else if along.as_table().is_none() && across.as_table().is_none() {
@@ -102,18 +102,20 @@ fn roughness(node: Node) -> Result<Value> {
 
 fn conductor(table: Table, node: Node) -> Result<Table> {
     let named = named_conductor(node.text("material")?.unwrap_or(if node.is_old() { "Cu" } else { "none" }), node)?;
-    let eta = node.colour("eta", Role::Coefficient)?.unwrap_or(named.eta);
-    let k = node.colour("k", Role::Coefficient)?.unwrap_or(named.k);
+    let eta = node.colour("eta", Quantity::Coefficient)?.unwrap_or(named.eta);
+    let k = node.colour("k", Quantity::Coefficient)?.unwrap_or(named.k);
     let outer = node.index("ext_eta", 1.0)?;
     let metal = ComplexIor { eta, k }.metal_key(outer, &node.get("eta").unwrap_or(node));
-    Ok(table.with_some("metal", metal).with_some("albedo", node.paint("specular_reflectance", Role::Reflectance)?))
+    Ok(table
+        .with_some("metal", metal)
+        .with_some("albedo", node.colour_or_texture("specular_reflectance", Quantity::Reflectance)?))
 }
 
 fn plastic(node: Node) -> Result<Table> {
     Ok(Table::of_type("plastic")
-        .with("albedo", node.paint("diffuse_reflectance", Role::Reflectance)?.unwrap_or(0.5.into()))
+        .with("albedo", node.colour_or_texture("diffuse_reflectance", Quantity::Reflectance)?.unwrap_or(0.5.into()))
         .with("ior", relative_ior(node, POLYPROPYLENE)?)
-        .with_some("reflectance", node.paint("specular_reflectance", Role::Reflectance)?)
+        .with_some("reflectance", node.colour_or_texture("specular_reflectance", Quantity::Reflectance)?)
         .with("internal", if node.flag("nonlinear")? { "nonlinear" } else { "linear" }))
 }
 
@@ -121,14 +123,15 @@ fn plastic(node: Node) -> Result<Table> {
 fn diffuse_and_glossy(node: Node, alpha: Value) -> Result<Table> {
     node.substitute("a diffuse and a Beckmann lobe");
     let largest = |name, default| -> Result<Option<f64>> {
-        let colour =
-            node.get(name).map_or(Ok(Some(DVec3::splat(default))), |property| constant(property, Role::Reflectance))?;
+        let colour = node
+            .get(name)
+            .map_or(Ok(Some(DVec3::splat(default))), |property| constant(property, Quantity::Reflectance))?;
         Ok(colour.map(DVec3::max_element))
     };
-    let lobe = |name, default: f64, share: f64| {
-        let gain = largest(name, default)?.map_or(1.0, |largest| share.max(largest).max(1e-6).recip());
+    let lobe = |name, default: f64, fraction: f64| {
+        let gain = largest(name, default)?.map_or(1.0, |largest| fraction.max(largest).max(1e-6).recip());
         node.get(name).map_or(Ok((default * gain).min(1.0).into()), |property| {
-            texture(property, Role::Reflectance, DVec3::splat(gain))
+            texture(property, Quantity::Reflectance, DVec3::splat(gain))
         })
     };
     let amount = largest("specular_reflectance", 0.2)?.unwrap_or(0.5).clamp(0.0, 1.0);

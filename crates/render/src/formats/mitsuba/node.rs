@@ -5,7 +5,7 @@ use std::fmt::Display;
 use glam::DVec3;
 
 use super::markup::{MAX_DEPTH, too_deep};
-use super::tree::{Element, Tree};
+use super::tree::{XmlElement, XmlScene};
 use crate::description::{Place, Value};
 use crate::error::{Error, Result};
 use crate::formats::io::error::quoted;
@@ -13,14 +13,14 @@ use crate::formats::io::paths::resolve;
 use crate::formats::translate::keys::{Declaration, number_value};
 
 const MAX_VISITS: usize = 1 << 20;
-const MAX_EFFORT: u64 = 1 << 30;
+const MAX_BYTES_VISITED: u64 = 1 << 30;
 /// The most BSDFs and textures in one material. Each is evaluated at every hit, and references can double their number
 /// with each line of the file.
 const MAX_PARTS: usize = 1024;
 
 #[derive(Clone, Copy)]
 pub struct Node<'a> {
-    tree: &'a Tree,
+    tree: &'a XmlScene,
     /// Of the element. A `<ref>` has that of its target.
     pub index: usize,
     /// Of the element as it is written, which may be a `<ref>`.
@@ -50,14 +50,14 @@ fn snake_case(name: &str) -> String {
 }
 
 impl<'a> Node<'a> {
-    pub fn root(tree: &'a Tree) -> Self {
+    pub fn root(tree: &'a XmlScene) -> Self {
         let index = tree.elements.len() - 1;
         let root = Self { tree, index, written: index, depth: 0 };
         root.element().is_entered.set(true);
         root
     }
 
-    fn element(self) -> &'a Element {
+    fn element(self) -> &'a XmlElement {
         &self.tree.elements[self.index]
     }
 
@@ -78,8 +78,8 @@ impl<'a> Node<'a> {
         self.element().required(name).inspect(|text| self.spend(text.len()))
     }
 
-    fn spend(self, effort: usize) {
-        self.tree.effort.update(|spent| spent + effort as u64);
+    fn spend(self, bytes_visited: usize) {
+        self.tree.bytes_visited.update(|spent| spent + bytes_visited as u64);
     }
 
     pub fn place(self) -> &'a Place {
@@ -95,7 +95,7 @@ impl<'a> Node<'a> {
         self.tree.visits.update(|visits| visits + 1);
         if self.depth > MAX_DEPTH {
             return Err(too_deep().at(self.place()));
-        } else if self.tree.visits.get() > MAX_VISITS || self.tree.effort.get() > MAX_EFFORT {
+        } else if self.tree.visits.get() > MAX_VISITS || self.tree.bytes_visited.get() > MAX_BYTES_VISITED {
             let problem = format!("its references expand to over {MAX_VISITS} shapes, BSDFs and textures, or 1 GiB");
             return Err(self.error(problem, "use fewer instances, or join their shapes"));
         }
@@ -132,7 +132,7 @@ impl<'a> Node<'a> {
     }
 
     /// The children that pass a test on how they are written and what they stand for. Each counts as read once taken.
-    fn select(self, test: impl Fn(&Element, Self) -> bool) -> impl Iterator<Item = Self> {
+    fn select(self, test: impl Fn(&XmlElement, Self) -> bool) -> impl Iterator<Item = Self> {
         self.spend(self.element().children.len());
         self.element().children.iter().filter_map(move |&index| {
             let written = &self.tree.elements[index];

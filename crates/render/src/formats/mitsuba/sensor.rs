@@ -15,33 +15,33 @@ const DEFAULT_HEIGHT: u32 = 576;
 const DEFAULT_SAMPLES: u32 = 4;
 const DEFAULT_FAR: f64 = 10_000.0;
 
-pub struct View {
+pub struct SensorKeys {
     pub camera: Option<Value>,
     pub image: Table,
     pub render: Table,
 }
 
-pub fn read(scene: Node) -> Result<View> {
+pub fn read(scene: Node) -> Result<SensorKeys> {
     let gaussian = Table::of_type("gaussian").with("deviation", 0.5);
     let image = Table::default().with("width", DEFAULT_WIDTH).with("height", DEFAULT_HEIGHT).with("filter", gaussian);
-    let mut view = View { camera: None, image, render: Table::default() };
+    let mut keys = SensorKeys { camera: None, image, render: Table::default() };
     let mut sensors = scene.nested("sensor");
-    let Some(sensor) = sensors.next() else { return Ok(view) };
+    let Some(sensor) = sensors.next() else { return Ok(keys) };
     sensors.for_each(|other| other.warn("only the first sensor is used"));
 
-    view.camera = Some(sensor.placed(camera(sensor)?));
-    view.render.insert("samples", DEFAULT_SAMPLES);
+    keys.camera = Some(sensor.placed(camera(sensor)?));
+    keys.render.insert("samples", DEFAULT_SAMPLES);
     if let Some(sampler) = sensor.single("sampler") {
         sampler.expect_all_read();
         // These only say how the samples are spread.
         sampler.ignore(&["jitter", "strength", "dimension", "scramble"]);
-        view.render = view.render.with_some("samples", sampler.key("sample_count", 1.0)?);
-        view.render = view.render.with_some("seed", sampler.key("seed", 1.0)?);
+        keys.render = keys.render.with_some("samples", sampler.key("sample_count", 1.0)?);
+        keys.render = keys.render.with_some("seed", sampler.key("seed", 1.0)?);
     }
     if let Some(film) = sensor.single("film") {
-        view.image = with_film(view.image, film)?;
+        keys.image = with_film(keys.image, film)?;
     }
-    Ok(view)
+    Ok(keys)
 }
 
 fn camera(sensor: Node) -> Result<Table> {

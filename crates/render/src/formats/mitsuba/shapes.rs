@@ -4,12 +4,12 @@ use std::path::Path;
 
 use glam::{DAffine3, DMat3, DVec3};
 
-use super::colours::Role;
-use super::integrator::Integrator;
-use super::materials::{Materials, Surface};
+use super::colours::Quantity;
+use super::integrator::IntegratorOptions;
+use super::materials::{MaterialTable, SurfaceKeys};
 use super::node::Node;
 use super::textures::needs_mapping;
-use super::transform::{across, is_similarity};
+use super::transform::{first_tangent, is_similarity};
 use crate::description::{Table, Value};
 use crate::error::Result;
 use crate::formats::io::paths::extension;
@@ -20,15 +20,15 @@ const UPRIGHT: DAffine3 = DAffine3::from_cols(DVec3::NEG_Y, DVec3::Z, DVec3::NEG
 /// The angle in degrees at which `normals = "smooth"` makes a crease, give or take.
 const CREASES: std::ops::RangeInclusive<f64> = 30.0..=50.0;
 
-pub struct Shapes {
+pub struct ShapeTranslator {
     pub objects: Vec<Value>,
-    pub materials: Materials,
+    pub materials: MaterialTable,
     hides_emitters: bool,
 }
 
 /// A shape that is about to become an object.
 #[derive(Clone, Copy)]
-struct Shape<'a> {
+struct ShapeNode<'a> {
     kind: &'a str,
     node: Node<'a>,
     to_world: DAffine3,
@@ -39,10 +39,10 @@ struct Shape<'a> {
     needs_mapping: bool,
 }
 
-impl Shapes {
-    pub fn new(integrator: &Integrator) -> Self {
-        let hides_emitters = integrator.hides_emitters || integrator.sees_nothing;
-        Self { objects: Vec::new(), materials: Materials::new(integrator.ignores_media), hides_emitters }
+impl ShapeTranslator {
+    pub fn new(integrator: &IntegratorOptions) -> Self {
+        let hides_emitters = integrator.hides_emitters || integrator.has_zero_depth;
+        Self { objects: Vec::new(), materials: MaterialTable::new(integrator.ignores_media), hides_emitters }
     }
 
     pub fn add(&mut self, node: Node, outer: DAffine3) -> Result<()> {
@@ -77,7 +77,7 @@ impl Shapes {
         let surface = self.materials.of_shape(node, first, emits)?;
         let to_group = node.transform("to_world")?;
         let is_emission_mapped = emission.as_ref().is_some_and(needs_mapping);
-        let shape = Shape {
+        let shape = ShapeNode {
             kind,
             node,
             to_world: outer * to_group,
@@ -90,7 +90,7 @@ impl Shapes {
             return Ok(());
         };
         if surface.formerly_needed_mapping != surface.needs_mapping {
-            let former = Shape { needs_mapping: surface.formerly_needed_mapping || is_emission_mapped, ..shape };
+            let former = ShapeNode { needs_mapping: surface.formerly_needed_mapping || is_emission_mapped, ..shape };
             geometry = geometry.in_place_of(&former.geometry()?.unwrap_or_default());
         }
 
@@ -112,7 +112,7 @@ impl Shapes {
     }
 
     /// The `materials` of an old OBJ: its named BSDFs, and what the rest has if not the MTL's materials.
-    fn parts(&mut self, shape: &Shape, bsdfs: &[Node], emits: bool) -> Result<Table> {
+    fn parts(&mut self, shape: &ShapeNode, bsdfs: &[Node], emits: bool) -> Result<Table> {
         let mut surface = |bsdf| -> Result<Table> {
             Ok(shape.with_surface(Table::default(), &self.materials.of_part(shape.node, bsdf, emits)?, emits))
         };
@@ -142,12 +142,12 @@ fn emission(emitter: Node) -> Result<Option<Value>> {
         emitter.leave_out();
         return Ok(None);
     }
-    Ok(Some(emitter.paint("radiance", Role::Light)?.unwrap_or(1.into())))
+    Ok(Some(emitter.colour_or_texture("radiance", Quantity::Light)?.unwrap_or(1.into())))
 }
 
-impl Shape<'_> {
+impl ShapeNode<'_> {
     /// Adds a surface's keys to an object.
-    fn with_surface(&self, object: Table, surface: &Surface, emits: bool) -> Table {
+    fn with_surface(&self, object: Table, surface: &SurfaceKeys, emits: bool) -> Table {
         let mut object = surface.keys.iter().fold(object, |object, (key, value)| object.with(key, value.clone()));
         // Mitsuba's green runs anticlockwise from u, and ours up the picture.
         if matches!(self.kind, "rectangle" | "disk" | "cylinder" | "ply") != (self.is_mirrored != self.is_flipped)
@@ -173,7 +173,7 @@ fn replaced_material(bsdf: Node<'_>) -> Option<&str> {
 }
 
 /// Each gives `None` if the shape has no size.
-impl Shape<'_> {
+impl ShapeNode<'_> {
     fn geometry(&self) -> Result<Option<Table>> {
         Ok(match self.kind {
             "rectangle" => self.rectangle(),
@@ -185,8 +185,8 @@ impl Shape<'_> {
         })
     }
 
-    fn placed(&self, table: Table, own: DAffine3) -> Option<Table> {
-        let to_world = self.to_world * own;
+    fn placed(&self, table: Table, to_shape: DAffine3) -> Option<Table> {
+        let to_world = self.to_world * to_shape;
         let transform = (to_world != DAffine3::IDENTITY).then(|| transform_rows(to_world));
         let table = table.with_some("transform", transform).with_some("flip_normals", self.is_flipped.then_some(true));
         (to_world.matrix3.determinant() != 0.0).then_some(table)
@@ -209,8 +209,8 @@ impl Shape<'_> {
         let centre = self.node.point("center")?.unwrap_or_default();
         let radius = self.node.number("radius")?.unwrap_or(1.0).abs();
         if !is_similarity(self.to_world.matrix3) || self.needs_mapping {
-            let own = DAffine3::from_mat3_translation(UPRIGHT.matrix3 * radius, centre);
-            return Ok(self.placed(Table::of_type("sphere"), own));
+            let to_shape = DAffine3::from_mat3_translation(UPRIGHT.matrix3 * radius, centre);
+            return Ok(self.placed(Table::of_type("sphere"), to_shape));
         }
         let sphere = Table::of_type("sphere")
             .with("center", self.to_world.transform_point3(centre))
@@ -224,10 +224,10 @@ impl Shape<'_> {
         let end = self.node.point("p1")?.unwrap_or(DVec3::Z);
         let radius = self.node.number("radius")?.unwrap_or(1.0).abs();
         Ok((end - start).try_normalize().and_then(|axis| {
-            let seam = across(axis) * radius;
+            let seam = first_tangent(axis) * radius;
             // The top of the picture lies at `p0`.
-            let own = DAffine3::from_cols(seam, axis.cross(seam), (start - end) / 2.0, start.midpoint(end));
-            self.placed(Table::of_type("cylinder"), own * UPRIGHT)
+            let to_shape = DAffine3::from_cols(seam, axis.cross(seam), (start - end) / 2.0, start.midpoint(end));
+            self.placed(Table::of_type("cylinder"), to_shape * UPRIGHT)
         }))
     }
 

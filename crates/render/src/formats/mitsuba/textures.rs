@@ -4,7 +4,7 @@
 
 use glam::{DAffine2, DVec2, DVec3, Vec3Swizzles};
 
-use super::colours::{Role, constant};
+use super::colours::{Quantity, constant};
 use super::node::Node;
 use crate::description::{Data, Table, Value};
 use crate::error::Result;
@@ -12,8 +12,8 @@ use crate::formats::io::error::quoted;
 use crate::formats::translate::keys::{FLIP_V, uv_rows};
 
 impl Node<'_> {
-    pub fn paint(self, name: &str, role: Role) -> Result<Option<Value>> {
-        self.get(name).map(|property| texture(property, role, DVec3::ONE)).transpose()
+    pub fn colour_or_texture(self, name: &str, quantity: Quantity) -> Result<Option<Value>> {
+        self.get(name).map(|property| texture(property, quantity, DVec3::ONE)).transpose()
     }
 }
 
@@ -30,39 +30,39 @@ pub fn needs_mapping(value: &Value) -> bool {
 }
 
 /// Multiplied by `gain`.
-pub fn texture(node: Node, role: Role, gain: DVec3) -> Result<Value> {
-    if let Some(colour) = constant(node, role)? {
-        return Ok(role.constant(colour * gain, node));
+pub fn texture(node: Node, quantity: Quantity, gain: DVec3) -> Result<Value> {
+    if let Some(colour) = constant(node, quantity)? {
+        return Ok(quantity.constant(colour * gain, node));
     }
-    let own_gain = || (gain != DVec3::ONE).then(|| role.constant(gain, node));
+    let gain_key = || (gain != DVec3::ONE).then(|| quantity.constant(gain, node));
     let product =
-        |factors: Vec<Value>| Table::default().with("product", Vec::from_iter(factors.into_iter().chain(own_gain())));
+        |factors: Vec<Value>| Table::default().with("product", Vec::from_iter(factors.into_iter().chain(gain_key())));
     let table = match node.required("type")? {
-        "bitmap" => bitmap(node, role)?.with_some("gain", own_gain()),
+        "bitmap" => bitmap(node, quantity)?.with_some("gain", gain_key()),
         "checkerboard" => {
             let square = |name, default| -> Result<Value> {
-                Ok(role.constant(node.colour(name, role)?.unwrap_or(DVec3::splat(default)) * gain, node))
+                Ok(quantity.constant(node.colour(name, quantity)?.unwrap_or(DVec3::splat(default)) * gain, node))
             };
             let first = square("color0", 0.4)?;
             let second = square("color1", 0.2)?;
             let mut table = Table::default().with("checker", [first.clone(), second.clone()]);
             // Mitsuba 3 swaps the squares where it asks for one number.
-            if role.is_scalar() && !node.is_old() {
+            if quantity.is_scalar() && !node.is_old() {
                 table = Table::default().with("checker", [second, first]).in_place_of(&table);
             }
             table.with("transform", uv_rows(to_uv(node)? * FLIP_V)).with("scale", 2)
         }
         "scale" => {
-            let gain = gain * node.colour("scale", Role::Coefficient)?.unwrap_or(DVec3::ONE);
+            let gain = gain * node.colour("scale", Quantity::Coefficient)?.unwrap_or(DVec3::ONE);
             let inner = node.get("value").or_else(|| node.nested("texture").next());
-            return texture(inner.ok_or_else(|| node.lacks("<texture>"))?, role, gain);
+            return texture(inner.ok_or_else(|| node.lacks("<texture>"))?, quantity, gain);
         }
-        "product" => product(node.children().map(|own| texture(own, role, DVec3::ONE)).collect::<Result<_>>()?),
+        "product" => product(node.children().map(|own| texture(own, quantity, DVec3::ONE)).collect::<Result<_>>()?),
         "vertexcolors" | "mesh_attribute" if node.text("name")?.is_none_or(|name| name.ends_with("_color")) => {
             if let Some(name) = node.text("name")?.filter(|name| !matches!(*name, "vertex_color" | "face_color")) {
                 node.warn(format!("the attribute {} is not read, so the mesh's colours take its place", quoted(name)));
             }
-            let colours = Table::default().with("vertex", if role.is_scalar() { "luminance" } else { "colour" });
+            let colours = Table::default().with("vertex", if quantity.is_scalar() { "luminance" } else { "colour" });
             let scale = node.key("scale", 1.0)?;
             if scale.is_none() && gain == DVec3::ONE {
                 colours
@@ -72,14 +72,14 @@ pub fn texture(node: Node, role: Role, gain: DVec3) -> Result<Value> {
         }
         _ => {
             node.substitute("a constant");
-            let plain = node.colour("color0", role)?.or(node.colour("interior_color", role)?);
-            return Ok(role.constant(plain.unwrap_or(DVec3::splat(0.5)) * gain, node));
+            let plain = node.colour("color0", quantity)?.or(node.colour("interior_color", quantity)?);
+            return Ok(quantity.constant(plain.unwrap_or(DVec3::splat(0.5)) * gain, node));
         }
     };
     Ok(node.placed(table))
 }
 
-fn bitmap(node: Node, role: Role) -> Result<Table> {
+fn bitmap(node: Node, quantity: Quantity) -> Result<Table> {
     node.ignore(&["max_anisotropy", "cache", "accel", "format"]);
     let gamma = node.number("gamma")?.filter(|gamma| *gamma > 0.0);
     if gamma.is_some_and(|gamma| gamma != 1.0 && (gamma - 2.2).abs() > 0.05) {
@@ -92,7 +92,7 @@ fn bitmap(node: Node, role: Role) -> Result<Table> {
         Some("b") => Some("blue"),
         Some("a") => Some("alpha"),
         Some("y") => Some("luminance"),
-        _ => role.is_scalar().then_some("luminance"),
+        _ => quantity.is_scalar().then_some("luminance"),
     };
     let filter = node.choice("filter_type", &["bilinear", "nearest", "trilinear", "ewa"])?;
     let both = wrap(node, "wrap_mode")?.unwrap_or("repeat");

@@ -54,13 +54,13 @@ fn look_at(node: Node) -> Result<DAffine3> {
     let nowhere = || node.error("`target` is the same point as `origin`", "move one of them");
     let forward = (node.triple("target")? - origin).try_normalize().ok_or_else(nowhere)?;
     let up = node.attribute("up").map(|_| node.triple("up")).transpose()?.filter(|up| *up != DVec3::ZERO);
-    let left = up.map_or(Some(across(forward).cross(forward)), |up| up.cross(forward).try_normalize());
+    let left = up.map_or(Some(first_tangent(forward).cross(forward)), |up| up.cross(forward).try_normalize());
     let left = left.ok_or_else(|| node.error("`up` lies along the view", "give an `up` across it"))?;
     Ok(DAffine3::from_cols(left, forward.cross(left), forward, origin))
 }
 
 /// The first tangent in the frame of Duff et al. (2017), which is Mitsuba's.
-pub fn across(unit: DVec3) -> DVec3 {
+pub fn first_tangent(unit: DVec3) -> DVec3 {
     let sign = unit.z.signum();
     DVec3::new(1.0, 0.0, -sign * unit.x) - unit.with_z(0.0) * (unit.x / (1.0 + unit.z.abs()))
 }

@@ -21,7 +21,7 @@ const MAX_FILES: usize = 16_384;
 const LONGEST_PARAMETER: usize = 64;
 const MAX_WARNINGS: usize = 200;
 
-pub struct Element {
+pub struct XmlElement {
     /// In lower case.
     pub tag: String,
     attributes: Vec<(String, String)>,
@@ -34,7 +34,7 @@ pub struct Element {
     pub is_entered: Cell<bool>,
 }
 
-impl Element {
+impl XmlElement {
     pub fn attribute(&self, name: &str) -> Option<&str> {
         self.attributes.iter().find(|(own, _)| own == name).map(|(_, value)| &**value)
     }
@@ -51,9 +51,9 @@ impl Element {
 }
 
 #[derive(Default)]
-pub struct Tree {
+pub struct XmlScene {
     /// The scene is the last.
-    pub elements: Vec<Element>,
+    pub elements: Vec<XmlElement>,
     pub ids: HashMap<String, usize>,
     pub files: Vec<PathBuf>,
     /// What `<path>` adds to the places where files are sought.
@@ -61,7 +61,7 @@ pub struct Tree {
     /// How often the translation has entered an element, and how many tags and bytes it has looked at.
     /// References can make both explode.
     pub visits: Cell<usize>,
-    pub effort: Cell<u64>,
+    pub bytes_visited: Cell<u64>,
     /// The BSDFs and textures that it has entered for the present shape or emitter.
     pub parts: Cell<usize>,
     /// While set, reading gives no warnings and does not count as use.
@@ -69,14 +69,14 @@ pub struct Tree {
     warnings: RefCell<IndexMap<String, Place>>,
 }
 
-impl Tree {
+impl XmlScene {
     pub fn read(path: &Path, parameters: &[(&str, &str)]) -> Result<Self> {
-        let mut reader = Reader {
+        let mut reader = XmlReader {
             parameters: parameters.iter().map(|&(name, value)| (name.to_owned(), value.to_owned())).collect(),
             folder: folder_of(path).to_owned(),
-            ..Reader::default()
+            ..XmlReader::default()
         };
-        reader.read_file(path, &mut Vec::new(), Level::default())?;
+        reader.read_file(path, &mut Vec::new(), Nesting::default())?;
         if let Some((name, _)) = parameters.iter().find(|(name, _)| !reader.mentioned.contains(*name)) {
             let mut known: Vec<_> = reader.mentioned.iter().map(String::as_str).collect();
             known.sort_unstable();
@@ -90,7 +90,7 @@ impl Tree {
     }
 
     /// What an element's `id` stands for.
-    fn find(&self, element: &Element) -> Result<usize> {
+    fn find(&self, element: &XmlElement) -> Result<usize> {
         let id = element.required("id")?;
         self.ids.get(id).copied().ok_or_else(|| {
             let mut known: Vec<_> = self.ids.keys().map(String::as_str).collect();
@@ -120,8 +120,8 @@ impl Tree {
 }
 
 #[derive(Default)]
-struct Reader {
-    tree: Tree,
+struct XmlReader {
+    tree: XmlScene,
     parameters: HashMap<String, String>,
     /// The parameters that have a default or a use.
     mentioned: HashSet<String>,
@@ -132,7 +132,7 @@ struct Reader {
 }
 
 #[derive(Clone, Copy, Default)]
-struct Level {
+struct Nesting {
     depth: usize,
     is_old: bool,
 }
@@ -142,8 +142,8 @@ fn too_large() -> Error {
     Error::new(format!("{problem}, {MAX_TAGS} tags or {MAX_FILES} files"), "make it smaller")
 }
 
-impl Reader {
-    fn read_file(&mut self, path: &Path, siblings: &mut Vec<usize>, mut level: Level) -> Result<()> {
+impl XmlReader {
+    fn read_file(&mut self, path: &Path, siblings: &mut Vec<usize>, mut nesting: Nesting) -> Result<()> {
         let real = path.canonicalize().unwrap_or_else(|_| path.to_owned());
         if self.open_files.contains(&real) {
             let problem = format!("the includes form a cycle: {} includes itself", path.display());
@@ -160,7 +160,8 @@ impl Reader {
         let prepared = markup::prepare(&file)?;
         let document = markup::parse(&prepared, &file, MAX_TAGS)?;
         let root = document.root_element();
-        level.is_old = root.attribute("version").map_or(level.is_old, |version| version.trim().starts_with(['0', '1']));
+        nesting.is_old =
+            root.attribute("version").map_or(nesting.is_old, |version| version.trim().starts_with(['0', '1']));
 
         let is_main = self.open_files.is_empty();
         self.tree.files.push(path.to_owned());
@@ -170,36 +171,42 @@ impl Reader {
                 let problem = format!("this is no Mitsuba scene: it starts with <{}>", root.tag_name().name());
                 return Err(Error::new(problem, "name the file that starts with <scene>").at(&file));
             }
-            (true, false) => self.add_children(root, &file, siblings, level)?,
-            _ => self.add(root, &file, siblings, level)?,
+            (true, false) => self.add_children(root, &file, siblings, nesting)?,
+            _ => self.add(root, &file, siblings, nesting)?,
         }
         self.open_files.pop();
         Ok(())
     }
 
-    fn add_children(&mut self, node: roxmltree::Node, file: &Place, list: &mut Vec<usize>, level: Level) -> Result<()> {
-        node.children().filter(roxmltree::Node::is_element).try_for_each(|child| self.add(child, file, list, level))
+    fn add_children(
+        &mut self,
+        node: roxmltree::Node,
+        file: &Place,
+        list: &mut Vec<usize>,
+        nesting: Nesting,
+    ) -> Result<()> {
+        node.children().filter(roxmltree::Node::is_element).try_for_each(|child| self.add(child, file, list, nesting))
     }
 
-    fn add(&mut self, node: roxmltree::Node, file: &Place, siblings: &mut Vec<usize>, level: Level) -> Result<()> {
+    fn add(&mut self, node: roxmltree::Node, file: &Place, siblings: &mut Vec<usize>, nesting: Nesting) -> Result<()> {
         let place = file.within(node.range());
-        if level.depth > MAX_DEPTH {
+        if nesting.depth > MAX_DEPTH {
             return Err(too_deep().at(&place));
         } else if self.tree.elements.len() >= MAX_TAGS {
             return Err(too_large().at(&place));
         }
         attributes::check(node).into_iter().for_each(|warning| self.tree.warn(&place, warning));
         let attributes = node.attributes().map(|own| Ok((own.name().to_owned(), self.expand(own.value())?)));
-        let mut element = Element {
+        let mut element = XmlElement {
             tag: node.tag_name().name().to_lowercase(),
             attributes: attributes.collect::<Result<_>>().map_err(|error| error.at(&place))?,
             children: Vec::new(),
             place,
-            is_old: level.is_old,
+            is_old: nesting.is_old,
             is_used: Cell::new(false),
             is_entered: Cell::new(false),
         };
-        let inner = Level { depth: level.depth + 1, ..level };
+        let inner = Nesting { depth: nesting.depth + 1, ..nesting };
         match &*element.tag {
             "default" => {
                 let name = element.required("name")?;

@@ -12,9 +12,9 @@ const UNSTATED: f32 = f32::INFINITY;
 
 /// As the file has them, by position, as far as the last one that has a colour.
 #[derive(Default)]
-pub struct Colours(Vec<Vec4>);
+pub struct VertexColours(Vec<Vec4>);
 
-impl Colours {
+impl VertexColours {
     pub fn is_empty(&self) -> bool {
         self.0.is_empty()
     }

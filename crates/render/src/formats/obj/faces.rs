@@ -1,31 +1,31 @@
-//! Checks faces and writes them in pieces, each with one material and one form of corner.
+//! Checks faces and writes them in batches, each with one material and one form of corner.
 //!
 //! `tobj` misaligns attributes when the forms are mixed, and holds about 100 bytes a face until its object ends.
 
 use std::collections::VecDeque;
 
-use super::assemble::Piece;
+use super::assemble::FaceBatch;
 use super::statements::{LineText, Statement};
-use crate::formats::io::error::{Fault, quoted};
+use crate::formats::io::error::{FileError, quoted};
 use crate::formats::io::text::decode;
-use crate::formats::mesh::smooth::Group;
+use crate::formats::mesh::smooth::SmoothingGroup;
 use crate::formats::mesh::{MAX_CORNERS, MAX_TRIANGLES};
 
-const FACES_PER_PIECE: usize = 8192;
+const FACES_PER_BATCH: usize = 8192;
 
 /// Indices from 1 of a position, a texture coordinate and a normal. 0 is none.
 type Corner = [u32; 3];
 
-struct Face {
+struct PostponedFace {
     line: usize,
     slot: Option<u32>,
-    group: Group,
+    group: SmoothingGroup,
     corners: Vec<Corner>,
 }
 
-/// What the faces of a piece share.
+/// What the faces of a batch share.
 #[derive(Clone, Copy, Default, PartialEq)]
-struct Form {
+struct FaceLayout {
     slot: Option<u32>,
     has_uvs: bool,
     has_normals: bool,
@@ -33,37 +33,37 @@ struct Form {
 }
 
 #[derive(Default)]
-pub struct Faces {
+pub struct FaceWriter {
     /// How many positions, texture coordinates and normals there have been.
     pub counts: [u32; 3],
-    /// The pieces so far, whose meshes `tobj` has yet to make.
-    pub pieces: Vec<Piece>,
+    /// The batches so far, whose meshes `tobj` has yet to make.
+    pub batches: Vec<FaceBatch>,
     /// The smoothing group of the faces to come.
-    pub group: Group,
+    pub group: SmoothingGroup,
     /// Whether any position so far has a colour.
     pub has_colours: bool,
     /// Whether faces without normals must know which positions they share.
     pub tells_vertices_apart: bool,
-    form: Form,
-    room_in_piece: usize,
+    layout: FaceLayout,
+    room_in_batch: usize,
     triangles: usize,
     corners: Vec<Corner>,
     /// Faces that name vertices which may yet come.
-    postponed: VecDeque<Face>,
+    postponed: VecDeque<PostponedFace>,
     first_short_line: Option<usize>,
     first_dangling_line: Option<usize>,
 }
 
-impl Faces {
+impl FaceWriter {
     pub fn add(
         &mut self,
         statement: &Statement,
         slot: Option<u32>,
         keeps_normals: bool,
         output: &mut Vec<u8>,
-    ) -> Result<(), Fault> {
+    ) -> Result<(), FileError> {
         if statement.is_unfinished && looks_cut(statement) {
-            return Err(Fault::cut_short());
+            return Err(FileError::cut_short());
         }
         self.corners.clear();
         for word in statement.words() {
@@ -76,27 +76,35 @@ impl Faces {
         }
         self.triangles += self.corners.len() - 2;
         if self.corners.len() > MAX_CORNERS {
-            return Err(Fault::new(format!("the limit is {MAX_CORNERS} corners a face"), "triangulate it on export"));
+            return Err(FileError::new(
+                format!("the limit is {MAX_CORNERS} corners a face"),
+                "triangulate it on export",
+            ));
         }
         if self.triangles > MAX_TRIANGLES {
-            return Err(Fault::new(format!("the limit is {MAX_TRIANGLES} triangles"), "split or simplify the mesh"));
+            return Err(FileError::new(
+                format!("the limit is {MAX_TRIANGLES} triangles"),
+                "split or simplify the mesh",
+            ));
         }
         if self.corners.iter().all(|corner| (0..3).all(|kind| corner[kind] <= self.counts[kind])) {
             self.write(slot, output);
         } else {
-            let face = Face { line: statement.line, slot, group: self.group, corners: self.corners.clone() };
+            let face = PostponedFace { line: statement.line, slot, group: self.group, corners: self.corners.clone() };
             self.postponed.push_back(face);
         }
         Ok(())
     }
 
     /// Writes one postponed face, now that all vertices are known. False when there is none.
-    pub fn write_postponed(&mut self, output: &mut Vec<u8>) -> Result<bool, Fault> {
-        let Some(Face { line, slot, group, mut corners }) = self.postponed.pop_front() else { return Ok(false) };
+    pub fn write_postponed(&mut self, output: &mut Vec<u8>) -> Result<bool, FileError> {
+        let Some(PostponedFace { line, slot, group, mut corners }) = self.postponed.pop_front() else {
+            return Ok(false);
+        };
         for corner in &mut corners {
             if corner[0] > self.counts[0] {
                 let problem = format!("the face uses vertex {}, but there are only {}", corner[0], self.counts[0]);
-                return Err(Fault::new(problem, "export the file again").at(line));
+                return Err(FileError::new(problem, "export the file again").at_line(line));
             }
             for (index, count) in corner.iter_mut().zip(self.counts).filter(|(index, count)| **index > *count) {
                 *index = 0;
@@ -129,15 +137,16 @@ impl Faces {
         .filter_map(|(line, message)| Some((line?, message.to_owned())))
     }
 
-    fn parse_corner(&self, word: &[u8]) -> Result<Corner, Fault> {
-        let fault = |problem: &str, remedy: &str| Fault::new(format!("{} {problem}", quoted(&decode(word))), remedy);
+    fn parse_corner(&self, word: &[u8]) -> Result<Corner, FileError> {
+        let error =
+            |problem: &str, remedy: &str| FileError::new(format!("{} {problem}", quoted(&decode(word))), remedy);
         let (mut corner, mut is_relative, mut kind) = ([0u32; 3], [false; 3], 0);
         for &byte in word {
             match byte {
                 b'0'..=b'9' => corner[kind] = corner[kind].saturating_mul(10).saturating_add(u32::from(byte - b'0')),
                 b'/' if kind < 2 => kind += 1,
                 b'+' | b'-' if corner[kind] == 0 && !is_relative[kind] => is_relative[kind] = byte == b'-',
-                _ => return Err(fault("is not a corner such as 1, 1/2, 1//3 or 1/2/3", "export the file again")),
+                _ => return Err(error("is not a corner such as 1, 1/2, 1//3 or 1/2/3", "export the file again")),
             }
         }
         for kind in (0..3).filter(|&kind| is_relative[kind]) {
@@ -145,7 +154,7 @@ impl Faces {
             corner[kind] = if back == 0 { 0 } else { (self.counts[kind] + 1).saturating_sub(back) };
         }
         if corner[0] == 0 {
-            return Err(fault("names no vertex", "OBJ counts vertices from 1, or back from -1; correct the exporter"));
+            return Err(error("names no vertex", "OBJ counts vertices from 1, or back from -1; correct the exporter"));
         }
         Ok(corner)
     }
@@ -153,31 +162,31 @@ impl Faces {
     fn write(&mut self, slot: Option<u32>, output: &mut Vec<u8>) {
         let all_have = |kind: usize| self.corners.iter().all(|corner| corner[kind] != 0);
         let has_sources = self.has_colours || (self.tells_vertices_apart && !all_have(2));
-        let form = Form { slot, has_uvs: all_have(1), has_normals: all_have(2), has_sources };
-        if form != self.form || self.room_in_piece == 0 {
+        let layout = FaceLayout { slot, has_uvs: all_have(1), has_normals: all_have(2), has_sources };
+        if layout != self.layout || self.room_in_batch == 0 {
             output.extend_from_slice(b"o\n");
-            self.pieces.push(Piece { slot, ..Piece::default() });
-            (self.form, self.room_in_piece) = (form, FACES_PER_PIECE);
+            self.batches.push(FaceBatch { slot, ..FaceBatch::default() });
+            (self.layout, self.room_in_batch) = (layout, FACES_PER_BATCH);
         }
-        if self.group != Group::UNSTATED
-            && !form.has_normals
-            && let Some(piece) = self.pieces.last_mut()
+        if self.group != SmoothingGroup::UNSTATED
+            && !layout.has_normals
+            && let Some(batch) = self.batches.last_mut()
         {
-            piece.groups.resize(FACES_PER_PIECE - self.room_in_piece, Group::UNSTATED);
-            piece.groups.push(self.group);
+            batch.groups.resize(FACES_PER_BATCH - self.room_in_batch, SmoothingGroup::UNSTATED);
+            batch.groups.push(self.group);
         }
-        if let Some(piece) = self.pieces.last_mut().filter(|_| form.has_sources) {
-            piece.sources.extend(self.corners.iter().map(|corner| corner[0] - 1));
+        if let Some(batch) = self.batches.last_mut().filter(|_| layout.has_sources) {
+            batch.sources.extend(self.corners.iter().map(|corner| corner[0] - 1));
         }
-        self.room_in_piece -= 1;
+        self.room_in_batch -= 1;
         output.push(b'f');
         for &[position, uv, normal] in &self.corners {
             write_index(b" ", position, output);
-            if form.has_uvs {
+            if layout.has_uvs {
                 write_index(b"/", uv, output);
             }
-            if form.has_normals {
-                write_index(if form.has_uvs { b"/" } else { b"//" }, normal, output);
+            if layout.has_normals {
+                write_index(if layout.has_uvs { b"/" } else { b"//" }, normal, output);
             }
         }
         output.push(b'\n');

@@ -6,53 +6,53 @@ use std::path::Path;
 
 use glam::DVec3;
 
-use super::assemble::Piece;
-use super::colours::Colours;
-use super::faces::Faces;
+use super::assemble::FaceBatch;
+use super::colours::VertexColours;
+use super::faces::FaceWriter;
 use super::statements::{LineText, Statement, Statements, number};
-use crate::formats::io::error::{Fault, quoted};
+use crate::formats::io::error::{FileError, quoted};
 use crate::formats::io::input::empty;
 use crate::formats::io::text::decode;
 use crate::formats::io::words::MAY_BE_CUT;
-use crate::formats::mesh::smooth::Group;
+use crate::formats::mesh::smooth::SmoothingGroup;
 use crate::formats::mesh::{MAX_BYTES, MAX_VERTICES, Normals};
 
 const BUFFER_BYTES: usize = 1 << 15;
 
 /// What the file says besides geometry.
 #[derive(Default)]
-pub struct Summary {
+pub struct ObjSummary {
     pub libraries: Vec<LineText>,
     /// By slot. Faces without a material have an empty name.
     pub materials: Vec<LineText>,
     pub warnings: Vec<LineText>,
 }
 
-pub struct Parsed {
-    pub pieces: Vec<Piece>,
-    pub colours: Colours,
-    pub summary: Summary,
+pub struct ParsedObj {
+    pub batches: Vec<FaceBatch>,
+    pub colours: VertexColours,
+    pub summary: ObjSummary,
 }
 
 pub struct Normaliser {
     statements: Statements,
-    state: State,
+    state: NormaliserState,
     consumed: usize,
     is_finished: bool,
     /// Kept here, since `tobj` drops the cause of a read error.
-    fault: Option<Fault>,
+    error: Option<FileError>,
 }
 
 #[derive(Default)]
-struct State {
+struct NormaliserState {
     keeps_normals: bool,
     keeps_materials: bool,
     /// Subtracted from positions, in double precision.
     origin: Option<DVec3>,
     output: Vec<u8>,
-    faces: Faces,
-    colours: Colours,
-    summary: Summary,
+    faces: FaceWriter,
+    colours: VertexColours,
+    summary: ObjSummary,
     /// The latest `usemtl`, until a face uses it.
     next_material: Option<LineText>,
     slots: HashMap<String, u32>,
@@ -61,45 +61,49 @@ struct State {
 }
 
 impl Normaliser {
-    pub fn open(path: &Path, normals: Normals, keeps_materials: bool, origin: DVec3) -> Result<Self, Fault> {
-        let keeps_normals = normals.keeps_those_given();
+    pub fn open(path: &Path, normals: Normals, keeps_materials: bool, origin: DVec3) -> Result<Self, FileError> {
+        let keeps_normals = normals.keeps_file_normals();
         let next_material = keeps_materials.then(LineText::default);
         let origin = (origin != DVec3::ZERO).then_some(origin);
-        let mut state = State { keeps_normals, keeps_materials, origin, next_material, ..State::default() };
+        let mut state =
+            NormaliserState { keeps_normals, keeps_materials, origin, next_material, ..NormaliserState::default() };
         state.faces.tells_vertices_apart = normals == Normals::Vertex;
-        Ok(Self { statements: Statements::open(path, MAX_BYTES)?, state, consumed: 0, is_finished: false, fault: None })
+        Ok(Self { statements: Statements::open(path, MAX_BYTES)?, state, consumed: 0, is_finished: false, error: None })
     }
 
     /// Pairs what `tobj` made of the text with what was kept from it.
-    pub fn finish(self, parsed: tobj::LoadResult) -> Result<Parsed, Fault> {
-        if let Some(fault) = self.fault {
-            return Err(fault);
+    pub fn finish(self, parsed: tobj::LoadResult) -> Result<ParsedObj, FileError> {
+        if let Some(error) = self.error {
+            return Err(error);
         }
         if self.statements.lines_read() == 0 {
             return Err(empty());
         }
-        let State { faces, colours, mut summary, first_free_form_line, .. } = self.state;
-        let (models, _) = parsed.map_err(Fault::damaged)?;
-        if faces.pieces.is_empty() {
+        let NormaliserState { faces, colours, mut summary, first_free_form_line, .. } = self.state;
+        let (models, _) = parsed.map_err(FileError::damaged)?;
+        if faces.batches.is_empty() {
             return Err(match (first_free_form_line, faces.counts[0]) {
-                (Some(line), _) => Fault::new("it has only free-form surfaces", "export it as a polygon mesh").at(line),
-                (_, 0) => Fault::new("it has no OBJ vertices or faces", "export the model as Wavefront OBJ"),
-                _ => Fault::new("it has points or lines, but no faces", "make a surface of them, and export that"),
+                (Some(line), _) => {
+                    FileError::new("it has only free-form surfaces", "export it as a polygon mesh").at_line(line)
+                }
+                (_, 0) => FileError::new("it has no OBJ vertices or faces", "export the model as Wavefront OBJ"),
+                _ => FileError::new("it has points or lines, but no faces", "make a surface of them, and export that"),
             });
         }
         summary.warnings.extend(first_free_form_line.map(|line| (line, "free-form surfaces are left out".to_owned())));
         summary.warnings.extend(faces.warnings());
-        let pieces = models.into_iter().zip(faces.pieces).map(|(model, piece)| Piece { mesh: model.mesh, ..piece });
-        Ok(Parsed { pieces: pieces.collect(), colours, summary })
+        let batches =
+            models.into_iter().zip(faces.batches).map(|(model, batch)| FaceBatch { mesh: model.mesh, ..batch });
+        Ok(ParsedObj { batches: batches.collect(), colours, summary })
     }
 
-    fn refill(&mut self) -> Result<(), Fault> {
+    fn refill(&mut self) -> Result<(), FileError> {
         self.state.output.clear();
         self.consumed = 0;
         while self.state.output.len() < BUFFER_BYTES {
             if !self.is_finished {
                 match self.statements.read()? {
-                    Some(statement) => self.state.add(&statement).map_err(|fault| fault.at(statement.line))?,
+                    Some(statement) => self.state.add(&statement).map_err(|error| error.at_line(statement.line))?,
                     None => {
                         self.is_finished = true;
                         self.state.faces.has_colours = !self.state.colours.is_empty();
@@ -113,8 +117,8 @@ impl Normaliser {
     }
 }
 
-impl State {
-    fn add(&mut self, statement: &Statement) -> Result<(), Fault> {
+impl NormaliserState {
+    fn add(&mut self, statement: &Statement) -> Result<(), FileError> {
         match statement.keyword {
             b"v" => self.add_vertex(statement, 0)?,
             b"vt" => self.add_vertex(statement, 1)?,
@@ -152,7 +156,7 @@ impl State {
     }
 
     /// Copies a position, texture coordinate or normal (`kind` 0, 1 or 2), and sets any colour aside.
-    fn add_vertex(&mut self, statement: &Statement, kind: usize) -> Result<(), Fault> {
+    fn add_vertex(&mut self, statement: &Statement, kind: usize) -> Result<(), FileError> {
         let (needed, kept) = [(3, 3), (1, 2), (3, 3)][kind];
         let mut words = statement.words();
         self.output.extend_from_slice(statement.keyword);
@@ -161,20 +165,20 @@ impl State {
                 Some(word) if is_plain_decimal(word) || number(word)?.is_finite() => word,
                 Some(word) if kind == 0 => {
                     let problem = format!("the coordinate {} is not finite", quoted(&decode(word)));
-                    return Err(Fault::new(problem, "remove the vertex in the modeller, and export again"));
+                    return Err(FileError::new(problem, "remove the vertex in the modeller, and export again"));
                 }
                 Some(_) if kind == 2 => b"nan",
-                None if index < needed && statement.is_unfinished => return Err(Fault::cut_short()),
+                None if index < needed && statement.is_unfinished => return Err(FileError::cut_short()),
                 None if index < needed => {
                     let problem = format!("`{}` needs {needed} numbers, not {index}", decode(statement.keyword));
-                    return Err(Fault::new(problem, "correct the line, or export the file again"));
+                    return Err(FileError::new(problem, "correct the line, or export the file again"));
                 }
                 _ => b"0",
             };
             self.output.push(b' ');
             match &self.origin {
                 Some(origin) if kind == 0 => {
-                    let coordinate: f64 = decode(word).parse().map_err(Fault::damaged)?;
+                    let coordinate: f64 = decode(word).parse().map_err(FileError::damaged)?;
                     write!(self.output, "{:e}", (coordinate - origin[index]) as f32)?;
                 }
                 _ => self.output.extend_from_slice(word),
@@ -186,20 +190,20 @@ impl State {
         }
         self.faces.counts[kind] += 1;
         if self.faces.counts[kind] as usize > MAX_VERTICES {
-            return Err(Fault::new(format!("the limit is {MAX_VERTICES} vertices"), "split or simplify the mesh"));
+            return Err(FileError::new(format!("the limit is {MAX_VERTICES} vertices"), "split or simplify the mesh"));
         }
         Ok(())
     }
 }
 
 /// Numbers are names, as the format has it and as Maya and Blender write them, and not masks of bits.
-fn smoothing_group(statement: &Statement) -> Group {
+fn smoothing_group(statement: &Statement) -> SmoothingGroup {
     let word = decode(statement.words().next().unwrap_or_default()).to_lowercase();
     match word.as_str() {
-        "off" => Group::FLAT,
-        "on" => Group::numbered(1),
+        "off" => SmoothingGroup::FLAT,
+        "on" => SmoothingGroup::numbered(1),
         // The last of 3ds Max's 32 groups may be printed as a negative number.
-        _ => word.parse().map_or(Group::UNSTATED, |number: i64| Group::numbered(number as u32)),
+        _ => word.parse().map_or(SmoothingGroup::UNSTATED, |number: i64| SmoothingGroup::numbered(number as u32)),
     }
 }
 
@@ -217,9 +221,9 @@ fn is_plain_decimal(word: &[u8]) -> bool {
 impl BufRead for Normaliser {
     fn fill_buf(&mut self) -> io::Result<&[u8]> {
         if self.consumed == self.state.output.len()
-            && let Err(fault) = self.refill()
+            && let Err(error) = self.refill()
         {
-            self.fault = Some(fault);
+            self.error = Some(error);
             return Err(io::ErrorKind::InvalidData.into());
         }
         Ok(&self.state.output[self.consumed..])

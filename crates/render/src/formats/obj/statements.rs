@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use crate::formats::io::error::Fault;
+use crate::formats::io::error::FileError;
 use crate::formats::io::text::{Lines, decode};
 use crate::formats::io::words::not_a_number;
 
@@ -24,7 +24,7 @@ pub struct Statement<'a> {
 }
 
 impl Statements {
-    pub fn open(path: &Path, limit_bytes: u64) -> Result<Self, Fault> {
+    pub fn open(path: &Path, limit_bytes: u64) -> Result<Self, FileError> {
         Ok(Self { lines: Lines::open(path, limit_bytes)?, text: Vec::new() })
     }
 
@@ -33,7 +33,7 @@ impl Statements {
     }
 
     /// A blank line is a statement with an empty keyword.
-    pub fn read(&mut self) -> Result<Option<Statement<'_>>, Fault> {
+    pub fn read(&mut self) -> Result<Option<Statement<'_>>, FileError> {
         self.text.clear();
         if !self.lines.append_line(&mut self.text)? {
             return Ok(None);
@@ -100,7 +100,7 @@ fn is_blank(byte: u8) -> bool {
 }
 
 /// Any spelling of NaN or infinity gives a value that is not finite.
-pub fn number(word: &[u8]) -> Result<f32, Fault> {
+pub fn number(word: &[u8]) -> Result<f32, FileError> {
     let text = decode(word);
     text.parse().or_else(|_| not_a_number(&text).map_or(Ok(f32::NAN), Err))
 }

@@ -5,7 +5,7 @@ use std::path::Path;
 use glam::Vec3;
 use microflake_material::Channel;
 
-use super::mtl::{Map, Mtl, Writer};
+use super::mtl::{Exporter, Mtl, TextureMap};
 use crate::description::{Table, Value};
 use crate::formats::io::error::{Log, quoted};
 use crate::formats::mesh::SurfaceDescription;
@@ -20,23 +20,26 @@ pub fn describe(mtl: &Mtl, obj: &Path, log: &mut Log) -> SurfaceDescription {
     log.read.extend(listed.filter(|map| !map.is_respelt).map(|map| map.path.clone()).filter(|path| path.is_file()));
 
     let mut warn = |warning: &str| log.warn(obj, None, warning);
-    let material = match mtl.writer {
+    let material = match mtl.exporter {
         _ if mtl.name.is_empty() => None,
-        Writer::Blender { smoothest } => Some(blender(mtl, smoothest)),
-        Writer::Other if is_glass(mtl) => Some(glass(mtl)),
-        Writer::Other if is_physical(mtl) => Some(physical(mtl, alpha(mtl).sqrt(), highlight_index(mtl, &mut warn))),
-        Writer::Other => Some(classic(mtl, &mut warn)),
+        Exporter::Blender { smoothest } => Some(blender(mtl, smoothest)),
+        Exporter::Other if is_glass(mtl) => Some(glass(mtl)),
+        Exporter::Other if is_principled(mtl) => {
+            Some(principled(mtl, alpha(mtl).sqrt(), highlight_ior(mtl, &mut warn)))
+        }
+        Exporter::Other => Some(phong(mtl, &mut warn)),
     };
     let dissolve = mtl.opacity.filter(|_| !is_glass(mtl)).map(|opacity| opacity.clamp(0.0, 1.0));
     if dissolve == Some(0.0) && mtl.opacity_map.is_none() {
         warn(&format!("its material {} is invisible, as it has `d 0`", quoted(&mtl.name)));
     }
-    let opacity = scaled(&mtl.opacity_map, dissolve.map(Vec3::splat), Vec3::ONE, first);
-    let glow = mtl.emission.filter(|_| !mtl.lacks_emission_map).map(|own| own.clamp(Vec3::ZERO, Vec3::splat(9e11)));
+    let opacity = scaled(&mtl.opacity_map, dissolve.map(Vec3::splat), Vec3::ONE, first_channel);
+    let emission =
+        mtl.emission.filter(|_| !mtl.lacks_emission_map).map(|colour| colour.clamp(Vec3::ZERO, Vec3::splat(9e11)));
     let flat = Vec3::new(0.5, 0.5, 1.0);
     let keys = Table::default()
         .with_some("material", material)
-        .with("emission", scaled(&mtl.emission_map, glow, Vec3::ZERO, Value::from))
+        .with("emission", scaled(&mtl.emission_map, emission, Vec3::ZERO, Value::from))
         .with("opacity", opacity)
         .with_some("normal_map", mtl.normal_map.as_ref().map(|map| picture(map).with("fallback", flat)))
         .with_some("normal_strength", mtl.normal_map.as_ref().map(|map| map.strength))
@@ -47,12 +50,12 @@ pub fn describe(mtl: &Mtl, obj: &Path, log: &mut Log) -> SurfaceDescription {
 
 fn is_glass(mtl: &Mtl) -> bool {
     let is_mostly_clear = mtl.opacity.is_some_and(|opacity| opacity <= 0.5) && mtl.opacity_map.is_none();
-    mtl.writer == Writer::Other
+    mtl.exporter == Exporter::Other
         && (matches!(mtl.illum, Some(6 | 7)) || (matches!(mtl.illum, Some(4 | 9)) && is_mostly_clear))
 }
 
 /// Whether it has anything that only `principled` can say.
-fn is_physical(mtl: &Mtl) -> bool {
+fn is_principled(mtl: &Mtl) -> bool {
     let maps = [&mtl.roughness_map, &mtl.metallic_map, &mtl.sheen_map, &mtl.shininess_map];
     mtl.roughness.is_some() || mtl.metallic.is_some() || maps.into_iter().any(Option::is_some)
 }
@@ -60,14 +63,14 @@ fn is_physical(mtl: &Mtl) -> bool {
 fn glass(mtl: &Mtl) -> Table {
     let tint = mtl.transmission.filter(|tint| tint.max_element() > 0.0).unwrap_or(Vec3::ONE);
     let roughness = mtl.roughness.map(|roughness| roughness.clamp(0.0, 1.0).powi(2));
-    Table::of_type("glass").with("albedo", tint.saturate()).with("ior", index(mtl)).with_some("alpha", roughness)
+    Table::of_type("glass").with("albedo", tint.saturate()).with("ior", ior(mtl)).with_some("alpha", roughness)
 }
 
 /// Blender writes out its Principled BSDF, with metal as `Ka` and transmission as `Tf`.
 fn blender(mtl: &Mtl, smoothest: f32) -> Table {
     let roughness = mtl.shininess.map_or(0.5, |exponent| 1.0 - (exponent / smoothest).clamp(0.0, 1.0).sqrt());
     let from_ambient = mtl.ambient.filter(|_| matches!(mtl.illum, Some(3 | 6))).map(|ambient| ambient.x);
-    let meant = Mtl {
+    let equivalent = Mtl {
         // A map takes the place of its value, which is only what the socket held before.
         diffuse: mtl.diffuse.filter(|_| mtl.diffuse_map.is_none()),
         roughness: mtl.roughness.or(Some(roughness)),
@@ -82,19 +85,20 @@ fn blender(mtl: &Mtl, smoothest: f32) -> Table {
         Some(map) => picture(map).with("encoding", "linear").with("gain", 2).with("fallback", level).into(),
         None => level.into(),
     };
-    physical(&meant, roughness, index(mtl))
+    principled(&equivalent, roughness, ior(mtl))
         .with("specular_colour", highlight)
         .with("specular", if level == 0.0 && mtl.specular_map.is_none() { 0 } else { 1 })
-        .with_some("transmission", mtl.transmission.map(|share| share.max_element().clamp(0.0, 1.0)))
+        .with_some("transmission", mtl.transmission.map(|fraction| fraction.max_element().clamp(0.0, 1.0)))
 }
 
 /// `roughness` stands in for a missing `Pr`.
-fn physical(mtl: &Mtl, roughness: f32, ior: f32) -> Table {
-    let share = |value: f32| value.clamp(0.0, 1.0);
-    let mapped = |map: &Option<Map>, value: f32| -> Value {
-        map.as_ref().map_or(share(value).into(), |map| ranged(map, [0.0, 1.0]).with("fallback", share(value)).into())
+fn principled(mtl: &Mtl, roughness: f32, ior: f32) -> Table {
+    let fraction = |value: f32| value.clamp(0.0, 1.0);
+    let mapped = |map: &Option<TextureMap>, value: f32| -> Value {
+        map.as_ref()
+            .map_or(fraction(value).into(), |map| ranged(map, [0.0, 1.0]).with("fallback", fraction(value)).into())
     };
-    let roughness = share(mtl.roughness.unwrap_or(roughness));
+    let roughness = fraction(mtl.roughness.unwrap_or(roughness));
     let roughness = match (&mtl.roughness_map, &mtl.shininess_map) {
         // A map of the exponent is glossiest where it is white.
         (None, Some(gloss)) => ranged(gloss, [1.0, roughness]).with("fallback", roughness).into(),
@@ -106,14 +110,14 @@ fn physical(mtl: &Mtl, roughness: f32, ior: f32) -> Table {
         .with("metallic", mapped(&mtl.metallic_map, mtl.metallic.unwrap_or(0.0)))
         .with("ior", ior)
         .with("sheen", scaled(&mtl.sheen_map, mtl.sheen.map(Vec3::saturate), Vec3::ZERO, Value::from))
-        .with_some("clearcoat", mtl.clearcoat.map(share))
-        .with_some("clearcoat_roughness", mtl.clearcoat_roughness.map(share))
-        .with_some("anisotropy", mtl.anisotropy.map(share))
+        .with_some("clearcoat", mtl.clearcoat.map(fraction))
+        .with_some("clearcoat_roughness", mtl.clearcoat_roughness.map(fraction))
+        .with_some("anisotropy", mtl.anisotropy.map(fraction))
         .with_some("anisotropy_rotation", mtl.anisotropy_rotation.map(|turns| 360.0 * turns.fract()))
 }
 
 /// Phong's model, as the format first meant it.
-fn classic(mtl: &Mtl, warn: &mut impl FnMut(&str)) -> Table {
+fn phong(mtl: &Mtl, warn: &mut impl FnMut(&str)) -> Table {
     let specular = mtl.specular.map(Vec3::saturate);
     // Illumination models 0 and 1 have no highlight.
     let shines = mtl.illum.is_none_or(|model| model >= 2)
@@ -121,7 +125,8 @@ fn classic(mtl: &Mtl, warn: &mut impl FnMut(&str)) -> Table {
     let has_map = mtl.diffuse_map.is_some() || mtl.lacks_diffuse_map;
     let is_black = !has_map && mtl.diffuse.is_none_or(|colour| colour.max_element() <= 0.0);
     // Only a metal colours its highlight.
-    let is_metal = mtl.diffuse.is_none() || specular.is_some_and(|own| own.max_element() - own.min_element() > 0.1);
+    let is_metal =
+        mtl.diffuse.is_none() || specular.is_some_and(|colour| colour.max_element() - colour.min_element() > 0.1);
     let reflector =
         |kind| Table::of_type(kind).with("albedo", scaled(&mtl.specular_map, specular, Vec3::ONE, Value::from));
     match mtl.illum {
@@ -132,7 +137,7 @@ fn classic(mtl: &Mtl, warn: &mut impl FnMut(&str)) -> Table {
         _ => Table::of_type("plastic")
             .with("albedo", diffuse(mtl))
             .with("alpha", alpha(mtl))
-            .with("ior", highlight_index(mtl, warn))
+            .with("ior", highlight_ior(mtl, warn))
             .with("reflectance", scaled(&mtl.specular_map, None, Vec3::ONE, Value::from)),
     }
 }
@@ -142,14 +147,14 @@ fn alpha(mtl: &Mtl) -> f32 {
     mtl.shininess.map_or(0.3, |exponent| (2.0 / (exponent.max(0.0) + 2.0)).sqrt()).max(0.001)
 }
 
-fn index(mtl: &Mtl) -> f32 {
+fn ior(mtl: &Mtl) -> f32 {
     mtl.ior.filter(|ior| *ior > 0.0).map_or(DEFAULT_IOR, |ior| ior.clamp(0.01, 100.0))
 }
 
 /// Many programs write `Ni 1` for everything, which would leave no highlight.
-fn highlight_index(mtl: &Mtl, warn: &mut impl FnMut(&str)) -> f32 {
-    if index(mtl) >= 1.001 {
-        return index(mtl);
+fn highlight_ior(mtl: &Mtl, warn: &mut impl FnMut(&str)) -> f32 {
+    if ior(mtl) >= 1.001 {
+        return ior(mtl);
     }
     warn("`Ni` of 1 or less would leave no highlight, so its glossy materials get an index of 1.5");
     DEFAULT_IOR
@@ -161,24 +166,24 @@ fn diffuse(mtl: &Mtl) -> Value {
     scaled(&mtl.diffuse_map, colour, Vec3::splat(DEFAULT_ALBEDO), Value::from)
 }
 
-fn first(values: Vec3) -> Value {
+fn first_channel(values: Vec3) -> Value {
     values.x.into()
 }
 
 /// A map is multiplied by its value, unless that is the black that some exporters write beside one.
-fn scaled(map: &Option<Map>, value: Option<Vec3>, default: Vec3, write: fn(Vec3) -> Value) -> Value {
+fn scaled(map: &Option<TextureMap>, value: Option<Vec3>, default: Vec3, write: fn(Vec3) -> Value) -> Value {
     let Some(map) = map else { return write(value.unwrap_or(default)) };
     let gain = value.filter(|gain| *gain != Vec3::ZERO);
     ranged(map, [0.0, 1.0]).with_some("gain", gain.map(write)).with("fallback", write(gain.unwrap_or(default))).into()
 }
 
 /// With `-mm`, and then with black and white standing for the two `ends`.
-fn ranged(map: &Map, ends: [f32; 2]) -> Table {
+fn ranged(map: &TextureMap, ends: [f32; 2]) -> Table {
     let range = [map.base, map.base + map.gain].map(|level| ends[0] + (ends[1] - ends[0]) * level.clamp(0.0, 1.0));
     picture(map).with_some("range", (range != [0.0, 1.0]).then_some(range))
 }
 
-fn picture(map: &Map) -> Table {
+fn picture(map: &TextureMap) -> Table {
     let channel = map.channel.filter(|channel| *channel != Channel::Colour);
     Table::default()
         .with("file", &*map.path.to_string_lossy())

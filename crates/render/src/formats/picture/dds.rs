@@ -1,9 +1,9 @@
 //! DirectDraw surfaces, with the old header or that of Direct3D 10. The largest mip level is read.
 
 use super::decoded::Decoded;
-use super::gpu::{Format, Images, Swizzle, number, only_first, range};
+use super::gpu::{GpuImages, Swizzle, TexelFormat, number, only_first, range};
 use super::raster::check_size;
-use crate::formats::io::error::{Fault, quoted};
+use crate::formats::io::error::{FileError, quoted};
 use crate::formats::io::text::decode;
 
 const HEADER_BYTES: usize = 128;
@@ -25,7 +25,7 @@ const DX10_IS_CUBE: usize = 0x4;
 const PREMULTIPLIED: usize = 2;
 const OPAQUE: usize = 3;
 
-pub fn read(bytes: &[u8]) -> Result<Decoded, Fault> {
+pub fn read(bytes: &[u8]) -> Result<Decoded, FileError> {
     let word = |offset: usize| number(bytes, offset, 4);
     let height = word(12)?;
     let width = word(16)?;
@@ -53,13 +53,13 @@ pub fn read(bytes: &[u8]) -> Result<Decoded, Fault> {
     let face = |index: usize| range(bytes, start + index * face_bytes, level_bytes(0));
     let faces = (0..if is_cube { 6 } else { 1 }).map(face).collect::<Result<_, _>>()?;
 
-    let mut decoded = Decoded::from(Images { format, swizzle, width, height, faces }.decode()?);
+    let mut decoded = Decoded::from(GpuImages { format, swizzle, width, height, faces }.decode()?);
     decoded.is_premultiplied = alpha_mode == PREMULTIPLIED || matches!(four_cc, b"DXT2" | b"DXT4");
     decoded.warnings.extend(only_first(slices.max(layers)));
     Ok(decoded)
 }
 
-fn masked_format(header: &[u8]) -> Result<Format, Fault> {
+fn masked_format(header: &[u8]) -> Result<TexelFormat, FileError> {
     let word = |offset: usize| number(header, offset, 4);
     let flags = word(80)?;
     let bits = word(88)?;
@@ -81,61 +81,61 @@ fn masked_format(header: &[u8]) -> Result<Format, Fault> {
         IS_LUMINANCE => [word(92)?, 0, 0, alpha],
         _ => [word(92)?, word(96)?, word(100)?, alpha],
     };
-    Ok(Format::Packed { bytes: bits / 8, masks: masks.map(|mask| (mask & texel) as u64) })
+    Ok(TexelFormat::Packed { bytes: bits / 8, masks: masks.map(|mask| (mask & texel) as u64) })
 }
 
 /// By four letters, or by a number of Direct3D 9's `D3DFORMAT`.
-fn named_format(four_cc: &[u8]) -> Result<Format, Fault> {
+fn named_format(four_cc: &[u8]) -> Result<TexelFormat, FileError> {
     Ok(match four_cc {
-        b"DXT1" => Format::Bc1 { has_alpha: true },
-        b"DXT2" | b"DXT3" => Format::Bc2,
-        b"DXT4" | b"DXT5" => Format::Bc3,
-        b"ATI1" | b"BC4U" | b"BC4S" => Format::Bc4 { is_signed: four_cc[3] == b'S' },
-        b"ATI2" | b"BC5U" | b"BC5S" => Format::Bc5 { is_signed: four_cc[3] == b'S' },
-        [36, 0, 0, 0] => Format::integers(4, 2),
-        [code @ 111..=113, 0, 0, 0] => Format::Halves { channels: 1 << (code - 111) },
-        [code @ 114..=116, 0, 0, 0] => Format::Floats { channels: 1 << (code - 114) },
+        b"DXT1" => TexelFormat::Bc1 { has_alpha: true },
+        b"DXT2" | b"DXT3" => TexelFormat::Bc2,
+        b"DXT4" | b"DXT5" => TexelFormat::Bc3,
+        b"ATI1" | b"BC4U" | b"BC4S" => TexelFormat::Bc4 { is_signed: four_cc[3] == b'S' },
+        b"ATI2" | b"BC5U" | b"BC5S" => TexelFormat::Bc5 { is_signed: four_cc[3] == b'S' },
+        [36, 0, 0, 0] => TexelFormat::integers(4, 2),
+        [code @ 111..=113, 0, 0, 0] => TexelFormat::Halves { channels: 1 << (code - 111) },
+        [code @ 114..=116, 0, 0, 0] => TexelFormat::Floats { channels: 1 << (code - 114) },
         [code, 0, 0, 0] => return Err(unsupported(&format!("its D3DFORMAT is {code}"))),
         _ => return Err(unsupported(&format!("its format is {}", quoted(&decode(four_cc))))),
     })
 }
 
 /// A format's typeless, plain and sRGB forms are read alike, since writers give colours any of them.
-fn dxgi_format(code: usize) -> Result<Format, Fault> {
+fn dxgi_format(code: usize) -> Result<TexelFormat, FileError> {
     Ok(match code {
-        2 => Format::Floats { channels: 4 },
-        6 => Format::Floats { channels: 3 },
-        10 => Format::Halves { channels: 4 },
-        11 => Format::integers(4, 2),
-        16 => Format::Floats { channels: 2 },
-        23 | 24 => Format::RGB10_A2,
-        26 => Format::SmallFloats,
-        27..=29 => Format::integers(4, 1),
-        34 => Format::Halves { channels: 2 },
-        35 => Format::integers(2, 2),
-        41 => Format::Floats { channels: 1 },
-        48 | 49 => Format::integers(2, 1),
-        54 => Format::Halves { channels: 1 },
-        56 => Format::integers(1, 2),
-        60 | 61 => Format::integers(1, 1),
-        65 => Format::Packed { bytes: 1, masks: [0, 0, 0, 0xff] },
-        67 => Format::SharedExponent,
-        70..=72 => Format::Bc1 { has_alpha: true },
-        73..=75 => Format::Bc2,
-        76..=78 => Format::Bc3,
-        79..=81 => Format::Bc4 { is_signed: code == 81 },
-        82..=84 => Format::Bc5 { is_signed: code == 84 },
-        85 => Format::RGB565,
-        86 => Format::ARGB1555,
-        87 | 90 | 91 => Format::BGRA,
-        88 | 92 | 93 => Format::Packed { bytes: 4, masks: [0xff_0000, 0xff00, 0xff, 0] },
-        94..=96 => Format::Bc6 { is_signed: code == 96 },
-        97..=99 => Format::Bc7,
-        115 => Format::Packed { bytes: 2, masks: [0xf00, 0xf0, 0xf, 0xf000] },
+        2 => TexelFormat::Floats { channels: 4 },
+        6 => TexelFormat::Floats { channels: 3 },
+        10 => TexelFormat::Halves { channels: 4 },
+        11 => TexelFormat::integers(4, 2),
+        16 => TexelFormat::Floats { channels: 2 },
+        23 | 24 => TexelFormat::RGB10_A2,
+        26 => TexelFormat::SmallFloats,
+        27..=29 => TexelFormat::integers(4, 1),
+        34 => TexelFormat::Halves { channels: 2 },
+        35 => TexelFormat::integers(2, 2),
+        41 => TexelFormat::Floats { channels: 1 },
+        48 | 49 => TexelFormat::integers(2, 1),
+        54 => TexelFormat::Halves { channels: 1 },
+        56 => TexelFormat::integers(1, 2),
+        60 | 61 => TexelFormat::integers(1, 1),
+        65 => TexelFormat::Packed { bytes: 1, masks: [0, 0, 0, 0xff] },
+        67 => TexelFormat::SharedExponent,
+        70..=72 => TexelFormat::Bc1 { has_alpha: true },
+        73..=75 => TexelFormat::Bc2,
+        76..=78 => TexelFormat::Bc3,
+        79..=81 => TexelFormat::Bc4 { is_signed: code == 81 },
+        82..=84 => TexelFormat::Bc5 { is_signed: code == 84 },
+        85 => TexelFormat::RGB565,
+        86 => TexelFormat::ARGB1555,
+        87 | 90 | 91 => TexelFormat::BGRA,
+        88 | 92 | 93 => TexelFormat::Packed { bytes: 4, masks: [0xff_0000, 0xff00, 0xff, 0] },
+        94..=96 => TexelFormat::Bc6 { is_signed: code == 96 },
+        97..=99 => TexelFormat::Bc7,
+        115 => TexelFormat::Packed { bytes: 2, masks: [0xf00, 0xf0, 0xf, 0xf000] },
         _ => return Err(unsupported(&format!("its DXGI_FORMAT is {code}"))),
     })
 }
 
-fn unsupported(what: &str) -> Fault {
-    Fault::new(format!("this kind of DDS cannot be decoded: {what}"), "save it as BC1 to BC7 or RGBA, or as a PNG")
+fn unsupported(what: &str) -> FileError {
+    FileError::new(format!("this kind of DDS cannot be decoded: {what}"), "save it as BC1 to BC7 or RGBA, or as a PNG")
 }

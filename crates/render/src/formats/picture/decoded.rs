@@ -5,7 +5,7 @@ use microflake_material::{Bitmap, Samples, Texels};
 use super::interleaved::Interleaved;
 use super::raster::{Raster, check_memory};
 use super::space::ColourSpace;
-use crate::formats::io::error::Fault;
+use crate::formats::io::error::FileError;
 
 /// What a picture's values are taken for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -51,7 +51,7 @@ impl Decoded {
     }
 
     /// Colours come with straight alpha, since an opacity multiplies by it again.
-    pub fn into_texels(mut self, meaning: Meaning, warnings: &mut Vec<String>) -> Result<Texels, Fault> {
+    pub fn into_texels(mut self, meaning: Meaning, warnings: &mut Vec<String>) -> Result<Texels, FileError> {
         self.prepare(meaning, warnings)?;
         if self.is_premultiplied && meaning != Meaning::Data {
             match &mut self.pixels {
@@ -64,7 +64,7 @@ impl Decoded {
     }
 
     /// Alpha is ignored, so premultiplied colours are as if over black.
-    pub fn into_bitmap(mut self, meaning: Meaning, warnings: &mut Vec<String>) -> Result<Bitmap, Fault> {
+    pub fn into_bitmap(mut self, meaning: Meaning, warnings: &mut Vec<String>) -> Result<Bitmap, FileError> {
         self.prepare(meaning, warnings)?;
         if let Pixels::Floats(raster) = self.pixels {
             return Ok(raster.into_bitmap());
@@ -75,7 +75,7 @@ impl Decoded {
     }
 
     /// Drops a colour space that does not apply, and converts and repairs floats.
-    fn prepare(&mut self, meaning: Meaning, warnings: &mut Vec<String>) -> Result<(), Fault> {
+    fn prepare(&mut self, meaning: Meaning, warnings: &mut Vec<String>) -> Result<(), FileError> {
         let is_float = matches!(self.pixels, Pixels::Floats(_));
         if meaning == Meaning::Data || (meaning == Meaning::OverriddenColours && !is_float) {
             self.space = ColourSpace::default();

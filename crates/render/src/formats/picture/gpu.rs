@@ -6,13 +6,13 @@ use rayon::prelude::*;
 use super::decoded::Pixels;
 use super::interleaved::Interleaved;
 use super::raster::{Raster, check_memory, check_size};
-use crate::formats::io::error::Fault;
+use crate::formats::io::error::FileError;
 
 /// The side of a compressed block, in texels.
 const BLOCK: usize = 4;
 
 #[derive(Clone, Copy, PartialEq)]
-pub enum Format {
+pub enum TexelFormat {
     Bc1 {
         has_alpha: bool,
     },
@@ -45,7 +45,7 @@ pub enum Format {
     SharedExponent,
 }
 
-impl Format {
+impl TexelFormat {
     pub const BGRA: Self = Self::Packed { bytes: 4, masks: [0xff_0000, 0xff00, 0xff, 0xff00_0000] };
     pub const RGB565: Self = Self::Packed { bytes: 2, masks: [0xf800, 0x7e0, 0x1f, 0] };
     pub const ARGB1555: Self = Self::Packed { bytes: 2, masks: [0x7c00, 0x3e0, 0x1f, 0x8000] };
@@ -185,32 +185,35 @@ impl Swizzle {
 }
 
 /// Images of one size and format: a lone picture, or the six faces of a cube map.
-pub struct Images<'a> {
-    pub format: Format,
+pub struct GpuImages<'a> {
+    pub format: TexelFormat,
     pub swizzle: Swizzle,
     pub width: usize,
     pub height: usize,
-    /// Each has [`Format::image_bytes`].
+    /// Each has [`TexelFormat::image_bytes`].
     pub faces: Vec<&'a [u8]>,
 }
 
-impl Images<'_> {
+impl GpuImages<'_> {
     /// The faces come one below another, which makes a cube map a probe's vertical strip.
-    pub fn decode(&self) -> Result<Pixels, Fault> {
+    pub fn decode(&self) -> Result<Pixels, FileError> {
         Ok(match self.format {
-            Format::Bc6 { .. }
-            | Format::Halves { .. }
-            | Format::Floats { .. }
-            | Format::SmallFloats
-            | Format::SharedExponent => Pixels::Floats(Raster::from_interleaved(self.samples(|value| value)?)?),
-            Format::Packed { masks, .. } if masks.iter().any(|mask| mask.count_ones() > 8) => {
+            TexelFormat::Bc6 { .. }
+            | TexelFormat::Halves { .. }
+            | TexelFormat::Floats { .. }
+            | TexelFormat::SmallFloats
+            | TexelFormat::SharedExponent => Pixels::Floats(Raster::from_interleaved(self.samples(|value| value)?)?),
+            TexelFormat::Packed { masks, .. } if masks.iter().any(|mask| mask.count_ones() > 8) => {
                 Pixels::Words(self.samples(|value| (value * 65_535.0 + 0.5) as u16)?)
             }
             _ => Pixels::Bytes(self.samples(|value| (value * 255.0 + 0.5) as u8)?),
         })
     }
 
-    fn samples<T: Copy + Default + Send>(&self, quantise: impl Fn(f32) -> T + Sync) -> Result<Interleaved<T>, Fault> {
+    fn samples<T: Copy + Default + Send>(
+        &self,
+        quantise: impl Fn(f32) -> T + Sync,
+    ) -> Result<Interleaved<T>, FileError> {
         let width = self.width;
         let height = self.height * self.faces.len();
         check_size(width, height)?;
@@ -237,12 +240,12 @@ impl Images<'_> {
 }
 
 /// The little-endian number of `size` bytes at `offset`.
-pub fn number(bytes: &[u8], offset: usize, size: usize) -> Result<usize, Fault> {
+pub fn number(bytes: &[u8], offset: usize, size: usize) -> Result<usize, FileError> {
     Ok(range(bytes, offset, size)?.iter().rev().fold(0, |number, &byte| number << 8 | usize::from(byte)))
 }
 
-pub fn range(bytes: &[u8], offset: usize, length: usize) -> Result<&[u8], Fault> {
-    bytes.get(offset..).and_then(|rest| rest.get(..length)).ok_or_else(Fault::cut_short)
+pub fn range(bytes: &[u8], offset: usize, length: usize) -> Result<&[u8], FileError> {
+    bytes.get(offset..).and_then(|rest| rest.get(..length)).ok_or_else(FileError::cut_short)
 }
 
 /// The warning for an array or a volume.

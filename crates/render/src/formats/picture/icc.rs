@@ -3,7 +3,7 @@
 use glam::{DVec3, Vec3Swizzles};
 use moxcms::{ColorProfile, DataColorSpace, ParsingOptions, ToneReprCurve};
 
-use super::space::{ColourSpace, Curve};
+use super::space::{ColourSpace, ToneCurve};
 
 pub fn colour_space(profile: &[u8]) -> ColourSpace {
     // The longest tone curve has a knot for each 16-bit sample.
@@ -19,9 +19,9 @@ pub fn colour_space(profile: &[u8]) -> ColourSpace {
     space.unwrap_or_else(|| ColourSpace::unknown("its ICC profile is a look-up table, and is not applied"))
 }
 
-fn curve(curve: Option<&ToneReprCurve>, then: fn(f32) -> f32) -> Option<Curve> {
+fn curve(curve: Option<&ToneReprCurve>, then: fn(f32) -> f32) -> Option<ToneCurve> {
     let evaluator = curve?.make_linear_evaluator().ok()?;
-    Some(Curve::sampled(|stored| then(evaluator.evaluate_value(stored).max(0.0))))
+    Some(ToneCurve::sampled(|stored| then(evaluator.evaluate_value(stored).max(0.0))))
 }
 
 /// The conversion is relative colorimetric: the profile's white, the sum of its colorants, stays white.

@@ -2,11 +2,11 @@
 
 use std::io::{Read, Seek};
 
-use crate::formats::io::input::Source;
+use crate::formats::io::input::InputFile;
 
 pub trait Seekable: Read + Seek {}
 
 impl<T: Read + Seek> Seekable for T {}
 
 /// A file or bytes in memory, behind one type so that each decoder is compiled once.
-pub type Input<'a> = Source<Box<dyn Seekable + 'a>>;
+pub type PictureInput<'a> = InputFile<Box<dyn Seekable + 'a>>;

@@ -6,14 +6,14 @@ use image::{ImageDecoder, ImageError, ImageFormat, ImageReader};
 
 use super::decoded::{Decoded, Pixels};
 use super::icc;
-use super::input::Input;
+use super::input::PictureInput;
 use super::interleaved::Interleaved;
 use super::png::ColourChunks;
 use super::raster::{check_memory, check_size};
-use crate::formats::io::error::Fault;
+use crate::formats::io::error::FileError;
 
-pub fn read(source: Input, format: ImageFormat) -> Result<Decoded, Fault> {
-    let mut reader = BufReader::new(source.file);
+pub fn read(input: PictureInput, format: ImageFormat) -> Result<Decoded, FileError> {
+    let mut reader = BufReader::new(input.file);
     if format == ImageFormat::Jpeg {
         check_jpeg(&mut reader)?;
         reader.rewind()?;
@@ -22,8 +22,8 @@ pub fn read(source: Input, format: ImageFormat) -> Result<Decoded, Fault> {
     let png_chunks = (format == ImageFormat::Png).then(|| ColourChunks::read(&mut reader).unwrap_or_default());
     let is_premultiplied = format == ImageFormat::Tga && is_premultiplied_tga(&mut reader).unwrap_or(false);
     reader.rewind()?;
-    if format == ImageFormat::WebP && u64::from(u32::from_le_bytes(source.head.as_chunks().0[1])) + 8 > source.length {
-        return Err(Fault::cut_short());
+    if format == ImageFormat::WebP && u64::from(u32::from_le_bytes(input.head.as_chunks().0[1])) + 8 > input.length {
+        return Err(FileError::cut_short());
     }
     let mut decoder = ImageReader::with_format(reader, format).into_decoder()?;
     let (width, height) = (decoder.dimensions().0 as usize, decoder.dimensions().1 as usize);
@@ -34,8 +34,8 @@ pub fn read(source: Input, format: ImageFormat) -> Result<Decoded, Fault> {
         ImageFormat::WebP => u64::MAX, // One colour takes no bits at all.
         _ => 128,                      // Runs of 255 in two bytes.
     };
-    if (width * height) as u64 / most_texels_per_byte > source.length {
-        return Err(Fault::cut_short());
+    if (width * height) as u64 / most_texels_per_byte > input.length {
+        return Err(FileError::cut_short());
     }
 
     let channels = usize::from(decoder.color_type().channel_count());
@@ -78,7 +78,7 @@ fn is_premultiplied_tga(reader: &mut (impl Read + Seek)) -> std::io::Result<bool
 
 /// Walks the markers to the end of the picture, as the decoder would paint a missing part grey.
 /// Segments are skipped by their length, since a thumbnail inside one has an end marker of its own.
-fn check_jpeg(reader: &mut BufReader<impl Read + Seek>) -> Result<(), Fault> {
+fn check_jpeg(reader: &mut BufReader<impl Read + Seek>) -> Result<(), FileError> {
     fn byte(reader: &mut impl Read) -> std::io::Result<u8> {
         let mut byte = [0];
         reader.read_exact(&mut byte).map(|()| byte[0])
@@ -101,7 +101,7 @@ fn check_jpeg(reader: &mut BufReader<impl Read + Seek>) -> Result<(), Fault> {
     }
 }
 
-impl From<ImageError> for Fault {
+impl From<ImageError> for FileError {
     fn from(error: ImageError) -> Self {
         match error {
             ImageError::IoError(error) if error.kind() == ErrorKind::UnexpectedEof => Self::cut_short(),

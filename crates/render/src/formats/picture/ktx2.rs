@@ -7,10 +7,10 @@ use basisu::{DecodeFlags, TargetFormat, Transcoder};
 
 use super::colour::{ADOBE_RGB, DISPLAY_P3, REC_709, REC_2020};
 use super::decoded::{Decoded, Pixels};
-use super::gpu::{Format, Images, Swizzle, number, only_first, range};
+use super::gpu::{GpuImages, Swizzle, TexelFormat, number, only_first, range};
 use super::raster::{check_memory, check_size};
-use super::space::{ColourSpace, Curve};
-use crate::formats::io::error::Fault;
+use super::space::{ColourSpace, ToneCurve};
+use crate::formats::io::error::FileError;
 
 // Where the header has what is rewritten for the transcoder.
 const LEVEL_COUNT: usize = 40;
@@ -27,7 +27,7 @@ const UASTC: u8 = 166;
 /// Far more than ETC1S packs of a picture of one colour.
 const MOST_TEXELS_PER_BYTE: usize = 1 << 17;
 
-struct Header<'a> {
+struct Ktx2Header<'a> {
     file: &'a [u8],
     vk_format: usize,
     width: usize,
@@ -40,8 +40,8 @@ struct Header<'a> {
     key_values: &'a [u8],
 }
 
-pub fn read(file: &[u8]) -> Result<Decoded, Fault> {
-    let header = Header::read(file)?;
+pub fn read(file: &[u8]) -> Result<Decoded, FileError> {
+    let header = Ktx2Header::read(file)?;
     let mut pixels = match plain_format(header.vk_format) {
         Some(format) => header.decode_plain(format)?,
         None => header.transcode()?,
@@ -56,8 +56,8 @@ pub fn read(file: &[u8]) -> Result<Decoded, Fault> {
     Ok(Decoded { pixels, space: header.colour_space(), is_premultiplied, warnings })
 }
 
-impl<'a> Header<'a> {
-    fn read(file: &'a [u8]) -> Result<Self, Fault> {
+impl<'a> Ktx2Header<'a> {
+    fn read(file: &'a [u8]) -> Result<Self, FileError> {
         let word = |offset: usize| number(file, offset, 4);
         let descriptor = range(file, word(48)?, word(52)?)?.get(12..).filter(|descriptor| descriptor.len() >= 16);
         let header = Self {
@@ -67,15 +67,15 @@ impl<'a> Header<'a> {
             height: word(24)?.max(1),
             layers: word(28)?.max(1).saturating_mul(word(32)?.max(1)),
             faces: word(36)?,
-            descriptor: descriptor.ok_or_else(|| Fault::damaged("it does not describe its format"))?,
+            descriptor: descriptor.ok_or_else(|| FileError::damaged("it does not describe its format"))?,
             key_values: range(file, word(56)?, word(60)?)?,
         };
         if !matches!(header.faces, 1 | 6) {
-            return Err(Fault::damaged(format!("it has {} faces", header.faces)));
+            return Err(FileError::damaged(format!("it has {} faces", header.faces)));
         }
         check_size(header.width, header.height * header.faces)?;
         if header.width * header.height * header.faces / MOST_TEXELS_PER_BYTE > header.stored_level()?.len() {
-            return Err(Fault::cut_short());
+            return Err(FileError::cut_short());
         }
         Ok(header)
     }
@@ -99,8 +99,8 @@ impl<'a> Header<'a> {
 
     fn colour_space(&self) -> ColourSpace {
         let curve = match self.descriptor[2] {
-            0 | 2 => Curve::Srgb,
-            1 => Curve::LINEAR,
+            0 | 2 => ToneCurve::Srgb,
+            1 => ToneCurve::LINEAR,
             _ => return ColourSpace::unknown("its transfer function is neither linear nor sRGB"),
         };
         let primaries = match self.descriptor[1] {
@@ -116,26 +116,26 @@ impl<'a> Header<'a> {
         ColourSpace::of_curve(curve).with_primaries(primaries)
     }
 
-    fn stored_level(&self) -> Result<&'a [u8], Fault> {
+    fn stored_level(&self) -> Result<&'a [u8], FileError> {
         range(self.file, number(self.file, FIRST_LEVEL, 8)?, number(self.file, FIRST_LEVEL + 8, 8)?)
     }
 
     /// The largest level without Zstandard or zlib, up to `limit` bytes. It is borrowed if it has neither.
-    fn level(&self, limit: usize) -> Result<Cow<'a, [u8]>, Fault> {
+    fn level(&self, limit: usize) -> Result<Cow<'a, [u8]>, FileError> {
         let stored = self.stored_level()?;
         let length = number(self.file, FIRST_LEVEL + 16, 8)?.min(limit);
         let mut level = Vec::new();
         match number(self.file, SUPERCOMPRESSION, 4)? {
             ZSTANDARD => {
-                let decoder = ruzstd::decoding::StreamingDecoder::new(stored).map_err(Fault::damaged)?;
-                decoder.take(length as u64).read_to_end(&mut level).map_err(Fault::damaged)?;
+                let decoder = ruzstd::decoding::StreamingDecoder::new(stored).map_err(FileError::damaged)?;
+                decoder.take(length as u64).read_to_end(&mut level).map_err(FileError::damaged)?;
             }
             ZLIB => {
                 // It stops with an error at the limit, too.
                 let inflated = miniz_oxide::inflate::decompress_to_vec_zlib_with_limit(stored, length);
                 level = inflated.or_else(|error| match error.status {
                     miniz_oxide::inflate::TINFLStatus::HasMoreOutput => Ok(error.output),
-                    _ => Err(Fault::damaged(error)),
+                    _ => Err(FileError::damaged(error)),
                 })?;
             }
             _ => return Ok(Cow::Borrowed(stored)),
@@ -143,7 +143,7 @@ impl<'a> Header<'a> {
         Ok(Cow::Owned(level))
     }
 
-    fn decode_plain(&self, format: Format) -> Result<Pixels, Fault> {
+    fn decode_plain(&self, format: TexelFormat) -> Result<Pixels, FileError> {
         let scheme = number(self.file, SUPERCOMPRESSION, 4)?;
         if !matches!(scheme, 0 | ZSTANDARD | ZLIB) {
             return Err(unsupported(&format!("its supercompression scheme is {scheme}")));
@@ -153,10 +153,10 @@ impl<'a> Header<'a> {
         check_memory(face_bytes, self.faces, 1)?;
         let level = self.level(face_bytes * self.faces)?;
         let faces = range(&level, 0, face_bytes * self.faces)?.chunks(face_bytes).collect();
-        Images { format, swizzle: self.swizzle(format.colour_channels()), width, height, faces }.decode()
+        GpuImages { format, swizzle: self.swizzle(format.colour_channels()), width, height, faces }.decode()
     }
 
-    fn transcode(&self) -> Result<Pixels, Fault> {
+    fn transcode(&self) -> Result<Pixels, FileError> {
         const ASTC_LDR: std::ops::RangeInclusive<usize> = 157..=184;
         const ASTC_HDR: [usize; 2] = [1_000_066_000, 1_000_066_004];
         if self.vk_format != 0 && !ASTC_LDR.contains(&self.vk_format) && !ASTC_HDR.contains(&self.vk_format) {
@@ -165,21 +165,21 @@ impl<'a> Header<'a> {
         let Self { width, height, .. } = *self;
         check_memory(width, height * self.faces, 8)?;
         let file = self.inflated_file()?;
-        let failed = |_| Fault::damaged("its Basis Universal or ASTC data cannot be decoded");
+        let failed = |_| FileError::damaged("its Basis Universal or ASTC data cannot be decoded");
         let transcoder = Transcoder::new(&file).map_err(failed)?;
         let channels = self.basis_channels();
         let (target, format) = match transcoder.supports(TargetFormat::Rgba32) {
             true if channels == BasisChannels::GreenInAlpha => {
-                (TargetFormat::Rgba32, Format::Packed { bytes: 4, masks: [0xff, 0xff00_0000, 0, 0] })
+                (TargetFormat::Rgba32, TexelFormat::Packed { bytes: 4, masks: [0xff, 0xff00_0000, 0, 0] })
             }
-            true => (TargetFormat::Rgba32, Format::integers(4, 1)),
-            false => (TargetFormat::RgbaHalf, Format::Halves { channels: 4 }),
+            true => (TargetFormat::Rgba32, TexelFormat::integers(4, 1)),
+            false => (TargetFormat::RgbaHalf, TexelFormat::Halves { channels: 4 }),
         };
         let face = |face: usize| transcoder.transcode_image(0, 0, face as u32, target, DecodeFlags::NONE);
         let faces = (0..self.faces).map(face).collect::<Result<Vec<_>, _>>().map_err(failed)?;
         let faces =
             faces.iter().map(|face| range(face, 0, format.image_bytes(width, height))).collect::<Result<_, _>>()?;
-        Images {
+        GpuImages {
             format,
             swizzle: self.swizzle(if channels == BasisChannels::Colour { 3 } else { 2 }),
             width,
@@ -190,9 +190,9 @@ impl<'a> Header<'a> {
     }
 
     /// The file with its largest level inflated. The transcoder would trust the stated size, and knows no zlib.
-    fn inflated_file(&self) -> Result<Cow<'a, [u8]>, Fault> {
+    fn inflated_file(&self) -> Result<Cow<'a, [u8]>, FileError> {
         // No block that it knows takes more room than BC7's.
-        let limit = Format::Bc7.image_bytes(self.width, self.height) * self.faces;
+        let limit = TexelFormat::Bc7.image_bytes(self.width, self.height) * self.faces;
         let mut file = Cow::Borrowed(self.file);
         if let Cow::Owned(level) = self.level(limit)? {
             let entry = [file.len(), level.len(), level.len()].map(|field| (field as u64).to_le_bytes());
@@ -228,37 +228,37 @@ enum BasisChannels {
 }
 
 /// By Vulkan's number. Formats that differ only in being sRGB are read alike: the descriptor tells the curve.
-fn plain_format(code: usize) -> Option<Format> {
+fn plain_format(code: usize) -> Option<TexelFormat> {
     Some(match code {
-        2 => Format::Packed { bytes: 2, masks: [0xf000, 0xf00, 0xf0, 0xf] },
-        4 => Format::RGB565,
-        6 => Format::Packed { bytes: 2, masks: [0xf800, 0x7c0, 0x3e, 1] },
-        8 => Format::ARGB1555,
-        9 | 15 => Format::integers(1, 1),
-        16 | 22 => Format::integers(2, 1),
-        23 | 29 => Format::integers(3, 1),
-        30 | 36 => Format::Packed { bytes: 3, masks: [0xff_0000, 0xff00, 0xff, 0] },
-        37 | 43 | 51 | 57 => Format::integers(4, 1),
-        44 | 50 => Format::BGRA,
-        64 => Format::RGB10_A2,
-        70 | 77 | 84 | 91 => Format::integers((code - 63) / 7, 2),
-        76 | 83 | 90 | 97 => Format::Halves { channels: (code - 69) / 7 },
-        100 | 103 | 106 | 109 => Format::Floats { channels: (code - 97) / 3 },
-        122 => Format::SmallFloats,
-        123 => Format::SharedExponent,
-        131..=134 => Format::Bc1 { has_alpha: code >= 133 },
-        135 | 136 => Format::Bc2,
-        137 | 138 => Format::Bc3,
-        139 | 140 => Format::Bc4 { is_signed: code == 140 },
-        141 | 142 => Format::Bc5 { is_signed: code == 142 },
-        143 | 144 => Format::Bc6 { is_signed: code == 144 },
-        145 | 146 => Format::Bc7,
+        2 => TexelFormat::Packed { bytes: 2, masks: [0xf000, 0xf00, 0xf0, 0xf] },
+        4 => TexelFormat::RGB565,
+        6 => TexelFormat::Packed { bytes: 2, masks: [0xf800, 0x7c0, 0x3e, 1] },
+        8 => TexelFormat::ARGB1555,
+        9 | 15 => TexelFormat::integers(1, 1),
+        16 | 22 => TexelFormat::integers(2, 1),
+        23 | 29 => TexelFormat::integers(3, 1),
+        30 | 36 => TexelFormat::Packed { bytes: 3, masks: [0xff_0000, 0xff00, 0xff, 0] },
+        37 | 43 | 51 | 57 => TexelFormat::integers(4, 1),
+        44 | 50 => TexelFormat::BGRA,
+        64 => TexelFormat::RGB10_A2,
+        70 | 77 | 84 | 91 => TexelFormat::integers((code - 63) / 7, 2),
+        76 | 83 | 90 | 97 => TexelFormat::Halves { channels: (code - 69) / 7 },
+        100 | 103 | 106 | 109 => TexelFormat::Floats { channels: (code - 97) / 3 },
+        122 => TexelFormat::SmallFloats,
+        123 => TexelFormat::SharedExponent,
+        131..=134 => TexelFormat::Bc1 { has_alpha: code >= 133 },
+        135 | 136 => TexelFormat::Bc2,
+        137 | 138 => TexelFormat::Bc3,
+        139 | 140 => TexelFormat::Bc4 { is_signed: code == 140 },
+        141 | 142 => TexelFormat::Bc5 { is_signed: code == 142 },
+        143 | 144 => TexelFormat::Bc6 { is_signed: code == 144 },
+        145 | 146 => TexelFormat::Bc7,
         _ => return None,
     })
 }
 
-fn unsupported(what: &str) -> Fault {
-    Fault::new(
+fn unsupported(what: &str) -> FileError {
+    FileError::new(
         format!("this kind of KTX2 cannot be decoded: {what}"),
         "save it as UASTC, ETC1S, BC7 or RGBA, or as a PNG",
     )

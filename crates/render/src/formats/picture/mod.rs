@@ -25,13 +25,13 @@ use std::path::Path;
 use image::ImageFormat;
 use microflake_material::{Bitmap, Texels};
 
-use crate::formats::io::error::{Fault, FileError, Log};
-use crate::formats::io::input::{HEAD_BYTES, Source, empty, impostor};
-use crate::formats::io::misnamed::{self, Role};
-use crate::formats::io::signature::Format;
+use crate::formats::io::error::{FileError, Log};
+use crate::formats::io::input::{HEAD_BYTES, InputFile, empty, impostor};
+use crate::formats::io::misnamed::{self, OpenedAs};
+use crate::formats::io::signature::FileFormat;
 pub use decoded::Meaning;
 use decoded::{Decoded, Pixels};
-use input::Input;
+use input::PictureInput;
 
 /// What a picture's integers stand for. Floating-point formats are always linear.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, serde::Deserialize)]
@@ -65,7 +65,7 @@ pub fn read_picture(path: &Path, encoding: Encoding, log: &mut Log) -> Result<Bi
 pub fn read_texture(path: &Path, meaning: Meaning, log: &mut Log) -> Result<TextureFile, FileError> {
     let decoded = decode(open(path, log)?, true, path)?;
     let depends_on_meaning = decoded.depends_on_meaning();
-    let has_other_curve = decoded.space.curves[0] != space::Curve::Srgb;
+    let has_other_curve = decoded.space.curves[0] != space::ToneCurve::Srgb;
     let texels = finish(path, log, |warnings| decoded.into_texels(meaning, warnings))?;
     Ok(TextureFile { texels, depends_on_meaning, has_other_curve })
 }
@@ -73,7 +73,7 @@ pub fn read_texture(path: &Path, meaning: Meaning, log: &mut Log) -> Result<Text
 /// As [`read_texture`], for a picture of a glTF model, whose colours are always sRGB. Messages call it `name`.
 pub fn decode_texels(bytes: &[u8], name: &Path, log: &mut Log) -> Result<Texels, FileError> {
     let head = bytes[..bytes.len().min(HEAD_BYTES as usize)].to_vec();
-    let input = Input { file: Box::new(std::io::Cursor::new(bytes)), length: bytes.len() as u64, head };
+    let input = PictureInput { file: Box::new(std::io::Cursor::new(bytes)), length: bytes.len() as u64, head };
     let decoded = decode(input, true, name)?;
     finish(name, log, |warnings| decoded.into_texels(Meaning::OverriddenColours, warnings))
 }
@@ -82,55 +82,53 @@ pub fn decode_texels(bytes: &[u8], name: &Path, log: &mut Log) -> Result<Texels,
 fn finish<T>(
     path: &Path,
     log: &mut Log,
-    step: impl FnOnce(&mut Vec<String>) -> Result<T, Fault>,
+    step: impl FnOnce(&mut Vec<String>) -> Result<T, FileError>,
 ) -> Result<T, FileError> {
     let mut warnings = Vec::new();
-    let picture = step(&mut warnings).map_err(|fault| fault.in_file(path))?;
+    let picture = step(&mut warnings).map_err(|error| error.in_file(path))?;
     warnings.into_iter().for_each(|warning| log.warn(path, None, warning));
     Ok(picture)
 }
 
-fn open(path: &Path, log: &mut Log) -> Result<Input<'static>, FileError> {
-    let Source { file, length, head } = Source::open(path).map_err(|fault| fault.in_file(path))?;
+fn open(path: &Path, log: &mut Log) -> Result<PictureInput<'static>, FileError> {
+    let InputFile { file, length, head } = InputFile::open(path).map_err(|error| error.in_file(path))?;
     log.read.push(path.to_owned());
-    Ok(Input { file: Box::new(file), length, head })
+    Ok(PictureInput { file: Box::new(file), length, head })
 }
 
-fn decode(input: Input, needs_alpha: bool, path: &Path) -> Result<Decoded, FileError> {
+fn decode(input: PictureInput, needs_alpha: bool, path: &Path) -> Result<Decoded, FileError> {
     // The decoders that we depend on assert things that a damaged file can break.
     catch_unwind(AssertUnwindSafe(|| choose_decoder(input, needs_alpha)))
-        .unwrap_or_else(|_| Err(Fault::damaged("its decoder gave up")))
-        .map_err(|fault| misnamed::explain(path, Role::Picture).unwrap_or_else(|| fault.in_file(path)))
+        .unwrap_or_else(|_| Err(FileError::damaged("its decoder gave up")))
+        .map_err(|error| misnamed::explain(path, OpenedAs::Picture).unwrap_or_else(|| error.in_file(path)))
 }
 
-fn choose_decoder(source: Input, needs_alpha: bool) -> Result<Decoded, Fault> {
+fn choose_decoder(input: PictureInput, needs_alpha: bool) -> Result<Decoded, FileError> {
     let floats = |raster| Decoded::from(Pixels::Floats(raster));
-    let format = match source.head[..] {
+    let format = match input.head[..] {
         [] => return Err(empty()),
-        [b'#', b'?', ..] => return radiance::read(source).map(floats),
-        [0x76, 0x2f, 0x31, 0x01, ..] => return openexr::read(source, needs_alpha),
-        [b'P', b'F' | b'f', space, ..] if space.is_ascii_whitespace() => return pfm::read(source).map(floats),
-        [b'I', b'I', 42 | 43, 0, ..] | [b'M', b'M', 0, 42 | 43, ..] => return tiff::read(source),
-        [b'D', b'D', b'S', b' ', ..] => return dds::read(&source.into_bytes()?),
-        [0xab, b'K', b'T', b'X', b' ', b'2', ..] => return ktx2::read(&source.into_bytes()?),
+        [b'#', b'?', ..] => return radiance::read(input).map(floats),
+        [0x76, 0x2f, 0x31, 0x01, ..] => return openexr::read(input, needs_alpha),
+        [b'P', b'F' | b'f', space, ..] if space.is_ascii_whitespace() => return pfm::read(input).map(floats),
+        [b'I', b'I', 42 | 43, 0, ..] | [b'M', b'M', 0, 42 | 43, ..] => return tiff::read(input),
+        [b'D', b'D', b'S', b' ', ..] => return dds::read(&input.into_bytes()?),
+        [0xab, b'K', b'T', b'X', b' ', b'2', ..] => return ktx2::read(&input.into_bytes()?),
         [0x89, b'P', b'N', b'G', ..] => ImageFormat::Png,
         [0xff, 0xd8, 0xff, ..] => ImageFormat::Jpeg,
         [b'B', b'M', ..] => ImageFormat::Bmp,
         [b'R', b'I', b'F', b'F', _, _, _, _, b'W', b'E', b'B', b'P', ..] => ImageFormat::WebP,
         // TGA has no signature, but few values are possible for its palette flag, kind and depth.
-        [_, 0 | 1, 1..=3 | 9..=11, ..] if matches!(source.head.get(16), Some(8 | 15 | 16 | 24 | 32)) => {
-            ImageFormat::Tga
-        }
-        _ if radiance::has_format_line(&source.head) => return radiance::read(source).map(floats),
-        _ => return Err(impostor(&source.head).unwrap_or_else(|| unknown_format(&source))),
+        [_, 0 | 1, 1..=3 | 9..=11, ..] if matches!(input.head.get(16), Some(8 | 15 | 16 | 24 | 32)) => ImageFormat::Tga,
+        _ if radiance::has_format_line(&input.head) => return radiance::read(input).map(floats),
+        _ => return Err(impostor(&input.head).unwrap_or_else(|| unknown_format(&input))),
     };
-    integer::read(source, format)
+    integer::read(input, format)
 }
 
-fn unknown_format(source: &Input) -> Fault {
-    let problem = match Format::by_content(&source.head, source.length) {
+fn unknown_format(input: &PictureInput) -> FileError {
+    let problem = match FileFormat::by_content(&input.head, input.length) {
         Some(format) => format!("this is {}, and that format is not read", format.name),
         None => "this is not a picture in a known format".to_owned(),
     };
-    Fault::new(problem, misnamed::CONVERT_PICTURE)
+    FileError::new(problem, misnamed::CONVERT_PICTURE)
 }

@@ -3,7 +3,7 @@
 use super::decoded::Pixels;
 use super::interleaved::Interleaved;
 use super::raster::check_memory;
-use crate::formats::io::error::Fault;
+use crate::formats::io::error::FileError;
 
 pub const PHOTOMETRIC_PALETTE: u16 = 3;
 const PHOTOMETRIC_GREY: u8 = 1;
@@ -31,11 +31,11 @@ pub fn relabel_as_grey(file: &mut [u8]) -> Option<()> {
 }
 
 /// Looks up indices, which may each have an alpha up to `opaque`. The `map` lists all reds, then greens, then blues.
-pub fn look_up<T: Copy + Into<u16>>(indices: Interleaved<T>, opaque: u16, map: &[u16]) -> Result<Pixels, Fault> {
+pub fn look_up<T: Copy + Into<u16>>(indices: Interleaved<T>, opaque: u16, map: &[u16]) -> Result<Pixels, FileError> {
     let Interleaved { width, height, channels, samples } = indices;
     let count = map.len() / 3;
     if channels > 2 || samples.iter().step_by(channels).any(|&index| usize::from(index.into()) >= count) {
-        return Err(Fault::damaged("a texel is not in its palette"));
+        return Err(FileError::damaged("a texel is not in its palette"));
     }
     check_memory(width, height, 2 * (channels + 2))?;
     // Early writers stored 8-bit colours unscaled, and others shift them and leave the low byte empty.

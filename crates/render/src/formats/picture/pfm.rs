@@ -2,28 +2,28 @@
 
 use std::io::{BufReader, Read, Seek, SeekFrom};
 
-use super::input::Input;
+use super::input::PictureInput;
 use super::raster::{Raster, check_size};
-use crate::formats::io::error::Fault;
+use crate::formats::io::error::FileError;
 
-pub fn read(source: Input) -> Result<Raster, Fault> {
-    let channels = if source.head[1] == b'F' { 3 } else { 1 };
+pub fn read(input: PictureInput) -> Result<Raster, FileError> {
+    let channels = if input.head[1] == b'F' { 3 } else { 1 };
     let (width, height, scale, mut start) =
-        parse_header(&source.head).ok_or_else(|| Fault::damaged("its header lacks a width, height or scale"))?;
+        parse_header(&input.head).ok_or_else(|| FileError::damaged("its header lacks a width, height or scale"))?;
     check_size(width, height)?;
     let mut line = vec![0; 4 * channels * width];
     let data_bytes = line.len() as u64 * height as u64;
     // The header may end in CRLF or spare blanks, but data can look like those too: only the length tells.
-    if let Some(exact) = source.length.checked_sub(data_bytes)
-        && source.head.get(start..exact as usize).is_some_and(|gap| gap.trim_ascii().is_empty() && gap.ends_with(b"\n"))
+    if let Some(exact) = input.length.checked_sub(data_bytes)
+        && input.head.get(start..exact as usize).is_some_and(|gap| gap.trim_ascii().is_empty() && gap.ends_with(b"\n"))
     {
         start = exact as usize;
     }
-    if source.length < start as u64 + data_bytes {
-        return Err(Fault::cut_short());
+    if input.length < start as u64 + data_bytes {
+        return Err(FileError::cut_short());
     }
 
-    let mut reader = BufReader::with_capacity(1 << 16, source.file);
+    let mut reader = BufReader::with_capacity(1 << 16, input.file);
     reader.seek(SeekFrom::Start(start as u64))?;
     let mut raster = Raster::black(width, height)?;
     let value = |bytes| scale.abs() * if scale < 0.0 { f32::from_le_bytes(bytes) } else { f32::from_be_bytes(bytes) };

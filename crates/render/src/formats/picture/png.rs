@@ -6,7 +6,7 @@ use glam::dvec2;
 
 use super::colour::{Chromaticities, DISPLAY_P3, REC_709, REC_2020};
 use super::icc;
-use super::space::{ColourSpace, Curve};
+use super::space::{ColourSpace, ToneCurve};
 
 const SIGNATURE_BYTES: i64 = 8;
 const CHECKSUM_BYTES: i64 = 4;
@@ -58,7 +58,7 @@ impl ColourChunks {
         } else {
             // Tools write 1/2.2, rounded in various ways, when they mean sRGB.
             let gamma = self.gamma.filter(|gamma| *gamma > 0.0 && !(0.449..0.46).contains(gamma));
-            let curve = gamma.map_or(Curve::Srgb, |gamma| Curve::Power(1.0 / gamma));
+            let curve = gamma.map_or(ToneCurve::Srgb, |gamma| ToneCurve::Power(1.0 / gamma));
             ColourSpace::of_curve(curve).with_primaries(self.primaries.unwrap_or(REC_709))
         }
     }
@@ -73,12 +73,12 @@ fn from_code_points(code_points: [u8; 4]) -> Option<ColourSpace> {
         _ => return None,
     };
     let curve = match curve {
-        2 | 13 => Curve::Srgb,
+        2 | 13 => ToneCurve::Srgb,
         // Video is shown through the power of BT.1886.
-        1 | 6 | 14 | 15 => Curve::Power(2.4),
-        4 => Curve::Power(2.2),
-        5 => Curve::Power(2.8),
-        8 => Curve::LINEAR,
+        1 | 6 | 14 | 15 => ToneCurve::Power(2.4),
+        4 => ToneCurve::Power(2.2),
+        5 => ToneCurve::Power(2.8),
+        8 => ToneCurve::LINEAR,
         _ => return None,
     };
     Some(ColourSpace::of_curve(curve).with_primaries(primaries))

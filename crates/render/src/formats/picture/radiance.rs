@@ -3,9 +3,9 @@
 use std::io::{BufRead, BufReader, Read, Seek, SeekFrom};
 
 use super::colour::xyze_to_rgb;
-use super::input::Input;
+use super::input::PictureInput;
 use super::raster::{Raster, check_size};
-use crate::formats::io::error::{Fault, quoted};
+use crate::formats::io::error::{FileError, quoted};
 
 const MAX_HEADER_BYTES: u64 = 1 << 20;
 
@@ -14,15 +14,15 @@ pub fn has_format_line(head: &[u8]) -> bool {
     head.split(|&byte| byte == b'\n').any(|line| line.starts_with(b"FORMAT=32-bit_rle_"))
 }
 
-pub fn read(source: Input) -> Result<Raster, Fault> {
-    let mut reader = BufReader::with_capacity(1 << 16, source.file);
-    let Header { is_xyz, lines, along } = read_header(&mut reader)?;
+pub fn read(input: PictureInput) -> Result<Raster, FileError> {
+    let mut reader = BufReader::with_capacity(1 << 16, input.file);
+    let RadianceHeader { is_xyz, lines, along } = read_header(&mut reader)?;
     let (width, height) = if along.is_x { (along.count, lines.count) } else { (lines.count, along.count) };
     check_size(width, height)?;
     let mut line = vec![0; 4 * along.count];
 
     // Where a few bytes would fill much memory, first make sure that the rest are there.
-    if !along.is_x || (width * height) as u64 / 16 > source.length {
+    if !along.is_x || (width * height) as u64 / 16 > input.length {
         let start = reader.stream_position()?;
         (0..lines.count).try_for_each(|_| read_line(&mut reader, &mut line))?;
         reader.seek(SeekFrom::Start(start))?;
@@ -44,21 +44,21 @@ pub fn read(source: Input) -> Result<Raster, Fault> {
     Ok(raster)
 }
 
-struct Header {
+struct RadianceHeader {
     is_xyz: bool,
     /// From one scan line to the next.
-    lines: Axis,
+    lines: ScanAxis,
     /// Within a scan line.
-    along: Axis,
+    along: ScanAxis,
 }
 
-struct Axis {
+struct ScanAxis {
     is_x: bool,
     is_reversed: bool,
     count: usize,
 }
 
-impl Axis {
+impl ScanAxis {
     fn parse(name: &str, count: &str) -> Option<Self> {
         let (is_x, is_reversed) = match name {
             "+X" => (true, false),
@@ -75,7 +75,7 @@ impl Axis {
     }
 }
 
-fn read_header(reader: &mut impl BufRead) -> Result<Header, Fault> {
+fn read_header(reader: &mut impl BufRead) -> Result<RadianceHeader, FileError> {
     let mut is_xyz = false;
     for line in reader.take(MAX_HEADER_BYTES).split(b'\n') {
         let line = line?;
@@ -86,33 +86,35 @@ fn read_header(reader: &mut impl BufRead) -> Result<Header, Fault> {
                 "32-bit_rle_xyze" => true,
                 other => {
                     let problem = format!("the Radiance format {} is not supported", quoted(other));
-                    return Err(Fault::new(problem, "save it as RGBE or OpenEXR"));
+                    return Err(FileError::new(problem, "save it as RGBE or OpenEXR"));
                 }
             };
         } else if let [first, lines, second, along] = line.split_whitespace().collect::<Vec<_>>()[..]
-            && let (Some(lines), Some(along)) = (Axis::parse(first, lines), Axis::parse(second, along))
+            && let (Some(lines), Some(along)) = (ScanAxis::parse(first, lines), ScanAxis::parse(second, along))
             && lines.is_x != along.is_x
         {
-            return Ok(Header { is_xyz, lines, along });
+            return Ok(RadianceHeader { is_xyz, lines, along });
         }
     }
-    Err(Fault::damaged("its header has no size line such as `-Y 512 +X 1024`"))
+    Err(FileError::damaged("its header has no size line such as `-Y 512 +X 1024`"))
 }
 
 /// Fills `line` with four planes: red, green, blue and exponent.
-fn read_line(reader: &mut impl Read, line: &mut [u8]) -> Result<(), Fault> {
+fn read_line(reader: &mut impl Read, line: &mut [u8]) -> Result<(), FileError> {
     let count = line.len() / 4;
     match read_bytes(reader)? {
         [2, 2, high, low] if count >= 8 && usize::from(u16::from_be_bytes([high, low])) == count => {
             line.chunks_exact_mut(count).try_for_each(|plane| read_plane(reader, plane))
         }
-        [2, 2, 0..128, _] if (8..0x8000).contains(&count) => Err(Fault::damaged("a scan line has the wrong length")),
+        [2, 2, 0..128, _] if (8..0x8000).contains(&count) => {
+            Err(FileError::damaged("a scan line has the wrong length"))
+        }
         first => read_texels(reader, first, line),
     }
 }
 
 /// The usual coding: each plane is a series of runs and literal stretches.
-fn read_plane(reader: &mut impl Read, mut plane: &mut [u8]) -> Result<(), Fault> {
+fn read_plane(reader: &mut impl Read, mut plane: &mut [u8]) -> Result<(), FileError> {
     while !plane.is_empty() {
         let [code] = read_bytes(reader)?;
         let length = usize::from(if code > 128 { code - 128 } else { code });
@@ -127,7 +129,7 @@ fn read_plane(reader: &mut impl Read, mut plane: &mut [u8]) -> Result<(), Fault>
 }
 
 /// Whole texels, among which `(1, 1, 1, n)` repeats the one before. Successive repeats are digits in base 256.
-fn read_texels(reader: &mut impl Read, first: [u8; 4], line: &mut [u8]) -> Result<(), Fault> {
+fn read_texels(reader: &mut impl Read, first: [u8; 4], line: &mut [u8]) -> Result<(), FileError> {
     let count = line.len() / 4;
     let (mut texel, mut filled, mut shift) = (first, 0, 0);
     loop {
@@ -161,6 +163,6 @@ fn read_bytes<const N: usize>(reader: &mut impl Read) -> std::io::Result<[u8; N]
     reader.read_exact(&mut bytes).map(|()| bytes)
 }
 
-fn overrun() -> Fault {
-    Fault::damaged("a run passes the end of its scan line")
+fn overrun() -> FileError {
+    FileError::damaged("a run passes the end of its scan line")
 }

@@ -6,7 +6,7 @@ use microflake_material::{Bitmap, Samples, Texels};
 use rayon::prelude::*;
 
 use super::interleaved::Interleaved;
-use crate::formats::io::error::Fault;
+use crate::formats::io::error::FileError;
 
 /// A comparison sheet is many times as wide as one render.
 const MAX_SIDE: usize = 1 << 24;
@@ -25,35 +25,38 @@ pub struct Raster {
 }
 
 /// Refuses a size that is empty or past the limits.
-pub fn check_size(width: usize, height: usize) -> Result<(), Fault> {
+pub fn check_size(width: usize, height: usize) -> Result<(), FileError> {
     if width == 0 || height == 0 {
-        return Err(Fault::new(format!("the picture is {width} x {height}, so it has no texels"), "export it again"));
+        return Err(FileError::new(
+            format!("the picture is {width} x {height}, so it has no texels"),
+            "export it again",
+        ));
     }
     if width.max(height) > MAX_SIDE || width as u64 * height as u64 > MAX_TEXELS as u64 {
         let problem =
             format!("the picture is {width} x {height}; the limit is {MAX_SIDE} a side and {MAX_TEXELS} texels in all");
-        return Err(Fault::new(problem, "scale it down"));
+        return Err(FileError::new(problem, "scale it down"));
     }
     Ok(())
 }
 
 /// Refuses a picture that the system has no room for, which allocating would end the program for.
-pub fn check_memory(width: usize, height: usize, bytes_per_texel: usize) -> Result<(), Fault> {
-    Vec::<u8>::new()
-        .try_reserve_exact((width * height).saturating_mul(bytes_per_texel))
-        .map_err(|_| Fault::new(format!("there is not enough memory for {width} x {height} texels"), "scale it down"))
+pub fn check_memory(width: usize, height: usize, bytes_per_texel: usize) -> Result<(), FileError> {
+    Vec::<u8>::new().try_reserve_exact((width * height).saturating_mul(bytes_per_texel)).map_err(|_| {
+        FileError::new(format!("there is not enough memory for {width} x {height} texels"), "scale it down")
+    })
 }
 
 impl Raster {
     /// Zeroed arrays take up memory only once they are written to, so a header alone costs nothing.
-    pub fn black(width: usize, height: usize) -> Result<Self, Fault> {
+    pub fn black(width: usize, height: usize) -> Result<Self, FileError> {
         check_size(width, height)?;
         check_memory(width, height, size_of::<[f32; 3]>())?;
         let texels = vec![[0.0; 3]; width * height];
         Ok(Self { width, height, texels, alpha: Vec::new(), to_rec709: None, warnings: Vec::new() })
     }
 
-    pub fn from_interleaved(picture: Interleaved<f32>) -> Result<Self, Fault> {
+    pub fn from_interleaved(picture: Interleaved<f32>) -> Result<Self, FileError> {
         let Interleaved { width, height, channels, samples } = picture;
         let mut raster = Self::black(width, height)?;
         for (texel, stored) in raster.texels.iter_mut().zip(samples.chunks_exact(channels)) {

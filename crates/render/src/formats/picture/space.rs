@@ -14,14 +14,14 @@ const STORED_POWER: f64 = 2.0;
 
 /// From a stored value to a linear one, both from 0 to 1.
 #[derive(Clone, Default, PartialEq)]
-pub enum Curve {
+pub enum ToneCurve {
     #[default]
     Srgb,
     Power(f64),
     Table(Vec<f32>),
 }
 
-impl Curve {
+impl ToneCurve {
     pub const LINEAR: Self = Self::Power(1.0);
 
     /// Recognises sRGB and plain powers, since texels can be decoded by those as they are looked up.
@@ -54,7 +54,7 @@ impl Curve {
 #[derive(Default)]
 pub struct ColourSpace {
     /// For red, green and blue.
-    pub curves: [Curve; 3],
+    pub curves: [ToneCurve; 3],
     /// For other primaries.
     pub to_rec709: Option<Mat3>,
     /// The warning, if the file states something that is not applied.
@@ -63,7 +63,7 @@ pub struct ColourSpace {
 
 impl ColourSpace {
     /// With the primaries of Rec. 709.
-    pub fn of_curve(curve: Curve) -> Self {
+    pub fn of_curve(curve: ToneCurve) -> Self {
         Self { curves: [curve.clone(), curve.clone(), curve], ..Self::default() }
     }
 
@@ -84,7 +84,7 @@ impl ColourSpace {
     /// Whether integers in this space must be converted, and cannot be decoded as they are looked up.
     pub fn needs_conversion(&self) -> bool {
         let [red, green, blue] = &self.curves;
-        self.to_rec709.is_some() || matches!(red, Curve::Table(_)) || red != green || red != blue
+        self.to_rec709.is_some() || matches!(red, ToneCurve::Table(_)) || red != green || red != blue
     }
 
     /// The texels of a picture whose samples run from 0 to `white`. Colours outside Rec. 709 are clipped.
@@ -96,7 +96,7 @@ impl ColourSpace {
             _ if self.needs_conversion() => {
                 self.convert(picture, white.into()).into_texels(u16::MAX, Samples::Words).with_power(STORED_POWER)
             }
-            Curve::Power(power) => picture.into_texels(white, store).with_power(power),
+            ToneCurve::Power(power) => picture.into_texels(white, store).with_power(power),
             _ => picture.into_texels(white, store),
         }
     }

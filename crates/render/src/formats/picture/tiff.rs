@@ -9,21 +9,21 @@ use tiff::tags::Tag;
 use tiff::{ColorType, TiffError};
 
 use super::decoded::{Decoded, Pixels};
-use super::input::{Input, Seekable};
+use super::input::{PictureInput, Seekable};
 use super::interleaved::Interleaved;
 use super::raster::{Raster, check_memory, check_size};
-use super::space::Curve;
+use super::space::ToneCurve;
 use super::{icc, palette};
-use crate::formats::io::error::Fault;
+use crate::formats::io::error::FileError;
 
 /// One bit each, at LZW's best.
 const MOST_TEXELS_PER_BYTE: u64 = 8 * 1400;
 
 const ASSOCIATED_ALPHA: u16 = 1;
 
-pub fn read(source: Input) -> Result<Decoded, Fault> {
-    let length = source.length;
-    let mut decoder = open(source.file)?;
+pub fn read(input: PictureInput) -> Result<Decoded, FileError> {
+    let length = input.length;
+    let mut decoder = open(input.file)?;
     if decoder.find_tag_unsigned(Tag::PhotometricInterpretation)? != Some(palette::PHOTOMETRIC_PALETTE) {
         return read_first(decoder, length, None);
     }
@@ -31,24 +31,24 @@ pub fn read(source: Input) -> Result<Decoded, Fault> {
     let mut file = Vec::new();
     decoder.inner().rewind()?;
     decoder.inner().read_to_end(&mut file)?;
-    palette::relabel_as_grey(&mut file).ok_or_else(|| Fault::damaged("its directory cannot be read"))?;
+    palette::relabel_as_grey(&mut file).ok_or_else(|| FileError::damaged("its directory cannot be read"))?;
     read_first(open(Box::new(Cursor::new(file)))?, length, Some(&map))
 }
 
 type TiffDecoder<'a> = Decoder<BufReader<Box<dyn Seekable + 'a>>>;
 
-fn open<'a>(file: Box<dyn Seekable + 'a>) -> Result<TiffDecoder<'a>, Fault> {
+fn open<'a>(file: Box<dyn Seekable + 'a>) -> Result<TiffDecoder<'a>, FileError> {
     Ok(Decoder::new(BufReader::with_capacity(1 << 16, file))?)
 }
 
-fn read_first(mut decoder: TiffDecoder, file_bytes: u64, palette: Option<&[u16]>) -> Result<Decoded, Fault> {
+fn read_first(mut decoder: TiffDecoder, file_bytes: u64, palette: Option<&[u16]>) -> Result<Decoded, FileError> {
     let mut limits = Limits::default();
     limits.intermediate_buffer_size = usize::try_from(file_bytes).unwrap_or(usize::MAX);
     let width = decoder.dimensions()?.0 as usize;
     let height = decoder.dimensions()?.1 as usize;
     check_size(width, height)?;
     if (width * height) as u64 / MOST_TEXELS_PER_BYTE > file_bytes {
-        return Err(Fault::cut_short());
+        return Err(FileError::cut_short());
     }
     let colour = decoder.colortype()?;
     let bits = usize::from(colour.bit_depth());
@@ -73,46 +73,46 @@ fn read_first(mut decoder: TiffDecoder, file_bytes: u64, palette: Option<&[u16]>
     let mut result = DecodingResult::U8(Vec::new());
     let layout = decoder.with_limits(limits).read_image_to_buffer(&mut result)?;
 
-    let shape = Shape { width, height, channels, layout };
+    let sample_layout = SampleLayout { width, height, channels, layout };
     let floats = |picture| Raster::from_interleaved(picture).map(Pixels::Floats);
     let pixels = match (result, palette) {
         (DecodingResult::U8(samples), Some(map)) => {
-            let indices = shape.arrange(if bits < 8 { unpack(&samples, width, bits, 1) } else { samples })?;
+            let indices = sample_layout.arrange(if bits < 8 { unpack(&samples, width, bits, 1) } else { samples })?;
             palette::look_up(indices, u8::MAX.into(), map)?
         }
-        (DecodingResult::U16(samples), Some(map)) => palette::look_up(shape.arrange(samples)?, u16::MAX, map)?,
+        (DecodingResult::U16(samples), Some(map)) => palette::look_up(sample_layout.arrange(samples)?, u16::MAX, map)?,
         (DecodingResult::U8(samples), None) => {
             let samples = if bits < 8 { unpack(&samples, width, bits, 255 / ((1 << bits) - 1)) } else { samples };
-            let mut picture = shape.arrange(samples)?;
+            let mut picture = sample_layout.arrange(samples)?;
             to_rgb(&mut picture.samples, colour);
             Pixels::Bytes(picture)
         }
-        (DecodingResult::U16(samples), None) => Pixels::Words(shape.arrange(samples)?),
+        (DecodingResult::U16(samples), None) => Pixels::Words(sample_layout.arrange(samples)?),
         (DecodingResult::F16(samples), None) => {
-            floats(shape.arrange(samples.iter().map(|value| value.to_f32()).collect())?)?
+            floats(sample_layout.arrange(samples.iter().map(|value| value.to_f32()).collect())?)?
         }
-        (DecodingResult::F32(samples), None) => floats(shape.arrange(samples)?)?,
+        (DecodingResult::F32(samples), None) => floats(sample_layout.arrange(samples)?)?,
         (DecodingResult::F64(samples), None) => {
-            floats(shape.arrange(samples.iter().map(|&value| value as f32).collect())?)?
+            floats(sample_layout.arrange(samples.iter().map(|&value| value as f32).collect())?)?
         }
         _ => return Err(unsupported("its integers are signed, or have more than 16 bits")),
     };
-    if matches!(pixels, Pixels::Floats(_)) && profile.is_some() && space.curves[1] != Curve::LINEAR {
+    if matches!(pixels, Pixels::Floats(_)) && profile.is_some() && space.curves[1] != ToneCurve::LINEAR {
         space.unapplied = Some("its floats are read as linear, whatever curve its ICC profile has".to_owned());
     }
     Ok(Decoded { space, is_premultiplied, ..pixels.into() })
 }
 
-struct Shape {
+struct SampleLayout {
     width: usize,
     height: usize,
     channels: usize,
     layout: BufferLayoutPreference,
 }
 
-impl Shape {
+impl SampleLayout {
     /// Brings each texel's channels together, if the file has them in planes.
-    fn arrange<T: Copy>(self, mut samples: Vec<T>) -> Result<Interleaved<T>, Fault> {
+    fn arrange<T: Copy>(self, mut samples: Vec<T>) -> Result<Interleaved<T>, FileError> {
         let Self { width, height, channels, layout } = self;
         let count = width * height;
         if samples.len() < count * channels || layout.planes == 1 && samples.len() > count * channels {
@@ -155,11 +155,14 @@ fn to_rgb(samples: &mut [u8], colour: ColorType) {
     }
 }
 
-fn unsupported(what: impl std::fmt::Display) -> Fault {
-    Fault::new(format!("this kind of TIFF cannot be decoded: {what}"), "save it as an RGB or grey TIFF, or as a PNG")
+fn unsupported(what: impl std::fmt::Display) -> FileError {
+    FileError::new(
+        format!("this kind of TIFF cannot be decoded: {what}"),
+        "save it as an RGB or grey TIFF, or as a PNG",
+    )
 }
 
-impl From<TiffError> for Fault {
+impl From<TiffError> for FileError {
     fn from(error: TiffError) -> Self {
         match error {
             TiffError::IoError(error) if error.kind() == ErrorKind::UnexpectedEof => Self::cut_short(),

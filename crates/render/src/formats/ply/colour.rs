@@ -3,7 +3,7 @@
 use glam::{DVec3, Vec4};
 use microflake_material::Texels;
 
-use super::header::{Element, Type};
+use super::header::{NumberType, PlyElement};
 use super::records::Records;
 
 /// The names of the channels of Mitsuba's attribute `color`, after an underscore.
@@ -12,14 +12,14 @@ const MITSUBA_SUFFIXES: [[&str; 4]; 4] =
 
 /// The properties that hold a colour.
 #[derive(Clone, Copy)]
-pub struct Colour {
+pub struct ColourProperties {
     channels: [usize; 3],
     alpha: Option<usize>,
-    kind: Type,
+    kind: NumberType,
 }
 
-impl Colour {
-    pub fn of(element: &Element) -> Option<Self> {
+impl ColourProperties {
+    pub fn of(element: &PlyElement) -> Option<Self> {
         let from_properties = |[red, green, blue, alpha]: [Option<usize>; 4]| {
             Some(Self { channels: [red?, green?, blue?], alpha, kind: element.properties[red?].value })
         };
@@ -38,8 +38,8 @@ impl Colour {
     pub fn make_linear(self, colours: &mut [Vec4]) {
         let largest = colours.iter().map(|colour| colour.truncate().max_element()).fold(0.0, f32::max);
         let white = match self.kind {
-            Type::Float(_) if largest <= 2.0 => return,
-            Type::Unsigned(2) if largest > 255.0 => 65_535.0,
+            NumberType::Float(_) if largest <= 2.0 => return,
+            NumberType::Unsigned(2) if largest > 255.0 => 65_535.0,
             _ => 255.0,
         };
         for colour in colours {

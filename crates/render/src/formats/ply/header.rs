@@ -1,6 +1,6 @@
 //! What a PLY file says that it holds.
 
-use crate::formats::io::error::{Fault, quoted};
+use crate::formats::io::error::{FileError, quoted};
 use crate::formats::io::text::decode;
 
 const MAX_HEADER_LINES: usize = 65_536;
@@ -8,7 +8,7 @@ const MAX_HEADER_LINES: usize = 65_536;
 pub const INDICES: &[&str] = &["vertex_indices", "vertex_index"];
 
 #[derive(Clone, Copy, PartialEq)]
-pub enum Format {
+pub enum PlyEncoding {
     Text,
     LittleEndian,
     BigEndian,
@@ -16,13 +16,13 @@ pub enum Format {
 
 /// With its size in bytes.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Type {
+pub enum NumberType {
     Signed(usize),
     Unsigned(usize),
     Float(usize),
 }
 
-impl Type {
+impl NumberType {
     fn named(name: &str) -> Option<Self> {
         Some(match name {
             "char" | "int8" => Self::Signed(1),
@@ -48,18 +48,18 @@ impl Type {
 pub struct Property {
     /// In lower case.
     pub name: String,
-    pub value: Type,
+    pub value: NumberType,
     /// That of its length, if it is a list.
-    pub length: Option<Type>,
+    pub length: Option<NumberType>,
 }
 
-pub struct Element {
+pub struct PlyElement {
     pub name: String,
     pub count: u64,
     pub properties: Vec<Property>,
 }
 
-impl Element {
+impl PlyElement {
     /// The first number that has one of these names.
     pub fn number(&self, names: &[&str]) -> Option<usize> {
         self.properties.iter().position(|property| property.length.is_none() && names.contains(&&*property.name))
@@ -70,38 +70,38 @@ impl Element {
     }
 }
 
-pub struct Header {
-    pub format: Format,
-    pub elements: Vec<Element>,
+pub struct PlyHeader {
+    pub format: PlyEncoding,
+    pub elements: Vec<PlyElement>,
     /// The pictures that MeshLab and scanners name in comments.
     pub textures: Vec<String>,
     /// In bytes.
     pub length: usize,
 }
 
-impl Header {
-    pub fn read(bytes: &[u8]) -> Result<Self, Fault> {
+impl PlyHeader {
+    pub fn read(bytes: &[u8]) -> Result<Self, FileError> {
         if !bytes.trim_ascii_start().get(..3).is_some_and(|magic| magic.eq_ignore_ascii_case(b"ply")) {
-            return Err(Fault::new("it does not start with `ply`", "check the file's format and its extension"));
+            return Err(FileError::new("it does not start with `ply`", "check the file's format and its extension"));
         }
         // Binary data may start with either byte, so only the first line can tell how lines end.
-        let first_end = memchr::memchr2(b'\r', b'\n', bytes).ok_or_else(Fault::cut_short)?;
+        let first_end = memchr::memchr2(b'\r', b'\n', bytes).ok_or_else(FileError::cut_short)?;
         let end = if matches!(bytes[first_end..], [b'\r', next, ..] if next > b'\r') { b'\r' } else { b'\n' };
-        let mut header = Self { format: Format::Text, elements: Vec::new(), textures: Vec::new(), length: 0 };
+        let mut header = Self { format: PlyEncoding::Text, elements: Vec::new(), textures: Vec::new(), length: 0 };
         for (line, number) in bytes.split_inclusive(|&byte| byte == end).zip(1..=MAX_HEADER_LINES) {
             header.length += line.len();
             if line.trim_ascii().eq_ignore_ascii_case(b"end_header") {
                 return header.check_counts(bytes.len()).map(|()| header);
             } else if header.length < bytes.len() {
-                header.add(decode(line).trim()).map_err(|fault| fault.at(number))?;
+                header.add(decode(line).trim()).map_err(|error| error.at_line(number))?;
             }
         }
-        Err(Fault::new("the file is cut short, or has no `end_header`", "download, copy or export it again"))
+        Err(FileError::new("the file is cut short, or has no `end_header`", "download, copy or export it again"))
     }
 
-    fn add(&mut self, line: &str) -> Result<(), Fault> {
-        let wrong = || Fault::new(format!("{} is no line of a PLY header", quoted(line)), "export the file again");
-        let kind = |name: &str| Type::named(name).ok_or_else(wrong);
+    fn add(&mut self, line: &str) -> Result<(), FileError> {
+        let wrong = || FileError::new(format!("{} is no line of a PLY header", quoted(line)), "export the file again");
+        let kind = |name: &str| NumberType::named(name).ok_or_else(wrong);
         let lower = line.to_lowercase();
         let property = match lower.split_whitespace().collect::<Vec<_>>()[..] {
             ["property", "list", length, value, name] => {
@@ -116,11 +116,15 @@ impl Header {
 
     fn add_other(&mut self, words: &[&str], line: &str) -> Option<()> {
         match *words {
-            ["format", "ascii", ..] => self.format = Format::Text,
-            ["format", "binary_little_endian", ..] => self.format = Format::LittleEndian,
-            ["format", "binary_big_endian", ..] => self.format = Format::BigEndian,
+            ["format", "ascii", ..] => self.format = PlyEncoding::Text,
+            ["format", "binary_little_endian", ..] => self.format = PlyEncoding::LittleEndian,
+            ["format", "binary_big_endian", ..] => self.format = PlyEncoding::BigEndian,
             ["element", name, count] => {
-                self.elements.push(Element { name: name.to_owned(), count: count.parse().ok()?, properties: vec![] });
+                self.elements.push(PlyElement {
+                    name: name.to_owned(),
+                    count: count.parse().ok()?,
+                    properties: vec![],
+                });
             }
             ["comment", "texturefile", _, ..] => {
                 let after_word = |text: &str| Some(text.split_once(char::is_whitespace)?.1.trim_start().to_owned());
@@ -133,15 +137,16 @@ impl Header {
         Some(())
     }
 
-    fn check_counts(&self, file_bytes: usize) -> Result<(), Fault> {
+    fn check_counts(&self, file_bytes: usize) -> Result<(), FileError> {
         let least = |property: &Property| match self.format {
-            Format::Text => 2,
+            PlyEncoding::Text => 2,
             _ => property.length.unwrap_or(property.value).size() as u128,
         };
-        let bytes = |element: &Element| u128::from(element.count) * element.properties.iter().map(least).sum::<u128>();
+        let bytes =
+            |element: &PlyElement| u128::from(element.count) * element.properties.iter().map(least).sum::<u128>();
         if self.elements.iter().map(bytes).sum::<u128>() > (file_bytes - self.length + 1) as u128 {
             let problem = "the file is cut short: its header declares more than it can hold";
-            return Err(Fault::new(problem, "download, copy or export it again"));
+            return Err(FileError::new(problem, "download, copy or export it again"));
         }
         Ok(())
     }

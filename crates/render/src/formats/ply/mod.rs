@@ -7,31 +7,31 @@ mod textures;
 
 use std::path::Path;
 
-use colour::Colour;
+use colour::ColourProperties;
 use glam::{DVec2, DVec3, Vec2};
-use header::{Element, Format, Header, INDICES};
+use header::{INDICES, PlyElement, PlyEncoding, PlyHeader};
 use records::Records;
 
-use crate::formats::io::error::{Fault, Log};
-use crate::formats::io::input::Source;
+use crate::formats::io::error::{FileError, Log};
+use crate::formats::io::input::InputFile;
 use crate::formats::io::text::{Lines, utf16};
 use crate::formats::io::words::MAY_BE_CUT;
 use crate::formats::mesh::{Assembly, ModelOptions};
 use crate::formats::mesh::{MAX_BYTES, MAX_CORNERS, MAX_TRIANGLES, MAX_VERTICES, Soup, check_count};
 
-pub(super) fn read(path: &Path, options: ModelOptions, log: &mut Log) -> Result<Assembly, Fault> {
+pub(super) fn read(path: &Path, options: ModelOptions, log: &mut Log) -> Result<Assembly, FileError> {
     log.read.push(path.to_owned());
-    let source = Source::open_checked(path, MAX_BYTES)?;
-    let is_encoded = source.head.starts_with("\u{feff}".as_bytes()) || source.head.get(..8).and_then(utf16).is_some();
-    let bytes = if is_encoded { Lines::open(path, MAX_BYTES)?.join()?.into_bytes() } else { source.into_bytes()? };
-    let header = Header::read(&bytes)?;
-    if is_encoded && header.format != Format::Text {
-        return Err(Fault::damaged("its binary data was saved as text"));
+    let input = InputFile::open_checked(path, MAX_BYTES)?;
+    let is_encoded = input.head.starts_with("\u{feff}".as_bytes()) || input.head.get(..8).and_then(utf16).is_some();
+    let bytes = if is_encoded { Lines::open(path, MAX_BYTES)?.join()?.into_bytes() } else { input.into_bytes()? };
+    let header = PlyHeader::read(&bytes)?;
+    if is_encoded && header.format != PlyEncoding::Text {
+        return Err(FileError::damaged("its binary data was saved as text"));
     }
     let mut records = Records::new(&bytes, &header);
     let soup = read_elements(&header, &mut records, path, log);
     // A wrong count in the header first shows as a line that is too long.
-    let mut soup = soup.map_err(|fault| records.first_surplus.map_or(fault, |surplus| surplus.fault()))?;
+    let mut soup = soup.map_err(|error| records.first_surplus.map_or(error, |surplus| surplus.error()))?;
     drop(bytes);
 
     let surfaces =
@@ -47,20 +47,23 @@ pub(super) fn read(path: &Path, options: ModelOptions, log: &mut Log) -> Result<
     Ok(assembly)
 }
 
-fn read_elements(header: &Header, records: &mut Records, path: &Path, log: &mut Log) -> Result<Soup, Fault> {
-    let is_faces = |element: &Element| matches!(&*element.name, "face" | "tristrips") && element.count > 0;
+fn read_elements(header: &PlyHeader, records: &mut Records, path: &Path, log: &mut Log) -> Result<Soup, FileError> {
+    let is_faces = |element: &PlyElement| matches!(&*element.name, "face" | "tristrips") && element.count > 0;
     if !header.elements.iter().any(is_faces) {
-        return Err(Fault::new("it is a point cloud, with no faces", "make a surface of the points, and export that"));
+        return Err(FileError::new(
+            "it is a point cloud, with no faces",
+            "make a surface of the points, and export that",
+        ));
     }
     let has_vertex_colours =
-        header.elements.iter().any(|element| element.name == "vertex" && Colour::of(element).is_some());
+        header.elements.iter().any(|element| element.name == "vertex" && ColourProperties::of(element).is_some());
     let mut soup = Soup::default();
     for element in &header.elements {
         match &*element.name {
             _ if element.count == 0 || element.properties.is_empty() => {}
             "vertex" if soup.positions.is_empty() => read_vertices(element, records, &mut soup)?,
             "face" if soup.corners.is_empty() => {
-                let colour = Colour::of(element).filter(|_| !has_vertex_colours);
+                let colour = ColourProperties::of(element).filter(|_| !has_vertex_colours);
                 read_faces(element, colour, records, &mut soup)?;
                 if (soup.arities.len() as u64) < element.count {
                     log.warn(path, None, "faces with fewer than three corners are left out");
@@ -80,7 +83,7 @@ fn read_elements(header: &Header, records: &mut Records, path: &Path, log: &mut 
     }
     match (records.has_more(), &records.first_surplus) {
         // Together, these mean that one element's lines were read as another's.
-        (true, Some(surplus)) => return Err(surplus.fault()),
+        (true, Some(surplus)) => return Err(surplus.error()),
         (true, None) => log.warn(path, None, "it holds more than its header declares, and the rest is left out"),
         (false, Some(surplus)) => log.warn(path, Some(surplus.line), surplus.warning()),
         (false, None) => {}
@@ -88,18 +91,18 @@ fn read_elements(header: &Header, records: &mut Records, path: &Path, log: &mut 
     Ok(soup)
 }
 
-fn lacks(element: &Element, what: &str) -> Fault {
-    Fault::new(format!("its `{}` element has no {what}", element.name), "export the file again")
+fn lacks(element: &PlyElement, what: &str) -> FileError {
+    FileError::new(format!("its `{}` element has no {what}", element.name), "export the file again")
 }
 
-fn read_vertices(element: &Element, records: &mut Records, soup: &mut Soup) -> Result<(), Fault> {
+fn read_vertices(element: &PlyElement, records: &mut Records, soup: &mut Soup) -> Result<(), FileError> {
     let number = |names: &[&str]| element.number(names);
     let position = (|| Some([number(&["x"])?, number(&["y"])?, number(&["z"])?]))();
     let position = position.ok_or_else(|| lacks(element, "`x`, `y` and `z`"))?;
     let normal =
         (|| Some([number(&["nx", "normal_x"])?, number(&["ny", "normal_y"])?, number(&["nz", "normal_z"])?]))();
     let uv = number(&["u", "s", "texture_u", "texture_s"]).zip(number(&["v", "t", "texture_v", "texture_t"]));
-    let colour = Colour::of(element);
+    let colour = ColourProperties::of(element);
     for _ in 0..check_count(element.count, MAX_VERTICES, "vertices")? {
         records.advance(element)?;
         let vector = |properties: [usize; 3]| DVec3::from(properties.map(|property| records.number(property)));
@@ -112,20 +115,25 @@ fn read_vertices(element: &Element, records: &mut Records, soup: &mut Soup) -> R
     Ok(())
 }
 
-fn read_faces(element: &Element, colour: Option<Colour>, records: &mut Records, soup: &mut Soup) -> Result<(), Fault> {
+fn read_faces(
+    element: &PlyElement,
+    colour: Option<ColourProperties>,
+    records: &mut Records,
+    soup: &mut Soup,
+) -> Result<(), FileError> {
     let indices = element.list(INDICES).ok_or_else(|| lacks(element, "list of `vertex_indices`"))?;
     let uvs = element.list(&["texcoord"]);
     let texture = element.number(&["texnumber"]);
     for _ in 0..element.count {
         records.advance(element)?;
         let corners = records.list(indices);
-        if check_count(corners.len() as u64, MAX_CORNERS, "corners in a face").map_err(|fault| records.blame(fault))?
+        if check_count(corners.len() as u64, MAX_CORNERS, "corners in a face").map_err(|error| records.blame(error))?
             < 3
         {
             continue;
         }
         for &vertex in corners {
-            soup.corners.push(records.whole(vertex)?);
+            soup.corners.push(records.as_index(vertex)?);
         }
         soup.arities.push(corners.len() as u32);
         check_count((soup.corners.len() - 2 * soup.arities.len()) as u64, MAX_TRIANGLES, "triangles")?;
@@ -143,14 +151,14 @@ fn read_faces(element: &Element, colour: Option<Colour>, records: &mut Records, 
 }
 
 /// An index of -1 ends a strip.
-fn read_strips(element: &Element, records: &mut Records, soup: &mut Soup) -> Result<(), Fault> {
+fn read_strips(element: &PlyElement, records: &mut Records, soup: &mut Soup) -> Result<(), FileError> {
     let indices = element.list(INDICES).ok_or_else(|| lacks(element, "list of `vertex_indices`"))?;
     for _ in 0..element.count {
         records.advance(element)?;
         for strip in records.list(indices).split(|&vertex| vertex == -1.0) {
             for (number, triangle) in strip.windows(3).enumerate() {
                 for corner in if number % 2 == 0 { [0, 1, 2] } else { [1, 0, 2] } {
-                    soup.corners.push(records.whole(triangle[corner])?);
+                    soup.corners.push(records.as_index(triangle[corner])?);
                 }
             }
         }

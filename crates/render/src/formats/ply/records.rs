@@ -1,27 +1,27 @@
 //! The numbers after a PLY header, one vertex or face at a time.
 
-use super::header::{Element, Format, Header, INDICES, Type};
-use crate::formats::io::error::{Fault, quoted};
+use super::header::{INDICES, NumberType, PlyElement, PlyEncoding, PlyHeader};
+use crate::formats::io::error::{FileError, quoted};
 use crate::formats::io::words::Words;
 
 pub struct Records<'a> {
-    format: Format,
+    format: PlyEncoding,
     /// What is left of a binary file.
     bytes: &'a [u8],
     words: Words<'a>,
     /// Those of the latest record, and where each of its properties starts and ends.
     numbers: Vec<f64>,
     bounds: Vec<usize>,
-    pub first_surplus: Option<Surplus>,
+    pub first_surplus: Option<SurplusLine>,
 }
 
 /// A line with more numbers than the header declares.
-pub struct Surplus {
+pub struct SurplusLine {
     pub line: usize,
     element: String,
 }
 
-impl Surplus {
+impl SurplusLine {
     pub fn warning(&self) -> String {
         let element = quoted(&self.element);
         format!(
@@ -29,32 +29,33 @@ impl Surplus {
         )
     }
 
-    pub fn fault(&self) -> Fault {
+    pub fn error(&self) -> FileError {
         let problem = format!("the numbers do not fit what the header declares for a {}", quoted(&self.element));
-        Fault::new(problem, "correct the header's counts, or export the file again").at(self.line)
+        FileError::new(problem, "correct the header's counts, or export the file again").at_line(self.line)
     }
 }
 
 impl<'a> Records<'a> {
-    pub fn new(file: &'a [u8], header: &Header) -> Self {
+    pub fn new(file: &'a [u8], header: &PlyHeader) -> Self {
         let words = Words::new(file, header.length);
         let bytes = &file[header.length..];
         Self { format: header.format, bytes, words, numbers: Vec::new(), bounds: vec![0], first_surplus: None }
     }
 
-    pub fn advance(&mut self, element: &Element) -> Result<(), Fault> {
+    pub fn advance(&mut self, element: &PlyElement) -> Result<(), FileError> {
         let start = self.words.position();
         self.numbers.clear();
         self.bounds.truncate(1);
         for property in &element.properties {
-            let length = property.length.map_or(Ok(1), |kind| self.read(kind).and_then(|length| self.whole(length)))?;
+            let length =
+                property.length.map_or(Ok(1), |kind| self.read(kind).and_then(|length| self.as_index(length)))?;
             for _ in 0..length {
                 let number = self.read(property.value)?;
                 self.numbers.push(number);
             }
             self.bounds.push(self.numbers.len());
         }
-        if self.format == Format::Text && self.words.rest_of_line().iter().any(|&byte| byte > b' ') {
+        if self.format == PlyEncoding::Text && self.words.rest_of_line().iter().any(|&byte| byte > b' ') {
             self.skip_surplus(element, start)?;
         }
         Ok(())
@@ -62,14 +63,14 @@ impl<'a> Records<'a> {
 
     /// Some exporters add numbers that they do not declare. The record before them, from byte `start`, must be sound:
     /// on one line, and with whole numbers where those are declared.
-    fn skip_surplus(&mut self, element: &Element, start: usize) -> Result<(), Fault> {
-        let surplus = || Surplus { line: self.line(), element: element.name.clone() };
+    fn skip_surplus(&mut self, element: &PlyElement, start: usize) -> Result<(), FileError> {
+        let surplus = || SurplusLine { line: self.line(), element: element.name.clone() };
         let fits_type = |property: usize| {
-            matches!(element.properties[property].value, Type::Float(_))
+            matches!(element.properties[property].value, NumberType::Float(_))
                 || self.list(property).iter().all(|number| number.fract() == 0.0)
         };
         if !self.words.is_one_line_since(start) || !(0..element.properties.len()).all(fits_type) {
-            return Err(surplus().fault());
+            return Err(surplus().error());
         }
         if self.first_surplus.is_none() {
             self.first_surplus = Some(surplus());
@@ -78,7 +79,7 @@ impl<'a> Records<'a> {
     }
 
     /// Whether a text file stops right after the latest number, and that would be valid with another digit.
-    pub fn may_be_cut(&self, header: &Header) -> bool {
+    pub fn may_be_cut(&self, header: &PlyHeader) -> bool {
         let last_element = header.elements.iter().rfind(|element| element.count > 0);
         let (Some(property), Some(&number)) =
             (last_element.and_then(|element| element.properties.last()), self.numbers.last())
@@ -89,11 +90,11 @@ impl<'a> Records<'a> {
         let limit = match property.value {
             _ if INDICES.contains(&&*property.name) => vertices.map_or(0.0, |vertices| vertices.count as f64),
             _ if property.name == "texnumber" => header.textures.len() as f64,
-            Type::Float(_) => f64::INFINITY,
-            Type::Signed(size) | Type::Unsigned(size) => 256f64.powi(size as i32),
+            NumberType::Float(_) => f64::INFINITY,
+            NumberType::Signed(size) | NumberType::Unsigned(size) => 256f64.powi(size as i32),
         };
         let can_grow = limit == f64::INFINITY || (number != 0.0 && 10.0 * number < limit);
-        self.format == Format::Text && self.words.ends_in_word() && can_grow
+        self.format == PlyEncoding::Text && self.words.ends_in_word() && can_grow
     }
 
     /// The line of the latest number, in a text file.
@@ -110,42 +111,42 @@ impl<'a> Records<'a> {
     }
 
     /// As a length or an index.
-    pub fn whole(&self, number: f64) -> Result<u32, Fault> {
+    pub fn as_index(&self, number: f64) -> Result<u32, FileError> {
         if f64::from(number as u32) != number {
-            return Err(self.blame(Fault::damaged(format!("{number} is out of range for a count or an index"))));
+            return Err(self.blame(FileError::damaged(format!("{number} is out of range for a count or an index"))));
         }
         Ok(number as u32)
     }
 
     /// Points at the latest line, if there are lines.
-    pub fn blame(&self, fault: Fault) -> Fault {
-        if self.format == Format::Text { self.words.blame(fault) } else { fault }
+    pub fn blame(&self, error: FileError) -> FileError {
+        if self.format == PlyEncoding::Text { self.words.blame(error) } else { error }
     }
 
     /// Whether there is more than padding left.
     pub fn has_more(&mut self) -> bool {
         match self.format {
-            Format::Text => self.words.word().is_some(),
+            PlyEncoding::Text => self.words.word().is_some(),
             _ => self.bytes.iter().any(|&byte| byte != 0 && !byte.is_ascii_whitespace()),
         }
     }
 
     #[inline]
-    fn read(&mut self, kind: Type) -> Result<f64, Fault> {
-        if self.format == Format::Text {
+    fn read(&mut self, kind: NumberType) -> Result<f64, FileError> {
+        if self.format == PlyEncoding::Text {
             return self.words.number();
         }
-        let bytes = self.bytes.split_off(..kind.size()).ok_or_else(Fault::cut_short)?;
+        let bytes = self.bytes.split_off(..kind.size()).ok_or_else(FileError::cut_short)?;
         let append = |bits: u64, &byte: &u8| bits << 8 | u64::from(byte);
         let bits = match self.format {
-            Format::BigEndian => bytes.iter().fold(0, append),
+            PlyEncoding::BigEndian => bytes.iter().fold(0, append),
             _ => bytes.iter().rev().fold(0, append),
         };
         Ok(match kind {
-            Type::Unsigned(_) => bits as f64,
-            Type::Signed(size) => ((bits << (64 - 8 * size)) as i64 >> (64 - 8 * size)) as f64,
-            Type::Float(4) => f32::from_bits(bits as u32).into(),
-            Type::Float(_) => f64::from_bits(bits),
+            NumberType::Unsigned(_) => bits as f64,
+            NumberType::Signed(size) => ((bits << (64 - 8 * size)) as i64 >> (64 - 8 * size)) as f64,
+            NumberType::Float(4) => f32::from_bits(bits as u32).into(),
+            NumberType::Float(_) => f64::from_bits(bits),
         })
     }
 }

@@ -53,14 +53,14 @@ pub fn assign(names: &[String], soup: &mut Soup, path: &Path, log: &mut Log) -> 
     if let [name] = names {
         log.read.extend(resolve(folder_of(path), name).filter(|picture| !is_respelt(name, picture)));
     }
-    let finish = |number: u32| {
-        let textured = names.get(number as usize).and_then(|name| textured_finish(name, path, log));
+    let surface = |number: u32| {
+        let textured = names.get(number as usize).and_then(|name| textured_surface(name, path, log));
         textured.unwrap_or_else(|| SurfaceDescription { name: String::new(), keys: Table::default() })
     };
-    used.into_iter().map(finish).collect()
+    used.into_iter().map(surface).collect()
 }
 
-fn textured_finish(name: &str, path: &Path, log: &mut Log) -> Option<SurfaceDescription> {
+fn textured_surface(name: &str, path: &Path, log: &mut Log) -> Option<SurfaceDescription> {
     if resolve(folder_of(path), name).is_none() {
         log.warn(path, None, format!("its texture {} is missing, and is left out", quoted(name)));
         return None;

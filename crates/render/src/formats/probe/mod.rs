@@ -11,7 +11,7 @@ use std::path::Path;
 
 use microflake_material::Bitmap;
 
-use crate::formats::io::error::{Fault, FileError, Log};
+use crate::formats::io::error::{FileError, Log};
 use crate::formats::picture::{Encoding, read_picture};
 pub use layout::Layout;
 use layout::has_shape;
@@ -30,7 +30,7 @@ pub fn read_probe(path: &Path, layout: Option<Layout>, log: &mut Log) -> Result<
     let cells = layout.cells();
     if layout != Layout::LatLong && !has_shape(&picture, cells, 0.1) {
         let problem = format!("the picture is {width} x {height}, but its layout needs {}:{}", cells.x, cells.y);
-        return Err(Fault::new(problem, format!("set `layout` in [environment] to {LAYOUTS}")).in_file(path));
+        return Err(FileError::new(problem, format!("set `layout` in [environment] to {LAYOUTS}")).in_file(path));
     }
     Ok(match layout {
         Layout::LatLong => picture,

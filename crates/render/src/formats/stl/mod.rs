@@ -7,8 +7,8 @@ use std::path::Path;
 use glam::{DVec3, Vec4};
 use indexmap::IndexSet;
 
-use crate::formats::io::error::{Fault, Log, quoted};
-use crate::formats::io::input::Source;
+use crate::formats::io::error::{FileError, Log, quoted};
+use crate::formats::io::input::InputFile;
 use crate::formats::io::text::{Lines, decode, is_binary, utf16};
 use crate::formats::io::words::Words;
 use crate::formats::mesh::{Assembly, ModelOptions};
@@ -20,32 +20,32 @@ const TRIANGLE_BYTES: usize = 50;
 
 /// Corners at one position become one vertex.
 #[derive(Default)]
-struct Corners {
+struct StlCorners {
     positions: IndexSet<[u64; 3], ahash::RandomState>,
     vertices: Vec<u32>,
     /// One for each corner, or none.
     colours: Vec<Vec4>,
 }
 
-impl Corners {
+impl StlCorners {
     fn add(&mut self, position: DVec3) {
         self.vertices.push(self.positions.insert_full((position + 0.0).to_array().map(f64::to_bits)).0 as u32);
     }
 }
 
-pub(super) fn read(path: &Path, options: ModelOptions, log: &mut Log) -> Result<Assembly, Fault> {
+pub(super) fn read(path: &Path, options: ModelOptions, log: &mut Log) -> Result<Assembly, FileError> {
     log.read.push(path.to_owned());
-    let source = Source::open_checked(path, MAX_BYTES)?;
+    let input = InputFile::open_checked(path, MAX_BYTES)?;
     // A binary file may well start with `solid`.
     let size = |count| HEADER_BYTES as u64 + TRIANGLE_BYTES as u64 * u64::from(count);
-    let has_binary_size = declared_count(&source.head).map(size) == Some(source.length);
-    let corners = if has_binary_size || (is_binary(&source.head) && !is_wide_text(&source.head)) {
-        read_binary(&source.into_bytes()?, path, log)?
+    let has_binary_size = declared_count(&input.head).map(size) == Some(input.length);
+    let corners = if has_binary_size || (is_binary(&input.head) && !is_wide_text(&input.head)) {
+        read_binary(&input.into_bytes()?, path, log)?
     } else {
         read_text(Lines::open(path, MAX_BYTES)?.join()?.as_bytes())?
     };
     if corners.vertices.is_empty() {
-        return Err(Fault::new("it has no triangles", "export the model as STL again"));
+        return Err(FileError::new("it has no triangles", "export the model as STL again"));
     }
     let positions = corners.positions.into_iter().map(|bits| DVec3::from(bits.map(f64::from_bits))).collect();
     let normals = if options.normals == Normals::Auto { Normals::Flat } else { options.normals };
@@ -61,18 +61,18 @@ fn is_wide_text(head: &[u8]) -> bool {
     utf16(head).is_some_and(|encoding| encoding.decode(head).0.to_lowercase().contains("facet"))
 }
 
-fn read_binary(bytes: &[u8], path: &Path, log: &mut Log) -> Result<Corners, Fault> {
-    let declared = declared_count(bytes).ok_or_else(Fault::cut_short)? as usize;
+fn read_binary(bytes: &[u8], path: &Path, log: &mut Log) -> Result<StlCorners, FileError> {
+    let declared = declared_count(bytes).ok_or_else(FileError::cut_short)? as usize;
     let (held, rest) = bytes[HEADER_BYTES..].as_chunks::<TRIANGLE_BYTES>();
     // Programs that write as they go may never come back to the count.
     let count = if declared == 0 && rest.is_empty() { held.len() } else { declared };
     if count > held.len() || (declared == 0 && !rest.is_empty()) {
-        return Err(Fault::cut_short());
+        return Err(FileError::cut_short());
     } else if held[count..].as_flattened().iter().any(|&byte| byte != 0) {
         log.warn(path, None, format!("what follows the {count} triangles that it declares is left out"));
     }
     check_count(count as u64, MAX_TRIANGLES, "triangles")?;
-    let mut corners = Corners::default();
+    let mut corners = StlCorners::default();
     for corner in held[..count].iter().flat_map(|triangle| triangle[12..48].as_chunks::<4>().0.as_chunks::<3>().0) {
         corners.add(corner.map(|bytes| f64::from(f32::from_le_bytes(bytes))).into());
     }
@@ -81,8 +81,8 @@ fn read_binary(bytes: &[u8], path: &Path, log: &mut Log) -> Result<Corners, Faul
     Ok(corners)
 }
 
-fn read_text(text: &[u8]) -> Result<Corners, Fault> {
-    let (mut words, mut corners) = (Words::new(text, 0), Corners::default());
+fn read_text(text: &[u8]) -> Result<StlCorners, FileError> {
+    let (mut words, mut corners) = (Words::new(text, 0), StlCorners::default());
     let mut facet_start = 0;
     let mut is_closed = true;
     let mut solid_colour = None;
@@ -91,10 +91,10 @@ fn read_text(text: &[u8]) -> Result<Corners, Fault> {
         if is("vertex") {
             corners.add(DVec3::new(words.number()?, words.number()?, words.number()?));
         } else if is("normal") {
-            (0..3).try_for_each(|_| words.word().map(drop)).ok_or_else(Fault::cut_short)?;
+            (0..3).try_for_each(|_| words.word().map(drop)).ok_or_else(FileError::cut_short)?;
         } else if is("endfacet") {
             if corners.vertices.len() != facet_start + 3 {
-                return Err(words.blame(Fault::new("the facet is no triangle", "triangulate it on export")));
+                return Err(words.blame(FileError::new("the facet is no triangle", "triangulate it on export")));
             }
             if solid_colour.is_some() || !corners.colours.is_empty() {
                 corners.colours.resize(facet_start, colour::UNSTATED);
@@ -113,9 +113,9 @@ fn read_text(text: &[u8]) -> Result<Corners, Fault> {
             is_closed = false;
         } else {
             let problem = format!("{} is no word of STL", quoted(&decode(word)));
-            let fault = words.blame(Fault::new(problem, "export the file again"));
-            return Err(if words.word().is_none() && facet_start > 0 { Fault::cut_short() } else { fault });
+            let error = words.blame(FileError::new(problem, "export the file again"));
+            return Err(if words.word().is_none() && facet_start > 0 { FileError::cut_short() } else { error });
         }
     }
-    if is_closed && corners.vertices.len() == facet_start { Ok(corners) } else { Err(Fault::cut_short()) }
+    if is_closed && corners.vertices.len() == facet_start { Ok(corners) } else { Err(FileError::cut_short()) }
 }

@@ -87,8 +87,8 @@ fn words() -> impl Strategy<Value = String> {
     vec(select(WORDS), 0..12).prop_map(|words| words.join(" "))
 }
 
-fn check_model(result: Result<Model, FileError>) {
-    let Ok(Model { mesh, origin, materials, .. }) = result else { return };
+fn check_model(result: Result<ObjModel, FileError>) {
+    let Ok(ObjModel { mesh, origin, materials, .. }) = result else { return };
     assert!(origin.is_finite());
     check_mesh(&mesh);
     assert!(mesh.slots.len() == mesh.triangles.len() && mesh.slots.iter().all(|&slot| materials.len() > slot as usize));
@@ -170,14 +170,14 @@ proptest! {
 
     #[test]
     fn xml_with_values_in_the_wrong_places(swaps in vec([any::<Index>(), any::<Index>()], 1..4)) {
-        let mut pieces: Vec<_> = mitsuba::EVERYTHING.split('"').collect();
+        let mut batches: Vec<_> = mitsuba::EVERYTHING.split('"').collect();
         let odd = ["", "0", "-1", "1e308", "1e-320", "0 0 0", "$", "é:1"];
-        let values: Vec<_> = pieces.iter().copied().skip(1).step_by(2).collect();
+        let values: Vec<_> = batches.iter().copied().skip(1).step_by(2).collect();
         let choices = [&values[..], &odd.repeat(10)].concat();
         for [place, choice] in swaps {
-            pieces[2 * place.index(values.len()) + 1] = *choice.get(&choices);
+            batches[2 * place.index(values.len()) + 1] = *choice.get(&choices);
         }
-        check_scene(pieces.join("\"").as_bytes());
+        check_scene(batches.join("\"").as_bytes());
     }
 
     #[test]

@@ -4,10 +4,10 @@ use glam::{vec2, vec3};
 use microflake_material::Channel;
 
 use super::*;
-use crate::formats::obj::mtl::{Map, Mtl};
+use crate::formats::obj::mtl::{Mtl, TextureMap};
 
 /// A model with one triangle for each name, after the lines in `start`.
-fn read(folder: &Folder, start: &str, names: &[&str], with_materials: bool) -> (Model, Log) {
+fn read(folder: &Folder, start: &str, names: &[&str], with_materials: bool) -> (ObjModel, Log) {
     let faces: String = names.iter().map(|name| format!("usemtl {name}\nf 1 2 3\n")).collect();
     let path = folder.write("model.obj", format!("{start}\nv 0 0 0\nv 1 0 0\nv 0 1 0\n{faces}"));
     let mut log = Log::default();
@@ -25,7 +25,7 @@ fn every_statement_is_read() {
          map_Ks old wood.png -bm 1\nmap_Pr -imfchan r textures/old wood.png\nnewmtl b\nTr 0.25\n",
     );
     let (model, log) = read(&folder, "mtllib my lib.mtl", &["a", "b"], true);
-    let plain = Map::plain(path);
+    let plain = TextureMap::plain(path);
     let a = Mtl {
         name: "a".to_owned(),
         diffuse: Some(vec3(0.1, 0.2, 0.3)),
@@ -38,9 +38,9 @@ fn every_statement_is_read() {
         illum: Some(7),
         roughness: Some(0.4),
         metallic: Some(1.0),
-        diffuse_map: Some(Map { scale: vec2(2.0, 3.0), offset: vec2(-0.5, 0.0), clamp: true, ..plain.clone() }),
+        diffuse_map: Some(TextureMap { scale: vec2(2.0, 3.0), offset: vec2(-0.5, 0.0), clamp: true, ..plain.clone() }),
         specular_map: Some(plain.clone()),
-        roughness_map: Some(Map { channel: Some(Channel::Red), ..plain }),
+        roughness_map: Some(TextureMap { channel: Some(Channel::Red), ..plain }),
         ..Mtl::default()
     };
     assert_eq!(model.materials, [a, Mtl { name: "b".to_owned(), opacity: Some(0.75), ..Mtl::default() }]);
@@ -54,12 +54,12 @@ fn faces_find_their_materials() {
     folder.write("a b.mtl", "newmtl Material #25\nNs 25\nnewmtl Material #26\nNs 26\nnewmtl red\nNs 1\n");
     folder.write("c.mtl", b"newmtl Red\nNs 2\nnewmtl caf\xe9_noir\nNs 3\n");
     let names = ["Material #26", "Red", "red", "Café noir", "absent", "", "Material #26"];
-    let (Model { mesh, materials, .. }, log) = read(&folder, "mtllib a b.mtl c.mtl", &names, true);
+    let (ObjModel { mesh, materials, .. }, log) = read(&folder, "mtllib a b.mtl c.mtl", &names, true);
     let found: Vec<f32> = mesh.slots.iter().map(|&slot| materials[slot as usize].shininess.unwrap_or(0.0)).collect();
     assert_eq!(found, [26.0, 2.0, 1.0, 3.0, 0.0, 0.0, 26.0]);
     assert!(matches!(&log.warnings[..], [warning] if warning.contains("obj:13: no MTL file defines `absent`")));
 
-    let (Model { mesh, materials, .. }, log) = read(&folder, "mtllib a b.mtl c.mtl", &names, false);
+    let (ObjModel { mesh, materials, .. }, log) = read(&folder, "mtllib a b.mtl c.mtl", &names, false);
     assert!(mesh.slots.is_empty() && materials.is_empty() && log.read.len() == 1 && log.warnings.is_empty());
 }
 
@@ -93,6 +93,9 @@ fn maps_keep_their_options_before_or_after_the_name() {
     let path = folder.write("a -1.png", "");
     folder.write("model.mtl", "newmtl a\nbump a -1.png -bm 0.2\nmap_d -imfchan m -mm 0.1 0.5 a -1.png\n");
     let mtl = read(&folder, "mtllib model.mtl", &["a"], true).0.materials.remove(0);
-    assert_eq!(mtl.bump_map, Some(Map { strength: 0.2, ..Map::plain(path.clone()) }));
-    assert_eq!(mtl.opacity_map, Some(Map { channel: Some(Channel::Alpha), base: 0.1, gain: 0.5, ..Map::plain(path) }));
+    assert_eq!(mtl.bump_map, Some(TextureMap { strength: 0.2, ..TextureMap::plain(path.clone()) }));
+    assert_eq!(
+        mtl.opacity_map,
+        Some(TextureMap { channel: Some(Channel::Alpha), base: 0.1, gain: 0.5, ..TextureMap::plain(path) })
+    );
 }

@@ -218,7 +218,7 @@ fn far_models_keep_their_detail_and_near_ones_their_coordinates() {
         model(format!("v 0 0 0\n{vertices}f 2 3 4\n"), Normals::Auto).unwrap().0
     };
     for place in [dvec3(512_340.1, 5_403_212.3, 310.0), dvec3(-2.7e6, -4.3e6, 3.85e6)] {
-        let Model { mesh, origin, .. } = read(place);
+        let ObjModel { mesh, origin, .. } = read(place);
         assert!(origin.distance(place) < 1.0 && mesh.positions.len() == 3);
         for (position, point) in mesh.positions.iter().zip(shape) {
             assert!((origin + position.as_dvec3()).abs_diff_eq(place + point, 1e-7));

@@ -25,7 +25,7 @@ use tempfile::TempDir;
 
 use super::{Encoding, Log, Meaning, ModelOptions, Normals, read_picture, read_texture};
 use crate::formats::io::error::FileError;
-use crate::formats::obj::{Model, parse_model};
+use crate::formats::obj::{ObjModel, parse_model};
 
 fn sample(name: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/data/inputs").join(name)
@@ -52,12 +52,12 @@ fn picture(bytes: impl AsRef<[u8]>) -> Result<(Bitmap, Log), FileError> {
     read_picture(&Folder::new().write("picture", bytes), Encoding::Srgb, &mut log).map(|bitmap| (bitmap, log))
 }
 
-fn read_obj(path: &Path, normals: Normals, with_materials: bool, log: &mut Log) -> Result<Model, FileError> {
+fn read_obj(path: &Path, normals: Normals, with_materials: bool, log: &mut Log) -> Result<ObjModel, FileError> {
     let options = ModelOptions { normals, with_materials, ..ModelOptions::default() };
-    parse_model(path, options, log).map_err(|fault| fault.in_file(path))
+    parse_model(path, options, log).map_err(|error| error.in_file(path))
 }
 
-fn model(text: impl AsRef<[u8]>, normals: Normals) -> Result<(Model, Log), FileError> {
+fn model(text: impl AsRef<[u8]>, normals: Normals) -> Result<(ObjModel, Log), FileError> {
     let mut log = Log::default();
     read_obj(&Folder::new().write("model.obj", text), normals, true, &mut log).map(|model| (model, log))
 }

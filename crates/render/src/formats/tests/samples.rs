@@ -62,7 +62,7 @@ fn meshes_cover_the_same_shape() {
     assert_eq!(cases.len(), 39);
     for (name, _, twin, _) in cases {
         let mut log = Log::default();
-        let Model { mesh, origin, materials, .. } = read_obj(&sample(&name), Normals::Auto, true, &mut log).unwrap();
+        let ObjModel { mesh, origin, materials, .. } = read_obj(&sample(&name), Normals::Auto, true, &mut log).unwrap();
         assert_eq!(origin, glam::DVec3::ZERO, "{name}");
         // A square of side 2, less a notch of 1 by 1.25.
         assert_eq!(areas(&mesh).sum::<Vec3>(), vec3(0.0, 0.0, 2.75), "{name}");

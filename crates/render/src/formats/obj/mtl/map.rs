@@ -6,12 +6,12 @@ use glam::Vec2;
 use microflake_material::Channel;
 
 use super::locate::locate;
-use crate::formats::io::error::{Fault, quoted};
+use crate::formats::io::error::{FileError, quoted};
 use crate::formats::io::paths::is_respelt;
 
 /// A picture, looked up at `uv * scale + offset`.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Map {
+pub struct TextureMap {
     /// A file that exists, or a set of tiles of which some do.
     pub path: PathBuf,
     /// Whether the MTL file has the path's accents in another Unicode form.
@@ -32,7 +32,7 @@ pub struct Map {
     pub strength: f32,
 }
 
-impl Map {
+impl TextureMap {
     /// Without options.
     pub fn plain(path: PathBuf) -> Self {
         Self {
@@ -49,7 +49,7 @@ impl Map {
     }
 
     /// Options, and then a file name that may have spaces. None if there is no name.
-    pub(super) fn parse(text: &str, folders: &[&Path]) -> Result<Option<Self>, Fault> {
+    pub(super) fn parse(text: &str, folders: &[&Path]) -> Result<Option<Self>, FileError> {
         let mut map = Self::plain(PathBuf::new());
         let name = map.take_options(text);
         if name.is_empty() {
@@ -62,7 +62,8 @@ impl Map {
             map.take_options(&name[end + 1..]);
             locate(folders, &name[..end])
         });
-        let missing = || Fault::new(format!("the texture {} is missing", quoted(name)), "put it beside the MTL file");
+        let missing =
+            || FileError::new(format!("the texture {} is missing", quoted(name)), "put it beside the MTL file");
         let path = path.ok_or_else(missing)?;
         Ok(Some(Self { is_respelt: is_respelt(name, &path), path, ..map }))
     }

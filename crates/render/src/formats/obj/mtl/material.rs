@@ -4,9 +4,9 @@ use std::path::Path;
 
 use glam::Vec3;
 
-use super::map::Map;
-use super::writer::Writer;
-use crate::formats::io::error::Fault;
+use super::exporter::Exporter;
+use super::map::TextureMap;
+use crate::formats::io::error::FileError;
 use crate::formats::io::text::decode;
 use crate::formats::obj::statements::{Statement, number};
 
@@ -16,7 +16,7 @@ pub struct Mtl {
     /// Empty for the default material.
     pub name: String,
     /// The program that wrote it.
-    pub writer: Writer,
+    pub exporter: Exporter,
     /// `Ka`
     pub ambient: Option<Vec3>,
     /// `Kd`
@@ -50,25 +50,25 @@ pub struct Mtl {
     /// `anisor`, in turns
     pub anisotropy_rotation: Option<f32>,
     /// `map_Kd`
-    pub diffuse_map: Option<Map>,
+    pub diffuse_map: Option<TextureMap>,
     /// `map_Ks`
-    pub specular_map: Option<Map>,
+    pub specular_map: Option<TextureMap>,
     /// `map_Ke`
-    pub emission_map: Option<Map>,
+    pub emission_map: Option<TextureMap>,
     /// `map_Ns`
-    pub shininess_map: Option<Map>,
+    pub shininess_map: Option<TextureMap>,
     /// `map_d`, `map_opacity` or `map_Tr`
-    pub opacity_map: Option<Map>,
+    pub opacity_map: Option<TextureMap>,
     /// `map_Pr`
-    pub roughness_map: Option<Map>,
+    pub roughness_map: Option<TextureMap>,
     /// `map_Pm`, or Blender's `map_refl` or `refl`
-    pub metallic_map: Option<Map>,
+    pub metallic_map: Option<TextureMap>,
     /// `map_Ps`
-    pub sheen_map: Option<Map>,
+    pub sheen_map: Option<TextureMap>,
     /// `bump` or `map_bump`, which may hold heights or normals
-    pub bump_map: Option<Map>,
+    pub bump_map: Option<TextureMap>,
     /// `norm`, `map_norm`, `map_normal` or `map_Kn`
-    pub normal_map: Option<Map>,
+    pub normal_map: Option<TextureMap>,
     /// Whether `map_Kd` names a file that is missing.
     pub lacks_diffuse_map: bool,
     /// Whether `map_Ke` does.
@@ -76,9 +76,9 @@ pub struct Mtl {
 }
 
 impl Mtl {
-    pub(super) fn set(&mut self, statement: &Statement, folders: &[&Path]) -> Result<(), Fault> {
+    pub(super) fn set(&mut self, statement: &Statement, folders: &[&Path]) -> Result<(), FileError> {
         let scalar = || colour(statement).map(|values| values.x);
-        let map = || Map::parse(&statement.name(), folders);
+        let map = || TextureMap::parse(&statement.name(), folders);
         match statement.keyword {
             b"ka" => self.ambient = colour(statement).ok(),
             b"kd" => self.diffuse = Some(colour(statement)?),
@@ -106,7 +106,7 @@ impl Mtl {
             b"map_tr" if self.opacity_map.is_none() => self.opacity_map = map()?,
             b"map_pr" => self.roughness_map = map()?,
             b"map_pm" => self.metallic_map = map()?,
-            b"map_refl" | b"refl" if matches!(self.writer, Writer::Blender { .. }) => self.metallic_map = map()?,
+            b"map_refl" | b"refl" if matches!(self.exporter, Exporter::Blender { .. }) => self.metallic_map = map()?,
             b"map_ps" => self.sheen_map = map()?,
             b"bump" | b"map_bump" => self.bump_map = map()?,
             b"norm" | b"map_norm" | b"map_normal" | b"map_kn" => self.normal_map = map()?,
@@ -117,7 +117,7 @@ impl Mtl {
 }
 
 /// Three numbers, or one for all three.
-fn colour(statement: &Statement) -> Result<Vec3, Fault> {
+fn colour(statement: &Statement) -> Result<Vec3, FileError> {
     let values: Vec<f32> =
         statement.words().filter(|&word| word != b"-halo").take(3).map(number).collect::<Result<_, _>>()?;
     match values[..] {
@@ -127,6 +127,6 @@ fn colour(statement: &Statement) -> Result<Vec3, Fault> {
     }
     .filter(|colour| colour.is_finite())
     .ok_or_else(|| {
-        Fault::new(format!("`{}` needs one finite number or three", decode(statement.keyword)), "correct the line")
+        FileError::new(format!("`{}` needs one finite number or three", decode(statement.keyword)), "correct the line")
     })
 }

@@ -1,24 +1,24 @@
 //! MTL material libraries. Nothing in one stops a render: what cannot be used is a warning.
 
+mod exporter;
 mod locate;
 mod map;
 mod material;
 mod precision;
-mod writer;
 
 use std::collections::{HashMap, HashSet};
 use std::path::Path;
 
 use super::statements::{LineText, Statements};
-use crate::formats::io::error::{Fault, Log, quoted};
+use crate::formats::io::error::{FileError, Log, quoted};
 use crate::formats::io::listing::fold;
 use crate::formats::io::paths::folder_of;
 use crate::formats::io::words::MAY_BE_CUT;
+pub use exporter::Exporter;
 use locate::locate_libraries;
-pub use map::Map;
+pub use map::TextureMap;
 pub use material::Mtl;
 use precision::Precision;
-pub use writer::Writer;
 
 const MAX_BYTES: u64 = 256 << 20;
 /// For one model. A large one can lack hundreds of textures.
@@ -38,8 +38,8 @@ pub fn find(
     let mut is_complete = log.warnings.len() == first_warning;
     let mut defined = Vec::new();
     for path in paths {
-        if let Err(fault) = read_library(&path, obj, &wanted, &mut defined, log) {
-            log.warnings.push(format!("{}; its materials are left out", fault.in_file(&path)));
+        if let Err(error) = read_library(&path, obj, &wanted, &mut defined, log) {
+            log.warnings.push(format!("{}; its materials are left out", error.in_file(&path)));
             is_complete = false;
         }
     }
@@ -80,10 +80,10 @@ fn read_library(
     wanted: &HashSet<String>,
     defined: &mut Vec<Mtl>,
     log: &mut Log,
-) -> Result<(), Fault> {
+) -> Result<(), FileError> {
     let mut statements = Statements::open(path, MAX_BYTES)?;
     log.read.push(path.to_owned());
-    let writer = Writer::of(path, obj);
+    let exporter = Exporter::of(path, obj);
     let mut current = None;
     let mut precision = Precision::default();
     while let Some(statement) = statements.read()? {
@@ -93,11 +93,11 @@ fn read_library(
         if statement.keyword == b"newmtl" {
             defined.extend(current.take());
             let name = statement.name();
-            current = wanted.contains(&loose(&name)).then(|| Mtl { name, writer, ..Mtl::default() });
+            current = wanted.contains(&loose(&name)).then(|| Mtl { name, exporter, ..Mtl::default() });
         } else if let Some(mtl) = &mut current
-            && let Err(fault) = mtl.set(&statement, &[folder_of(path), folder_of(obj)])
+            && let Err(error) = mtl.set(&statement, &[folder_of(path), folder_of(obj)])
         {
-            log.warnings.push(format!("{}, so the line is left out", fault.at(statement.line).in_file(path)));
+            log.warnings.push(format!("{}, so the line is left out", error.at_line(statement.line).in_file(path)));
         }
     }
     defined.extend(current);

@@ -4,11 +4,11 @@ use std::io::ErrorKind;
 
 use exr::error::Error;
 
-use crate::formats::io::error::Fault;
+use crate::formats::io::error::FileError;
 
 pub const CONVERT: &str = "save it again as RGB with ZIP compression: `oiiotool in.exr --compression zip -o out.exr`";
 
-impl From<Error> for Fault {
+impl From<Error> for FileError {
     fn from(error: Error) -> Self {
         match error {
             Error::NotSupported(what) if what.contains("ht j2k") => {

@@ -18,19 +18,19 @@ use rayon::prelude::*;
 
 use super::colour::{REC_709, luminance_weights, to_rec709};
 use super::decoded::{Decoded, Pixels};
-use super::input::Input;
+use super::input::PictureInput;
 use super::raster::{Raster, check_size};
 use super::space::ColourSpace;
-use crate::formats::io::error::{Fault, quoted};
+use crate::formats::io::error::{FileError, quoted};
 use error::CONVERT;
-use subsampled::Planes;
+use subsampled::SubsampledPlanes;
 
 const MAX_BLOCK_BYTES: usize = 1 << 30;
 /// How much is decompressed in parallel before it is copied into place.
 const BATCH_BYTES: usize = 32 << 20;
 
-pub fn read(source: Input, needs_alpha: bool) -> Result<Decoded, Fault> {
-    let mut reader = BufReader::with_capacity(1 << 16, source.file);
+pub fn read(input: PictureInput, needs_alpha: bool) -> Result<Decoded, FileError> {
+    let mut reader = BufReader::with_capacity(1 << 16, input.file);
     let meta_data = read_meta_data(&mut reader)?;
     let (layer, warning) = choose_layer(&meta_data.headers)?;
     let header = &meta_data.headers[layer.part];
@@ -58,13 +58,17 @@ pub fn read(source: Input, needs_alpha: bool) -> Result<Decoded, Fault> {
     let offsets = block_offsets(&mut reader, &meta_data, layer.part)?;
     let mut read_chunk = |&offset: &u64| {
         let position = reader.stream_position()?;
-        reader.seek_relative(offset.wrapping_sub(position) as i64).map_err(Fault::damaged)?;
+        reader.seek_relative(offset.wrapping_sub(position) as i64).map_err(FileError::damaged)?;
         let chunk = Chunk::read(&mut reader, &meta_data)?;
-        if chunk.layer_index == layer.part { Ok(chunk) } else { Err(Fault::damaged("a block is in the wrong part")) }
+        if chunk.layer_index == layer.part {
+            Ok(chunk)
+        } else {
+            Err(FileError::damaged("a block is in the wrong part"))
+        }
     };
     if header.channels.list.iter().any(|channel| channel.sampling != Vec2(1, 1)) {
         for (channels, raster) in targets {
-            let mut planes = Planes::new(header, channels);
+            let mut planes = SubsampledPlanes::new(header, channels);
             offsets.iter().try_for_each(|offset| planes.add(read_chunk(offset)?))?;
             planes.copy_to(raster);
         }
@@ -88,7 +92,7 @@ pub fn read(source: Input, needs_alpha: bool) -> Result<Decoded, Fault> {
 }
 
 /// The crate's own validation refuses all subsampling, so it is shown the headers without any.
-fn read_meta_data(reader: &mut impl Read) -> Result<MetaData, Fault> {
+fn read_meta_data(reader: &mut impl Read) -> Result<MetaData, FileError> {
     let meta_data = MetaData::read_from_buffered(reader, false)?;
     let mut headers = meta_data.headers.clone();
     for header in &mut headers {
@@ -99,7 +103,7 @@ fn read_meta_data(reader: &mut impl Read) -> Result<MetaData, Fault> {
                 step > 0 && count.is_multiple_of(step) && (start.unsigned_abs() as usize).is_multiple_of(step)
             };
             if !divides(x, window.position.0, window.size.0) || !divides(y, window.position.1, window.size.1) {
-                return Err(Fault::damaged("a channel's subsampling does not fit the data window"));
+                return Err(FileError::damaged("a channel's subsampling does not fit the data window"));
             }
         }
     }
@@ -108,7 +112,7 @@ fn read_meta_data(reader: &mut impl Read) -> Result<MetaData, Fault> {
 }
 
 /// Where a part's blocks of full resolution start, in the order of the file.
-fn block_offsets(reader: &mut impl Read, meta_data: &MetaData, part: usize) -> Result<Vec<u64>, Fault> {
+fn block_offsets(reader: &mut impl Read, meta_data: &MetaData, part: usize) -> Result<Vec<u64>, FileError> {
     let tables = MetaData::read_offset_tables(&mut PeekRead::new(reader), &meta_data.headers)?;
     let blocks = meta_data.headers[part].blocks_increasing_y_order().zip(&tables[part]);
     let mut offsets: Vec<u64> =
@@ -131,22 +135,22 @@ fn block_bytes(header: &Header) -> usize {
     (block.0.min(layer.0) * block.1.min(layer.1)).saturating_mul(header.channels.bytes_per_pixel).max(1)
 }
 
-fn check_header(header: &Header) -> Result<(), Fault> {
+fn check_header(header: &Header) -> Result<(), FileError> {
     let (data, display) = (header.layer_size, header.shared_attributes.display_window.size);
     check_size(data.width(), data.height())?;
     check_size(display.width(), display.height())?;
     if block_bytes(header) > MAX_BLOCK_BYTES {
-        return Err(Fault::new("one of its blocks holds more than 1 GiB", CONVERT));
+        return Err(FileError::new("one of its blocks holds more than 1 GiB", CONVERT));
     }
     if display.area() > (1 << 24) && display.area() / 64 > data.area() {
         let problem = format!("its display window of {} x {} is almost empty", display.width(), display.height());
-        return Err(Fault::new(problem, "fit the window to the data: `oiiotool in.exr --fullpixels -o out.exr`"));
+        return Err(FileError::new(problem, "fit the window to the data: `oiiotool in.exr --fullpixels -o out.exr`"));
     }
     Ok(())
 }
 
 /// Three channels of one part that make a picture.
-struct Layer {
+struct ExrLayer {
     part: usize,
     name: String,
     channels: [usize; 3],
@@ -156,12 +160,13 @@ struct Layer {
 }
 
 /// Prefers colour to grey, then the main picture to a render's other passes. Warns if that leaves a guess.
-fn choose_layer(headers: &[Header]) -> Result<(Layer, Option<String>), Fault> {
-    let is_main = |layer: &Layer| {
+fn choose_layer(headers: &[Header]) -> Result<(ExrLayer, Option<String>), FileError> {
+    let is_main = |layer: &ExrLayer| {
         let last = layer.name.rsplit('.').next().unwrap_or_default().to_lowercase();
         ["", "combined", "beauty", "rgba", "rgb", "image", "color"].contains(&last.as_str())
     };
-    let mut layers: Vec<Layer> = headers.iter().enumerate().flat_map(|(part, header)| layers(part, header)).collect();
+    let mut layers: Vec<ExrLayer> =
+        headers.iter().enumerate().flat_map(|(part, header)| layers(part, header)).collect();
     layers.sort_by_key(|layer| (layer.channels[0] == layer.channels[1], !layer.name.is_empty(), !is_main(layer)));
     let count = layers.len();
     let Some(layer) = layers.into_iter().next() else {
@@ -169,14 +174,14 @@ fn choose_layer(headers: &[Header]) -> Result<(Layer, Option<String>), Fault> {
             headers.iter().flat_map(|header| &header.channels.list).map(|channel| channel.name.to_string()).collect();
         let problem =
             format!("it has no R, G and B channels, nor Y alone or with RY and BY, only {}", quoted(&names.join(", ")));
-        return Err(Fault::new(problem, CONVERT));
+        return Err(FileError::new(problem, CONVERT));
     };
     let warning =
         (count > 1 && !is_main(&layer)).then(|| format!("of {count} layers, {} is read", quoted(&layer.name)));
     Ok((layer, warning))
 }
 
-fn layers(part: usize, header: &Header) -> Vec<Layer> {
+fn layers(part: usize, header: &Header) -> Vec<ExrLayer> {
     let mut groups: HashMap<String, HashMap<String, usize>> = HashMap::new();
     for (index, channel) in header.channels.list.iter().enumerate() {
         let name = channel.name.to_string();
@@ -193,9 +198,9 @@ fn layers(part: usize, header: &Header) -> Vec<Layer> {
         let luminance_chroma = find(["ry", "y", "by"]).filter(|_| colour.is_none());
         let channels = colour.or(luminance_chroma).or_else(|| grey().filter(|_| group.len() == 1))?;
         let name = if prefix.is_empty() { part_name.clone() } else { prefix };
-        Some(Layer { part, name, channels, alpha, is_luminance_chroma: luminance_chroma.is_some() })
+        Some(ExrLayer { part, name, channels, alpha, is_luminance_chroma: luminance_chroma.is_some() })
     };
-    let mut layers: Vec<Layer> = groups.into_iter().filter_map(layer).collect();
+    let mut layers: Vec<ExrLayer> = groups.into_iter().filter_map(layer).collect();
     layers.sort_by_key(|layer| layer.channels);
     layers
 }

@@ -7,28 +7,28 @@ use exr::meta::header::Header;
 use exr::prelude::{Vec2, f16};
 
 use super::error::CONVERT;
-use crate::formats::io::error::Fault;
+use crate::formats::io::error::FileError;
 use crate::formats::picture::raster::Raster;
 
 /// The samples of three channels, each at its own resolution.
-pub struct Planes<'a> {
+pub struct SubsampledPlanes<'a> {
     header: &'a Header,
     channels: [usize; 3],
     samples: [Vec<f32>; 3],
 }
 
-impl<'a> Planes<'a> {
+impl<'a> SubsampledPlanes<'a> {
     pub fn new(header: &'a Header, channels: [usize; 3]) -> Self {
         let plane = |channel: usize| vec![0.0; header.channels.list[channel].subsampled_pixels(header.layer_size)];
         Self { header, channels, samples: channels.map(plane) }
     }
 
-    pub fn add(&mut self, chunk: Chunk) -> Result<(), Fault> {
+    pub fn add(&mut self, chunk: Chunk) -> Result<(), FileError> {
         let header = self.header;
         let block = header.get_block_data_indices(&chunk.compressed_block)?;
         let bounds = header.get_absolute_block_pixel_coordinates(block)?;
         let CompressedBlock::ScanLine(block) = chunk.compressed_block else {
-            return Err(Fault::damaged("only scan lines can be subsampled"));
+            return Err(FileError::damaged("only scan lines can be subsampled"));
         };
         let lines = lines(header, bounds);
         let bytes = decompress(header, block.compressed_pixels_le, bounds, &lines)?;
@@ -76,25 +76,30 @@ impl<'a> Planes<'a> {
 }
 
 /// One row of one channel's samples.
-struct Line {
+struct ChannelRow {
     channel: usize,
     row: usize,
     bytes: usize,
 }
 
 /// The lines of a block, in the order in which they are stored.
-fn lines(header: &Header, bounds: IntegerBounds) -> Vec<Line> {
+fn lines(header: &Header, bounds: IntegerBounds) -> Vec<ChannelRow> {
     let mut lines = Vec::new();
     for y in (bounds.position.y() as usize..).take(bounds.size.height()) {
         for (channel, ChannelDescription { sampling, sample_type, .. }) in header.channels.list.iter().enumerate() {
             let bytes = bounds.size.width() / sampling.x() * sample_type.bytes_per_sample();
-            lines.extend((y % sampling.y() == 0).then_some(Line { channel, row: y / sampling.y(), bytes }));
+            lines.extend((y % sampling.y() == 0).then_some(ChannelRow { channel, row: y / sampling.y(), bytes }));
         }
     }
     lines
 }
 
-fn decompress(header: &Header, bytes: Vec<u8>, bounds: IntegerBounds, lines: &[Line]) -> Result<Vec<u8>, Fault> {
+fn decompress(
+    header: &Header,
+    bytes: Vec<u8>,
+    bounds: IntegerBounds,
+    lines: &[ChannelRow],
+) -> Result<Vec<u8>, FileError> {
     let length: usize = lines.iter().map(|line| line.bytes).sum();
     if bytes.len() == length {
         return Ok(bytes);
@@ -106,13 +111,18 @@ fn decompress(header: &Header, bytes: Vec<u8>, bounds: IntegerBounds, lines: &[L
     let mut header = header.clone();
     header.channels.bytes_per_pixel = length / bounds.size.area();
     if !length.is_multiple_of(bounds.size.area()) {
-        return Err(Fault::new("its channels are subsampled in an unusual way", CONVERT));
+        return Err(FileError::new("its channels are subsampled in an unusual way", CONVERT));
     }
     Ok(header.compression.decompress_image_section_from_le(&header, bytes, bounds, false)?)
 }
 
 /// B44 stores one channel after another, so each is decompressed as a picture of its own.
-fn decompress_b44(header: &Header, mut bytes: &[u8], bounds: IntegerBounds, lines: &[Line]) -> Result<Vec<u8>, Fault> {
+fn decompress_b44(
+    header: &Header,
+    mut bytes: &[u8],
+    bounds: IntegerBounds,
+    lines: &[ChannelRow],
+) -> Result<Vec<u8>, FileError> {
     let mut planes = Vec::new();
     for channel in &header.channels.list {
         let size = channel.subsampled_resolution(bounds.size);
@@ -126,13 +136,14 @@ fn decompress_b44(header: &Header, mut bytes: &[u8], bounds: IntegerBounds, line
         for _ in 0..size.width().div_ceil(4) * size.height().div_ceil(4) {
             length += if *bytes.get(length + 2).ok_or_else(short_block)? >= 13 << 2 { 3 } else { 14 };
         }
-        let mut own = bytes.split_off(..length).ok_or_else(short_block)?.to_vec();
+        let mut compressed = bytes.split_off(..length).ok_or_else(short_block)?.to_vec();
         // Data of just the raw length would be taken for raw.
-        own.extend((length == raw_length).then_some(0));
+        compressed.extend((length == raw_length).then_some(0));
         let mut alone = header.clone();
         alone.channels = ChannelList::new([ChannelDescription { sampling: Vec2(1, 1), ..channel.clone() }][..].into());
         let bounds = IntegerBounds::from_dimensions(size);
-        planes.push(header.compression.decompress_image_section_from_le(&alone, own, bounds, false)?.into_iter());
+        planes
+            .push(header.compression.decompress_image_section_from_le(&alone, compressed, bounds, false)?.into_iter());
     }
     let mut block = Vec::new();
     for line in lines {
@@ -149,6 +160,6 @@ fn value(bytes: &[u8], sample_type: SampleType) -> f32 {
     }
 }
 
-fn short_block() -> Fault {
-    Fault::damaged("a block is too short")
+fn short_block() -> FileError {
+    FileError::damaged("a block is too short")
 }

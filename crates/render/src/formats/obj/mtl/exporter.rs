@@ -8,7 +8,7 @@ const HEADER_LINES: usize = 12;
 
 /// A program whose habits we know.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub enum Writer {
+pub enum Exporter {
     /// Blender since 2.80, which writes out its Principled BSDF.
     Blender {
         /// The `Ns` of a roughness of 0.
@@ -19,7 +19,7 @@ pub enum Writer {
     Other,
 }
 
-impl Writer {
+impl Exporter {
     /// Of the library at `mtl`. Blender's older exporter gives its version only in the OBJ file.
     pub(super) fn of(mtl: &Path, obj: &Path) -> Self {
         let Some(header) = blender_header(mtl) else { return Self::Other };
