@@ -7,6 +7,7 @@ use std::path::Path;
 use glam::{DVec2, DVec3};
 use miniz_oxide::inflate::{TINFLStatus, decompress_to_vec_zlib_with_limit};
 
+use crate::formats::io::bytes::little_endian;
 use crate::formats::io::error::{FileError, Log};
 use crate::formats::io::input::InputFile;
 use crate::formats::mesh::{Assembly, ModelOptions};
@@ -44,10 +45,6 @@ fn version(bytes: &[u8]) -> Result<u8, FileError> {
         [0x1c, 0x04, version @ (3 | 4), 0, ..] => Ok(*version),
         _ => Err(FileError::new("this is no serialized mesh of version 3 or 4", "export it again, or as PLY")),
     }
-}
-
-fn little_endian(bytes: &[u8]) -> u64 {
-    bytes.iter().rev().fold(0, |number, &byte| number << 8 | u64::from(byte))
 }
 
 fn read_span(input: &mut InputFile, span: Range<u64>) -> Result<Vec<u8>, FileError> {

@@ -110,7 +110,8 @@ impl StridedBytes {
             stride if stride >= size => stride,
             _ => return Err(view.get("byteStride").invalid(format!("it is less than an element's {size} bytes"))),
         };
-        let (bytes, start) = (shared_view(view)?, owner.get("byteOffset").integer()?);
+        let bytes = shared_view(view)?;
+        let start = owner.get("byteOffset").integer()?;
         if count > 0 && (count - 1).saturating_mul(stride).saturating_add(start + size) > bytes.len() {
             let problem = format!("its {count} elements run past the end of its view, which has {} bytes", bytes.len());
             return Err(owner.invalid(problem));
@@ -131,11 +132,13 @@ struct Sparse {
 
 impl Sparse {
     fn read(sparse: Json, elements: usize, size: usize) -> Result<Self> {
-        let (count, indices) = (sparse.require("count")?.integer()?, sparse.require("indices")?);
+        let count = sparse.require("count")?.integer()?;
+        let indices = sparse.require("indices")?;
         let component = ComponentType::of(indices)?;
         let stored = StridedBytes::read(indices, count, component.size())?;
         sparse.document.reserve(count, 2 * size_of::<[usize; 2]>())?;
-        let replaced: HashMap<_, _> = (0..count).map(|own| (component.read(stored.get(own)) as usize, own)).collect();
+        let replaced: HashMap<_, _> =
+            (0..count).map(|entry| (component.read(stored.get(entry)) as usize, entry)).collect();
         if let Some(index) = replaced.keys().max().filter(|last| **last >= elements) {
             return Err(indices.invalid(format!("the index {index} is out of range, as there are {elements} elements")));
         }
@@ -155,7 +158,8 @@ impl Accessor {
     /// The accessor with this `index`, whose elements must have one of the `widths`.
     pub fn read(index: Json, widths: &[usize]) -> Result<Self> {
         let accessor = Self::described(index, widths)?;
-        let (layout, count) = (ElementLayout::of(accessor)?, accessor.require("count")?.integer()?);
+        let layout = ElementLayout::of(accessor)?;
+        let count = accessor.require("count")?.integer()?;
         let size = layout.width * layout.component.size();
         let dense =
             accessor.get("bufferView").present().map(|_| StridedBytes::read(accessor, count, size)).transpose()?;
@@ -191,11 +195,12 @@ impl Accessor {
 
     /// The element at an `index` below the count, with zeros for the components that it lacks.
     pub fn get<const N: usize>(&self, index: usize) -> [f64; N] {
-        let replacement = self.sparse.as_ref().and_then(|own| Some(own.values.get(*own.replaced.get(&index)?)));
+        let replacement =
+            self.sparse.as_ref().and_then(|sparse| Some(sparse.values.get(*sparse.replaced.get(&index)?)));
         let Some(bytes) = replacement.or_else(|| Some(self.dense.as_ref()?.get(index))) else { return [0.0; N] };
         let ElementLayout { component, width, .. } = self.layout;
-        let read = |own: usize| self.layout.dequantise(component.read(&bytes[own * component.size()..]));
-        std::array::from_fn(|own| if own < width { read(own) } else { 0.0 })
+        let read = |i: usize| self.layout.dequantise(component.read(&bytes[i * component.size()..]));
+        std::array::from_fn(|i| if i < width { read(i) } else { 0.0 })
     }
 
     pub fn vector(&self, index: usize) -> Vec4 {

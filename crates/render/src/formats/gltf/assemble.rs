@@ -25,7 +25,7 @@ const PART_BYTES: usize = 512;
 /// The same, for a triangle that is no instance.
 const TRIANGLE_BYTES: usize = 128;
 
-/// Nodes that agree in this share their meshes.
+/// Nodes with the same mesh, skin and morph weights share their triangles.
 #[derive(PartialEq, Eq, Hash)]
 struct MeshPose {
     mesh: usize,
@@ -44,14 +44,15 @@ struct Assembler<'a> {
     normals: Normals,
     materials: Option<MaterialList<'a>>,
     primitives: Vec<PlacedPrimitive<'a>>,
-    /// Indices of pieces.
+    /// Indices into `primitives`.
     poses: HashMap<MeshPose, std::ops::Range<usize>>,
     has_points_or_lines: bool,
     log: &'a mut Log,
 }
 
 pub fn assemble(document: &Document, options: ModelOptions, log: &mut Log) -> Result<Assembly> {
-    let (root, hierarchy) = (document.root(), NodeHierarchy::read(document)?);
+    let root = document.root();
+    let hierarchy = NodeHierarchy::read(document)?;
     warn_of_unsupported(root, log)?;
     let mut assembler = Assembler {
         hierarchy: &hierarchy,
@@ -105,7 +106,7 @@ impl<'a> Assembler<'a> {
             json.warn("points and lines have no surface, so they are left out", self.log);
             return Ok(());
         };
-        let skin = node.get("skin").present().filter(|_| !attributes.get("JOINTS_0").is_absent());
+        let skin = if attributes.get("JOINTS_0").is_absent() { None } else { node.get("skin").present() };
         let skin = skin.map(|index| Skin::read(index.follow("skins")?, self.hierarchy)).transpose()?;
         let (surface, uv_sets) = match &mut self.materials {
             Some(materials) => {
@@ -139,8 +140,7 @@ impl<'a> Assembler<'a> {
                 continue;
             }
             for &to_model in &placed.transforms {
-                let mut part =
-                    Part { mesh: mesh.clone(), to_model: to_model, surfaces: Vec::from_iter(placed.surface) };
+                let mut part = Part { mesh: mesh.clone(), to_model, surfaces: Vec::from_iter(placed.surface) };
                 // A scale of zero is the usual way to hide a branch.
                 if to_model.matrix3 == glam::DMat3::ZERO {
                     continue;
@@ -149,7 +149,9 @@ impl<'a> Assembler<'a> {
                     part.mesh = Arc::new(flattened(&mesh, to_model));
                     part.to_model = DAffine3::from_translation(to_model.translation);
                 }
-                parts.extend((!part.mesh.triangles.is_empty()).then_some(part));
+                if !part.mesh.triangles.is_empty() {
+                    parts.push(part);
+                }
             }
         }
         if parts.is_empty() {
@@ -164,7 +166,7 @@ impl<'a> Assembler<'a> {
     }
 }
 
-/// Whether the tracer could not undo it.
+/// Whether the transform is too near singular for the tracer to invert.
 fn is_flattening(DAffine3 { matrix3: linear, .. }: DAffine3) -> bool {
     let most_volume = linear.x_axis.length() * linear.y_axis.length() * linear.z_axis.length();
     linear.determinant().abs() <= 1e-6 * most_volume || !linear.inverse().as_mat3().is_finite()
@@ -172,7 +174,9 @@ fn is_flattening(DAffine3 { matrix3: linear, .. }: DAffine3) -> bool {
 
 fn flattened(mesh: &Mesh, to_model: DAffine3) -> Mesh {
     let mut flat = mesh.clone();
-    flat.positions.iter_mut().for_each(|position| *position = (to_model.matrix3 * position.as_dvec3()).as_vec3());
+    for position in &mut flat.positions {
+        *position = (to_model.matrix3 * position.as_dvec3()).as_vec3();
+    }
     flat.triangles.retain(|triangle| has_area(&flat.positions, triangle));
     flat.normals = Vec::new();
     flat.tangents = Vec::new();

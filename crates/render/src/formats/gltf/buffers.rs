@@ -24,7 +24,8 @@ pub fn read_view(view: Json) -> Result<Vec<u8>> {
 
 /// What the `buffer`, `byteOffset` and `byteLength` of `view` say.
 fn read_stored(view: Json) -> Result<Vec<u8>> {
-    let (document, buffer) = (view.document, view.require("buffer")?.follow("buffers")?);
+    let document = view.document;
+    let buffer = view.require("buffer")?.follow("buffers")?;
     let start = view.get("byteOffset").integer()?;
     let end = start.saturating_add(view.require("byteLength")?.integer()?);
     let check = |length: u64| {

@@ -79,7 +79,8 @@ fn text(file: &mut File, range: Range<u64>) -> Result<String, FileError> {
 }
 
 pub fn read_range(file: &mut File, range: Range<u64>) -> Result<Vec<u8>, FileError> {
-    let (mut bytes, length) = (Vec::new(), range.end - range.start);
+    let mut bytes = Vec::new();
+    let length = range.end - range.start;
     let no_memory =
         |_| FileError::new(format!("there is not enough memory for {length} bytes of it"), "split the model");
     bytes.try_reserve_exact(usize::try_from(length).unwrap_or(usize::MAX)).map_err(no_memory)?;

@@ -42,7 +42,8 @@ impl<'a> Draco<'a> {
         let Some(id) = self.extension.get("attributes").get(name).present() else { return Ok(None) };
         let attribute = u32::try_from(id.integer()?).ok().and_then(|id| self.mesh.attribute_by_unique_id(id));
         let attribute = attribute.ok_or_else(|| id.invalid("the compressed data have no such attribute"))?;
-        let (layout, count) = (ElementLayout::of(accessor)?, self.mesh.num_points());
+        let layout = ElementLayout::of(accessor)?;
+        let count = self.mesh.num_points();
         accessor.document.reserve(count, layout.width * size_of::<f32>())?;
         let unit = if attribute.data_type() == DataType::Float32 { None } else { layout.unit };
         Ok(Some(Accessor::from_floats(&attribute.read_f32s(count, layout.width), layout.width, unit)))

@@ -40,12 +40,14 @@ fn unsupported<'a>(root: Json<'a>, list: &str) -> Result<Vec<(Json<'a>, &'a str)
     let mut names = Vec::new();
     for entry in root.get(list).list()? {
         let name = entry.text("")?;
-        names.extend((!READ.contains(&name) && !WITHOUT_EFFECT.contains(&name)).then_some((entry, name)));
+        if !READ.contains(&name) && !WITHOUT_EFFECT.contains(&name) {
+            names.push((entry, name));
+        }
     }
     Ok(names)
 }
 
-/// Without one for materials, textures or lights the shapes are still right. Without another they may be anything.
+/// Refuses an unknown required extension, unless it is for materials, textures or lights and so leaves shapes right.
 pub fn check_required(root: Json) -> Result<()> {
     let is_about_looks = |name: &str| ["_materials_", "_texture_", "_lights_"].iter().any(|part| name.contains(part));
     match unsupported(root, "extensionsRequired")?.into_iter().find(|(_, name)| !is_about_looks(name)) {

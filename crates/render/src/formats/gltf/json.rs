@@ -69,7 +69,8 @@ impl<'a> Json<'a> {
     }
 
     pub fn index_into(self, list: Self, name: &str) -> Result<Self> {
-        let (index, entries) = (self.integer()?, list.value.as_array().map_or(&[][..], Vec::as_slice));
+        let index = self.integer()?;
+        let entries = list.value.as_array().map_or(&[][..], Vec::as_slice);
         match entries.get(index) {
             Some(entry) if entry.is_object() => Ok(self.with(entry)),
             Some(other) => Err(self.with(other).invalid("expected an object")),
@@ -144,10 +145,10 @@ impl<'a> Json<'a> {
 
     /// It costs a pass over the file's text.
     pub fn place(self) -> Place {
-        self.place_of(self.written().filter(|own| own.len() < self.document.place.text().len()))
+        self.place_of(self.written().filter(|text| text.len() < self.document.place.text().len()))
     }
 
-    /// Those of a list's entries, in one such pass.
+    /// The places of a list's entries, in one pass over the text.
     pub fn places(self) -> Vec<Place> {
         let written = self.written().and_then(entries).unwrap_or_default();
         let count = self.value.as_array().map_or(0, Vec::len);
@@ -178,11 +179,15 @@ fn entries(list: &str) -> Option<Vec<&RawValue>> {
 
 /// The steps from `from` down to `target`, the last one first. The parser has limited the depth.
 fn reversed_path<'a>(from: &'a Value, target: &Value) -> Option<Vec<PathSegment<'a>>> {
-    let through = |step, child| reversed_path(child, target).map(|steps| steps.into_iter().chain([step]).collect());
+    let via = |segment, child| {
+        let mut path = reversed_path(child, target)?;
+        path.push(segment);
+        Some(path)
+    };
     match from {
         _ if std::ptr::eq(from, target) => Some(Vec::new()),
-        Value::Array(list) => list.iter().zip(0..).find_map(|(child, index)| through(PathSegment::Index(index), child)),
-        Value::Object(object) => object.iter().find_map(|(key, child)| through(PathSegment::Key(key), child)),
+        Value::Array(list) => list.iter().zip(0..).find_map(|(child, index)| via(PathSegment::Index(index), child)),
+        Value::Object(object) => object.iter().find_map(|(key, child)| via(PathSegment::Key(key), child)),
         _ => None,
     }
 }

@@ -25,7 +25,7 @@ pub struct MaterialList<'a> {
     places: Vec<Place>,
     known: HashMap<MaterialVariant, TranslatedMaterial>,
     pub surfaces: Vec<SurfaceDescription>,
-    /// For each finish.
+    /// For each surface.
     pub sidedness: Vec<Sidedness>,
 }
 
@@ -50,8 +50,9 @@ impl<'a> MaterialList<'a> {
     }
 
     pub fn add(&mut self, primitive: Json, log: &mut Log) -> Result<TranslatedMaterial> {
-        let (index, attributes) = (primitive.get("material"), primitive.get("attributes"));
-        let names = attributes.value.as_object().into_iter().flat_map(|own| own.keys());
+        let index = primitive.get("material");
+        let attributes = primitive.get("attributes");
+        let names = attributes.value.as_object().into_iter().flat_map(|object| object.keys());
         let variant = MaterialVariant {
             material: index.present().map(Json::integer).transpose()?,
             attributes: names.filter(|name| name.starts_with("TEXCOORD") || *name == "COLOR_0").cloned().collect(),
@@ -69,7 +70,9 @@ impl<'a> MaterialList<'a> {
         if sidedness != Sidedness::Double {
             keys.insert("single_sided", true);
         }
-        keys.iter_mut().for_each(|(_, value)| *value = value.clone().at(place));
+        for (_, value) in keys.iter_mut() {
+            *value = value.clone().at(place);
+        }
         let name = match (material.get("name").text("")?, variant.material) {
             ("", Some(index)) => format!("material{index}"),
             ("", None) => "default".to_owned(),
@@ -213,8 +216,9 @@ impl MaterialTranslator<'_> {
         keys.insert("specular_colour", self.textures.colour(texture, tint)?);
         keys.insert("all_orders", tint.max_element() > STRONG_SPECULAR);
         let smoothest = 1.0 - fraction(glossy.get("glossinessFactor"), 1.0)?;
-        let inverted =
-            |own: Table| own.with("channel", "alpha").with("range", [1.0, smoothest]).with("fallback", smoothest);
+        let inverted = |picture: Table| {
+            picture.with("channel", "alpha").with("range", [1.0, smoothest]).with("fallback", smoothest)
+        };
         keys.insert("roughness", self.textures.picture(texture)?.map(inverted).map_or(smoothest.into(), Value::from));
         Ok(())
     }
@@ -239,8 +243,11 @@ impl MaterialTranslator<'_> {
         keys.insert("thin", is_thin);
         let distance = volume.get("attenuationDistance").number(0.0)?;
         if !is_thin && distance > 0.0 {
-            let left = colour(volume.get("attenuationColor"), 1.0, 1.0)?;
-            keys.insert("absorption", left.map(|left| (left.max(1e-30).recip().ln() / distance).min(BRIGHTEST)));
+            let transmittance = colour(volume.get("attenuationColor"), 1.0, 1.0)?;
+            keys.insert(
+                "absorption",
+                transmittance.map(|transmittance| (transmittance.max(1e-30).recip().ln() / distance).min(BRIGHTEST)),
+            );
         }
         Ok(())
     }
@@ -284,7 +291,9 @@ impl MaterialTranslator<'_> {
         if radiance != DVec3::ZERO {
             let mut emission = self.textures.colour(self.material.get("emissiveTexture"), radiance)?;
             // Most of an emissive map is black, so the factor alone would be far too bright.
-            emission.as_table_mut().into_iter().for_each(|picture| picture.insert("fallback", 0));
+            if let Some(picture) = emission.as_table_mut() {
+                picture.insert("fallback", 0);
+            }
             keys.insert("emission", emission);
             keys.insert("emits_behind", true);
             if let Some(coat) = self.material.extension("KHR_materials_clearcoat").present() {

@@ -7,7 +7,8 @@ use crate::error::Result;
 
 /// `packed` is the view's extension.
 pub fn decode(packed: Json, source: &[u8]) -> Result<Vec<u8>> {
-    let (count, stride) = (packed.require("count")?.integer()?, packed.require("byteStride")?.integer()?);
+    let count = packed.require("count")?.integer()?;
+    let stride = packed.require("byteStride")?.integer()?;
     packed.document.reserve(count, stride)?;
     let workspace = &mut Workspace::new(Limits { max_bytes: usize::MAX, max_work: u64::MAX });
     let damaged = |error| packed.error(format!("the compressed data are damaged: {error}"), "export the model again");

@@ -31,14 +31,19 @@ impl<'a> NodeHierarchy<'a> {
 
         // A node is reached once all its parents are, so those of a cycle never are.
         let mut parents_left = vec![0usize; nodes.len()];
-        children.iter().flatten().for_each(|&child| parents_left[child] += 1);
+        for &child in children.iter().flatten() {
+            parents_left[child] += 1;
+        }
         let orphans: Vec<_> = (0..nodes.len()).filter(|&node| parents_left[node] == 0).collect();
-        let (mut ready, mut to_model) = (orphans.clone(), local.clone());
+        let mut ready = orphans.clone();
+        let mut to_model = local.clone();
         while let Some(parent) = ready.pop() {
             for &child in &children[parent] {
                 to_model[child] = to_model[parent] * local[child];
                 parents_left[child] -= 1;
-                ready.extend((parents_left[child] == 0).then_some(child));
+                if parents_left[child] == 0 {
+                    ready.push(child);
+                }
             }
         }
         if let Some(node) = parents_left.iter().position(|&left| left > 0) {
@@ -106,9 +111,13 @@ impl SceneNode<'_> {
     /// Where its mesh stands: in one place, unless it has instances.
     pub fn instances(&self) -> Result<Vec<DAffine3>> {
         let attributes = self.node.extension("EXT_mesh_gpu_instancing").get("attributes");
-        let read = |name, width| attributes.get(name).present().map(|own| Accessor::read(own, &[width])).transpose();
-        let [scale, rotation, translation] = [read("SCALE", 3)?, read("ROTATION", 4)?, read("TRANSLATION", 3)?];
-        let counts: Vec<_> = [&scale, &rotation, &translation].into_iter().flatten().map(|own| own.count).collect();
+        let read =
+            |name, width| attributes.get(name).present().map(|accessor| Accessor::read(accessor, &[width])).transpose();
+        let scale = read("SCALE", 3)?;
+        let rotation = read("ROTATION", 4)?;
+        let translation = read("TRANSLATION", 3)?;
+        let counts: Vec<_> =
+            [&scale, &rotation, &translation].into_iter().flatten().map(|accessor| accessor.count).collect();
         let count = counts.first().copied().unwrap_or(1);
         if counts.iter().any(|other| *other != count) {
             return Err(attributes.invalid("the counts of its accessors differ"));
@@ -116,9 +125,9 @@ impl SceneNode<'_> {
         self.node.document.reserve(count, size_of::<DAffine3>())?;
         let instance = |index| {
             compose(
-                scale.as_ref().map_or([1.0; 3], |own| own.get(index)),
-                rotation.as_ref().map_or([0.0; 4], |own| own.get(index)),
-                translation.as_ref().map_or([0.0; 3], |own| own.get(index)),
+                scale.as_ref().map_or([1.0; 3], |accessor| accessor.get(index)),
+                rotation.as_ref().map_or([0.0; 4], |accessor| accessor.get(index)),
+                translation.as_ref().map_or([0.0; 3], |accessor| accessor.get(index)),
             )
         };
         Ok((0..count).map(|index| self.to_model * instance(index)).collect())

@@ -11,9 +11,9 @@ use microflake_tracer::Mesh;
 
 use crate::formats::mesh::{Assembly, Part};
 
-/// A hull hugs the parts within it if they have this share of its volume.
+/// A hull is an outline if the parts within it have this fraction of its volume.
 const FILLED_FRACTION: f64 = 0.4;
-/// Each lit hull is compared with every part, so a model with more pairs than this has only its inked ones found.
+/// Each lit hull is compared with every part, so a model with more pairs than this has only its flat-coloured ones found.
 const MOST_PAIRS: usize = 1 << 26;
 
 /// Which sides of a material's faces the camera sees.
@@ -71,7 +71,7 @@ impl PartBounds {
     }
 }
 
-/// Gives each outline a copy of its finish that only the camera sees. `sidedness` has an entry for each finish.
+/// Gives each outline a copy of its surface that only the camera sees. `sidedness` has an entry for each surface.
 pub fn hide_from_light(assembly: &mut Assembly, sidedness: &[Sidedness]) {
     if assembly.parts.len() < 2 || sidedness.iter().all(|&sides| sides == Sidedness::Double) {
         return;
@@ -82,14 +82,14 @@ pub fn hide_from_light(assembly: &mut Assembly, sidedness: &[Sidedness]) {
     };
     let all_bounds: Vec<PartBounds> = assembly.parts.iter().map(&mut bounds).collect();
     let hulls = all_bounds.iter().filter(|bounds| bounds.volume < 0.0).count();
-    let compares = hulls.saturating_mul(all_bounds.len()) <= MOST_PAIRS;
+    let may_compare = hulls.saturating_mul(all_bounds.len()) <= MOST_PAIRS;
 
     let mut copies = HashMap::new();
     for (part, bounds) in assembly.parts.iter_mut().zip(&all_bounds).filter(|(_, bounds)| bounds.volume < 0.0) {
         let surface = part.surfaces[0];
         let is_outline = match sidedness[surface] {
             Sidedness::Double => false,
-            Sidedness::Single => compares && bounds.is_filled_by(&all_bounds),
+            Sidedness::Single => may_compare && bounds.is_filled_by(&all_bounds),
             Sidedness::SingleFlatColour => true,
         };
         if is_outline {

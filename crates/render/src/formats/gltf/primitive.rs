@@ -86,7 +86,8 @@ impl MeshPrimitive<'_> {
 
         mesh.triangles.retain(|triangle| has_area(&mesh.positions, triangle));
         if !tangents.is_empty() {
-            mesh.tangents = mesh.triangles.iter().map(|own| own.map(|vertex| tangents[vertex as usize])).collect();
+            mesh.tangents =
+                mesh.triangles.iter().map(|corners| corners.map(|vertex| tangents[vertex as usize])).collect();
         }
         Ok(mesh)
     }
@@ -102,7 +103,8 @@ impl MeshPrimitive<'_> {
         }
         let count = self.topology.triangles(corners);
         self.json.document.reserve(count, size_of::<[u32; 3]>())?;
-        let vertex = |corner: usize| indices.as_ref().map_or(corner as u32, |own| own.get::<1>(corner)[0] as u32);
+        let vertex =
+            |corner: usize| indices.as_ref().map_or(corner as u32, |indices| indices.get::<1>(corner)[0] as u32);
         Ok((0..count).map(|triangle| self.topology.corners(triangle).map(vertex)).collect())
     }
 }
@@ -144,10 +146,10 @@ impl VertexReader<'_> {
             Some(draco) => draco.attribute(name, Accessor::described(index, widths)?)?,
             None => None,
         };
-        self.complete(index, compressed.map_or_else(|| Accessor::read(index, widths), Ok)?).map(Some)
+        self.check_count(index, compressed.map_or_else(|| Accessor::read(index, widths), Ok)?).map(Some)
     }
 
-    fn complete(&self, index: Json, accessor: Accessor) -> Result<Accessor> {
+    fn check_count(&self, index: Json, accessor: Accessor) -> Result<Accessor> {
         if accessor.count < self.count {
             return Err(index.invalid(format!("it has {} elements for {} vertices", accessor.count, self.count)));
         }
@@ -160,14 +162,19 @@ impl VertexReader<'_> {
         let MeshPrimitive { json, weights, .. } = self.primitive;
         let mut morphs = Vec::new();
         for (target, &weight) in json.get("targets").list()?.into_iter().zip(weights) {
-            if let Some(index) = target.get(name).present().filter(|_| weight != 0.0) {
-                morphs.push((self.complete(index, Accessor::read(index, &[base.layout.width, 3])?)?, weight as f32));
+            if weight != 0.0
+                && let Some(index) = target.get(name).present()
+            {
+                morphs.push((self.check_count(index, Accessor::read(index, &[base.layout.width, 3])?)?, weight as f32));
             }
         }
         let used: &[u32] = &self.used;
         Ok(used.iter().map(move |&vertex| {
-            let add = |sum, (morph, weight): &(Accessor, f32)| sum + morph.vector(vertex as usize) * weight;
-            morphs.iter().fold(base.vector(vertex as usize), add)
+            let mut value = base.vector(vertex as usize);
+            for (morph, weight) in &morphs {
+                value += morph.vector(vertex as usize) * weight;
+            }
+            value
         }))
     }
 
@@ -179,7 +186,7 @@ impl VertexReader<'_> {
 
     fn colours(&self) -> Result<Vec<Vec4>> {
         let Some(base) = self.accessor("COLOR_0", &[3, 4])? else { return Ok(Vec::new()) };
-        // Integers make sense only as shares of their range, whatever the accessor says.
+        // Integers make sense only as fractions of their range, whatever the accessor says.
         let base = base.normalised();
         let least = if base.layout.width == 3 { Vec4::W } else { Vec4::ZERO };
         let bounded = |colour: Vec4| if colour.is_nan() { Vec4::ONE } else { colour.clamp(least, Vec4::ONE) };

@@ -15,7 +15,8 @@ use crate::formats::io::error::Log;
 const LONGER_SIDE: f64 = 768.0;
 
 pub fn add_camera_and_lights(document: &Document, description: &mut Description) -> Result<()> {
-    let (hierarchy, mut log) = (NodeHierarchy::read(document)?, Log::default());
+    let hierarchy = NodeHierarchy::read(document)?;
+    let mut log = Log::default();
     // A branch that is scaled to nothing is hidden.
     let oriented = || hierarchy.scene_nodes.iter().filter(|scene_node| forward(scene_node) != DVec3::ZERO);
 
@@ -73,7 +74,8 @@ fn set_camera(scene_node: &SceneNode, distance: f64, description: &mut Descripti
         }
         _ => return Err(camera.get("type").unknown()),
     };
-    let (near, far) = (lens.get("znear").number(0.0)?.max(0.0), lens.get("zfar").number(0.0)?);
+    let near = lens.get("znear").number(0.0)?.max(0.0);
+    let far = lens.get("zfar").number(0.0)?;
     let position = scene_node.to_model.translation;
     let table = table
         .with("position", position)
@@ -89,7 +91,7 @@ fn set_camera(scene_node: &SceneNode, distance: f64, description: &mut Descripti
     Ok(())
 }
 
-/// The median one. A camera that looks that far has the precision where its subject is.
+/// The median distance. With `look_at` that far away, the scene is most precise where the subject is.
 fn distance_to_meshes(position: DVec3, hierarchy: &NodeHierarchy) -> f64 {
     let distance = |scene_node: &SceneNode| {
         let primitive =

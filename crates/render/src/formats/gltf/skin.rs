@@ -29,11 +29,13 @@ impl<'a> Skin<'a> {
         let from_origin = DAffine3::from_translation(-origin);
         let mut joints: Vec<_> = nodes.iter().map(|&node| from_origin * hierarchy.to_model[node]).collect();
         if let Some(index) = json.get("inverseBindMatrices").present() {
-            let unbind = Accessor::read(index, &[16])?;
-            if unbind.count < joints.len() {
+            let inverse_bind = Accessor::read(index, &[16])?;
+            if inverse_bind.count < joints.len() {
                 return Err(index.invalid("there are fewer matrices than joints"));
             }
-            joints.iter_mut().zip(0..).for_each(|(joint, own)| *joint *= nodes::affine(unbind.get(own)));
+            for (joint, index) in joints.iter_mut().zip(0..) {
+                *joint *= nodes::affine(inverse_bind.get(index));
+            }
         }
         Ok(Self { json, origin, joints })
     }
@@ -55,12 +57,14 @@ impl<'a> Skin<'a> {
 
     /// A vertex without any weight follows the first joint.
     fn blend(&self, vertex: usize, influences: &[Influences]) -> Result<DAffine3> {
-        let (mut sum, mut total) = (DAffine3 { matrix3: DMat3::ZERO, translation: DVec3::ZERO }, 0.0);
+        let mut sum = DAffine3 { matrix3: DMat3::ZERO, translation: DVec3::ZERO };
+        let mut total = 0.0;
         for Influences { joints, weights } in influences {
             let pairs = joints[vertex].to_array().into_iter().zip(weights[vertex].as_dvec4().to_array());
             for (joint, weight) in pairs.filter(|(_, weight)| *weight > 0.0) {
-                let lacks = || self.json.invalid(format!("a vertex has the joint {joint}, which is out of range"));
-                let joint = self.joints.get(joint as usize).ok_or_else(lacks)?;
+                let out_of_range =
+                    || self.json.invalid(format!("a vertex has the joint {joint}, which is out of range"));
+                let joint = self.joints.get(joint as usize).ok_or_else(out_of_range)?;
                 sum.matrix3 += joint.matrix3 * weight;
                 sum.translation += joint.translation * weight;
                 total += weight;

@@ -85,7 +85,7 @@ impl TextureTranslator<'_> {
         if !self.uv_sets.contains(&set) && self.uv_sets.len() < 2 {
             self.uv_sets.push(set);
         }
-        let position = self.uv_sets.iter().position(|own| *own == set);
+        let position = self.uv_sets.iter().position(|used| *used == set);
         if position.is_none() {
             info.warn("a material can use two sets of coordinates, so a texture on a third is left out", self.log);
         }

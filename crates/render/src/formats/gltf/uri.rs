@@ -61,7 +61,8 @@ fn is_remote(text: &str) -> bool {
 
 fn unescaped(text: &str) -> Vec<u8> {
     let digit = |byte: &u8| char::from(*byte).to_digit(16);
-    let (mut bytes, mut rest) = (Vec::new(), text.as_bytes());
+    let mut bytes = Vec::new();
+    let mut rest = text.as_bytes();
     while let [first, tail @ ..] = rest {
         rest = tail;
         if let (b'%', [high, low, after @ ..]) = (first, tail)

@@ -40,7 +40,10 @@ impl InputFile {
             return Err(empty());
         }
         check_length(input.length, limit_bytes)?;
-        impostor(&input.head).map_or(Ok(input), Err)
+        match impostor(&input.head) {
+            Some(error) => Err(error),
+            None => Ok(input),
+        }
     }
 }
 

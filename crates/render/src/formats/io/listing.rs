@@ -19,7 +19,7 @@ const LIFETIME_PER_COST: u32 = 20;
 static CACHE: Mutex<BTreeMap<PathBuf, Arc<Listing>>> = Mutex::new(BTreeMap::new());
 
 /// A name in lower case, with its accents composed. macOS stores them decomposed, unlike most programs.
-pub fn fold(name: &str) -> String {
+pub fn fold_name(name: &str) -> String {
     if name.is_ascii() { name.to_ascii_lowercase() } else { name.to_lowercase().nfc().collect() }
 }
 
@@ -44,9 +44,11 @@ impl Listing {
 
         let mut names = BTreeMap::<_, Vec<_>>::new();
         for name in fs::read_dir(&folder).into_iter().flatten().flatten().map(|entry| entry.file_name()) {
-            names.entry(fold(&name.to_string_lossy())).or_default().push(name);
+            names.entry(fold_name(&name.to_string_lossy())).or_default().push(name);
         }
-        names.values_mut().for_each(|spellings| spellings.sort());
+        for spellings in names.values_mut() {
+            spellings.sort();
+        }
         let expiry = now + Duration::from_secs(1) + now.elapsed() * LIFETIME_PER_COST;
         let listing = Arc::new(Self { names, modified, expiry });
         if listing.names.len() >= FEWEST_CACHED {
@@ -59,7 +61,7 @@ impl Listing {
 
     /// The entries that fold to the same as `name`.
     pub fn spellings(&self, name: &str) -> &[OsString] {
-        self.names.get(&fold(name)).map_or(&[], Vec::as_slice)
+        self.names.get(&fold_name(name)).map_or(&[], Vec::as_slice)
     }
 
     /// The entries whose folded name starts with `prefix`, each after the rest of that folded name.

@@ -1,5 +1,6 @@
 //! What every reader needs: finding and opening files, decoding text, and reporting what is wrong.
 
+pub mod bytes;
 pub mod error;
 pub mod find;
 pub mod input;

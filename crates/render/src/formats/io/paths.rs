@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use unicode_normalization::UnicodeNormalization;
 
-use super::listing::{Listing, fold};
+use super::listing::{Listing, fold_name};
 use crate::error::{Error, Result};
 
 /// Longer than any path that a system accepts.
@@ -57,28 +57,38 @@ fn search(folder: &Path, path: &str) -> Option<PathBuf> {
 }
 
 fn descend(folder: &Path, names: &[&str]) -> Option<PathBuf> {
-    names.iter().try_fold(folder.to_owned(), |folder, name| {
-        let exact = folder.join(name);
-        if exact.exists() {
-            return Some(exact);
+    let mut path = folder.to_owned();
+    for name in names {
+        if path.join(name).exists() {
+            path.push(name);
+            continue;
         }
-        let listing = Listing::of(&folder);
+        let listing = Listing::of(&path);
         let spellings = listing.spellings(name);
         let same_case = spellings.iter().find(|entry| differs_only_in_form(entry, name));
-        Some(folder.join(same_case.or(spellings.first())?))
-    })
+        path.push(same_case.or(spellings.first())?);
+    }
+    Some(path)
 }
 
 /// A path that the user typed, with its accents in the Unicode form that the disk has them in.
 pub fn respell(path: &Path) -> PathBuf {
-    let step = |folder: PathBuf, name: &OsStr| {
-        let exact = folder.join(name);
-        let Some(name) = name.to_str().filter(|name| !name.is_ascii() && !exact.exists()) else { return exact };
-        let listing = Listing::of(&folder);
-        let found = listing.spellings(name).iter().find(|entry| differs_only_in_form(entry, name));
-        found.map_or(exact, |entry| folder.join(entry))
-    };
-    if path.exists() { path.to_owned() } else { path.iter().fold(PathBuf::new(), step) }
+    if path.exists() {
+        return path.to_owned();
+    }
+    let mut respelt = PathBuf::new();
+    for name in path {
+        let mut on_disk = None;
+        if let Some(name) = name.to_str()
+            && !name.is_ascii()
+            && !respelt.join(name).exists()
+        {
+            let listing = Listing::of(&respelt);
+            on_disk = listing.spellings(name).iter().find(|entry| differs_only_in_form(entry, name)).cloned();
+        }
+        respelt.push(on_disk.as_deref().unwrap_or(name));
+    }
+    respelt
 }
 
 /// Whether a name in `found` has its accents in another Unicode form than in `written`. The fingerprints of stored
@@ -86,7 +96,7 @@ pub fn respell(path: &Path) -> PathBuf {
 pub fn is_respelt(written: &str, found: &Path) -> bool {
     let written = written.replace("%20", " ").to_lowercase();
     let mut names = found.iter().map(|name| name.to_string_lossy().to_lowercase());
-    names.any(|name| !name.is_ascii() && !written.contains(&name) && fold(&written).contains(&fold(&name)))
+    names.any(|name| !name.is_ascii() && !written.contains(&name) && fold_name(&written).contains(&fold_name(&name)))
 }
 
 fn differs_only_in_form(entry: &OsStr, name: &str) -> bool {

@@ -20,7 +20,7 @@ pub fn read_text(path: &Path, limit_bytes: u64) -> Result<String, FileError> {
 
 /// The same for a file that is meant to be XML.
 pub fn read_markup(path: &Path, limit_bytes: u64) -> Result<String, FileError> {
-    let impostor = |head: &[u8]| impostor(head).filter(|_| !is_markup(head));
+    let impostor = |head: &[u8]| if is_markup(head) { None } else { impostor(head) };
     Lines::open_unless(path, limit_bytes, impostor).and_then(Lines::join).map_err(|error| error.in_file(path))
 }
 
@@ -66,10 +66,13 @@ impl Lines {
     }
 
     pub fn join(mut self) -> Result<String, FileError> {
-        let (mut text, mut line) = (String::new(), Vec::new());
+        let mut text = String::new();
+        let mut line = Vec::new();
         while self.append_line(&mut line)? {
             text += &decode(&line);
-            text.extend(self.ended.then_some('\n'));
+            if self.ended {
+                text.push('\n');
+            }
             line.clear();
         }
         text.truncate(text.trim_end_matches(['\0', '\x1a']).len());

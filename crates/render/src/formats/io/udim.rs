@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
-use super::listing::{Listing, fold};
+use super::listing::{Listing, fold_name};
 use super::paths::{folder_of, resolve};
 
 const TOKENS: [&str; 2] = ["<udim>", "<uvtile>"];
@@ -27,7 +27,7 @@ pub fn resolve_tiles(folder: &Path, written: &str) -> Option<PathBuf> {
 
 /// The files that a path with a token stands for, by their UDIM numbers.
 pub fn list_tiles(pattern: &Path) -> BTreeMap<u32, PathBuf> {
-    let name = fold(&pattern.file_name().unwrap_or_default().to_string_lossy());
+    let name = fold_name(&pattern.file_name().unwrap_or_default().to_string_lossy());
     let Some((before, after)) = TOKENS.iter().find_map(|token| name.split_once(token)) else { return BTreeMap::new() };
     let folder = folder_of(pattern);
     let listing = Listing::of(folder);
@@ -45,7 +45,8 @@ fn number(text: &str) -> Option<u32> {
             let column: u32 = u.parse().ok().filter(|u| (1..=10).contains(u))?;
             990 + 10 * u32::from(v.parse::<u16>().ok()?) + column
         }
-        None => text.parse().ok().filter(|_| text.len() == 4)?,
+        None if text.len() == 4 => text.parse().ok()?,
+        None => return None,
     };
     (1001..=9999).contains(&number).then_some(number)
 }

@@ -29,7 +29,7 @@ impl<'a> Words<'a> {
         let word = self.word().ok_or_else(FileError::cut_short)?;
         match str::from_utf8(word).ok().and_then(|word| word.parse().ok()) {
             Some(number) => Ok(number),
-            None => not_a_number(&decode(word)).map_or(Ok(f64::NAN), |error| Err(self.blame(error))),
+            None => not_a_number(&decode(word)).map_or(Ok(f64::NAN), |error| Err(self.add_line(error))),
         }
     }
 
@@ -63,7 +63,7 @@ impl<'a> Words<'a> {
     }
 
     /// Points at the line of the latest word.
-    pub fn blame(&self, error: FileError) -> FileError {
+    pub fn add_line(&self, error: FileError) -> FileError {
         error.at_line(self.line())
     }
 }

@@ -43,7 +43,8 @@ impl Assembly {
             to_model: DAffine3::from_translation(origin),
             surfaces: (0..surfaces.len()).collect(),
         };
-        Self { parts: Vec::from_iter((!part.mesh.triangles.is_empty()).then_some(part)), surfaces }
+        let parts = if part.mesh.triangles.is_empty() { Vec::new() } else { vec![part] };
+        Self { parts, surfaces }
     }
 
     /// Applies the options that are the same for every format. Parts that shared a mesh still do.

@@ -15,12 +15,20 @@ pub fn orient(mesh: &mut Mesh, normals: Normals, flips: Flips) {
         average_normals(mesh);
     }
     if flips.normals != (flips.winding && !follows_normals) {
-        (0..mesh.triangles.len()).for_each(|triangle| reverse(mesh, triangle));
-        mesh.normals.iter_mut().for_each(|normal| *normal = -*normal);
+        for triangle in 0..mesh.triangles.len() {
+            reverse(mesh, triangle);
+        }
+        for normal in &mut mesh.normals {
+            *normal = -*normal;
+        }
     }
     if flips.v {
-        mesh.uvs.iter_mut().chain(&mut mesh.second_uvs).for_each(|uv| uv.y = 1.0 - uv.y);
-        mesh.tangents.as_flattened_mut().iter_mut().for_each(|tangent| tangent.w = -tangent.w);
+        for uv in mesh.uvs.iter_mut().chain(&mut mesh.second_uvs) {
+            uv.y = 1.0 - uv.y;
+        }
+        for tangent in mesh.tangents.as_flattened_mut().iter_mut() {
+            tangent.w = -tangent.w;
+        }
     }
 }
 

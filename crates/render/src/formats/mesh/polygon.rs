@@ -51,7 +51,8 @@ impl Triangulator {
         self.outline.clear();
         self.outline.extend(corners.iter().map(|&corner| project(positions[corner as usize].as_dvec3())));
 
-        let (outline, count) = (&self.outline, corners.len());
+        let outline = &self.outline;
+        let count = corners.len();
         let turn = |a: usize, b: usize, c: usize| (outline[b] - outline[a]).perp_dot(outline[c] - outline[b]);
         if (0..count).all(|i| turn(i, (i + 1) % count, (i + 2) % count) > 0.0) {
             return corners[1..].windows(2).for_each(|edge| emit([corners[0], edge[0], edge[1]]));

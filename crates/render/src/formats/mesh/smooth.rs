@@ -15,7 +15,7 @@ const CREASE_DEGREES: f32 = 40.0;
 const TIP_DEGREES: f32 = 60.0;
 /// Within a smoothing group only a fold is a crease, such as the border of a sheet whose faces are doubled.
 const FOLD_DEGREES: f32 = 2.0 * TIP_DEGREES;
-/// A face loses its say beside a flat stretch that is more than this many times as large, so that a bevel does not
+/// A face's weight falls beside a planar region that is more than this many times as large, so that a bevel does not
 /// bend a table top.
 const MAX_AREA_RATIO: f32 = 8.0;
 /// How many of the faces on one edge each is compared with. More than one, for meshes with doubled faces.
@@ -54,7 +54,8 @@ pub fn add_normals(mesh: &mut Mesh, groups: &[SmoothingGroup]) {
     for (face, triangle) in mesh.triangles.iter().enumerate() {
         let points = triangle.map(|vertex| mesh.positions[vertex as usize].as_dvec3());
         for i in 0..3 {
-            let (u, v) = (points[(i + 1) % 3] - points[i], points[(i + 2) % 3] - points[i]);
+            let u = points[(i + 1) % 3] - points[i];
+            let v = points[(i + 2) % 3] - points[i];
             let angle = u.cross(v).length().atan2(u.dot(v));
             let fan = fans[3 * face + i] as usize;
             let area_weight = (MAX_AREA_RATIO * areas[face] / largest[fan]).min(1.0).powi(2);
@@ -64,7 +65,8 @@ pub fn add_normals(mesh: &mut Mesh, groups: &[SmoothingGroup]) {
 
     let min_cosine = TIP_DEGREES.to_radians().cos();
     let corner_normal = |corner: usize| {
-        let (shared, face_normal) = (sums[fans[corner] as usize].normalize_or_zero(), face_normals[corner / 3]);
+        let shared = sums[fans[corner] as usize].normalize_or_zero();
+        let face_normal = face_normals[corner / 3];
         if shared.dot(face_normal) > min_cosine { shared } else { face_normal }
     };
     if !(0..fans.len()).all(|corner| corner_normal(corner).abs_diff_eq(face_normals[corner / 3], 1e-4)) {
@@ -72,7 +74,7 @@ pub fn add_normals(mesh: &mut Mesh, groups: &[SmoothingGroup]) {
     }
 }
 
-/// For each face, the area of the flat stretch that it belongs to.
+/// For each face, the area of the planar region that it belongs to.
 fn plane_areas(mesh: &Mesh, planes: &[u32]) -> Vec<f32> {
     let mut sums = vec![0.0; planes.len()];
     for (triangle, &plane) in mesh.triangles.iter().zip(planes) {
@@ -81,7 +83,8 @@ fn plane_areas(mesh: &Mesh, planes: &[u32]) -> Vec<f32> {
     planes.iter().map(|&plane| sums[plane as usize] as f32).collect()
 }
 
-/// For each corner, the first corner of its smooth fan; and for each face, the first face of its flat stretch.
+/// Union-find over the edges that are no creases. Gives each corner the first corner of its smooth fan, and each face
+/// the first face of its planar region.
 fn join_corners(mesh: &Mesh, face_normals: &[Vec3], groups: &[SmoothingGroup]) -> (Vec<u32>, Vec<u32>) {
     let position_ids = position_ids(&mesh.positions);
     let position_id = |corner: u32| position_ids[mesh.triangles.as_flattened()[corner as usize] as usize];
@@ -96,10 +99,11 @@ fn join_corners(mesh: &Mesh, face_normals: &[Vec3], groups: &[SmoothingGroup]) -
     let mut edges: Vec<([u32; 2], u32)> = corners.clone().map(edge).collect();
     edges.sort_unstable_by_key(|&([low, high], corner)| (u64::from(low) << 32 | u64::from(high), corner));
 
-    let [crease, fold] = [CREASE_DEGREES, FOLD_DEGREES].map(|degrees| degrees.to_radians().cos());
+    let crease_cosine = CREASE_DEGREES.to_radians().cos();
+    let fold_cosine = FOLD_DEGREES.to_radians().cos();
     let is_smooth = |a: usize, b: usize| {
         let [group, other] = [a, b].map(|face| groups.get(face).copied().unwrap_or_default());
-        let min_cosine = if group == SmoothingGroup::UNSTATED { crease } else { fold };
+        let min_cosine = if group == SmoothingGroup::UNSTATED { crease_cosine } else { fold_cosine };
         group == other && group != SmoothingGroup::FLAT && face_normals[a].dot(face_normals[b]) > min_cosine
     };
     let mut parents: Vec<u32> = corners.collect();
@@ -138,13 +142,16 @@ fn position_ids(positions: &[Vec3]) -> Vec<u32> {
 }
 
 fn merge_sets(parents: &mut [u32], a: u32, b: u32) {
-    let [a, b] = [a, b].map(|mut corner| {
-        while parents[corner as usize] != corner {
-            parents[corner as usize] = parents[parents[corner as usize] as usize];
-            corner = parents[corner as usize];
+    let mut find_root = |mut item: u32| {
+        while parents[item as usize] != item {
+            // Path halving.
+            parents[item as usize] = parents[parents[item as usize] as usize];
+            item = parents[item as usize];
         }
-        corner
-    });
+        item
+    };
+    let a = find_root(a);
+    let b = find_root(b);
     parents[a.max(b) as usize] = a.min(b);
 }
 
@@ -154,7 +161,8 @@ fn assign(mesh: &mut Mesh, corner_normal: impl Fn(usize) -> Vec3) {
     *normals = vec![Vec3::ZERO; positions.len()];
     let mut copies = AHashMap::new();
     for (corner, vertex) in triangles.as_flattened_mut().iter_mut().enumerate() {
-        let (normal, original) = (corner_normal(corner), *vertex as usize);
+        let normal = corner_normal(corner);
+        let original = *vertex as usize;
         if normals[original] == Vec3::ZERO {
             normals[original] = normal;
         } else if normals[original] != normal {

@@ -24,7 +24,7 @@ pub struct Soup {
     pub corners: Vec<u32>,
     /// The number of corners of each face, three or more. Empty if all are triangles.
     pub arities: Vec<u32>,
-    /// These take the place of the vertices' own.
+    /// Attributes by corner, which replace those by vertex.
     pub corner_uvs: Vec<Vec2>,
     pub corner_colours: Vec<Vec4>,
     /// The material slot of each face.
@@ -50,9 +50,14 @@ impl Soup {
         if !self.corner_uvs.is_empty() || !self.corner_colours.is_empty() {
             self.split_vertices(&mut mesh);
         }
-        mesh.uvs.iter_mut().filter(|uv| !uv.is_finite()).for_each(|uv| *uv = Vec2::ZERO);
-        mesh.colours.iter_mut().filter(|colour| colour.is_nan()).for_each(|colour| *colour = Vec4::ONE);
-        mesh.colours.iter_mut().for_each(|colour| *colour = colour.clamp(Vec4::ZERO, Vec4::ONE));
+        for uv in &mut mesh.uvs {
+            if !uv.is_finite() {
+                *uv = Vec2::ZERO;
+            }
+        }
+        for colour in &mut mesh.colours {
+            *colour = if colour.is_nan() { Vec4::ONE } else { colour.clamp(Vec4::ZERO, Vec4::ONE) };
+        }
 
         self.triangulate(&mut mesh);
         drop(self);

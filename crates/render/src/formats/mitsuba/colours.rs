@@ -82,7 +82,7 @@ pub fn constant(node: Node, quantity: Quantity) -> Result<Option<DVec3>> {
 
 fn triple_or_hex(node: Node) -> Result<DVec3> {
     let Some(digits) = node.required("value")?.trim().strip_prefix('#') else { return node.triple("value") };
-    let packed = u32::from_str_radix(digits, 16).ok().filter(|_| digits.len() == 6);
+    let packed = if digits.len() == 6 { u32::from_str_radix(digits, 16).ok() } else { None };
     let [_, channels @ ..] =
         packed.ok_or_else(|| node.error("this is no colour", "write it as #e8a060"))?.to_be_bytes();
     Ok(DVec3::from(channels.map(f64::from)) / 255.0)
@@ -100,8 +100,9 @@ fn written_spectrum(node: Node, quantity: Quantity) -> Result<DVec3> {
     let pair = |text: &str, separators: &[char]| {
         let mut words = text.split(separators).filter(|word| !word.is_empty());
         let wrong = || node.error(format!("{} is no wavelength and value", quoted(text)), "write \"400:0.1, 700:0.5\"");
-        let (wavelength, value) =
-            words.next().zip(words.next()).filter(|_| words.next().is_none()).ok_or_else(wrong)?;
+        let (Some(wavelength), Some(value), None) = (words.next(), words.next(), words.next()) else {
+            return Err(wrong());
+        };
         Ok([node.parse(wavelength)?, node.parse(value)?])
     };
     let samples: Result<Vec<_>> = if let Some(name) = node.attribute("filename") {

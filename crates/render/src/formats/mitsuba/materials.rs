@@ -23,7 +23,7 @@ pub struct SurfaceKeys {
 #[derive(Default)]
 pub struct MaterialTable {
     named: Table,
-    /// Those of the names that the former reader wrote too.
+    /// The names that the first release wrote too, and that therefore count in a fingerprint.
     former_names: HashSet<String>,
     /// As Mitsuba's `path` integrator does.
     ignores_media: bool,
@@ -40,9 +40,14 @@ impl MaterialTable {
 
     /// The scene's `[materials]`.
     pub fn into_table(self) -> Table {
-        let names = self.named.iter().map(|(name, _)| name.to_owned());
-        let new_names: Vec<_> = names.filter(|name| !self.former_names.contains(name)).collect();
-        new_names.iter().fold(self.named, |named, name| named.formerly(name, None))
+        let names: Vec<_> = self.named.iter().map(|(name, _)| name.to_owned()).collect();
+        let mut table = self.named;
+        for name in names {
+            if !self.former_names.contains(&name) {
+                table = table.formerly(&name, None);
+            }
+        }
+        table
     }
 
     /// The surface of a shape's first BSDF, or the default if it has none.
@@ -74,7 +79,7 @@ impl MaterialTable {
 
     fn surface(&mut self, mut bsdf: Bsdf, medium: Option<Node>) -> Result<SurfaceKeys> {
         if let Some(medium) = medium {
-            self.fill(&mut bsdf, medium)?;
+            self.add_medium(&mut bsdf, medium)?;
         }
         let material = bsdf.sided_material();
         let all_keys = bsdf.object_keys.clone().with("material", material.clone());
@@ -105,7 +110,7 @@ impl MaterialTable {
         Value::from(name.clone()).at(&place)
     }
 
-    fn fill(&self, bsdf: &mut Bsdf, medium: Node) -> Result<()> {
+    fn add_medium(&self, bsdf: &mut Bsdf, medium: Node) -> Result<()> {
         let is_solid = matches!(bsdf.kind(), "glass" | "null" | "disney") && bsdf.material.get("thin").is_none();
         if self.ignores_media {
             medium.warn("as in Mitsuba, this integrator leaves media out; `volpath` has them");
@@ -122,7 +127,7 @@ impl MaterialTable {
 
 fn absorption(medium: Node) -> Result<Value> {
     medium.ignore(&["has_spectral_extinction", "sample_emitters", "strategy", "g"]);
-    medium.nested("phase").for_each(drop);
+    medium.ignore_nested("phase");
     let colour = |name| medium.colour(name, Quantity::Coefficient);
     let (absorbed, scattered) = match (colour("sigma_a")?, colour("sigma_s")?) {
         (None, None) => {

@@ -48,9 +48,9 @@ fn translate(scene: Node) -> Result<Table> {
     let mut shapes = ShapeTranslator::new(&integrator);
     scene.nested("shape").try_for_each(|shape| shapes.add(shape, glam::DAffine3::IDENTITY))?;
     // These count only where they are referred to.
-    ["bsdf", "texture", "spectrum", "medium", "phase", "volume"]
-        .iter()
-        .for_each(|tag| scene.nested(tag).for_each(drop));
+    for tag in ["bsdf", "texture", "spectrum", "medium", "phase", "volume"] {
+        scene.ignore_nested(tag);
+    }
 
     let render = sensor_keys
         .render

@@ -42,7 +42,9 @@ fn snake_case(name: &str) -> String {
     for letter in name.chars() {
         let starts_hump = follows_lower_case && letter.is_ascii_uppercase();
         is_in_hump = starts_hump || (is_in_hump && letter.is_ascii_uppercase());
-        snake.extend(starts_hump.then_some('_'));
+        if starts_hump {
+            snake.push('_');
+        }
         snake.push(if is_in_hump { letter.to_ascii_lowercase() } else { letter });
         follows_lower_case = letter.is_ascii_lowercase();
     }
@@ -90,7 +92,7 @@ impl<'a> Node<'a> {
         self.element().is_old
     }
 
-    /// Gives its `type`. Whatever in it then goes unread gets a warning.
+    /// Starts to read a plugin, and returns its `type`. Any child that then goes unread gets a warning.
     pub fn enter(self) -> Result<&'a str> {
         self.tree.visits.update(|visits| visits + 1);
         if self.depth > MAX_DEPTH {
@@ -109,9 +111,11 @@ impl<'a> Node<'a> {
         self.required("type")
     }
 
-    /// Whatever in it goes unread gets a warning.
+    /// Any child that goes unread gets a warning.
     pub fn expect_all_read(self) {
-        self.element().is_entered.update(|is_entered| is_entered || !self.tree.is_quiet.get());
+        if !self.tree.is_quiet.get() {
+            self.element().is_entered.set(true);
+        }
     }
 
     /// Starts the count of a material's parts anew.
@@ -136,10 +140,13 @@ impl<'a> Node<'a> {
         self.spend(self.element().children.len());
         self.element().children.iter().filter_map(move |&index| {
             let written = &self.tree.elements[index];
-            let target = (written.tag == "ref").then(|| self.tree.ids.get(written.attribute("id")?)).flatten();
+            let target =
+                if written.tag == "ref" { written.attribute("id").and_then(|id| self.tree.ids.get(id)) } else { None };
             let child = Self { index: target.copied().unwrap_or(index), written: index, depth: self.depth + 1, ..self };
             let is_selected = test(written, child);
-            written.is_used.update(|is_used| is_used || (is_selected && !self.tree.is_quiet.get()));
+            if is_selected && !self.tree.is_quiet.get() {
+                written.is_used.set(true);
+            }
             is_selected.then_some(child)
         })
     }
@@ -201,7 +208,14 @@ impl<'a> Node<'a> {
 
     /// For properties that do not change the picture.
     pub fn ignore(self, names: &[&str]) {
-        names.iter().for_each(|name| _ = self.get(name));
+        for name in names {
+            self.get(name);
+        }
+    }
+
+    /// Counts the children with this tag as read.
+    pub fn ignore_nested(self, tag: &str) {
+        self.nested(tag).for_each(drop);
     }
 
     pub fn ignore_rest(self) {
@@ -221,7 +235,11 @@ impl<'a> Node<'a> {
         let Some(property) = self.get(name) else { return Ok(None) };
         let written = property.required("value")?.trim();
         let unknown = || Error::unknown("value", written, choices.iter().copied()).at(property.place());
-        choices.iter().find(|choice| choice.eq_ignore_ascii_case(written)).map(|own| Some(*own)).ok_or_else(unknown)
+        choices
+            .iter()
+            .find(|choice| choice.eq_ignore_ascii_case(written))
+            .map(|choice| Some(*choice))
+            .ok_or_else(unknown)
     }
 
     pub fn number(self, name: &str) -> Result<Option<f64>> {
@@ -230,7 +248,7 @@ impl<'a> Node<'a> {
 
     /// A number times a factor, with its own place.
     pub fn key(self, name: &str, factor: f64) -> Result<Option<Value>> {
-        self.get(name).map(|own| Ok(own.placed(number_value(own.scalar("value")? * factor)))).transpose()
+        self.get(name).map(|property| Ok(property.placed(number_value(property.scalar("value")? * factor)))).transpose()
     }
 
     pub fn point(self, name: &str) -> Result<Option<DVec3>> {

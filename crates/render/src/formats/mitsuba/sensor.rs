@@ -27,7 +27,9 @@ pub fn read(scene: Node) -> Result<SensorKeys> {
     let mut keys = SensorKeys { camera: None, image, render: Table::default() };
     let mut sensors = scene.nested("sensor");
     let Some(sensor) = sensors.next() else { return Ok(keys) };
-    sensors.for_each(|other| other.warn("only the first sensor is used"));
+    for other in sensors {
+        other.warn("only the first sensor is used");
+    }
 
     keys.camera = Some(sensor.placed(camera(sensor)?));
     keys.render.insert("samples", DEFAULT_SAMPLES);

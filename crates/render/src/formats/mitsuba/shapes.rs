@@ -49,7 +49,7 @@ impl ShapeTranslator {
         node.ignore(&["silhouette_sampling_weight"]);
         match node.enter()? {
             // It shows only through its instances.
-            "shapegroup" => node.nested("shape").for_each(drop),
+            "shapegroup" => node.ignore_nested("shape"),
             "merge" => node.nested("shape").try_for_each(|part| self.add(part, outer))?,
             "instance" => {
                 let group = node.nested("shape").find(|group| group.attribute("type") == Some("shapegroup"));
@@ -147,8 +147,10 @@ fn emission(emitter: Node) -> Result<Option<Value>> {
 
 impl ShapeNode<'_> {
     /// Adds a surface's keys to an object.
-    fn with_surface(&self, object: Table, surface: &SurfaceKeys, emits: bool) -> Table {
-        let mut object = surface.keys.iter().fold(object, |object, (key, value)| object.with(key, value.clone()));
+    fn with_surface(&self, mut object: Table, surface: &SurfaceKeys, emits: bool) -> Table {
+        for (key, value) in surface.keys.iter() {
+            object.insert(key, value.clone());
+        }
         // Mitsuba's green runs anticlockwise from u, and ours up the picture.
         if matches!(self.kind, "rectangle" | "disk" | "cylinder" | "ply") != (self.is_mirrored != self.is_flipped)
             && let Some(map) = object.get_mut("normal_map").and_then(Value::as_table_mut)

@@ -2,7 +2,7 @@
 //!
 //! Mitsuba's v runs down a picture and ours runs up, so every shape is given `1 - v`.
 
-use glam::{DAffine2, DVec2, DVec3, Vec3Swizzles};
+use glam::{DAffine2, DAffine3, DVec2, DVec3, Vec3Swizzles};
 
 use super::colours::{Quantity, constant};
 use super::node::Node;
@@ -57,7 +57,9 @@ pub fn texture(node: Node, quantity: Quantity, gain: DVec3) -> Result<Value> {
             let inner = node.get("value").or_else(|| node.nested("texture").next());
             return texture(inner.ok_or_else(|| node.lacks("<texture>"))?, quantity, gain);
         }
-        "product" => product(node.children().map(|own| texture(own, quantity, DVec3::ONE)).collect::<Result<_>>()?),
+        "product" => {
+            product(node.children().map(|factor| texture(factor, quantity, DVec3::ONE)).collect::<Result<_>>()?)
+        }
         "vertexcolors" | "mesh_attribute" if node.text("name")?.is_none_or(|name| name.ends_with("_color")) => {
             if let Some(name) = node.text("name")?.filter(|name| !matches!(*name, "vertex_color" | "face_color")) {
                 node.warn(format!("the attribute {} is not read, so the mesh's colours take its place", quoted(name)));
@@ -120,7 +122,7 @@ fn to_uv(node: Node) -> Result<DAffine2> {
     let both = node.number("uvscale")?.unwrap_or(1.0);
     let scale = DVec2::new(node.number("uscale")?.unwrap_or(both), node.number("vscale")?.unwrap_or(both));
     let offset = DVec2::new(node.number("uoffset")?.unwrap_or(0.0), node.number("voffset")?.unwrap_or(0.0));
-    let own = node.transform("to_uv")?;
-    let own = DAffine2::from_cols(own.matrix3.x_axis.xy(), own.matrix3.y_axis.xy(), own.translation.xy());
-    Ok(own * DAffine2::from_scale(scale) * DAffine2::from_translation(offset))
+    let DAffine3 { matrix3, translation } = node.transform("to_uv")?;
+    let transform = DAffine2::from_cols(matrix3.x_axis.xy(), matrix3.y_axis.xy(), translation.xy());
+    Ok(transform * DAffine2::from_scale(scale) * DAffine2::from_translation(offset))
 }

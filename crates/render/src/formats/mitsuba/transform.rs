@@ -16,7 +16,11 @@ impl Node<'_> {
         if transform.tag() != "transform" {
             return Err(transform.error(format!("`{name}` is no transform"), "write it with <transform>"));
         }
-        transform.children().try_fold(DAffine3::IDENTITY, |so_far, node| Ok(step(node)? * so_far))
+        let mut matrix = DAffine3::IDENTITY;
+        for node in transform.children() {
+            matrix = step(node)? * matrix;
+        }
+        Ok(matrix)
     }
 }
 

@@ -36,7 +36,7 @@ pub struct XmlElement {
 
 impl XmlElement {
     pub fn attribute(&self, name: &str) -> Option<&str> {
-        self.attributes.iter().find(|(own, _)| own == name).map(|(_, value)| &**value)
+        self.attributes.iter().find(|(key, _)| key == name).map(|(_, value)| &**value)
     }
 
     pub fn required(&self, name: &str) -> Result<&str> {
@@ -110,7 +110,8 @@ impl XmlScene {
     /// Also about everything that the translation passed by.
     pub fn warnings(&self) -> Vec<String> {
         for parent in self.elements.iter().filter(|element| element.is_entered.get()) {
-            for child in parent.children.iter().map(|&index| &self.elements[index]).filter(|own| !own.is_used.get()) {
+            for child in parent.children.iter().map(|&index| &self.elements[index]).filter(|child| !child.is_used.get())
+            {
                 let what = child.attribute("name").map_or_else(|| child.title(), quoted);
                 self.warn(&child.place, format!("{what} in {} is not supported, and is left out", parent.title()));
             }
@@ -195,8 +196,11 @@ impl XmlReader {
         } else if self.tree.elements.len() >= MAX_TAGS {
             return Err(too_large().at(&place));
         }
-        attributes::check(node).into_iter().for_each(|warning| self.tree.warn(&place, warning));
-        let attributes = node.attributes().map(|own| Ok((own.name().to_owned(), self.expand(own.value())?)));
+        for warning in attributes::check(node) {
+            self.tree.warn(&place, warning);
+        }
+        let attributes =
+            node.attributes().map(|attribute| Ok((attribute.name().to_owned(), self.expand(attribute.value())?)));
         let mut element = XmlElement {
             tag: node.tag_name().name().to_lowercase(),
             attributes: attributes.collect::<Result<_>>().map_err(|error| error.at(&place))?,
@@ -225,7 +229,8 @@ impl XmlReader {
             tag => {
                 self.add_children(node, file, &mut element.children, inner)?;
                 let index = self.tree.elements.len();
-                if let Some(id) = element.attribute("id").filter(|_| tag != "ref")
+                if tag != "ref"
+                    && let Some(id) = element.attribute("id")
                     && *self.tree.ids.entry(id.to_owned()).or_insert(index) != index
                 {
                     self.tree.warn(&element.place, "this `id` is taken, and references go to the first".to_owned());
@@ -238,11 +243,13 @@ impl XmlReader {
     }
 
     fn locate(&self, written: &str, place: &Place) -> Result<PathBuf> {
-        let own = place.folders();
-        self.tree.search_folders.iter().chain(&own).find_map(|folder| resolve(folder, written)).ok_or_else(|| {
-            let problem = format!("there is no such file as {}", quoted(written));
-            Error::new(problem, "check its spelling; paths start at the main file").at(place)
-        })
+        let file_folders = place.folders();
+        self.tree.search_folders.iter().chain(&file_folders).find_map(|folder| resolve(folder, written)).ok_or_else(
+            || {
+                let problem = format!("there is no such file as {}", quoted(written));
+                Error::new(problem, "check its spelling; paths start at the main file").at(place)
+            },
+        )
     }
 
     /// Of the parameters that fit after a `$`, the longest wins.

@@ -23,7 +23,9 @@ impl VertexColours {
     pub fn add<'a>(&mut self, index: usize, words: impl Iterator<Item = &'a [u8]>) {
         let mut colour = Vec4::splat(UNSTATED);
         let numbers = words.map_while(|word| str::from_utf8(word).ok()?.parse().ok().filter(|x: &f32| x.is_finite()));
-        colour.as_mut().iter_mut().zip(numbers).for_each(|(value, number)| *value = number);
+        for (value, number) in colour.as_mut().iter_mut().zip(numbers) {
+            *value = number;
+        }
         if colour.z != UNSTATED {
             self.0.resize(index, Vec4::splat(UNSTATED));
             self.0.push(colour);
@@ -41,7 +43,7 @@ impl VertexColours {
 
     /// Linear colours. Blender, MeshLab, ZBrush and scanners all write sRGB.
     /// None if any is negative, as when the three numbers are a normal.
-    pub fn finish(self) -> Option<Vec<Vec4>> {
+    pub fn into_linear(self) -> Option<Vec<Vec4>> {
         let mut colours = self.0;
         if colours.iter().any(|colour| colour.min_element() < -0.01) {
             return None;

@@ -16,6 +16,11 @@ const FACES_PER_BATCH: usize = 8192;
 /// Indices from 1 of a position, a texture coordinate and a normal. 0 is none.
 type Corner = [u32; 3];
 
+// The kinds of vertex data, which index a corner and the counts.
+pub const POSITION: usize = 0;
+pub const UV: usize = 1;
+pub const NORMAL: usize = 2;
+
 struct PostponedFace {
     line: usize,
     slot: Option<u32>,
@@ -102,8 +107,9 @@ impl FaceWriter {
             return Ok(false);
         };
         for corner in &mut corners {
-            if corner[0] > self.counts[0] {
-                let problem = format!("the face uses vertex {}, but there are only {}", corner[0], self.counts[0]);
+            if corner[POSITION] > self.counts[POSITION] {
+                let problem =
+                    format!("the face uses vertex {}, but there are only {}", corner[POSITION], self.counts[POSITION]);
                 return Err(FileError::new(problem, "export the file again").at_line(line));
             }
             for (index, count) in corner.iter_mut().zip(self.counts).filter(|(index, count)| **index > *count) {
@@ -140,7 +146,9 @@ impl FaceWriter {
     fn parse_corner(&self, word: &[u8]) -> Result<Corner, FileError> {
         let error =
             |problem: &str, remedy: &str| FileError::new(format!("{} {problem}", quoted(&decode(word))), remedy);
-        let (mut corner, mut is_relative, mut kind) = ([0u32; 3], [false; 3], 0);
+        let mut corner = [0u32; 3];
+        let mut is_relative = [false; 3];
+        let mut kind = 0;
         for &byte in word {
             match byte {
                 b'0'..=b'9' => corner[kind] = corner[kind].saturating_mul(10).saturating_add(u32::from(byte - b'0')),
@@ -153,7 +161,7 @@ impl FaceWriter {
             let back = corner[kind];
             corner[kind] = if back == 0 { 0 } else { (self.counts[kind] + 1).saturating_sub(back) };
         }
-        if corner[0] == 0 {
+        if corner[POSITION] == 0 {
             return Err(error("names no vertex", "OBJ counts vertices from 1, or back from -1; correct the exporter"));
         }
         Ok(corner)
@@ -161,12 +169,13 @@ impl FaceWriter {
 
     fn write(&mut self, slot: Option<u32>, output: &mut Vec<u8>) {
         let all_have = |kind: usize| self.corners.iter().all(|corner| corner[kind] != 0);
-        let has_sources = self.has_colours || (self.tells_vertices_apart && !all_have(2));
-        let layout = FaceLayout { slot, has_uvs: all_have(1), has_normals: all_have(2), has_sources };
+        let has_sources = self.has_colours || (self.tells_vertices_apart && !all_have(NORMAL));
+        let layout = FaceLayout { slot, has_uvs: all_have(UV), has_normals: all_have(NORMAL), has_sources };
         if layout != self.layout || self.room_in_batch == 0 {
             output.extend_from_slice(b"o\n");
             self.batches.push(FaceBatch { slot, ..FaceBatch::default() });
-            (self.layout, self.room_in_batch) = (layout, FACES_PER_BATCH);
+            self.layout = layout;
+            self.room_in_batch = FACES_PER_BATCH;
         }
         if self.group != SmoothingGroup::UNSTATED
             && !layout.has_normals
@@ -175,8 +184,10 @@ impl FaceWriter {
             batch.groups.resize(FACES_PER_BATCH - self.room_in_batch, SmoothingGroup::UNSTATED);
             batch.groups.push(self.group);
         }
-        if let Some(batch) = self.batches.last_mut().filter(|_| layout.has_sources) {
-            batch.sources.extend(self.corners.iter().map(|corner| corner[0] - 1));
+        if layout.has_sources
+            && let Some(batch) = self.batches.last_mut()
+        {
+            batch.sources.extend(self.corners.iter().map(|corner| corner[POSITION] - 1));
         }
         self.room_in_batch -= 1;
         output.push(b'f');

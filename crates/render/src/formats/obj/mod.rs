@@ -66,7 +66,7 @@ pub fn parse_model(path: &Path, options: ModelOptions, log: &mut Log) -> Result<
         parsed = parse(origin)?;
     }
     let ParsedObj { batches, colours, summary } = parsed;
-    let colours = colours.finish().unwrap_or_else(|| {
+    let colours = colours.into_linear().unwrap_or_else(|| {
         log.warn(path, None, "some of its vertex colours are negative, so all are left out");
         Vec::new()
     });

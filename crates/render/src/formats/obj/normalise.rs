@@ -8,7 +8,7 @@ use glam::DVec3;
 
 use super::assemble::FaceBatch;
 use super::colours::VertexColours;
-use super::faces::FaceWriter;
+use super::faces::{FaceWriter, NORMAL, POSITION, UV};
 use super::statements::{LineText, Statement, Statements, number};
 use crate::formats::io::error::{FileError, quoted};
 use crate::formats::io::input::empty;
@@ -82,7 +82,7 @@ impl Normaliser {
         let NormaliserState { faces, colours, mut summary, first_free_form_line, .. } = self.state;
         let (models, _) = parsed.map_err(FileError::damaged)?;
         if faces.batches.is_empty() {
-            return Err(match (first_free_form_line, faces.counts[0]) {
+            return Err(match (first_free_form_line, faces.counts[POSITION]) {
                 (Some(line), _) => {
                     FileError::new("it has only free-form surfaces", "export it as a polygon mesh").at_line(line)
                 }
@@ -120,9 +120,9 @@ impl Normaliser {
 impl NormaliserState {
     fn add(&mut self, statement: &Statement) -> Result<(), FileError> {
         match statement.keyword {
-            b"v" => self.add_vertex(statement, 0)?,
-            b"vt" => self.add_vertex(statement, 1)?,
-            b"vn" if self.keeps_normals => self.add_vertex(statement, 2)?,
+            b"v" => self.add_vertex(statement, POSITION)?,
+            b"vt" => self.add_vertex(statement, UV)?,
+            b"vn" if self.keeps_normals => self.add_vertex(statement, NORMAL)?,
             b"f" | b"fo" => {
                 if let Some((line, name)) = self.next_material.take() {
                     let materials = &mut self.summary.materials;
@@ -155,19 +155,20 @@ impl NormaliserState {
         }
     }
 
-    /// Copies a position, texture coordinate or normal (`kind` 0, 1 or 2), and sets any colour aside.
+    /// Copies a position, texture coordinate or normal , and sets any colour aside.
     fn add_vertex(&mut self, statement: &Statement, kind: usize) -> Result<(), FileError> {
-        let (needed, kept) = [(3, 3), (1, 2), (3, 3)][kind];
+        let needed = if kind == UV { 1 } else { 3 };
+        let kept = if kind == UV { 2 } else { 3 };
         let mut words = statement.words();
         self.output.extend_from_slice(statement.keyword);
         for index in 0..kept {
             let word: &[u8] = match words.next() {
                 Some(word) if is_plain_decimal(word) || number(word)?.is_finite() => word,
-                Some(word) if kind == 0 => {
+                Some(word) if kind == POSITION => {
                     let problem = format!("the coordinate {} is not finite", quoted(&decode(word)));
                     return Err(FileError::new(problem, "remove the vertex in the modeller, and export again"));
                 }
-                Some(_) if kind == 2 => b"nan",
+                Some(_) if kind == NORMAL => b"nan",
                 None if index < needed && statement.is_unfinished => return Err(FileError::cut_short()),
                 None if index < needed => {
                     let problem = format!("`{}` needs {needed} numbers, not {index}", decode(statement.keyword));
@@ -177,7 +178,7 @@ impl NormaliserState {
             };
             self.output.push(b' ');
             match &self.origin {
-                Some(origin) if kind == 0 => {
+                Some(origin) if kind == POSITION => {
                     let coordinate: f64 = decode(word).parse().map_err(FileError::damaged)?;
                     write!(self.output, "{:e}", (coordinate - origin[index]) as f32)?;
                 }
@@ -185,8 +186,8 @@ impl NormaliserState {
             }
         }
         self.output.push(b'\n');
-        if kind == 0 {
-            self.colours.add(self.faces.counts[0] as usize, words);
+        if kind == POSITION {
+            self.colours.add(self.faces.counts[POSITION] as usize, words);
         }
         self.faces.counts[kind] += 1;
         if self.faces.counts[kind] as usize > MAX_VERTICES {

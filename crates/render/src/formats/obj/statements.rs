@@ -58,7 +58,8 @@ impl Statements {
             latest = self.text.len();
             self.lines.append_line(&mut self.text)?;
         }
-        let (keyword, arguments) = (&self.text[start..end], &self.text[end..]);
+        let keyword = &self.text[start..end];
+        let arguments = &self.text[end..];
         Ok(Some(Statement { keyword, arguments, line, is_unfinished: !self.lines.ended }))
     }
 }

@@ -29,13 +29,13 @@ pub fn describe(mtl: &Mtl, obj: &Path, log: &mut Log) -> SurfaceDescription {
         }
         Exporter::Other => Some(phong(mtl, &mut warn)),
     };
-    let dissolve = mtl.opacity.filter(|_| !is_glass(mtl)).map(|opacity| opacity.clamp(0.0, 1.0));
+    let dissolve = if is_glass(mtl) { None } else { mtl.opacity.map(|opacity| opacity.clamp(0.0, 1.0)) };
     if dissolve == Some(0.0) && mtl.opacity_map.is_none() {
         warn(&format!("its material {} is invisible, as it has `d 0`", quoted(&mtl.name)));
     }
     let opacity = scaled(&mtl.opacity_map, dissolve.map(Vec3::splat), Vec3::ONE, first_channel);
-    let emission =
-        mtl.emission.filter(|_| !mtl.lacks_emission_map).map(|colour| colour.clamp(Vec3::ZERO, Vec3::splat(9e11)));
+    let emission = if mtl.lacks_emission_map { None } else { mtl.emission };
+    let emission = emission.map(|colour| colour.clamp(Vec3::ZERO, Vec3::splat(9e11)));
     let flat = Vec3::new(0.5, 0.5, 1.0);
     let keys = Table::default()
         .with_some("material", material)
@@ -69,10 +69,10 @@ fn glass(mtl: &Mtl) -> Table {
 /// Blender writes out its Principled BSDF, with metal as `Ka` and transmission as `Tf`.
 fn blender(mtl: &Mtl, smoothest: f32) -> Table {
     let roughness = mtl.shininess.map_or(0.5, |exponent| 1.0 - (exponent / smoothest).clamp(0.0, 1.0).sqrt());
-    let from_ambient = mtl.ambient.filter(|_| matches!(mtl.illum, Some(3 | 6))).map(|ambient| ambient.x);
+    let from_ambient = if matches!(mtl.illum, Some(3 | 6)) { mtl.ambient.map(|ambient| ambient.x) } else { None };
     let equivalent = Mtl {
         // A map takes the place of its value, which is only what the socket held before.
-        diffuse: mtl.diffuse.filter(|_| mtl.diffuse_map.is_none()),
+        diffuse: if mtl.diffuse_map.is_some() { None } else { mtl.diffuse },
         roughness: mtl.roughness.or(Some(roughness)),
         roughness_map: mtl.roughness_map.clone().or(mtl.shininess_map.clone()),
         shininess_map: None,

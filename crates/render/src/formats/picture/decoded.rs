@@ -132,7 +132,10 @@ fn divide_by_alpha<T: Copy + Into<u32> + TryFrom<u32>>(picture: &mut Interleaved
     for texel in picture.samples.chunks_exact_mut(picture.channels) {
         let (colour, alpha) = texel.split_at_mut(picture.channels - 1);
         let alpha: u32 = alpha[0].into();
-        for sample in colour.iter_mut().filter(|_| alpha > 0) {
+        if alpha == 0 {
+            continue;
+        }
+        for sample in colour {
             *sample = T::try_from(((*sample).into() * white.into() + alpha / 2) / alpha).unwrap_or(white);
         }
     }

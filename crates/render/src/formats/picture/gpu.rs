@@ -6,6 +6,7 @@ use rayon::prelude::*;
 use super::decoded::Pixels;
 use super::interleaved::Interleaved;
 use super::raster::{Raster, check_memory, check_size};
+use crate::formats::io::bytes::little_endian;
 use crate::formats::io::error::FileError;
 
 /// The side of a compressed block, in texels.
@@ -99,7 +100,7 @@ impl TexelFormat {
             bcdec_rs::bc4_float(bytes, &mut block, BLOCK, is_signed);
             block.map(|value| if is_signed { 0.5 + 0.5 * value } else { value })
         };
-        let word = || bytes.iter().rev().fold(0, |word: u64, &byte| word << 8 | u64::from(byte));
+        let word = || little_endian(bytes);
         let field = |start: u32, bits: u32| (word() >> start) as u16 & ((1 << bits) - 1);
         match self {
             Self::Bc1 { has_alpha: true } => *texels = colour_block(bcdec_rs::bc1),
@@ -128,12 +129,16 @@ impl TexelFormat {
             Self::Halves { .. } => {
                 texels[0] = opaque(&[]);
                 let values = bytes.as_chunks().0.iter().map(|&half| f16::from_le_bytes(half).to_f32());
-                texels[0].iter_mut().zip(values).for_each(|(channel, value)| *channel = value);
+                for (channel, value) in texels[0].iter_mut().zip(values) {
+                    *channel = value;
+                }
             }
             Self::Floats { .. } => {
                 texels[0] = opaque(&[]);
                 let values = bytes.as_chunks().0.iter().map(|&float| f32::from_le_bytes(float));
-                texels[0].iter_mut().zip(values).for_each(|(channel, value)| *channel = value);
+                for (channel, value) in texels[0].iter_mut().zip(values) {
+                    *channel = value;
+                }
             }
             Self::SmallFloats => {
                 // They are halves without the sign and the last bits.
@@ -241,7 +246,7 @@ impl GpuImages<'_> {
 
 /// The little-endian number of `size` bytes at `offset`.
 pub fn number(bytes: &[u8], offset: usize, size: usize) -> Result<usize, FileError> {
-    Ok(range(bytes, offset, size)?.iter().rev().fold(0, |number, &byte| number << 8 | usize::from(byte)))
+    Ok(little_endian(range(bytes, offset, size)?) as usize)
 }
 
 pub fn range(bytes: &[u8], offset: usize, length: usize) -> Result<&[u8], FileError> {

@@ -26,7 +26,8 @@ pub fn read(input: PictureInput, format: ImageFormat) -> Result<Decoded, FileErr
         return Err(FileError::cut_short());
     }
     let mut decoder = ImageReader::with_format(reader, format).into_decoder()?;
-    let (width, height) = (decoder.dimensions().0 as usize, decoder.dimensions().1 as usize);
+    let width = decoder.dimensions().0 as usize;
+    let height = decoder.dimensions().1 as usize;
     check_size(width, height)?;
     let most_texels_per_byte = match format {
         ImageFormat::Png => 8 * 1032,  // One bit each, at deflate's best.

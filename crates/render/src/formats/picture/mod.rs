@@ -59,14 +59,14 @@ pub struct TextureFile {
 pub fn read_picture(path: &Path, encoding: Encoding, log: &mut Log) -> Result<Bitmap, FileError> {
     let meaning = if encoding == Encoding::Srgb { Meaning::Colours } else { Meaning::OverriddenColours };
     let decoded = decode(open(path, log)?, false, path)?;
-    finish(path, log, |warnings| decoded.into_bitmap(meaning, warnings))
+    convert(path, log, |warnings| decoded.into_bitmap(meaning, warnings))
 }
 
 pub fn read_texture(path: &Path, meaning: Meaning, log: &mut Log) -> Result<TextureFile, FileError> {
     let decoded = decode(open(path, log)?, true, path)?;
     let depends_on_meaning = decoded.depends_on_meaning();
     let has_other_curve = decoded.space.curves[0] != space::ToneCurve::Srgb;
-    let texels = finish(path, log, |warnings| decoded.into_texels(meaning, warnings))?;
+    let texels = convert(path, log, |warnings| decoded.into_texels(meaning, warnings))?;
     Ok(TextureFile { texels, depends_on_meaning, has_other_curve })
 }
 
@@ -75,18 +75,20 @@ pub fn decode_texels(bytes: &[u8], name: &Path, log: &mut Log) -> Result<Texels,
     let head = bytes[..bytes.len().min(HEAD_BYTES as usize)].to_vec();
     let input = PictureInput { file: Box::new(std::io::Cursor::new(bytes)), length: bytes.len() as u64, head };
     let decoded = decode(input, true, name)?;
-    finish(name, log, |warnings| decoded.into_texels(Meaning::OverriddenColours, warnings))
+    convert(name, log, |warnings| decoded.into_texels(Meaning::OverriddenColours, warnings))
 }
 
 /// Runs a last step, and puts the file's name to what it has to say.
-fn finish<T>(
+fn convert<T>(
     path: &Path,
     log: &mut Log,
-    step: impl FnOnce(&mut Vec<String>) -> Result<T, FileError>,
+    conversion: impl FnOnce(&mut Vec<String>) -> Result<T, FileError>,
 ) -> Result<T, FileError> {
     let mut warnings = Vec::new();
-    let picture = step(&mut warnings).map_err(|error| error.in_file(path))?;
-    warnings.into_iter().for_each(|warning| log.warn(path, None, warning));
+    let picture = conversion(&mut warnings).map_err(|error| error.in_file(path))?;
+    for warning in warnings {
+        log.warn(path, None, warning);
+    }
     Ok(picture)
 }
 

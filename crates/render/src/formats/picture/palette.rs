@@ -3,6 +3,7 @@
 use super::decoded::Pixels;
 use super::interleaved::Interleaved;
 use super::raster::check_memory;
+use crate::formats::io::bytes::{big_endian, little_endian};
 use crate::formats::io::error::FileError;
 
 pub const PHOTOMETRIC_PALETTE: u16 = 3;
@@ -14,8 +15,7 @@ pub fn relabel_as_grey(file: &mut [u8]) -> Option<()> {
     let is_big_endian = file.starts_with(b"MM");
     let number = |offset: usize, size: usize| {
         let bytes = file.get(offset..)?.get(..size)?;
-        let append = |number: usize, &byte: &u8| number << 8 | usize::from(byte);
-        Some(if is_big_endian { bytes.iter().fold(0, append) } else { bytes.iter().rev().fold(0, append) })
+        Some(if is_big_endian { big_endian(bytes) } else { little_endian(bytes) } as usize)
     };
     let is_big_tiff = number(2, 2)? == 43;
     let offset_bytes = if is_big_tiff { 8 } else { 4 };

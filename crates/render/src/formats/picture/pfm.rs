@@ -29,11 +29,16 @@ pub fn read(input: PictureInput) -> Result<Raster, FileError> {
     let value = |bytes| scale.abs() * if scale < 0.0 { f32::from_le_bytes(bytes) } else { f32::from_be_bytes(bytes) };
     for y in (0..height).rev() {
         reader.read_exact(&mut line)?;
-        let (row, values) = (raster.row_mut(y), line.as_chunks().0.iter().copied().map(value));
+        let row = raster.row_mut(y);
+        let values = line.as_chunks().0.iter().copied().map(value);
         if channels == 3 {
-            row.as_flattened_mut().iter_mut().zip(values).for_each(|(channel, value)| *channel = value);
+            for (channel, value) in row.as_flattened_mut().iter_mut().zip(values) {
+                *channel = value;
+            }
         } else {
-            row.iter_mut().zip(values).for_each(|(texel, value)| *texel = [value; 3]);
+            for (texel, value) in row.iter_mut().zip(values) {
+                *texel = [value; 3];
+            }
         }
     }
     Ok(raster)
@@ -49,6 +54,8 @@ fn parse_header(head: &[u8]) -> Option<(usize, usize, f32, usize)> {
         }
         str::from_utf8(rest.split_off(..rest.iter().position(u8::is_ascii_whitespace)?)?).ok()
     };
-    let (width, height, scale): (_, _, f32) = (word()?.parse().ok()?, word()?.parse().ok()?, word()?.parse().ok()?);
+    let width = word()?.parse().ok()?;
+    let height = word()?.parse().ok()?;
+    let scale: f32 = word()?.parse().ok()?;
     scale.is_normal().then_some((width, height, scale, head.len() - rest.len() + 1))
 }

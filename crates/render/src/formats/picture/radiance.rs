@@ -131,7 +131,9 @@ fn read_plane(reader: &mut impl Read, mut plane: &mut [u8]) -> Result<(), FileEr
 /// Whole texels, among which `(1, 1, 1, n)` repeats the one before. Successive repeats are digits in base 256.
 fn read_texels(reader: &mut impl Read, first: [u8; 4], line: &mut [u8]) -> Result<(), FileError> {
     let count = line.len() / 4;
-    let (mut texel, mut filled, mut shift) = (first, 0, 0);
+    let mut texel = first;
+    let mut filled = 0;
+    let mut shift = 0;
     loop {
         if let [1, 1, 1, digit] = texel
             && filled > 0
@@ -144,12 +146,14 @@ fn read_texels(reader: &mut impl Read, first: [u8; 4], line: &mut [u8]) -> Resul
                 let previous = plane[filled - 1];
                 plane[filled..][..length].fill(previous);
             }
-            (filled, shift) = (filled + length, shift + 8);
+            filled += length;
+            shift += 8;
         } else {
             for (plane, byte) in texel.into_iter().enumerate() {
                 line[plane * count + filled] = byte;
             }
-            (filled, shift) = (filled + 1, 0);
+            filled += 1;
+            shift = 0;
         }
         if filled == count {
             return Ok(());

@@ -61,7 +61,9 @@ impl Raster {
         let mut raster = Self::black(width, height)?;
         for (texel, stored) in raster.texels.iter_mut().zip(samples.chunks_exact(channels)) {
             *texel = if channels >= 3 { [stored[0], stored[1], stored[2]] } else { [stored[0]; 3] };
-            raster.alpha.extend(channels.is_multiple_of(2).then_some(stored[channels - 1]));
+            if channels.is_multiple_of(2) {
+                raster.alpha.push(stored[channels - 1]);
+            }
         }
         Ok(raster)
     }
@@ -79,11 +81,13 @@ impl Raster {
 
     /// Repairs the picture, and says what to warn of.
     pub fn finish(&mut self) -> Vec<String> {
-        let is_sound = |row: &[[f32; 3]]| row.as_flattened().iter().fold(true, |sound, &value| sound & is_light(value));
+        let is_sound = |row: &[[f32; 3]]| row.as_flattened().iter().fold(true, |sound, &value| sound & is_valid(value));
         if self.to_rec709.is_some() || !self.texels.par_chunks(self.width).all(is_sound) {
             self.repair();
         }
-        self.alpha.iter_mut().for_each(|alpha| *alpha = if *alpha > 0.0 { alpha.min(1.0) } else { 0.0 });
+        for alpha in &mut self.alpha {
+            *alpha = if *alpha > 0.0 { alpha.min(1.0) } else { 0.0 };
+        }
         std::mem::take(&mut self.warnings)
     }
 
@@ -115,7 +119,7 @@ impl Raster {
 
     fn repair(&mut self) {
         let row_largest =
-            |row: &[[f32; 3]]| row.as_flattened().iter().copied().filter(|&value| is_light(value)).fold(0.0, f32::max);
+            |row: &[[f32; 3]]| row.as_flattened().iter().copied().filter(|&value| is_valid(value)).fold(0.0, f32::max);
         let largest = self.texels.par_chunks(self.width).map(row_largest).reduce(|| 0.0, f32::max);
         let repair_texel = |texel: &mut [f32; 3]| {
             let finite = Vec3::from_array(texel.map(|value| match value {
@@ -124,7 +128,7 @@ impl Raster {
                 _ => 0.0,
             }));
             let colour = self.to_rec709.map_or(finite, |matrix| matrix * finite).to_array();
-            let is_repaired = finite.to_array() != *texel || !colour.into_iter().all(is_light);
+            let is_repaired = finite.to_array() != *texel || !colour.into_iter().all(is_valid);
             *texel = colour.map(|value| if value > 0.0 { value.min(f32::MAX) } else { 0.0 });
             usize::from(is_repaired)
         };
@@ -139,6 +143,6 @@ impl Raster {
     }
 }
 
-fn is_light(value: f32) -> bool {
+fn is_valid(value: f32) -> bool {
     (0.0..=f32::MAX).contains(&value)
 }

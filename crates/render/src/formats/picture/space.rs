@@ -27,7 +27,7 @@ impl ToneCurve {
     /// Recognises sRGB and plain powers, since texels can be decoded by those as they are looked up.
     pub fn sampled(curve: impl Fn(f32) -> f32) -> Self {
         let table: Vec<f32> = (0..=STEPS).map(|knot| curve(knot as f32 / STEPS as f32).clamp(0.0, 1.0)).collect();
-        // The small profiles that web points embed stand for sRGB with a few dozen knots.
+        // The small profiles that web sites embed stand for sRGB with a few dozen knots.
         let fits = |known: &Self| {
             let is_close = |knot: usize| (known.at(knot as f32 / STEPS as f32) - table[knot]).abs() < 0.002;
             (0..=STEPS).step_by(16).all(is_close)

@@ -63,7 +63,7 @@ fn read_elements(header: &PlyHeader, records: &mut Records, path: &Path, log: &m
             _ if element.count == 0 || element.properties.is_empty() => {}
             "vertex" if soup.positions.is_empty() => read_vertices(element, records, &mut soup)?,
             "face" if soup.corners.is_empty() => {
-                let colour = ColourProperties::of(element).filter(|_| !has_vertex_colours);
+                let colour = if has_vertex_colours { None } else { ColourProperties::of(element) };
                 read_faces(element, colour, records, &mut soup)?;
                 if (soup.arities.len() as u64) < element.count {
                     log.warn(path, None, "faces with fewer than three corners are left out");
@@ -97,10 +97,9 @@ fn lacks(element: &PlyElement, what: &str) -> FileError {
 
 fn read_vertices(element: &PlyElement, records: &mut Records, soup: &mut Soup) -> Result<(), FileError> {
     let number = |names: &[&str]| element.number(names);
-    let position = (|| Some([number(&["x"])?, number(&["y"])?, number(&["z"])?]))();
-    let position = position.ok_or_else(|| lacks(element, "`x`, `y` and `z`"))?;
-    let normal =
-        (|| Some([number(&["nx", "normal_x"])?, number(&["ny", "normal_y"])?, number(&["nz", "normal_z"])?]))();
+    let vector = |x: &[&str], y: &[&str], z: &[&str]| Some([number(x)?, number(y)?, number(z)?]);
+    let position = vector(&["x"], &["y"], &["z"]).ok_or_else(|| lacks(element, "`x`, `y` and `z`"))?;
+    let normal = vector(&["nx", "normal_x"], &["ny", "normal_y"], &["nz", "normal_z"]);
     let uv = number(&["u", "s", "texture_u", "texture_s"]).zip(number(&["v", "t", "texture_v", "texture_t"]));
     let colour = ColourProperties::of(element);
     for _ in 0..check_count(element.count, MAX_VERTICES, "vertices")? {
@@ -111,7 +110,9 @@ fn read_vertices(element: &PlyElement, records: &mut Records, soup: &mut Soup) -
         soup.uvs.extend(uv.map(|(u, v)| DVec2::new(records.number(u), records.number(v)).as_vec2()));
         soup.colours.extend(colour.map(|colour| colour.read(records)));
     }
-    colour.inspect(|colour| colour.make_linear(&mut soup.colours));
+    if let Some(colour) = colour {
+        colour.make_linear(&mut soup.colours);
+    }
     Ok(())
 }
 
@@ -127,9 +128,8 @@ fn read_faces(
     for _ in 0..element.count {
         records.advance(element)?;
         let corners = records.list(indices);
-        if check_count(corners.len() as u64, MAX_CORNERS, "corners in a face").map_err(|error| records.blame(error))?
-            < 3
-        {
+        check_count(corners.len() as u64, MAX_CORNERS, "corners in a face").map_err(|error| records.add_line(error))?;
+        if corners.len() < 3 {
             continue;
         }
         for &vertex in corners {
@@ -146,7 +146,9 @@ fn read_faces(
             soup.corner_colours.resize(soup.corners.len(), colour.read(records));
         }
     }
-    colour.inspect(|colour| colour.make_linear(&mut soup.corner_colours));
+    if let Some(colour) = colour {
+        colour.make_linear(&mut soup.corner_colours);
+    }
     Ok(())
 }
 

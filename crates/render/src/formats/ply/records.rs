@@ -1,6 +1,7 @@
 //! The numbers after a PLY header, one vertex or face at a time.
 
 use super::header::{INDICES, NumberType, PlyElement, PlyEncoding, PlyHeader};
+use crate::formats::io::bytes::{big_endian, little_endian};
 use crate::formats::io::error::{FileError, quoted};
 use crate::formats::io::words::Words;
 
@@ -113,14 +114,14 @@ impl<'a> Records<'a> {
     /// As a length or an index.
     pub fn as_index(&self, number: f64) -> Result<u32, FileError> {
         if f64::from(number as u32) != number {
-            return Err(self.blame(FileError::damaged(format!("{number} is out of range for a count or an index"))));
+            return Err(self.add_line(FileError::damaged(format!("{number} is out of range for a count or an index"))));
         }
         Ok(number as u32)
     }
 
     /// Points at the latest line, if there are lines.
-    pub fn blame(&self, error: FileError) -> FileError {
-        if self.format == PlyEncoding::Text { self.words.blame(error) } else { error }
+    pub fn add_line(&self, error: FileError) -> FileError {
+        if self.format == PlyEncoding::Text { self.words.add_line(error) } else { error }
     }
 
     /// Whether there is more than padding left.
@@ -137,11 +138,7 @@ impl<'a> Records<'a> {
             return self.words.number();
         }
         let bytes = self.bytes.split_off(..kind.size()).ok_or_else(FileError::cut_short)?;
-        let append = |bits: u64, &byte: &u8| bits << 8 | u64::from(byte);
-        let bits = match self.format {
-            PlyEncoding::BigEndian => bytes.iter().fold(0, append),
-            _ => bytes.iter().rev().fold(0, append),
-        };
+        let bits = if self.format == PlyEncoding::BigEndian { big_endian(bytes) } else { little_endian(bytes) };
         Ok(match kind {
             NumberType::Unsigned(_) => bits as f64,
             NumberType::Signed(size) => ((bits << (64 - 8 * size)) as i64 >> (64 - 8 * size)) as f64,

@@ -19,7 +19,7 @@ pub fn slot(texnumber: f64) -> u32 {
     if texnumber >= 0.0 { texnumber as u32 } else { UNTEXTURED }
 }
 
-/// Gives a finish for each texture in use, and turns the faces' texture numbers into indices of those surfaces.
+/// Gives a surface for each texture in use, and turns the faces' texture numbers into indices of those surfaces.
 pub fn assign(names: &[String], soup: &mut Soup, path: &Path, log: &mut Log) -> Vec<SurfaceDescription> {
     if names.is_empty() {
         return Vec::new();

@@ -38,7 +38,8 @@ pub fn cube(picture: &Bitmap, layout: Layout, direction: Vec3) -> Vec3 {
         _ => cell,
     };
     let in_texels = |cells: Vec2| cells * size(picture) / layout.cells();
-    let (first, last) = (in_texels(cell).ceil() + 0.5, in_texels(cell + 1.0).floor() - 0.5);
+    let first = in_texels(cell).ceil() + 0.5;
+    let last = in_texels(cell + 1.0).floor() - 0.5;
     bilinear(picture, in_texels(cell + (point + 1.0) / 2.0).max(first).min(last), |_| true)
 }
 
@@ -47,7 +48,8 @@ fn bilinear(picture: &Bitmap, point: Vec2, usable: impl Fn(Vec2) -> bool) -> Vec
     let texel =
         |at: Vec2| picture.get((at.x as usize).min(picture.width() - 1), (at.y as usize).min(picture.height() - 1));
     let first = (point - 0.5).as_uvec2().as_vec2() + 0.5;
-    let (mut sum, mut total_weight) = (Vec3::ZERO, 0.0);
+    let mut sum = Vec3::ZERO;
+    let mut total_weight = 0.0;
     for centre in [first, first + Vec2::X, first + Vec2::Y, first + 1.0] {
         if usable(centre) {
             let weight = (1.0 - (point - centre).abs()).max(Vec2::ZERO).element_product();

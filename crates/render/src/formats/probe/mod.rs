@@ -25,7 +25,8 @@ const LAYOUTS: &str = "\"lat-long\", \"angular\", \"vertical-cross\", \"horizont
 /// Reads a probe as a lat-long map. Without a `layout`, the picture's shape and empty corners tell it.
 pub fn read_probe(path: &Path, layout: Option<Layout>, log: &mut Log) -> Result<Bitmap, FileError> {
     let picture = read_picture(path, Encoding::Srgb, log)?;
-    let (width, height) = (picture.width(), picture.height());
+    let width = picture.width();
+    let height = picture.height();
     let layout = layout.unwrap_or_else(|| guess(&picture, |doubt| log.warn(path, None, doubt)));
     let cells = layout.cells();
     if layout != Layout::LatLong && !has_shape(&picture, cells, 0.1) {
@@ -50,7 +51,8 @@ fn guess(picture: &Bitmap, warn: impl FnOnce(String)) -> Layout {
         }
         Some(layout) => return layout,
     };
-    let (width, height) = (picture.width(), picture.height());
+    let width = picture.width();
+    let height = picture.height();
     warn(format!("at {width} x {height} {doubt}; to choose, set `layout` in [environment] to {LAYOUTS}"));
     layout.unwrap_or(Layout::LatLong)
 }

@@ -18,7 +18,7 @@ const MESHLAB_HEADER: &[u8] = b"COLOR=\x7f\x7f\x7f MATERIAL=";
 /// | MeshLab's form of Magics | A placeholder for that | Set | Red |
 pub fn of_corners(header: &[u8], attributes: impl Iterator<Item = u16> + Clone) -> Vec<Vec4> {
     let model_colour = colour_after(header, b"COLOR=").or_else(|| colour_after(header, b"MATERIAL="));
-    let magics_colour = model_colour.filter(|_| !header.starts_with(MESHLAB_HEADER));
+    let magics_colour = if header.starts_with(MESHLAB_HEADER) { None } else { model_colour };
     if magics_colour.is_none() && attributes.clone().all(|attribute| attribute & FLAG == 0) {
         return Vec::new();
     }

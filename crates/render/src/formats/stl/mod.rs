@@ -82,7 +82,8 @@ fn read_binary(bytes: &[u8], path: &Path, log: &mut Log) -> Result<StlCorners, F
 }
 
 fn read_text(text: &[u8]) -> Result<StlCorners, FileError> {
-    let (mut words, mut corners) = (Words::new(text, 0), StlCorners::default());
+    let mut words = Words::new(text, 0);
+    let mut corners = StlCorners::default();
     let mut facet_start = 0;
     let mut is_closed = true;
     let mut solid_colour = None;
@@ -94,7 +95,7 @@ fn read_text(text: &[u8]) -> Result<StlCorners, FileError> {
             (0..3).try_for_each(|_| words.word().map(drop)).ok_or_else(FileError::cut_short)?;
         } else if is("endfacet") {
             if corners.vertices.len() != facet_start + 3 {
-                return Err(words.blame(FileError::new("the facet is no triangle", "triangulate it on export")));
+                return Err(words.add_line(FileError::new("the facet is no triangle", "triangulate it on export")));
             }
             if solid_colour.is_some() || !corners.colours.is_empty() {
                 corners.colours.resize(facet_start, colour::UNSTATED);
@@ -113,7 +114,7 @@ fn read_text(text: &[u8]) -> Result<StlCorners, FileError> {
             is_closed = false;
         } else {
             let problem = format!("{} is no word of STL", quoted(&decode(word)));
-            let error = words.blame(FileError::new(problem, "export the file again"));
+            let error = words.add_line(FileError::new(problem, "export the file again"));
             return Err(if words.word().is_none() && facet_start > 0 { FileError::cut_short() } else { error });
         }
     }

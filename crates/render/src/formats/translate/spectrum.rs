@@ -41,9 +41,11 @@ pub fn of_surface(spectrum: &dyn Fn(f64) -> f64) -> DVec3 {
 }
 
 fn integrate(spectrum: &dyn Fn(f64) -> f64, illuminant: fn(DVec4) -> f64) -> DVec3 {
-    let (mut xyz, mut white) = (DVec3::ZERO, 0.0);
+    let mut xyz = DVec3::ZERO;
+    let mut white = 0.0;
     for offset in 0..(CIE.len() - 1) * STEP {
-        let [below, above] = [0, 1].map(|next| DVec4::from(CIE[offset / STEP + next]));
+        let below = DVec4::from(CIE[offset / STEP]);
+        let above = DVec4::from(CIE[offset / STEP + 1]);
         let cie = below.lerp(above, ((offset % STEP) as f64 + 0.5) / STEP as f64);
         xyz += cie.truncate() * illuminant(cie) * spectrum((FIRST + offset) as f64 + 0.5);
         white += cie.y * illuminant(cie);

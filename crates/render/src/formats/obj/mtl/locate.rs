@@ -13,7 +13,7 @@ pub fn locate(folders: &[&Path], written: &str) -> Option<PathBuf> {
     let name = written.trim_matches('"').rsplit(['/', '\\']).next()?;
     let find = |folder: &Path, path: &str| {
         let file = resolve(folder, path).filter(|path| path.is_file());
-        file.or_else(|| is_tiled(name).then(|| resolve_tiles(folder, path))?)
+        if file.is_none() && is_tiled(name) { resolve_tiles(folder, path) } else { file }
     };
     [written, name, &format!("textures/{name}"), &format!("../textures/{name}")]
         .into_iter()
@@ -21,7 +21,9 @@ pub fn locate(folders: &[&Path], written: &str) -> Option<PathBuf> {
 }
 
 pub fn locate_libraries(obj: &Path, libraries: &[LineText], is_needed: bool, log: &mut Log) -> Vec<PathBuf> {
-    let (mut paths, mut missing, mut seen) = (Vec::new(), Vec::new(), HashSet::new());
+    let mut paths = Vec::new();
+    let mut missing = Vec::new();
+    let mut seen = HashSet::new();
     for (line, written) in libraries.iter().filter(|(_, written)| !written.is_empty() && seen.insert(written)) {
         // A line holds one name with spaces, or several names.
         let whole = locate(&[folder_of(obj)], written);
@@ -36,7 +38,7 @@ pub fn locate_libraries(obj: &Path, libraries: &[LineText], is_needed: bool, log
     }
     // A renamed model still names its old library.
     let namesake = || locate(&[folder_of(obj)], &obj.with_extension("mtl").file_name()?.to_string_lossy());
-    let stand_in = (paths.is_empty() && is_needed).then(namesake).flatten();
+    let stand_in = if paths.is_empty() && is_needed { namesake() } else { None };
     let outcome = match &stand_in {
         Some(path) => format!("{} is read instead", path.display()),
         None => "its materials get the default".to_owned(),

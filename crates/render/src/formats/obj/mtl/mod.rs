@@ -11,7 +11,7 @@ use std::path::Path;
 
 use super::statements::{LineText, Statements};
 use crate::formats::io::error::{FileError, Log, quoted};
-use crate::formats::io::listing::fold;
+use crate::formats::io::listing::fold_name;
 use crate::formats::io::paths::folder_of;
 use crate::formats::io::words::MAY_BE_CUT;
 pub use exporter::Exporter;
@@ -70,7 +70,7 @@ pub fn find(
 
 /// A name without what exporters change between an OBJ file and its MTL.
 fn loose(name: &str) -> String {
-    fold(&name.trim_matches('"').split_whitespace().collect::<Vec<_>>().join("_"))
+    fold_name(&name.trim_matches('"').split_whitespace().collect::<Vec<_>>().join("_"))
 }
 
 /// Adds the `wanted` materials to `defined`. The others may lack their textures without a warning.

@@ -48,9 +48,9 @@ pub fn read(input: PictureInput, needs_alpha: bool) -> Result<Decoded, FileError
     }
 
     // Alpha is decoded as a grey picture of its own.
-    let mut alpha = match layer.alpha.filter(|_| needs_alpha) {
-        Some(channel) => Some(([channel; 3], Raster::black(raster.width, raster.height)?)),
-        None => None,
+    let mut alpha = match layer.alpha {
+        Some(channel) if needs_alpha => Some(([channel; 3], Raster::black(raster.width, raster.height)?)),
+        _ => None,
     };
     let mut targets = vec![(layer.channels, &mut raster)];
     targets.extend(alpha.as_mut().map(|(channels, raster)| (*channels, raster)));
@@ -78,7 +78,9 @@ pub fn read(input: PictureInput, needs_alpha: bool) -> Result<Decoded, FileError
             let chunks = batch.iter().map(&mut read_chunk).collect::<Result<Vec<_>, _>>()?;
             for block in chunks.into_par_iter().map(decompress).collect::<Vec<_>>() {
                 let block = block?;
-                targets.iter_mut().for_each(|(channels, raster)| copy_block(&block, header, *channels, raster));
+                for (channels, raster) in targets.iter_mut() {
+                    copy_block(&block, header, *channels, raster);
+                }
             }
         }
     }
@@ -131,12 +133,14 @@ fn from_luminance_chroma([red_chroma, luminance, blue_chroma]: [f32; 3], weights
 }
 
 fn block_bytes(header: &Header) -> usize {
-    let (block, layer) = (header.max_block_pixel_size(), header.layer_size);
+    let block = header.max_block_pixel_size();
+    let layer = header.layer_size;
     (block.0.min(layer.0) * block.1.min(layer.1)).saturating_mul(header.channels.bytes_per_pixel).max(1)
 }
 
 fn check_header(header: &Header) -> Result<(), FileError> {
-    let (data, display) = (header.layer_size, header.shared_attributes.display_window.size);
+    let data = header.layer_size;
+    let display = header.shared_attributes.display_window.size;
     check_size(data.width(), data.height())?;
     check_size(display.width(), display.height())?;
     if block_bytes(header) > MAX_BLOCK_BYTES {
@@ -195,8 +199,8 @@ fn layers(part: usize, header: &Header) -> Vec<ExrLayer> {
         let find = |[r, g, b]: [&str; 3]| Some([*group.get(r)?, *group.get(g)?, *group.get(b)?]);
         let grey = || ["y", "l", "luminance", "r"].into_iter().find_map(|name| find([name; 3]));
         let colour = find(["r", "g", "b"]).or_else(|| find(["red", "green", "blue"]));
-        let luminance_chroma = find(["ry", "y", "by"]).filter(|_| colour.is_none());
-        let channels = colour.or(luminance_chroma).or_else(|| grey().filter(|_| group.len() == 1))?;
+        let luminance_chroma = if colour.is_none() { find(["ry", "y", "by"]) } else { None };
+        let channels = colour.or(luminance_chroma).or_else(|| if group.len() == 1 { grey() } else { None })?;
         let name = if prefix.is_empty() { part_name.clone() } else { prefix };
         Some(ExrLayer { part, name, channels, alpha, is_luminance_chroma: luminance_chroma.is_some() })
     };
@@ -206,7 +210,8 @@ fn layers(part: usize, header: &Header) -> Vec<ExrLayer> {
 }
 
 fn copy_block(block: &UncompressedBlock, header: &Header, channels: [usize; 3], raster: &mut Raster) {
-    let (data, display) = (header.own_attributes.layer_position, header.shared_attributes.display_window.position);
+    let data = header.own_attributes.layer_position;
+    let display = header.shared_attributes.display_window.position;
     for line in block.lines(&header.channels) {
         let x = line.location.position.x() as i64 + i64::from(data.x()) - i64::from(display.x());
         let y = line.location.position.y() as i64 + i64::from(data.y()) - i64::from(display.y());

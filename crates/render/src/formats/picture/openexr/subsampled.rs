@@ -39,7 +39,9 @@ impl<'a> SubsampledPlanes<'a> {
             let values = bytes.chunks_exact(sample_type.bytes_per_sample()).map(|bytes| value(bytes, sample_type));
             for plane in (0..3).filter(|&plane| self.channels[plane] == line.channel) {
                 let row = &mut self.samples[plane][line.row * values.len()..];
-                row.iter_mut().zip(values.clone()).for_each(|(sample, value)| *sample = value);
+                for (sample, value) in row.iter_mut().zip(values.clone()) {
+                    *sample = value;
+                }
             }
         }
         Ok(())
@@ -88,7 +90,9 @@ fn lines(header: &Header, bounds: IntegerBounds) -> Vec<ChannelRow> {
     for y in (bounds.position.y() as usize..).take(bounds.size.height()) {
         for (channel, ChannelDescription { sampling, sample_type, .. }) in header.channels.list.iter().enumerate() {
             let bytes = bounds.size.width() / sampling.x() * sample_type.bytes_per_sample();
-            lines.extend((y % sampling.y() == 0).then_some(ChannelRow { channel, row: y / sampling.y(), bytes }));
+            if y % sampling.y() == 0 {
+                lines.push(ChannelRow { channel, row: y / sampling.y(), bytes });
+            }
         }
     }
     lines
@@ -138,7 +142,9 @@ fn decompress_b44(
         }
         let mut compressed = bytes.split_off(..length).ok_or_else(short_block)?.to_vec();
         // Data of just the raw length would be taken for raw.
-        compressed.extend((length == raw_length).then_some(0));
+        if length == raw_length {
+            compressed.push(0);
+        }
         let mut alone = header.clone();
         alone.channels = ChannelList::new([ChannelDescription { sampling: Vec2(1, 1), ..channel.clone() }][..].into());
         let bounds = IntegerBounds::from_dimensions(size);
