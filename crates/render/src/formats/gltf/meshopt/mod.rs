@@ -1,33 +1,41 @@
-//! Buffer views that meshoptimizer has compressed.
+//! Decodes the buffer views of `EXT_meshopt_compression` and `KHR_meshopt_compression`.
+//!
+//! The format is that of Arseny Kapoulkine's meshoptimizer. The tests compare with `meshoptimizer-rs`, which is too
+//! slow to compile to be a dependency of the program.
 
-use meshoptimizer_rs::{Limits, Workspace, codec};
+mod attributes;
+mod filters;
+mod indices;
+mod stream;
+#[cfg(test)]
+mod tests;
 
 use super::json::Json;
 use crate::error::Result;
 
-/// `packed` is the view's extension.
-pub fn decode(packed: Json, source: &[u8]) -> Result<Vec<u8>> {
-    let count = packed.require("count")?.integer()?;
-    let stride = packed.require("byteStride")?.integer()?;
-    packed.document.reserve(count, stride)?;
-    let workspace = &mut Workspace::new(Limits { max_bytes: usize::MAX, max_work: u64::MAX });
-    let damaged = |error| packed.error(format!("the compressed data are damaged: {error}"), "export the model again");
+/// `extension` is the view's, and `compressed` the bytes that it points at.
+pub fn decode(extension: Json, compressed: &[u8]) -> Result<Vec<u8>> {
+    let count = extension.require("count")?.integer()?;
+    let stride = extension.require("byteStride")?.integer()?;
+    extension.document.reserve(count, stride)?;
+    let damaged =
+        |cause| extension.error(format!("the compressed data are damaged: {cause}"), "export the model again");
 
-    let decode = match packed.require("mode")?.text("")? {
-        "ATTRIBUTES" => codec::decode_vertex_buffer,
-        "TRIANGLES" => codec::decode_index_buffer,
-        "INDICES" => codec::decode_index_sequence,
-        _ => return Err(packed.get("mode").unknown()),
+    let decode = match extension.require("mode")?.text("")? {
+        "ATTRIBUTES" => attributes::decode,
+        "TRIANGLES" => indices::decode_triangles,
+        "INDICES" => indices::decode_sequence,
+        _ => return Err(extension.get("mode").unknown()),
     };
-    let mut bytes = decode(count, stride, source, workspace).map_err(damaged)?;
-    let filter = match packed.get("filter").text("NONE")? {
+    let mut bytes = decode(compressed, count, stride).map_err(damaged)?;
+    let filter = match extension.get("filter").text("NONE")? {
         "NONE" => return Ok(bytes),
-        "OCTAHEDRAL" => codec::decode_filter_oct,
-        "QUATERNION" => codec::decode_filter_quat,
-        "EXPONENTIAL" => codec::decode_filter_exp,
-        "COLOR" => codec::decode_filter_color,
-        _ => return Err(packed.get("filter").unknown()),
+        "OCTAHEDRAL" => filters::octahedral,
+        "QUATERNION" => filters::quaternion,
+        "EXPONENTIAL" => filters::exponential,
+        "COLOR" => filters::colour,
+        _ => return Err(extension.get("filter").unknown()),
     };
-    filter(&mut bytes, count, stride, workspace).map_err(damaged)?;
+    filter(&mut bytes, stride).map_err(damaged)?;
     Ok(bytes)
 }
