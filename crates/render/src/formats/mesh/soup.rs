@@ -95,9 +95,9 @@ impl Soup {
             let original = *vertex as usize;
             let uv = self.corner_uvs.get(corner).or(shared.uvs.get(original));
             let colour = self.corner_colours.get(corner).or(shared.colours.get(original));
-            let uv_bits = uv.map(|uv| uv.to_array().map(f32::to_bits));
-            let colour_bits = colour.map(|colour| colour.to_array().map(f32::to_bits));
-            *vertex = welder.add(mesh, (*vertex, uv_bits, colour_bits), || Vertex {
+            let [u, v] = uv.copied().unwrap_or_default().to_array().map(f32::to_bits);
+            let [red, green, blue, alpha] = colour.copied().unwrap_or_default().to_array().map(f32::to_bits);
+            *vertex = welder.add(mesh, [*vertex, u, v, red, green, blue, alpha], || Vertex {
                 position: shared.positions[original],
                 normal: shared.normals.get(original).copied(),
                 uv: uv.copied(),
