@@ -8,6 +8,7 @@ use microflake_tracer::{Geometry, Mesh, Shapes};
 use super::{Cache, copies};
 use crate::description::Place;
 use crate::error::{Error, Result};
+pub(super) use crate::formats::Region;
 
 /// A view this many times further from the origin than it is large has lost seven bits of each coordinate.
 const FAR: f64 = 128.0;
@@ -17,25 +18,6 @@ pub(super) enum Shape {
     Sphere { centre: DVec3, radius: f32, surface: usize },
     Quad { corner: DVec3, edges: [Vec3; 2], surface: usize },
     Mesh { mesh: Arc<Mesh>, to_world: DAffine3, surfaces: Vec<usize> },
-}
-
-/// A point, and how large things are there.
-#[derive(Clone, Copy)]
-pub(super) struct Region {
-    pub middle: DVec3,
-    pub size: f64,
-}
-
-impl Region {
-    fn round(points: impl IntoIterator<Item = DVec3>) -> Self {
-        let grow = |[least, greatest]: [DVec3; 2], point| [least.min(point), greatest.max(point)];
-        let [least, greatest] = points.into_iter().fold([DVec3::INFINITY, DVec3::NEG_INFINITY], grow);
-        Self { middle: least.midpoint(greatest), size: (greatest - least).max_element() }
-    }
-
-    fn is_far(self) -> bool {
-        self.middle.abs().max_element() > FAR * self.size
-    }
 }
 
 impl Shape {
@@ -61,11 +43,13 @@ impl Shape {
         match self {
             Self::Sphere { centre, radius, .. } => Region { middle: *centre, size: 2.0 * f64::from(*radius) },
             Self::Quad { corner, edges: [u, v], .. } => {
-                Region::round([Vec3::ZERO, *u, *v, u + v].map(|step| corner + step.as_dvec3()))
+                Region::enclosing([Vec3::ZERO, *u, *v, u + v].map(|step| corner + step.as_dvec3()))
             }
             Self::Mesh { mesh, to_world, .. } => {
                 let corners = mesh.triangles.iter().step_by(mesh.triangles.len().div_ceil(64)).flatten();
-                Region::round(corners.map(|&vertex| to_world.transform_point3(mesh.positions[vertex as usize].into())))
+                Region::enclosing(
+                    corners.map(|&vertex| to_world.transform_point3(mesh.positions[vertex as usize].into())),
+                )
             }
         }
     }
@@ -134,9 +118,9 @@ fn choose_origin(objects: Vec<Region>, focus: Option<Region>) -> DVec3 {
         Some(Region { middle, size }) => {
             Region { middle, size: size.max(objects.iter().map(|object| object.size).reduce(f64::min).unwrap_or(0.0)) }
         }
-        None => {
-            Region::round(objects.iter().flat_map(|object| [-0.5, 0.5].map(|half| object.middle + half * object.size)))
-        }
+        None => Region::enclosing(
+            objects.iter().flat_map(|object| [-0.5, 0.5].map(|half| object.middle + half * object.size)),
+        ),
     };
-    if view.is_far() { view.middle } else { DVec3::ZERO }
+    view.origin(FAR)
 }

@@ -14,7 +14,7 @@ pub struct Region {
 
 impl Region {
     /// The middle and the longest side of the points' bounding box.
-    pub fn around(points: impl IntoIterator<Item = DVec3>) -> Self {
+    pub fn enclosing(points: impl IntoIterator<Item = DVec3>) -> Self {
         let mut least = DVec3::INFINITY;
         let mut greatest = DVec3::NEG_INFINITY;
         for point in points {
@@ -35,7 +35,7 @@ impl Region {
 /// Pass only positions that faces use. They may be rounded to single precision, but the origin must be subtracted from
 /// the unrounded ones.
 pub fn model_origin(positions: impl IntoIterator<Item = DVec3>) -> DVec3 {
-    let mut region = Region::around(positions);
+    let mut region = Region::enclosing(positions);
     region.middle = region.middle.as_vec3().as_dvec3();
     if region.middle.is_finite() { region.origin(FAR_MODEL) } else { DVec3::ZERO }
 }
