@@ -7,7 +7,8 @@ use crate::lanes::{Real, polynomial};
 /// `x` is at most 1/2, so each term gains about a bit. The series of S_k starts at `x^(k - 1)`.
 pub(crate) fn series(terms: usize) -> impl Iterator<Item = Vec<f64>> {
     let mut first = vec![0.0; terms];
-    (first[0], first[1]) = (2.0, -2.0);
+    first[0] = 2.0;
+    first[1] = -2.0;
     std::iter::successors(Some(first), |amplitude| {
         // The paper's recurrence says that p (1 + p) S_{k+1} is 2 S_k integrated twice, and p (1 + p) = x / (1 - x)^2.
         let twice = integral(&integral(amplitude));
@@ -24,7 +25,8 @@ pub(crate) fn value(series: &[f64], p: f64) -> f64 {
 
 /// The integral over p from 0, with one term more. `dp = dx / (1 - x)^2`, and dividing by `1 - x` is a running sum.
 fn integral(series: &[f64]) -> Vec<f64> {
-    let (mut once, mut twice) = (0.0, 0.0);
+    let mut once = 0.0;
+    let mut twice = 0.0;
     let terms = series.iter().zip(1..).map(|(term, power)| {
         once += term;
         twice += once;

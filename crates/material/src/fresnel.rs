@@ -1,6 +1,6 @@
 use glam::Vec3;
 
-use crate::lanes::{Real, V3};
+use crate::lanes::{Real, V3, inline_late};
 use crate::range::Range;
 
 /// A metal, by its complex refractive index `eta + i k` for red, green and blue.
@@ -43,21 +43,26 @@ impl Conductor {
 
     #[inline(always)]
     fn lanes<R: Real>(&self, cosine: R) -> V3<R> {
-        let (Self { eta, k }, cosine) = (self, cosine.at_least(1e-6).at_most(1.0));
+        let Self { eta, k } = self;
+        let cosine = cosine.at_least(1e-6).at_most(1.0);
         V3::new(conductor(cosine, eta.x, k.x), conductor(cosine, eta.y, k.y), conductor(cosine, eta.z, k.z))
     }
 }
 
 #[inline(always)]
 fn conductor<R: Real>(cos: R, eta: f32, k: f32) -> R {
-    let (cos2, sin2) = (cos * cos, (cos * cos).complement());
-    // a + i b is the square root of (eta + i k)^2 - sin^2.
-    let real = cos.lit(eta * eta - k * k) - sin2;
-    let a2_plus_b2 = (real * real + 4.0 * eta * eta * k * k).sqrt();
-    let two_a_cos = ((a2_plus_b2 + real).at_least(0.0) * 2.0).sqrt() * cos;
-    let across = (a2_plus_b2 + cos2 - two_a_cos) / (a2_plus_b2 + cos2 + two_a_cos);
-    let (even, odd) = (cos2 * a2_plus_b2 + sin2 * sin2, two_a_cos * sin2);
-    (across * even / (even + odd)).at_least(0.0)
+    inline_late!(cos, {
+        let cos2 = cos * cos;
+        let sin2 = (cos * cos).complement();
+        // a + i b is the square root of (eta + i k)^2 - sin^2.
+        let real = cos.lit(eta * eta - k * k) - sin2;
+        let a2_plus_b2 = (real * real + 4.0 * eta * eta * k * k).sqrt();
+        let two_a_cos = ((a2_plus_b2 + real).at_least(0.0) * 2.0).sqrt() * cos;
+        let across = (a2_plus_b2 + cos2 - two_a_cos) / (a2_plus_b2 + cos2 + two_a_cos);
+        let even = cos2 * a2_plus_b2 + sin2 * sin2;
+        let odd = two_a_cos * sin2;
+        (across * even / (even + odd)).at_least(0.0)
+    })
 }
 
 /// What one collision reflects: the albedo, times Fresnel's term if the flake is a metal.
@@ -72,12 +77,14 @@ pub(crate) fn collision<R: Real>(albedo: V3<R>, metal: &Option<Conductor>, cosin
 /// Fresnel's reflectance on entering a dielectric of relative index `eta`, and the cosine of the refracted ray.
 #[inline(always)]
 pub(crate) fn dielectric<R: Real>(cos_i: R, eta: R) -> (R, R) {
-    // In this form equal indices give back the cosine exactly, however small it is.
-    let cos_i = cos_i.at_least(1e-10);
-    let eta_cos_t = ((eta - 1.0) * (eta + 1.0) + cos_i * cos_i).at_least(0.0).sqrt();
-    let across = (cos_i - eta_cos_t) / (cos_i + eta_cos_t);
-    let along = (eta * eta * cos_i - eta_cos_t) / (eta * eta * cos_i + eta_cos_t);
-    ((across * across + along * along) * 0.5, eta_cos_t / eta)
+    inline_late!(cos_i, {
+        // In this form equal indices give back the cosine exactly, however small it is.
+        let cos_i = cos_i.at_least(1e-10);
+        let eta_cos_t = ((eta - 1.0) * (eta + 1.0) + cos_i * cos_i).at_least(0.0).sqrt();
+        let across = (cos_i - eta_cos_t) / (cos_i + eta_cos_t);
+        let along = (eta * eta * cos_i - eta_cos_t) / (eta * eta * cos_i + eta_cos_t);
+        ((across * across + along * along) * 0.5, eta_cos_t / eta)
+    })
 }
 
 /// Schlick's curve between the reflectances head on and at the horizon.

@@ -29,6 +29,7 @@ mod parameter;
 mod point;
 mod random;
 mod range;
+mod sample;
 #[doc(hidden)]
 pub mod shading_normal;
 mod solver;
@@ -38,20 +39,21 @@ pub mod validate;
 mod warp;
 
 #[doc(hidden)]
-pub use batch::{BATCH, Batch};
+pub use batch::Batch;
 pub use bitmap::Bitmap;
 pub use fresnel::Conductor;
 pub use glam;
 pub use lanes::Simd;
-pub use material::{Interior, Material, Sample};
+pub use material::{Interior, Material};
 pub use models::*;
 pub use ndf::{BeckmannNdf, GgxNdf, IsotropicNdf, Ndf, QuadraticNdf, Shadowing, Slopes, Stretched};
 pub use orders::Orders;
 pub use parameter::Parameter;
 pub use point::Point;
 #[doc(hidden)]
-pub use point::Points;
+pub use point::{BATCH, Points};
 pub use random::Random;
+pub use sample::Sample;
 pub use solver::{Solution, Unsolvable};
 pub use texture::{
     Channel, Checker, Interpolation, Picture, Placement, Samples, Texels, Texture, Tiles, VertexColour, Wrap,

@@ -3,7 +3,7 @@ use std::f32::consts::FRAC_1_PI;
 use glam::Vec3;
 
 use crate::lanes::Column3;
-use crate::{BATCH, Batch, Point, Random, warp};
+use crate::{BATCH, Batch, Point, Random, Sample, warp};
 
 /// How a surface scatters light. Only [`eval`](Self::eval) is required.
 ///
@@ -22,12 +22,10 @@ pub trait Material: Send + Sync {
     /// Draws `wo`, or returns `None` if the light is absorbed. The default follows the cosine, on both sides of the
     /// surface if the material [`transmits`](Self::transmits).
     fn sample(&self, at: &Point, wi: Vec3, random: &mut Random) -> Option<Sample> {
-        let [u, v] = random.stream().pair();
-        // The first number picks the side and is then stretched back to [0, 1), so each side stays stratified.
-        let is_below = self.transmits() && u >= 0.5;
-        let u = if self.transmits() { (2.0 * u).fract() } else { u };
-        let above: Vec3 = warp::cosine_hemisphere([u, v]).into();
-        let wo = if is_below { above.with_z(-above.z) } else { above };
+        let stream = random.stream();
+        let (is_above, pair) = if self.transmits() { stream.choose(0.5) } else { (true, stream.pair()) };
+        let above: Vec3 = warp::cosine_hemisphere(pair).into();
+        let wo = if is_above { above } else { above.with_z(-above.z) };
         let pdf = cosine_density(wo, self.transmits());
         Some(Sample::new(wo, self.eval(at, wi, wo, random) / pdf, pdf))
     }
@@ -94,8 +92,30 @@ pub trait Material: Send + Sync {
     /// `transmittance` for the `points` and `wi` of a batch.
     #[doc(hidden)]
     fn transmittances(&self, batch: &Batch, out: &mut Column3<BATCH>) {
-        for i in 0..batch.points.len.min(BATCH) {
+        for i in 0..batch.points.len {
             out.set(i, self.transmittance(&batch.points.point(i), batch.wi.get(i)));
+        }
+    }
+}
+
+impl Batch {
+    /// Shades through the material's scalar methods.
+    #[doc(hidden)]
+    pub fn shade_one_by_one<M: Material + ?Sized>(&mut self, material: &M) {
+        let transmits = material.transmits();
+        for i in 0..self.points.len {
+            let at = self.points.point(i);
+            let random = Random::from_parts(Some([self.first_pair[0][i], self.first_pair[1][i]]), self.state[i]);
+            let wi = self.wi.get(i);
+            let wo = self.light.get(i);
+            let lit = self.evaluates && (wo.z > 0.0 || (transmits && wo.z < 0.0));
+            self.light_pdf[i] = if lit { material.pdf(&at, wi, wo) } else { 0.0 };
+            if self.pdf_only {
+                continue;
+            }
+            self.light_value.set(i, if lit { material.eval(&at, wi, wo, &mut random.clone()) } else { Vec3::ZERO });
+            let sample = material.sample(&at, wi, &mut random.clone());
+            self.set_sample(i, sample.filter(|sample| sample.wo.z > 0.0 || transmits));
         }
     }
 }
@@ -119,46 +139,5 @@ impl Interior {
     /// `ior` is positive, and `absorption` is not negative.
     pub fn new(ior: f32, absorption: Vec3) -> Self {
         Self { ior, absorption }
-    }
-}
-
-/// A direction that a [`Material`] drew.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Sample {
-    /// The direction, of unit length.
-    pub wo: Vec3,
-    /// `f |wo.z| / pdf`.
-    pub weight: Vec3,
-    /// What [`Material::pdf`] returns for `wo`; infinite for a delta lobe.
-    pub pdf: f32,
-    /// The refractive index on the side of `wo` over that on the side of `wi`. Radiance changes by `1 / eta^2` on its
-    /// way to the viewer, and the weight includes that factor.
-    pub eta: f32,
-}
-
-impl Sample {
-    /// A direction drawn from a density.
-    #[inline]
-    pub fn new(wo: Vec3, weight: Vec3, pdf: f32) -> Self {
-        Self { wo, weight, pdf, eta: 1.0 }
-    }
-
-    /// The one direction of a delta lobe.
-    #[inline]
-    pub fn delta(wo: Vec3, weight: Vec3) -> Self {
-        Self::new(wo, weight, f32::INFINITY)
-    }
-
-    /// Records a crossing into another medium. The weight is left as it is.
-    #[inline]
-    pub fn with_eta(self, eta: f32) -> Self {
-        Self { eta, ..self }
-    }
-
-    /// Whether the direction belongs to a delta lobe.
-    #[inline]
-    pub fn is_delta(&self) -> bool {
-        self.pdf == f32::INFINITY
     }
 }

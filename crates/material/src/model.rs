@@ -4,7 +4,7 @@ use glam::Vec3;
 
 use crate::lanes::{Column3, Lanes, Real, V3, steps};
 use crate::random::Stream;
-use crate::{BATCH, Batch, Parameter, Point, Random, Sample};
+use crate::{BATCH, Batch, Parameter, Point, Points, Random, Sample};
 
 /// Cosines are kept above this, so that their squares and products stay normal numbers.
 const LEAST_COSINE: f32 = 1e-7;
@@ -46,13 +46,18 @@ pub(crate) trait Model<const N: usize> {
     /// What is known at one point before `wo` is: the parameters, and what follows from them and the view.
     type Local<R: Lanes>;
     const STOCHASTIC: bool = false;
-    const TRANSMITS: bool = false;
     /// Whether all that it transmits is diffuse.
     const DIFFUSE_TRANSMISSION: bool = false;
     const SPECULAR: bool = false;
 
     fn parameters(&self) -> [&Parameter; N];
     fn local<R: Lanes>(&self, values: [V3<R>; N], view: View<R>) -> Self::Local<R>;
+
+    /// Whether `wo` may lie below the surface.
+    #[inline(always)]
+    fn is_transmissive(&self) -> bool {
+        false
+    }
 
     #[inline(always)]
     fn density<R: Lanes>(&self, _local: &Self::Local<R>, wi: V3<R>, _wo: V3<R>) -> R {
@@ -103,6 +108,7 @@ impl View<f32> {
     }
 }
 
+/// The direction, kept clear of the horizon from above.
 #[inline(always)]
 pub(crate) fn lifted<R: Real>(w: V3<R>) -> V3<R> {
     V3::new(w.x, w.y, w.z.at_least(LEAST_COSINE))
@@ -114,6 +120,7 @@ pub(crate) fn folded<R: Real>(w: V3<R>) -> V3<R> {
     lifted(V3::new(w.x, w.y, w.z.abs()))
 }
 
+/// The mirror direction about the normal.
 #[inline(always)]
 pub(crate) fn mirrored<R: Real>(w: V3<R>) -> V3<R> {
     V3::new(-w.x, -w.y, w.z)
@@ -128,7 +135,7 @@ fn admitted<R: Lanes>(transmits: bool, wo: V3<R>) -> (R::Mask, V3<R>) {
 }
 
 fn admit(transmits: bool, wo: V3<f32>) -> Option<V3<f32>> {
-    (wo.z > 0.0 || (transmits && wo.z < 0.0)).then(|| admitted(transmits, wo).1)
+    if wo.z > 0.0 || (transmits && wo.z < 0.0) { Some(admitted(transmits, wo).1) } else { None }
 }
 
 pub(crate) fn eval<M: Model<N>, const N: usize>(
@@ -138,14 +145,14 @@ pub(crate) fn eval<M: Model<N>, const N: usize>(
     wo: Vec3,
     random: &mut Random,
 ) -> Vec3 {
-    let Some(wo) = admit(M::TRANSMITS, wo.into()) else { return Vec3::ZERO };
+    let Some(wo) = admit(model.is_transmissive(), wo.into()) else { return Vec3::ZERO };
     let wi = lifted(wi.into());
     model.value(&model.local_at(at, wi), wi, wo, random.stream()).into()
 }
 
 pub(crate) fn pdf<M: Model<N>, const N: usize>(model: &M, at: &Point, wi: Vec3, wo: Vec3) -> f32 {
     let wi = lifted(wi.into());
-    admit(M::TRANSMITS, wo.into()).map_or(0.0, |wo| model.density(&model.local_at(at, wi), wi, wo))
+    admit(model.is_transmissive(), wo.into()).map_or(0.0, |wo| model.density(&model.local_at(at, wi), wi, wo))
 }
 
 pub(crate) fn sample<M: Model<N>, const N: usize>(
@@ -157,9 +164,16 @@ pub(crate) fn sample<M: Model<N>, const N: usize>(
     let wi = lifted(wi.into());
     let local = model.local_at(at, wi);
     let Bounce { wo, weight, pdf } = model.bounce(&local, wi, random.stream());
-    let safe = admit(M::TRANSMITS, wo)?;
+    let safe = admit(model.is_transmissive(), wo)?;
     let sample = Sample::new(wo.into(), weight.into(), pdf.unwrap_or_else(|| model.density(&local, wi, safe)));
     Some(if wo.z < 0.0 { sample.with_eta(model.eta(View::at(at, wi))) } else { sample })
+}
+
+/// Fills a column for each of the parameters that is a texture.
+pub(crate) fn look_up(parameters: &[&Parameter], points: &Points, columns: &mut [Column3<BATCH>]) {
+    for (parameter, column) in parameters.iter().zip(columns) {
+        parameter.look_up(points, column);
+    }
 }
 
 /// The model at the entries of a batch from `i` on, given the columns that its textures were looked up into.
@@ -185,12 +199,12 @@ fn load<R: Lanes, M: Model<N>, const N: usize>(
     (model.local(values, view), view)
 }
 
-/// Answers a batch. The light is evaluated whether asked for or not, which keeps one copy of each model in the binary.
+/// Shades a batch. The light is evaluated whether asked for or not, which keeps one copy of each model in the binary.
 #[inline(always)]
 pub(crate) fn shade<R: Lanes, M: Model<N>, const N: usize>(lanes: R, model: &M, batch: &mut Batch) {
     for i in steps(lanes, batch.points.len.min(BATCH)) {
         let (local, view) = load(lanes, model, batch, &batch.looked_up, i);
-        let (lit, light) = admitted(M::TRANSMITS, batch.light.load(lanes, i));
+        let (lit, light) = admitted(model.is_transmissive(), batch.light.load(lanes, i));
         batch.light_pdf.store(i, model.density(&local, view.wi, light).only(lit));
         if batch.pdf_only {
             continue;
@@ -199,12 +213,12 @@ pub(crate) fn shade<R: Lanes, M: Model<N>, const N: usize>(lanes: R, model: &M, 
         let [first, second] = &batch.first_pair;
         let mut random = Stream::new(Some([first.load(lanes, i), second.load(lanes, i)]), batch.state.load(lanes, i));
         let (value, Bounce { wo, weight, pdf }) = model.value_and_bounce(&local, view.wi, light, &mut random);
-        let (kept, safe) = admitted(M::TRANSMITS, wo);
+        let (kept, safe) = admitted(model.is_transmissive(), wo);
         batch.light_value.store(i, value.only(lit));
         batch.wo.store(i, wo);
         batch.weight.store(i, weight.only(kept));
         batch.pdf.store(i, if let Some(pdf) = pdf { pdf } else { model.density(&local, view.wi, safe) });
-        if M::TRANSMITS {
+        if model.is_transmissive() {
             batch.eta.store(i, R::select(wo.z.below(0.0), model.eta(view), lanes.lit(1.0)));
         }
     }
@@ -216,10 +230,8 @@ pub(crate) fn transmittance<const N: usize>(model: &impl SeeThrough<N>, at: &Poi
 
 pub(crate) fn transmittances<const N: usize>(model: &impl SeeThrough<N>, batch: &Batch, out: &mut Column3<BATCH>) {
     let mut looked_up: [Column3<BATCH>; N] = std::array::from_fn(|_| Column3::default());
-    for (parameter, column) in model.parameters().into_iter().zip(&mut looked_up) {
-        parameter.look_up(&batch.points, column);
-    }
-    crate::on_lanes!(batch.points.simd, lanes => for i in steps(lanes, batch.points.len.min(BATCH)) {
+    look_up(&model.parameters(), &batch.points, &mut looked_up);
+    crate::on_lanes!(narrow batch.points.simd, lanes => for i in steps(lanes, batch.points.len.min(BATCH)) {
         out.store(i, model.passing(&load(lanes, model, batch, &looked_up, i).0));
     });
 }
@@ -249,7 +261,7 @@ macro_rules! material_from_model {
                 }
 
                 fn transmits(&self) -> bool {
-                    <Self as model::Model<_>>::TRANSMITS
+                    model::Model::is_transmissive(self)
                 }
 
                 fn has_glossy_transmission(&self) -> bool {
@@ -265,8 +277,8 @@ macro_rules! material_from_model {
                 }
 
                 fn shade(&self, batch: &mut Batch) {
-                    batch.look_up(&model::Model::parameters(self));
-                    $crate::on_lanes!(batch.points.simd, lanes => model::shade(lanes, self, batch))
+                    model::look_up(&model::Model::parameters(self), &batch.points, &mut batch.looked_up);
+                    $crate::on_lanes!(narrow batch.points.simd, lanes => model::shade(lanes, self, batch))
                 }
 
                 $(

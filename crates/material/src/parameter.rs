@@ -2,8 +2,8 @@ use std::sync::Arc;
 
 use glam::{Vec2, Vec3};
 
-use crate::lanes::{Column3, Lanes, MAX_WIDTH, V3};
-use crate::range::{Clamped, Range};
+use crate::lanes::{Column3, Lanes, V3};
+use crate::range::Range;
 use crate::{BATCH, Point, Points, Texture};
 
 /// A colour or a roughness, either constant or varying over the surface.
@@ -18,29 +18,29 @@ use crate::{BATCH, Point, Points, Texture};
 /// | The albedo of a material that scatters many times | 0 to 1 |
 /// | The albedo or tint of `Lambertian`, `Ggx`, `Mirror` and `Glass` | 0 to 1e12. Above 1 they gain energy, which only suits a part of another material |
 #[derive(Clone)]
-pub struct Parameter(Source);
+pub struct Parameter(ParameterValue);
 
 #[derive(Clone)]
-enum Source {
+enum ParameterValue {
     Constant(Vec3),
     Texture(Arc<dyn Texture>),
 }
 
 impl Parameter {
-    /// The smallest roughness that single precision resolves. Smaller values of `alpha` are raised to it.
-    pub const LEAST_ALPHA: f32 = 1e-3;
+    /// The smallest roughness that single precision resolves, 0.001. Smaller values of `alpha` are raised to it.
+    pub const LEAST_ALPHA: f32 = Range::ALPHA.0;
 
     /// A parameter that follows a texture.
     pub fn texture(texture: impl Texture + 'static) -> Self {
-        Self(Source::Texture(Arc::new(texture)))
+        Self(ParameterValue::Texture(Arc::new(texture)))
     }
 
     /// The value at a point.
     #[inline]
     pub fn at(&self, at: &Point) -> Vec3 {
         match &self.0 {
-            Source::Constant(value) => *value,
-            Source::Texture(texture) => texture.at(at),
+            ParameterValue::Constant(value) => *value,
+            ParameterValue::Texture(texture) => texture.at(at),
         }
     }
 
@@ -48,23 +48,23 @@ impl Parameter {
     #[inline]
     pub fn constant(&self) -> Option<Vec3> {
         match self.0 {
-            Source::Constant(value) => Some(value),
-            Source::Texture(_) => None,
+            ParameterValue::Constant(value) => Some(value),
+            ParameterValue::Texture(_) => None,
         }
     }
 
     /// The texture's [resolution](Texture::resolution), if there is a texture and it has one.
     pub fn resolution(&self) -> Option<Vec2> {
         match &self.0 {
-            Source::Constant(_) => None,
-            Source::Texture(texture) => texture.resolution(),
+            ParameterValue::Constant(_) => None,
+            ParameterValue::Texture(texture) => texture.resolution(),
         }
     }
 
     pub(crate) fn within(self, range: Range) -> Self {
         match self.0 {
-            Source::Constant(value) => range.clamp_each(value).into(),
-            Source::Texture(texture) => Self::texture(Clamped { texture, range }),
+            ParameterValue::Constant(value) => range.clamp_each(value).into(),
+            ParameterValue::Texture(texture) => Self::texture(Clamped { texture, range }),
         }
     }
 
@@ -81,28 +81,25 @@ impl Parameter {
     #[doc(hidden)]
     pub fn fill(&self, points: &Points, out: &mut Column3<BATCH>) {
         match &self.0 {
-            Source::Constant(value) => *out = Column3::splat(*value),
-            Source::Texture(texture) => texture.fill(points, out),
+            ParameterValue::Constant(value) => *out = Column3::splat(*value),
+            ParameterValue::Texture(texture) => texture.fill(points, out),
         }
     }
 
     /// Readies a column for [`load`](Self::load), which costs nothing for a constant.
     #[inline]
     pub(crate) fn look_up(&self, points: &Points, column: &mut Column3<BATCH>) {
-        if let Source::Texture(texture) = &self.0 {
+        if let ParameterValue::Texture(texture) = &self.0 {
             texture.fill(points, column);
-            // Spare lanes repeat the last value, so that they too compute with sensible numbers.
-            for i in points.len..points.len.next_multiple_of(MAX_WIDTH).min(BATCH) {
-                column.set(i, column.get(i - 1));
-            }
+            column.repeat_last(points.len);
         }
     }
 
     #[inline(always)]
     pub(crate) fn load<R: Lanes>(&self, lanes: R, column: &Column3<BATCH>, i: usize) -> V3<R> {
         match &self.0 {
-            Source::Constant(value) => V3::lit(lanes, *value),
-            Source::Texture(_) => column.load(lanes, i),
+            ParameterValue::Constant(value) => V3::lit(lanes, *value),
+            ParameterValue::Texture(_) => column.load(lanes, i),
         }
     }
 }
@@ -115,13 +112,13 @@ pub(crate) fn roughness<R: Lanes>(alpha: V3<R>) -> [R; 2] {
 
 impl From<Arc<dyn Texture>> for Parameter {
     fn from(texture: Arc<dyn Texture>) -> Self {
-        Self(Source::Texture(texture))
+        Self(ParameterValue::Texture(texture))
     }
 }
 
 impl From<Vec3> for Parameter {
     fn from(value: Vec3) -> Self {
-        Self(Source::Constant(value))
+        Self(ParameterValue::Constant(value))
     }
 }
 
@@ -134,5 +131,30 @@ impl From<Vec2> for Parameter {
 impl From<f32> for Parameter {
     fn from(value: f32) -> Self {
         Vec3::splat(value).into()
+    }
+}
+
+/// A texture whose values are kept within a range.
+struct Clamped {
+    texture: Arc<dyn Texture>,
+    range: Range,
+}
+
+impl Texture for Clamped {
+    fn at(&self, at: &Point) -> Vec3 {
+        self.range.clamp_each(self.texture.at(at))
+    }
+
+    fn resolution(&self) -> Option<Vec2> {
+        self.texture.resolution()
+    }
+
+    fn fill(&self, points: &Points, out: &mut Column3<BATCH>) {
+        self.texture.fill(points, out);
+        for column in [&mut out.x, &mut out.y, &mut out.z] {
+            for value in &mut column[..points.len] {
+                *value = self.range.clamp(*value);
+            }
+        }
     }
 }

@@ -1,7 +1,10 @@
 use glam::{Vec2, Vec3};
 
-use crate::BATCH;
 use crate::lanes::{Column, Column3, Simd};
+
+/// The most points in a batch: few enough to stay in the first-level cache.
+#[doc(hidden)]
+pub const BATCH: usize = 128;
 
 /// The place on a surface that is being shaded.
 #[derive(Clone, Copy, Debug, PartialEq)]

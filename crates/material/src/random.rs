@@ -1,7 +1,7 @@
 use glam::Vec2;
 use rand_core::{Infallible, TryRng, utils};
 
-use crate::lanes::{Lanes, Word, hash, unit_interval};
+use crate::lanes::{Lanes, Real, Word, hash, unit_interval};
 
 /// An endless supply of uniform numbers in [0, 1) for one scattering event.
 #[derive(Clone)]
@@ -34,10 +34,6 @@ impl Random {
     #[inline]
     pub(crate) fn next_state(&mut self) -> u32 {
         self.0.word().lane(0)
-    }
-
-    pub(crate) fn with_first_pair(self, pair: [f32; 2]) -> Self {
-        Self(Stream { first_pair: Some(pair), ..self.0 })
     }
 
     #[inline]
@@ -97,14 +93,12 @@ impl<R: Lanes> Stream<R> {
         }
     }
 
-    /// Makes a choice that has this chance with the first number of a pair, and stretches that back to [0, 1), so that
-    /// the pair is still stratified for either outcome.
+    /// Spends the first number of a pair on [`choose`], and returns the outcome with a pair that is still stratified.
     #[inline(always)]
-    pub fn choose(&mut self, chance: R) -> (R::Mask, [R; 2]) {
+    pub fn choose(&mut self, probability: R) -> (R::Mask, [R; 2]) {
         let [u, v] = self.pair();
-        let chosen = u.lt(chance);
-        let u = R::select(chosen, u, u - chance) / R::select(chosen, chance, chance.complement());
-        (chosen, [u.at_most(1f32.next_down()), v])
+        let (chosen, u) = choose(u, probability);
+        (chosen, [u, v])
     }
 
     /// Makes this the next pair.
@@ -116,7 +110,21 @@ impl<R: Lanes> Stream<R> {
     /// A stream of its own for each lane, so that scalar code may draw a different amount in each.
     #[inline(always)]
     pub fn split(&mut self) -> impl Fn(usize) -> Random + use<R> {
-        let ([u, v], state) = (self.pair(), self.word());
+        let [u, v] = self.pair();
+        let state = self.word();
         move |lane| Random::from_parts(Some([u.lane(lane), v.lane(lane)]), state.lane(lane))
     }
+}
+
+/// Makes a choice that has this probability with the uniform number `u`. Also returns `u`, [`remapped`] for reuse.
+#[inline(always)]
+pub(crate) fn choose<R: Real>(u: R, probability: R) -> (R::Mask, R) {
+    let chosen = u.lt(probability);
+    (chosen, remapped(u, probability.only(!chosen), R::select(chosen, probability, probability.complement())))
+}
+
+/// Stretches the interval that `u` has chosen back to [0, 1). So `u` can be used again, and stays stratified.
+#[inline(always)]
+pub(crate) fn remapped<R: Real>(u: R, start: R, width: R) -> R {
+    ((u - start) / width).at_most(1f32.next_down())
 }

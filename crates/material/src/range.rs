@@ -1,11 +1,6 @@
 //! Keeps what constructors are given within the ranges that the formulas can take.
 
-use std::sync::Arc;
-
-use glam::{Vec2, Vec3};
-
-use crate::lanes::Column3;
-use crate::{BATCH, Parameter, Point, Points, Texture};
+use glam::Vec3;
 
 /// The least and the greatest value.
 #[derive(Clone, Copy)]
@@ -15,7 +10,7 @@ impl Range {
     pub const ALBEDO: Self = Self(0.0, 1.0);
     /// For a colour that only multiplies the result.
     pub const GAIN: Self = Self(0.0, 1e12);
-    pub const ALPHA: Self = Self(Parameter::LEAST_ALPHA, 100.0);
+    pub const ALPHA: Self = Self(1e-3, 100.0);
     /// For an `alpha` that may be zero, which is smooth.
     pub const ALPHA_OR_SMOOTH: Self = Self(0.0, 100.0);
     pub const INDEX: Self = Self(0.01, 100.0);
@@ -29,27 +24,5 @@ impl Range {
     #[inline(always)]
     pub fn clamp_each(self, values: Vec3) -> Vec3 {
         values.map(|value| self.clamp(value))
-    }
-}
-
-pub(crate) struct Clamped {
-    pub texture: Arc<dyn Texture>,
-    pub range: Range,
-}
-
-impl Texture for Clamped {
-    fn at(&self, at: &Point) -> Vec3 {
-        self.range.clamp_each(self.texture.at(at))
-    }
-
-    fn resolution(&self) -> Option<Vec2> {
-        self.texture.resolution()
-    }
-
-    fn fill(&self, points: &Points, out: &mut Column3<BATCH>) {
-        self.texture.fill(points, out);
-        for column in [&mut out.x, &mut out.y, &mut out.z] {
-            column[..points.len.min(BATCH)].iter_mut().for_each(|value| *value = self.range.clamp(*value));
-        }
     }
 }

@@ -1,33 +1,35 @@
-//! Materials that are made of others. Each is written once, as a [`Combination`] that keeps the books point by point
-//! and hands whole batches to its parts. So it works with any material, and adds no SIMD code to compile.
+//! Materials that are made of others. Each is written once, as a [`Combination`] that does its own arithmetic point
+//! by point and hands whole batches to its children. So it works with any material, and adds no SIMD code.
 
-mod crowd;
 mod delegate;
+mod sub_batch;
 
 use std::cell::RefCell;
 
 use glam::{Vec2, Vec3};
 
-pub(crate) use crowd::{Answer, Crowd, Each, Need, Question};
 pub(crate) use delegate::material_by_delegation;
+pub(crate) use sub_batch::{Need, PerPoint, Query, QueryResult, SubBatch};
 
 use crate::lanes::Column3;
 use crate::{BATCH, Batch, Interior, Material, Point, Random, Sample};
 
-/// A question to a combination, and its answer so far, which starts out black.
+/// A query to a combination, and its result so far, which starts out black.
 #[derive(Clone, Copy)]
-pub(crate) struct Query {
-    pub question: Question,
-    pub answer: Answer,
+pub(crate) struct Request {
+    pub query: Query,
+    pub result: QueryResult,
 }
 
-/// The methods with defaults are those of `Material`, as they follow from the parts.
+/// The methods with defaults are those of `Material`, as they follow from the children.
 pub(crate) trait Combination: Send + Sync {
-    fn parts(&self) -> impl Iterator<Item = &dyn Material>;
-    fn answer(&self, crowd: &mut Crowd, need: Need, queries: &mut [Query]);
+    fn children(&self) -> impl Iterator<Item = &dyn Material>;
 
-    /// A part that can answer this whole batch by itself.
-    fn sole_part(&self, _batch: &Batch) -> Option<&dyn Material> {
+    /// Fills in the result of each request. There is one for each point of `sub_batch`.
+    fn evaluate(&self, sub_batch: &mut SubBatch, need: Need, requests: &mut [Request]);
+
+    /// A child that can shade this whole batch by itself.
+    fn sole_child(&self, _batch: &Batch) -> Option<&dyn Material> {
         None
     }
 
@@ -37,19 +39,19 @@ pub(crate) trait Combination: Send + Sync {
     }
 
     fn stochastic(&self) -> bool {
-        self.parts().any(Material::is_stochastic)
+        self.children().any(Material::is_stochastic)
     }
 
     fn transmitting(&self) -> bool {
-        self.parts().any(Material::transmits)
+        self.children().any(Material::transmits)
     }
 
     fn see_through(&self) -> bool {
-        self.parts().any(Material::is_see_through)
+        self.children().any(Material::is_see_through)
     }
 
     fn solid(&self) -> Option<Interior> {
-        self.parts().find_map(Material::interior)
+        self.children().find_map(Material::interior)
     }
 }
 
@@ -63,36 +65,72 @@ thread_local! {
     static SPARES: RefCell<Vec<Box<Batch>>> = const { RefCell::new(Vec::new()) };
 }
 
+/// [`Combination::evaluate`] behind a pointer, so that the functions below are compiled once for all combinations.
+type Evaluate<'a> = &'a dyn Fn(&mut SubBatch, Need, &mut [Request]);
+
 impl<C: Combination> Combined<C> {
-    fn answer_one(&self, need: Need, at: &Point, wi: Vec3, light: Vec3, random: Option<&mut Random>) -> Answer {
-        let (pair, state) = random.map_or((Vec2::ZERO, 0), |random| (random.pair(), random.next_state()));
-        let question = Question { wi, light, pair, state, front: at.front, outer_ior: at.outer_ior };
-        let mut queries = [Query { question, answer: Answer::default() }];
-        self.0.answer(&mut Crowd::One(at), need, &mut queries);
-        queries[0].answer
+    fn evaluator(&self) -> impl Fn(&mut SubBatch, Need, &mut [Request]) {
+        |sub_batch, need, requests| self.0.evaluate(sub_batch, need, requests)
     }
 
-    fn answer_many(&self, need: Need, batch: &Batch, queries: &mut Each<Query>) {
-        let query = |i| Query { question: batch.question(i), answer: Answer::default() };
-        queries.extend((0..batch.points.len.min(BATCH)).map(query));
-        let mut spare = SPARES.with_borrow_mut(Vec::pop).unwrap_or_default();
-        spare.points.simd = batch.points.simd;
-        self.0.answer(&mut Crowd::Many { points: &batch.points, spare: &mut spare }, need, queries);
-        SPARES.with_borrow_mut(|spares| spares.push(spare));
+    fn evaluate_point(
+        &self,
+        need: Need,
+        at: &Point,
+        wi: Vec3,
+        light: Vec3,
+        random: Option<&mut Random>,
+    ) -> QueryResult {
+        let (pair, state) = random.map_or((Vec2::ZERO, 0), |random| (random.pair(), random.next_state()));
+        let query = Query { wi, light, pair, state, front: at.front, outer_ior: at.outer_ior };
+        let mut requests = [Request { query, result: QueryResult::default() }];
+        self.0.evaluate(&mut SubBatch::One(at), need, &mut requests);
+        requests[0].result
+    }
+}
+
+fn evaluate_batch(evaluate: Evaluate, need: Need, batch: &Batch, requests: &mut PerPoint<Request>) {
+    requests.extend((0..batch.points.len).map(|i| Request { query: batch.query(i), result: QueryResult::default() }));
+    let mut spare = SPARES.with_borrow_mut(Vec::pop).unwrap_or_default();
+    spare.points.simd = batch.points.simd;
+    evaluate(&mut SubBatch::Many { points: &batch.points, spare: &mut spare }, need, requests);
+    SPARES.with_borrow_mut(|spares| spares.push(spare));
+}
+
+fn shade(evaluate: Evaluate, batch: &mut Batch) {
+    let need = match (batch.pdf_only, batch.evaluates) {
+        (true, _) => Need::Pdf,
+        (_, true) => Need::All,
+        _ => Need::Sample,
+    };
+    let mut requests = PerPoint::new();
+    evaluate_batch(evaluate, need, batch, &mut requests);
+    for (i, Request { result, .. }) in requests.iter().enumerate() {
+        batch.light_value.set(i, result.value);
+        batch.light_pdf[i] = result.pdf;
+        batch.set_sample(i, result.sample);
+    }
+}
+
+fn transmittances(evaluate: Evaluate, batch: &Batch, out: &mut Column3<BATCH>) {
+    let mut requests = PerPoint::new();
+    evaluate_batch(evaluate, Need::Transmittance, batch, &mut requests);
+    for (i, request) in requests.iter().enumerate() {
+        out.set(i, request.result.transmittance);
     }
 }
 
 impl<C: Combination> Material for Combined<C> {
     fn eval(&self, at: &Point, wi: Vec3, wo: Vec3, random: &mut Random) -> Vec3 {
-        self.answer_one(Need::Value, at, wi, wo, Some(random)).value
+        self.evaluate_point(Need::Value, at, wi, wo, Some(random)).value
     }
 
     fn sample(&self, at: &Point, wi: Vec3, random: &mut Random) -> Option<Sample> {
-        self.answer_one(Need::Sample, at, wi, wi, Some(random)).sample
+        self.evaluate_point(Need::Sample, at, wi, wi, Some(random)).sample
     }
 
     fn pdf(&self, at: &Point, wi: Vec3, wo: Vec3) -> f32 {
-        self.answer_one(Need::Pdf, at, wi, wo, None).pdf
+        self.evaluate_point(Need::Pdf, at, wi, wo, None).pdf
     }
 
     fn is_stochastic(&self) -> bool {
@@ -104,22 +142,22 @@ impl<C: Combination> Material for Combined<C> {
     }
 
     fn has_glossy_transmission(&self) -> bool {
-        // A combination may transmit although no part does, as a frosted pane mirrors a lobe to its far side.
+        // A combination may transmit although no child does, as a frosted pane mirrors a lobe to its far side.
         let is_diffuse =
-            self.0.parts().any(Material::transmits) && !self.0.parts().any(Material::has_glossy_transmission);
+            self.0.children().any(Material::transmits) && !self.0.children().any(Material::has_glossy_transmission);
         self.transmits() && !is_diffuse
     }
 
     fn is_specular(&self) -> bool {
-        self.0.parts().all(Material::is_specular)
+        self.0.children().all(Material::is_specular)
     }
 
     fn is_textured(&self) -> bool {
-        self.0.varies() || self.0.parts().any(Material::is_textured)
+        self.0.varies() || self.0.children().any(Material::is_textured)
     }
 
     fn transmittance(&self, at: &Point, wi: Vec3) -> Vec3 {
-        self.answer_one(Need::Transmittance, at, wi, wi, None).transmittance
+        self.evaluate_point(Need::Transmittance, at, wi, wi, None).transmittance
     }
 
     fn is_see_through(&self) -> bool {
@@ -131,29 +169,14 @@ impl<C: Combination> Material for Combined<C> {
     }
 
     fn shade(&self, batch: &mut Batch) {
-        if let Some(part) = self.0.sole_part(batch) {
+        if let Some(child) = self.0.sole_child(batch) {
             batch.eta.fill(1.0);
-            return part.shade(batch);
+            return child.shade(batch);
         }
-        let need = match (batch.pdf_only, batch.evaluates) {
-            (true, _) => Need::Pdf,
-            (_, true) => Need::All,
-            _ => Need::Sample,
-        };
-        let mut queries = Each::new();
-        self.answer_many(need, batch, &mut queries);
-        for (i, Query { answer, .. }) in queries.iter().enumerate() {
-            batch.light_value.set(i, answer.value);
-            batch.light_pdf[i] = answer.pdf;
-            batch.set_sample(i, answer.sample);
-        }
+        shade(&self.evaluator(), batch);
     }
 
     fn transmittances(&self, batch: &Batch, out: &mut Column3<BATCH>) {
-        let mut queries = Each::new();
-        self.answer_many(Need::Transmittance, batch, &mut queries);
-        for (i, query) in queries.iter().enumerate() {
-            out.set(i, query.answer.transmittance);
-        }
+        transmittances(&self.evaluator(), batch, out);
     }
 }

@@ -4,7 +4,7 @@ use std::ops::{Deref, DerefMut};
 
 use glam::Vec3;
 
-use super::{Lanes, V3, Word};
+use super::{Lanes, MAX_WIDTH, V3, Word};
 
 /// The first index of each register-full among `len` items.
 #[inline(always)]
@@ -26,6 +26,14 @@ impl<T: Copy + Default, const N: usize> Default for Column<T, N> {
 impl<T: Copy, const N: usize> Column<T, N> {
     pub fn splat(value: T) -> Self {
         Self([value; N])
+    }
+
+    /// Fills up to the next multiple of [`MAX_WIDTH`] with entry `len - 1`, so that spare lanes hold valid numbers.
+    #[inline]
+    pub fn repeat_last(&mut self, len: usize) {
+        if let Some(&last) = self.0[..len].last() {
+            self.0[len..len.next_multiple_of(MAX_WIDTH).min(N)].fill(last);
+        }
     }
 }
 
@@ -93,6 +101,14 @@ impl<const N: usize> Column3<N> {
         Self { x: Column::splat(value.x), y: Column::splat(value.y), z: Column::splat(value.z) }
     }
 
+    /// [`Column::repeat_last`] for each component.
+    #[inline]
+    pub fn repeat_last(&mut self, len: usize) {
+        self.x.repeat_last(len);
+        self.y.repeat_last(len);
+        self.z.repeat_last(len);
+    }
+
     #[inline(always)]
     pub fn load<R: Lanes>(&self, lanes: R, at: usize) -> V3<R> {
         V3::new(self.x.load(lanes, at), self.y.load(lanes, at), self.z.load(lanes, at))
@@ -120,5 +136,14 @@ impl<const N: usize> Column3<N> {
     #[inline(always)]
     pub fn set(&mut self, at: usize, value: Vec3) {
         (self.x[at], self.y[at], self.z[at]) = value.into();
+    }
+}
+
+#[test]
+fn repeat_last_fills_the_last_register_and_no_more() {
+    for (len, end) in [(0, 0), (1, 16), (16, 16), (17, 32), (35, 40), (40, 40)] {
+        let mut column = Column::<usize, 40>(std::array::from_fn(|i| i));
+        column.repeat_last(len);
+        assert_eq!(*column, std::array::from_fn(|i| if (len..end).contains(&i) { len - 1 } else { i }));
     }
 }

@@ -2,7 +2,7 @@
 
 use std::f32::consts::{FRAC_1_SQRT_2, LN_2, LOG2_E, PI};
 
-use super::{Lanes, Real, Word};
+use super::{Lanes, Real, Word, inline_late};
 
 /// The polynomial with these coefficients, constant term first.
 #[inline(always)]
@@ -18,11 +18,13 @@ pub fn polynomial<R: Real>(x: R, coefficients: &[f32]) -> R {
 /// The cosine and sine of `2 pi turns`, to 1e-6.
 #[inline(always)]
 pub fn cos_sin_turns<R: Real>(turns: R) -> (R, R) {
-    let half = (turns - (turns + 0.5).floor()) * PI;
-    let square = half * half;
-    let sin = half * polynomial(square, &[1., -1. / 6., 1. / 120., -1. / 5040., 1. / 362880., -1. / 39916800.]);
-    let cos = polynomial(square, &[1., -0.5, 1. / 24., -1. / 720., 1. / 40320., -1. / 3628800., 1. / 479001600.]);
-    ((cos - sin) * (cos + sin), (sin + sin) * cos)
+    inline_late!(turns, {
+        let half = (turns - (turns + 0.5).floor()) * PI;
+        let square = half * half;
+        let sin = half * polynomial(square, &[1., -1. / 6., 1. / 120., -1. / 5040., 1. / 362880., -1. / 39916800.]);
+        let cos = polynomial(square, &[1., -0.5, 1. / 24., -1. / 720., 1. / 40320., -1. / 3628800., 1. / 479001600.]);
+        ((cos - sin) * (cos + sin), (sin + sin) * cos)
+    })
 }
 
 /// `atan2(y, x) / (2 pi)`, to 1e-7.
@@ -39,19 +41,24 @@ pub fn atan2_turns<R: Real>(y: R, x: R) -> R {
 /// The natural logarithm of a positive normal number, to a relative 1e-6.
 #[inline(always)]
 pub fn ln<R: Lanes>(x: R) -> R {
-    const ONE: u32 = 1f32.to_bits();
-    const LOW: u32 = FRAC_1_SQRT_2.to_bits();
-    let shifted = x.to_bits() + (ONE - LOW);
-    let exponent = R::from_integer(shifted >> 23) - 127.0;
-    let mantissa = R::from_bits((shifted & 0x007f_ffff) + LOW);
-    let s = (mantissa - 1.0) / (mantissa + 1.0);
-    s.fma(polynomial(s * s, &[2., 2. / 3., 2. / 5., 2. / 7.]), exponent * LN_2)
+    inline_late!(x, {
+        const ONE: u32 = 1f32.to_bits();
+        const LOW: u32 = FRAC_1_SQRT_2.to_bits();
+        let shifted = x.to_bits() + (ONE - LOW);
+        let exponent = R::from_integer(shifted >> 23) - 127.0;
+        let mantissa = R::from_bits((shifted & 0x007f_ffff) + LOW);
+        let s = (mantissa - 1.0) / (mantissa + 1.0);
+        s.fma(polynomial(s * s, &[2., 2. / 3., 2. / 5., 2. / 7.]), exponent * LN_2)
+    })
 }
 
 /// `ln(1 + x)` for `x` above -1, which stays accurate for a small `x`.
 #[inline(always)]
 pub fn ln_1p<R: Lanes>(x: R) -> R {
-    R::select(x.abs().below(0.05), x * polynomial(x, &[1., -1. / 2., 1. / 3., -1. / 4., 1. / 5.]), ln(x + 1.0))
+    inline_late!(
+        x,
+        R::select(x.abs().below(0.05), x * polynomial(x, &[1., -1. / 2., 1. / 3., -1. / 4., 1. / 5.]), ln(x + 1.0))
+    )
 }
 
 /// Euler's beta function for arguments from 1 up, to a relative 1e-4, from Stirling's formula.
@@ -72,11 +79,13 @@ fn stirling_rest<R: Real>(x: R) -> R {
 /// `e^x` for `x` up to 80, to a relative 1e-5. Below -60 it stays at `e^-60`, clear of slow subnormal numbers.
 #[inline(always)]
 pub fn exp<R: Lanes>(x: R) -> R {
-    let x = x.at_least(-60.0);
-    let exponent = (x * LOG2_E + 0.5).floor();
-    let rest = exponent.fma(x.lit(-LN_2), x);
-    let power = R::from_bits((exponent.to_integer() + 127) << 23);
-    power * polynomial(rest, &[1., 1., 0.5, 1. / 6., 1. / 24., 1. / 120., 1. / 720.])
+    inline_late!(x, {
+        let x = x.at_least(-60.0);
+        let exponent = (x * LOG2_E + 0.5).floor();
+        let rest = exponent.fma(x.lit(-LN_2), x);
+        let power = R::from_bits((exponent.to_integer() + 127) << 23);
+        power * polynomial(rest, &[1., 1., 0.5, 1. / 6., 1. / 24., 1. / 120., 1. / 720.])
+    })
 }
 
 /// A bijection that mixes all bits, with the constants of Wellons's `lowbias32`.

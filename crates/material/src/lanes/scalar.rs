@@ -110,6 +110,11 @@ impl Lanes for f32 {
     type Word = OneWord;
     type Eight = Eight<Fallback>;
 
+    #[inline(never)]
+    fn in_shared_function<T>(self, body: impl FnOnce() -> T) -> T {
+        body()
+    }
+
     #[inline(always)]
     fn eight(self) -> Self::Eight {
         Eight::new(Fallback::new())

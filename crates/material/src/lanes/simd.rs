@@ -68,17 +68,26 @@ impl Default for Simd {
 }
 
 /// `on_lanes!(simd, lanes => kernel(lanes))` compiles the kernel for each instruction set, and runs the one chosen.
+///
+/// `on_lanes!(narrow simd, ...)` gives SSE4 four lanes and not eight, which halves its code. That suits a long kernel
+/// whose results do not depend on the number of lanes.
 #[doc(hidden)]
 #[macro_export]
 macro_rules! on_lanes {
+    (narrow $simd:expr, $lanes:ident => $kernel:expr) => {
+        $crate::on_lanes!(@choose $simd, Narrow, $lanes => $kernel)
+    };
     ($simd:expr, $lanes:ident => $kernel:expr) => {
+        $crate::on_lanes!(@choose $simd, Usual, $lanes => $kernel)
+    };
+    (@choose $simd:expr, $sse4_width:ident, $lanes:ident => $kernel:expr) => {
         match $simd.token() {
             $crate::lanes::Token::Scalar => {
                 let $lanes = 0.0f32;
                 $kernel
             }
             #[cfg(target_arch = "x86_64")]
-            $crate::lanes::Token::Sse4(token) => $crate::on_lanes!(@with token, Usual, $lanes => $kernel),
+            $crate::lanes::Token::Sse4(token) => $crate::on_lanes!(@with token, $sse4_width, $lanes => $kernel),
             #[cfg(target_arch = "x86_64")]
             $crate::lanes::Token::Avx2(token) => $crate::on_lanes!(@with token, Usual, $lanes => $kernel),
             #[cfg(target_arch = "x86_64")]

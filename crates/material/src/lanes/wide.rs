@@ -1,7 +1,7 @@
 //! The cases of many lanes, on top of `fearless_simd`.
 
 use fearless_simd::prelude::*;
-use fearless_simd::{f32x8, f32x16, i32x8, i32x16, mask32x8, mask32x16, u32x8, u32x16};
+use fearless_simd::{f32x4, f32x8, f32x16, i32x4, i32x8, i32x16, mask32x4, mask32x8, mask32x16, u32x4, u32x8, u32x16};
 
 use super::{Lanes, Mask, Real, Word, operators};
 
@@ -127,6 +127,11 @@ macro_rules! lanes {
             fn select(mask: $mask<S>, yes: Self, no: Self) -> Self {
                 Self(mask.select(yes.0, no.0))
             }
+
+            #[inline(always)]
+            fn in_own_function<T>(self, body: impl FnOnce() -> T) -> T {
+                self.0.simd.vectorize(body)
+            }
         }
 
         impl<S: Simd> Word for $word<S> {
@@ -150,6 +155,15 @@ macro_rules! lanes {
             const WIDTH: usize = $width;
             type Word = $word<S>;
             type Eight = Eight<S>;
+
+            #[inline(always)]
+            fn in_shared_function<T>(self, body: impl FnOnce() -> T) -> T {
+                #[inline(never)]
+                fn call<S: Simd, T>(simd: S, body: impl FnOnce() -> T) -> T {
+                    simd.vectorize(body)
+                }
+                call(self.0.simd, body)
+            }
 
             #[inline(always)]
             fn eight(self) -> Eight<S> {
@@ -249,5 +263,18 @@ macro_rules! lanes {
     };
 }
 
+lanes!(Four, FourWords, 4, f32x4, u32x4, i32x4, mask32x4);
 lanes!(Eight, EightWords, 8, f32x8, u32x8, i32x8, mask32x8);
 lanes!(Sixteen, SixteenWords, 16, f32x16, u32x16, i32x16, mask32x16);
+
+/// The lanes of every instruction set but AVX-512.
+#[cfg(not(feature = "sixteen-lanes"))]
+pub type Usual<S> = Eight<S>;
+#[cfg(feature = "sixteen-lanes")]
+pub type Usual<S> = Sixteen<S>;
+
+/// The lanes of SSE4 in `on_lanes!(narrow ...)`: one register, where [`Usual`] takes two.
+#[cfg(not(feature = "sixteen-lanes"))]
+pub type Narrow<S> = Four<S>;
+#[cfg(feature = "sixteen-lanes")]
+pub type Narrow<S> = Sixteen<S>;

@@ -59,16 +59,17 @@ impl Chandrasekhar {
     }
 }
 
-/// The albedo at one site, and each channel's `1 / H` as a polynomial in the cosine alone.
-pub(crate) struct Local<R> {
+/// The albedo at one point, and each channel's `1 / H` as a polynomial in the cosine alone.
+pub(crate) struct LocalFit<R> {
     albedo: V3<R>,
     terms: [V3<R>; COSINE_TERMS],
 }
 
-impl<R: Real> Local<R> {
+impl<R: Real> LocalFit<R> {
     #[inline(always)]
     fn reciprocal_h(&self, z: R) -> V3<R> {
-        let (u, mut sum) = (z.sqrt().sqrt() * 2.0 - 1.0, V3::splat(z.lit(0.0)));
+        let u = z.sqrt().sqrt() * 2.0 - 1.0;
+        let mut sum = V3::splat(z.lit(0.0));
         for &term in self.terms.iter().rev() {
             sum = sum.fma(u, term);
         }
@@ -78,7 +79,8 @@ impl<R: Real> Local<R> {
     /// `f z_o`.
     #[inline(always)]
     fn value(&self, z_i: R, z_o: R) -> V3<R> {
-        let (c, below) = (self.albedo, self.reciprocal_h(z_i) * self.reciprocal_h(z_o));
+        let c = self.albedo;
+        let below = self.reciprocal_h(z_i) * self.reciprocal_h(z_o);
         V3::new(c.x / below.x, c.y / below.y, c.z / below.z) * (z_o / ((z_i + z_o) * (4.0 * PI)))
     }
 }
@@ -88,14 +90,14 @@ fn albedo_variable<R: Real>(albedo: R) -> R {
     albedo.complement().at_least(0.0).sqrt() * 2.0 - 1.0
 }
 
-/// Sampling mixes the cosine with this share of uniform directions, since `f z_o` flattens at grazing incidence.
+/// The probability of sampling uniformly and not by the cosine, since `f z_o` flattens at grazing incidence.
 #[inline(always)]
-fn uniform_share<R: Real>(z_i: R) -> R {
+fn uniform_probability<R: Real>(z_i: R) -> R {
     z_i.sqrt().complement().square()
 }
 
 impl Model<1> for Chandrasekhar {
-    type Local<R: Lanes> = Local<R>;
+    type Local<R: Lanes> = LocalFit<R>;
 
     #[inline(always)]
     fn parameters(&self) -> [&Parameter; 1] {
@@ -103,33 +105,35 @@ impl Model<1> for Chandrasekhar {
     }
 
     #[inline(always)]
-    fn local<R: Lanes>(&self, [albedo]: [V3<R>; 1], _: View<R>) -> Local<R> {
+    fn local<R: Lanes>(&self, [albedo]: [V3<R>; 1], _: View<R>) -> LocalFit<R> {
         let v = V3::new(albedo_variable(albedo.x), albedo_variable(albedo.y), albedo_variable(albedo.z));
         let mut terms = [v; COSINE_TERMS];
         for (term, row) in terms.iter_mut().zip(self.fit) {
             *term = V3::new(polynomial(v.x, row), polynomial(v.y, row), polynomial(v.z, row));
         }
-        Local { albedo, terms }
+        LocalFit { albedo, terms }
     }
 
     #[inline(always)]
-    fn value<R: Lanes>(&self, local: &Local<R>, wi: V3<R>, wo: V3<R>, _: &mut Stream<R>) -> V3<R> {
+    fn value<R: Lanes>(&self, local: &LocalFit<R>, wi: V3<R>, wo: V3<R>, _: &mut Stream<R>) -> V3<R> {
         local.value(wi.z, wo.z)
     }
 
     #[inline(always)]
-    fn density<R: Lanes>(&self, _: &Local<R>, wi: V3<R>, wo: V3<R>) -> R {
-        let a = uniform_share(wi.z);
+    fn density<R: Lanes>(&self, _: &LocalFit<R>, wi: V3<R>, wo: V3<R>) -> R {
+        let a = uniform_probability(wi.z);
         (a * 0.5 + a.complement() * wo.z) / PI
     }
 
     /// Solves `a z + (1 - a) z^2 = xi` for the cosine.
     #[inline(always)]
-    fn bounce<R: Lanes>(&self, local: &Local<R>, wi: V3<R>, random: &mut Stream<R>) -> Bounce<R> {
-        let ([u, v], a) = (random.pair(), uniform_share(wi.z));
+    fn bounce<R: Lanes>(&self, local: &LocalFit<R>, wi: V3<R>, random: &mut Stream<R>) -> Bounce<R> {
+        let [u, v] = random.pair();
+        let a = uniform_probability(wi.z);
         let xi = u.complement();
         let z = (xi * 2.0 / (a + (a * a + a.complement() * xi * 4.0).sqrt())).at_most(1.0);
-        let (radius, (cos, sin)) = ((z * z).complement().sqrt(), cos_sin_turns(v));
+        let radius = (z * z).complement().sqrt();
+        let (cos, sin) = cos_sin_turns(v);
         let wo = V3::new(radius * cos, radius * sin, z);
         Bounce::new(wo, local.value(wi.z, z) * self.density(local, wi, wo).recip())
     }

@@ -13,12 +13,12 @@ use crate::{Glass, Material, Orders, Parameter, Slopes};
 /// front, with a film that reflects as the coat does but bends no light.
 #[derive(Clone)]
 pub struct Coated {
-    keys: Keys,
+    settings: CoatSettings,
     model: Arc<dyn Material>,
 }
 
 #[derive(Clone)]
-struct Keys {
+struct CoatSettings {
     base: Arc<dyn Material>,
     ior: f32,
     alpha: Parameter,
@@ -31,7 +31,7 @@ struct Keys {
 impl Coated {
     /// A smooth coat with the refractive index `ior`.
     pub fn new(base: Arc<dyn Material>, ior: f32) -> Self {
-        Keys {
+        CoatSettings {
             base,
             ior: Range::INDEX.clamp(ior),
             alpha: 0.0.into(),
@@ -45,33 +45,33 @@ impl Coated {
 
     /// Makes the coat rough. A constant 0 is smooth.
     pub fn with_alpha(self, alpha: impl Into<Parameter>) -> Self {
-        Keys { alpha: alpha.into().within(Range::ALPHA_OR_SMOOTH), ..self.keys }.build()
+        CoatSettings { alpha: alpha.into().within(Range::ALPHA_OR_SMOOTH), ..self.settings }.build()
     }
 
     /// Chooses the facets of a rough coat.
     pub fn with_slopes(self, slopes: Slopes) -> Self {
-        Keys { slopes, ..self.keys }.build()
+        CoatSettings { slopes, ..self.settings }.build()
     }
 
     /// Multiplies the coat's own reflection. The base gets no more light for it.
     pub fn with_reflectance(self, reflectance: impl Into<Parameter>) -> Self {
-        Keys { reflectance: reflectance.into().within(Range::GAIN), ..self.keys }.build()
+        CoatSettings { reflectance: reflectance.into().within(Range::GAIN), ..self.settings }.build()
     }
 
     /// Coats only this share of the surface.
     pub fn with_weight(self, weight: impl Into<Parameter>) -> Self {
-        Keys { weight: weight.into(), ..self.keys }.build()
+        CoatSettings { weight: weight.into(), ..self.settings }.build()
     }
 
     /// Keeps only the light that has met the base this many times. The coat's own reflection counts as once.
     pub fn with_orders(self, orders: Orders) -> Self {
-        Keys { orders, ..self.keys }.build()
+        CoatSettings { orders, ..self.settings }.build()
     }
 }
 
 material_by_delegation!(Coated, |this| &*this.model);
 
-impl Keys {
+impl CoatSettings {
     fn build(self) -> Coated {
         let Self { base, ior, alpha, slopes, reflectance, weight, orders } = self.clone();
         let is_sheet = (base.transmits() || base.is_see_through()) && base.interior().is_none();
@@ -80,6 +80,6 @@ impl Keys {
             false => Arc::new(Glass::new(ior).with_alpha(alpha).with_slopes(slopes)),
         };
         let layers = Layers { top, base: base.clone(), gloss: reflectance, orders };
-        Coated { keys: self, model: mix::mix(base, Arc::new(Combined(layers)), weight) }
+        Coated { settings: self, model: mix::mix(base, Arc::new(Combined(layers)), weight) }
     }
 }

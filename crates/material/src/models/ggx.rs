@@ -15,8 +15,8 @@ pub struct Ggx {
     metal: Option<Conductor>,
 }
 
-/// The parameters of a GGX surface at one site.
-pub(crate) struct Facets<R> {
+/// The parameters of a GGX surface at one point.
+pub(crate) struct LocalGgx<R> {
     albedo: V3<R>,
     medium: Medium<'static, GgxNdf, R>,
 }
@@ -35,20 +35,20 @@ impl Ggx {
 
     /// What a facet reflects of a ray that it turns by `deflection`, the new direction less the old.
     #[inline(always)]
-    fn reflectance<R: Lanes>(&self, facets: &Facets<R>, deflection: V3<R>) -> V3<R> {
-        collision(facets.albedo, &self.metal, deflection.length_squared().sqrt() * 0.5)
+    fn reflectance<R: Lanes>(&self, local: &LocalGgx<R>, deflection: V3<R>) -> V3<R> {
+        collision(local.albedo, &self.metal, deflection.length_squared().sqrt() * 0.5)
     }
 }
 
-/// The length of `w` once stretched. `sigma` is `(reach - z) / 2` for a ray that travels along `w`.
+/// `sigma` is `(stretched_length - z) / 2` for a ray that travels along `w`.
 #[inline(always)]
-fn reach<R: Lanes>(facets: &Facets<R>, w: V3<R>) -> R {
-    let [along, across] = facets.medium.alpha;
+fn stretched_length<R: Lanes>(local: &LocalGgx<R>, w: V3<R>) -> R {
+    let [along, across] = local.medium.alpha;
     V3::new(w.x * along, w.y * across, w.z).length_squared().sqrt()
 }
 
 impl Model<2> for Ggx {
-    type Local<R: Lanes> = Facets<R>;
+    type Local<R: Lanes> = LocalGgx<R>;
 
     #[inline(always)]
     fn parameters(&self) -> [&Parameter; 2] {
@@ -56,28 +56,29 @@ impl Model<2> for Ggx {
     }
 
     #[inline(always)]
-    fn local<R: Lanes>(&self, [albedo, alpha]: [V3<R>; 2], _: View<R>) -> Facets<R> {
-        Facets { albedo, medium: Medium { unit: &GgxNdf, alpha: roughness(alpha) } }
+    fn local<R: Lanes>(&self, [albedo, alpha]: [V3<R>; 2], _: View<R>) -> LocalGgx<R> {
+        LocalGgx { albedo, medium: Medium { unit: &GgxNdf, alpha: roughness(alpha) } }
     }
 
     #[inline(always)]
-    fn value<R: Lanes>(&self, facets: &Facets<R>, wi: V3<R>, wo: V3<R>, _: &mut Stream<R>) -> V3<R> {
-        let shadowing = wo.z * reach(facets, wi) + wi.z * reach(facets, wo);
-        self.reflectance(facets, wi + wo) * (facets.medium.d(wi + wo) * wo.z / (shadowing * 2.0))
+    fn value<R: Lanes>(&self, local: &LocalGgx<R>, wi: V3<R>, wo: V3<R>, _: &mut Stream<R>) -> V3<R> {
+        let shadowing = wo.z * stretched_length(local, wi) + wi.z * stretched_length(local, wo);
+        self.reflectance(local, wi + wo) * (local.medium.d(wi + wo) * wo.z / (shadowing * 2.0))
     }
 
     /// The phase function, `D / (4 sigma)`.
     #[inline(always)]
-    fn density<R: Lanes>(&self, facets: &Facets<R>, wi: V3<R>, wo: V3<R>) -> R {
-        facets.medium.d(wi + wo) / ((reach(facets, wi) + wi.z) * 2.0)
+    fn density<R: Lanes>(&self, local: &LocalGgx<R>, wi: V3<R>, wo: V3<R>) -> R {
+        local.medium.d(wi + wo) / ((stretched_length(local, wi) + wi.z) * 2.0)
     }
 
     /// Reflects off a visible normal. The weight is the probability of escape.
     #[inline(always)]
-    fn bounce<R: Lanes>(&self, facets: &Facets<R>, wi: V3<R>, random: &mut Stream<R>) -> Bounce<R> {
-        let wo = (-wi).reflect(facets.medium.sample_normal(-wi, random));
-        let escape = wo.z * (reach(facets, wi) + wi.z) / (wo.z * reach(facets, wi) + wi.z * reach(facets, wo));
-        Bounce::new(wo, self.reflectance(facets, wi + wo) * escape)
+    fn bounce<R: Lanes>(&self, local: &LocalGgx<R>, wi: V3<R>, random: &mut Stream<R>) -> Bounce<R> {
+        let wo = (-wi).reflect(local.medium.sample_normal(-wi, random));
+        let escape = wo.z * (stretched_length(local, wi) + wi.z)
+            / (wo.z * stretched_length(local, wi) + wi.z * stretched_length(local, wo));
+        Bounce::new(wo, self.reflectance(local, wi + wo) * escape)
     }
 }
 

@@ -54,7 +54,8 @@ impl Quadratic {
             Tint::White => c,
             Tint::AllOrders => V3::new(amplitude::tinted(p, c.x), amplitude::tinted(p, c.y), amplitude::tinted(p, c.z)),
             Tint::Orders(orders) => {
-                let (x, mut sum) = (p / (p + 1.0), V3::splat(p.lit(0.0)));
+                let x = p / (p + 1.0);
+                let mut sum = V3::splat(p.lit(0.0));
                 for series in orders.iter().rev() {
                     sum = (sum + V3::splat(polynomial(x, series).at_least(0.0))) * c;
                 }
@@ -92,7 +93,8 @@ impl Model<1> for Quadratic {
     #[inline(always)]
     fn bounce<R: Lanes>(&self, albedo: &V3<R>, wi: V3<R>, random: &mut Stream<R>) -> Bounce<R> {
         let [xi_1, xi_2] = random.pair();
-        let (r, z_o) = (xi_1.sqrt(), xi_1.complement().sqrt());
+        let r = xi_1.sqrt();
+        let z_o = xi_1.complement().sqrt();
         let scale = -r / ((z_o + 1.0) * (wi.z + 1.0));
         let (cos, sin) = warp::chord((wi.x * scale, wi.y * scale), cos_sin_turns(xi_2));
         Bounce::new(V3::new(r * cos, r * sin, z_o), self.tint(*albedo, wi.z * z_o))

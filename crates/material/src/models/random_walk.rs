@@ -38,14 +38,14 @@ pub struct Exit {
 }
 
 /// The outcome of a walk in each lane.
-struct Walk<R> {
+struct WalkOutcome<R> {
     /// The light that reaches a given direction from all collisions.
     value: V3<R>,
     bounce: Bounce<R>,
     collisions: R,
 }
 
-pub(crate) struct Local<R> {
+pub(crate) struct LocalFlakes<R> {
     albedo: V3<R>,
     alpha: [R; 2],
 }
@@ -78,7 +78,7 @@ impl RandomWalk {
     /// with [`with_orders`](Self::with_orders), which takes the floor away.
     pub fn trace(&self, at: &Point, wi: Vec3, random: &mut Random) -> Option<Exit> {
         let wi = lifted(wi.into());
-        let Walk { bounce, collisions, .. } = self.walk(&self.local_at(at, wi), wi, wi, random.stream());
+        let WalkOutcome { bounce, collisions, .. } = self.walk(&self.local_at(at, wi), wi, wi, random.stream());
         (collisions > 0.0).then(|| Exit {
             wo: bounce.wo.into(),
             collisions: collisions as u32,
@@ -87,18 +87,24 @@ impl RandomWalk {
     }
 
     #[inline(always)]
-    fn medium<R: Lanes>(&self, local: &Local<R>) -> Medium<'_, Flakes, R> {
+    fn medium<R: Lanes>(&self, local: &LocalFlakes<R>) -> Medium<'_, Flakes, R> {
         Medium { unit: &self.flakes, alpha: local.alpha }
     }
 
     #[inline(always)]
-    fn walk<R: Lanes>(&self, local: &Local<R>, wi: V3<R>, wo: V3<R>, random: &mut Stream<R>) -> Walk<R> {
-        let (medium, zero) = (self.medium(local), V3::splat(wi.z.lit(0.0)));
+    fn walk<R: Lanes>(&self, local: &LocalFlakes<R>, wi: V3<R>, wo: V3<R>, random: &mut Stream<R>) -> WalkOutcome<R> {
+        let medium = self.medium(local);
+        let zero = V3::splat(wi.z.lit(0.0));
         let two_sided = !self.flakes.ndf().is_one_sided();
         let floor = if two_sided && self.orders.last() == u32::MAX { Some(floor(&medium, local.albedo)) } else { None };
-        let (mut value, mut bounce, mut collisions) = (zero, Bounce::new(-wi, zero), zero.x);
-        let (mut w, mut throughput, mut inside) = (-wi, V3::splat(wi.z.lit(1.0)), wi.z.above(0.0));
-        let (mut sigma, kappa_o) = (medium.sigma(w), medium.sigma(wo) / wo.z);
+        let mut value = zero;
+        let mut bounce = Bounce::new(-wi, zero);
+        let mut collisions = zero.x;
+        let mut w = -wi;
+        let mut throughput = V3::splat(wi.z.lit(1.0));
+        let mut inside = wi.z.above(0.0);
+        let mut sigma = medium.sigma(w);
+        let kappa_o = medium.sigma(wo) / wo.z;
         let mut z = w.z * distance_to_next_collision(sigma, random);
         for order in 1..=self.orders.last() {
             let kept = self.orders.contains(order);
@@ -134,7 +140,7 @@ impl RandomWalk {
                 z = z.max(floor);
             }
         }
-        Walk { value, bounce, collisions }
+        WalkOutcome { value, bounce, collisions }
     }
 }
 
@@ -157,7 +163,7 @@ fn floor<R: Lanes>(medium: &Medium<Flakes, R>, albedo: V3<R>) -> R {
 }
 
 impl Model<2> for RandomWalk {
-    type Local<R: Lanes> = Local<R>;
+    type Local<R: Lanes> = LocalFlakes<R>;
     const STOCHASTIC: bool = true;
 
     #[inline(always)]
@@ -166,24 +172,24 @@ impl Model<2> for RandomWalk {
     }
 
     #[inline(always)]
-    fn local<R: Lanes>(&self, [albedo, alpha]: [V3<R>; 2], _: View<R>) -> Local<R> {
-        Local { albedo, alpha: roughness(alpha) }
+    fn local<R: Lanes>(&self, [albedo, alpha]: [V3<R>; 2], _: View<R>) -> LocalFlakes<R> {
+        LocalFlakes { albedo, alpha: roughness(alpha) }
     }
 
     #[inline(always)]
-    fn density<R: Lanes>(&self, local: &Local<R>, wi: V3<R>, wo: V3<R>) -> R {
+    fn density<R: Lanes>(&self, local: &LocalFlakes<R>, wi: V3<R>, wo: V3<R>) -> R {
         self.medium(local).walk_density(wi, wo)
     }
 
     #[inline(always)]
     fn value_and_bounce<R: Lanes>(
         &self,
-        local: &Local<R>,
+        local: &LocalFlakes<R>,
         wi: V3<R>,
         wo: V3<R>,
         random: &mut Stream<R>,
     ) -> (V3<R>, Bounce<R>) {
-        let Walk { value, bounce, .. } = self.walk(local, wi, wo, random);
+        let WalkOutcome { value, bounce, .. } = self.walk(local, wi, wo, random);
         (value, bounce)
     }
 }

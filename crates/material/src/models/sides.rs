@@ -1,7 +1,7 @@
 use std::sync::Arc;
 
-use crate::combine::{Combination, Combined, Crowd, Need, Query, material_by_delegation};
-use crate::{BATCH, Batch, Material};
+use crate::combine::{Combination, Combined, Need, Request, SubBatch, material_by_delegation};
+use crate::{Batch, Material};
 
 /// One material seen from the front, and another from the back. A black back makes a surface one-sided.
 ///
@@ -25,22 +25,22 @@ struct Faces {
 }
 
 impl Combination for Faces {
-    fn parts(&self) -> impl Iterator<Item = &dyn Material> {
+    fn children(&self) -> impl Iterator<Item = &dyn Material> {
         [&*self.front, &*self.back].into_iter()
     }
 
-    fn sole_part(&self, batch: &Batch) -> Option<&dyn Material> {
-        let sides = &batch.points.side[..batch.points.len.min(BATCH)];
+    fn sole_child(&self, batch: &Batch) -> Option<&dyn Material> {
+        let sides = &batch.points.side[..batch.points.len];
         match sides.iter().filter(|&&side| side > 0.0).count() {
             0 => Some(&*self.back),
             fronts => (fronts == sides.len()).then_some(&*self.front),
         }
     }
 
-    fn answer(&self, crowd: &mut Crowd, need: Need, queries: &mut [Query]) {
-        for (part, front) in self.parts().zip([true, false]) {
-            let pose = |query: &mut Query| (query.question.front == front).then_some(query.question);
-            crowd.ask(part, need, queries, pose, |query, heard| query.answer = heard);
+    fn evaluate(&self, sub_batch: &mut SubBatch, need: Need, requests: &mut [Request]) {
+        for (child, front) in self.children().zip([true, false]) {
+            let gather = |request: &mut Request| (request.query.front == front).then_some(request.query);
+            sub_batch.run(child, need, requests, gather, |request, child_result| request.result = child_result);
         }
     }
 }

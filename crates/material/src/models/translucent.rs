@@ -22,8 +22,12 @@ impl Translucent {
 
 impl Model<1> for Translucent {
     type Local<R: Lanes> = V3<R>;
-    const TRANSMITS: bool = true;
     const DIFFUSE_TRANSMISSION: bool = true;
+
+    #[inline(always)]
+    fn is_transmissive(&self) -> bool {
+        true
+    }
 
     #[inline(always)]
     fn parameters(&self) -> [&Parameter; 1] {

@@ -1,7 +1,7 @@
 use std::f32::consts::{FRAC_1_PI, FRAC_2_SQRT_PI};
 
 use super::{Distribution, ndf_from_distribution};
-use crate::lanes::{Lanes, V3, exp, ln, polynomial};
+use crate::lanes::{Lanes, V3, exp, inline_late, ln, out_of_line, polynomial};
 use crate::random::Stream;
 
 /// Beckmann's NDF at unit roughness, whose slopes are Gaussian: `D = exp(-tan^2) / (pi z^4)`.
@@ -14,30 +14,36 @@ const STEEPEST: f32 = 7.0;
 impl Distribution for BeckmannNdf {
     #[inline(always)]
     fn d<R: Lanes>(&self, m: V3<R>) -> R {
-        let secant2 = m.z.at_least(0.1).square().recip();
-        let slope2 = m.x.fma(m.x, m.y * m.y) * secant2;
-        (exp(-slope2) * secant2.square() * FRAC_1_PI).only(m.z.above(0.1) & slope2.below(STEEPEST * STEEPEST))
+        inline_late!(m.z, {
+            let secant2 = m.z.at_least(0.1).square().recip();
+            let slope2 = m.x.fma(m.x, m.y * m.y) * secant2;
+            (exp(-slope2) * secant2.square() * FRAC_1_PI).only(m.z.above(0.1) & slope2.below(STEEPEST * STEEPEST))
+        })
     }
 
     #[inline(always)]
     fn area<R: Lanes>(&self, w: V3<R>) -> R {
-        let radius = w.x.fma(w.x, w.y * w.y).sqrt();
-        let cotangent = (w.z.abs() / radius.at_least(1e-9)).at_most(STEEPEST);
-        (Tail::beyond(cotangent).ierfc * radius * 0.5).only(cotangent.below(STEEPEST)) - w.z.at_most(0.0)
+        inline_late!(w.z, {
+            let radius = w.x.fma(w.x, w.y * w.y).sqrt();
+            let cotangent = (w.z.abs() / radius.at_least(1e-9)).at_most(STEEPEST);
+            (Tail::beyond(cotangent).ierfc * radius * 0.5).only(cotangent.below(STEEPEST)) - w.z.at_most(0.0)
+        })
     }
 
     /// Draws the slope towards the ray's origin and the one across, which are independent.
     #[inline(always)]
     fn visible_normal<R: Lanes>(&self, w: V3<R>, random: &mut Stream<R>) -> V3<R> {
         let [u, v] = random.pair();
-        let radius = w.x.fma(w.x, w.y * w.y).sqrt();
-        let slanted = radius.above(1e-6);
-        let cos = R::select(slanted, -w.x / radius, radius.lit(1.0));
-        let sin = (-w.y / radius).only(slanted);
-        // A ray that rises more steeply meets a flake once in a billion times.
-        let along = visible_slope((-w.z / radius.at_least(1e-6)).at_least(-4.0), u);
-        let across = gaussian(v);
-        V3::new(along * cos - across * sin, along * sin + across * cos, radius.lit(1.0))
+        out_of_line!(u, {
+            let radius = w.x.fma(w.x, w.y * w.y).sqrt();
+            let slanted = radius.above(1e-6);
+            let cos = R::select(slanted, -w.x / radius, radius.lit(1.0));
+            let sin = (-w.y / radius).only(slanted);
+            // A ray that rises more steeply meets a flake once in a billion times.
+            let along = visible_slope((-w.z / radius.at_least(1e-6)).at_least(-4.0), u);
+            let across = gaussian(v);
+            V3::new(along * cos - across * sin, along * sin + across * cos, radius.lit(1.0))
+        })
     }
 }
 

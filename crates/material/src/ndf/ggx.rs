@@ -22,9 +22,11 @@ impl Distribution for GgxNdf {
     /// The half vector to a uniform point of the cap above `w`.
     #[inline(always)]
     fn visible_normal<R: Lanes>(&self, w: V3<R>, random: &mut Stream<R>) -> V3<R> {
-        let ([u, v], cap) = (random.pair(), cap_height(w));
+        let [u, v] = random.pair();
+        let cap = cap_height(w);
         let below_pole = cap * u;
-        let (radius, (cos, sin)) = ((below_pole * (-below_pole + 2.0)).at_least(0.0).sqrt(), cos_sin_turns(v));
+        let radius = (below_pole * (-below_pole + 2.0)).at_least(0.0).sqrt();
+        let (cos, sin) = cos_sin_turns(v);
         V3::new(radius * cos - w.x, radius * sin - w.y, cap * u.complement())
     }
 }

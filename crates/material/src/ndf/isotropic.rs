@@ -23,7 +23,8 @@ impl Distribution for IsotropicNdf {
     #[inline(always)]
     fn visible_normal<R: Lanes>(&self, w: V3<R>, random: &mut Stream<R>) -> V3<R> {
         let [u, v] = random.pair();
-        let (radius, (cos, sin)) = ((u * u.complement()).sqrt() * 2.0, cos_sin_turns(v));
+        let radius = (u * u.complement()).sqrt() * 2.0;
+        let (cos, sin) = cos_sin_turns(v);
         V3::new(radius * cos, radius * sin, (u + u).complement()) - w
     }
 }

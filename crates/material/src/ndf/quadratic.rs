@@ -23,7 +23,8 @@ impl Distribution for QuadraticNdf {
     /// The half vector to a direction from the paper's "Sampling the Phase Function".
     #[inline(always)]
     fn visible_normal<R: Lanes>(&self, w: V3<R>, random: &mut Stream<R>) -> V3<R> {
-        let ([u, v], cap) = (random.pair(), cap_height(w).at_least(1e-15));
+        let [u, v] = random.pair();
+        let cap = cap_height(w).at_least(1e-15);
         let r = u.complement().sqrt();
         let below_pole = cap * u / (r + 1.0);
         let above_antipode = (-below_pole + 2.0).at_least(1e-7);

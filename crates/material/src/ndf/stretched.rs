@@ -6,7 +6,7 @@ use glam::{Vec2, Vec3};
 
 use super::{Distribution, Flakes, Ndf};
 use crate::Random;
-use crate::lanes::{Lanes, V3};
+use crate::lanes::{Lanes, V3, inline_late};
 use crate::random::Stream;
 use crate::range::Range;
 
@@ -66,17 +66,23 @@ impl<D: Distribution, R: Lanes> Medium<'_, D, R> {
     /// `D` at the direction of `m`, which may have any length.
     #[inline(always)]
     pub fn d(&self, m: V3<R>) -> R {
-        let [along, across] = self.alpha;
-        let unit = V3::new(m.x * across, m.y * along, m.z * along * across);
-        let shrink = unit.length_squared().at_least(f32::MIN_POSITIVE).recip();
-        self.unit.d(unit * shrink.sqrt()) * (m.length_squared() * shrink * along * across).square() * along * across
+        let Self { unit: distribution, alpha: [along, across] } = *self;
+        inline_late!(m.z, {
+            let unit = V3::new(m.x * across, m.y * along, m.z * along * across);
+            let shrink = unit.length_squared().at_least(f32::MIN_POSITIVE).recip();
+            let scale = m.length_squared() * shrink * along * across;
+            distribution.d(unit * shrink.sqrt()) * scale.square() * along * across
+        })
     }
 
     #[inline(always)]
     pub fn sigma(&self, w: V3<R>) -> R {
+        let distribution = self.unit;
         let unit = self.stretch(w);
-        let length = unit.length_squared().sqrt();
-        self.unit.area(unit * length.recip()) * length
+        inline_late!(w.z, {
+            let length = unit.length_squared().sqrt();
+            distribution.area(unit * length.recip()) * length
+        })
     }
 
     /// The unit normal of the flake that a ray hits.

@@ -18,10 +18,13 @@ pub fn nodes<const N: usize>() -> [f64; N] {
 #[inline(always)]
 pub fn accumulate<R: Real, const N: usize>(sums: &mut [R; N], x: R, weight: R) {
     let twice_cos = (x * -4.0) + 2.0;
-    let (mut previous, mut term) = (weight * twice_cos * 0.5, weight);
+    let mut previous = weight * twice_cos * 0.5;
+    let mut term = weight;
     for sum in sums {
         *sum = *sum + term;
-        (previous, term) = (term, twice_cos.fma(term, -previous));
+        let next = twice_cos.fma(term, -previous);
+        previous = term;
+        term = next;
     }
 }
 
@@ -43,7 +46,8 @@ impl<const N: usize> Basis<N> {
 
     /// The weight of each node in the value at `x`.
     pub fn weights(&self, x: f32) -> [f32; N] {
-        let (mut polynomials, mut weights) = ([0.0; N], [0.0; N]);
+        let mut polynomials = [0.0; N];
+        let mut weights = [0.0; N];
         accumulate(&mut polynomials, x, 1.0);
         for (row, polynomial) in self.transform.iter().zip(polynomials) {
             add_scaled(&mut weights, row, polynomial);

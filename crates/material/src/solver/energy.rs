@@ -14,7 +14,9 @@ pub(crate) struct Energies {
 
 impl Energies {
     pub fn new(surface: &Surface, higher_orders: &[Ratio]) -> Self {
-        let (rule, heights, sweeps) = (Rule::new(24), Basis::new(), Basis::new());
+        let rule = Rule::new(24);
+        let heights = Basis::new();
+        let sweeps = Basis::new();
         let mut orders = vec![[0.0; HEIGHTS]; 1 + higher_orders.len()];
         for (node, height) in chebyshev::nodes::<HEIGHTS>().into_iter().enumerate() {
             let elevation = surface.elevation(height);
@@ -23,7 +25,8 @@ impl Energies {
             let mut response = [[0.0; SWEEPS]; HEIGHTS];
             for (ring_o, directions) in rule.hemisphere(surface, elevation) {
                 let scale = ring_o.z / attenuation(surface.shadow(wi), surface.shadow(ring_o.direction()));
-                let (sweep, mut moments) = (surface.sweep(ring_i, ring_o), [0.0; SWEEPS]);
+                let sweep = surface.sweep(ring_i, ring_o);
+                let mut moments = [0.0; SWEEPS];
                 for (wo, weight) in directions {
                     let d = surface.d(wi + wo);
                     let envelope = surface.envelope(wi + wo, d);
@@ -31,8 +34,8 @@ impl Energies {
                     let at = sweep.coordinate(haversine_between(wi, wo, [ring_i, ring_o]));
                     chebyshev::accumulate(&mut moments, at, envelope * scale * weight);
                 }
-                for (response, share) in response.iter_mut().zip(heights.weights(surface.height(ring_o))) {
-                    add_scaled(response, &moments, share);
+                for (response, height_weight) in response.iter_mut().zip(heights.weights(surface.height(ring_o))) {
+                    add_scaled(response, &moments, height_weight);
                 }
             }
             for (energies, ratio) in orders[1..].iter_mut().zip(higher_orders) {

@@ -19,12 +19,12 @@ use glam::{Vec2, Vec3};
 use colour::Palette;
 use energy::Energies;
 use rules::Rule;
-use sampler::{BANDS, Probe, Sampler};
+use sampler::{BANDS, QuadraturePoint, Sampler};
 use surface::{Ring, Surface, attenuation, haversine_between};
-use table::Table;
+use table::SplineTable;
 
 use crate::Ndf;
-use crate::lanes::{Lanes, V3};
+use crate::lanes::{Lanes, V3, out_of_line};
 use crate::random::Stream;
 use crate::range::Range;
 
@@ -50,7 +50,7 @@ const FURNACE_TOLERANCE: f32 = 2e-3;
 /// ```
 pub struct Solution {
     surface: Surface,
-    table: Table,
+    table: SplineTable,
     palette: Palette,
     energies: Energies,
     sampler: Sampler,
@@ -106,7 +106,7 @@ pub enum Unsolvable {
 
 /// An albedo, with the weights that it gives to the table's four fields.
 #[derive(Clone, Copy)]
-pub(crate) struct Tint<R> {
+pub(crate) struct FieldWeights<R> {
     pub albedo: V3<R>,
     pub mix: [V3<R>; 4],
 }
@@ -127,7 +127,8 @@ impl Solution {
         }
         let orders = recursion::higher_orders(&surface);
         let (palette, fields) = Palette::new(&orders);
-        let (table, energies) = (Table::new(&fields), Energies::new(&surface, &orders));
+        let table = SplineTable::new(&fields);
+        let energies = Energies::new(&surface, &orders);
         let mut solution =
             Self { surface, table, palette, energies, sampler: Sampler([1.0; BANDS]), error: OnceLock::new() };
         solution.sampler = solution.furnace()?;
@@ -152,7 +153,10 @@ impl Solution {
     /// It is how far white flakes are from satisfying the recursion over orders, at 54 pairs of directions in and round
     /// the highlight. A BRDF below 0.001 counts as that. The furnace cannot see such errors, which move little energy.
     pub fn estimated_error(&self) -> f32 {
-        *self.error.get_or_init(|| residual::worst(self))
+        *self.error.get_or_init(|| {
+            let white = self.tint(V3::splat(1.0));
+            residual::worst(&self.surface, &|wi, wo| self.value(&white, wi, wo).x)
+        })
     }
 
     /// The memory that the solution takes.
@@ -166,21 +170,23 @@ impl Solution {
 
     /// Integrates the white material in each band, which both checks the table and finds the best sampler for it.
     fn furnace(&self) -> Result<Sampler, Unsolvable> {
-        let (rule, white) = (Rule::new(24), self.tint(V3::splat(1.0)));
-        let (mut shares, mut albedos) = ([0.0; BANDS], Vec::new());
-        for (band, share) in shares.iter_mut().enumerate() {
+        let rule = Rule::new(24);
+        let white = self.tint(V3::splat(1.0));
+        let mut probabilities = [0.0; BANDS];
+        let mut albedos = Vec::new();
+        for (band, probability) in probabilities.iter_mut().enumerate() {
             let elevation = sampler::middle(band);
             let ring = Ring::at(elevation);
             let wi = V3::new(-ring.radius, 0.0, ring.z);
             let directions = rule.hemisphere(&self.surface, elevation).into_iter().flat_map(|ring| ring.1);
-            let probe = |(wo, solid_angle)| Probe {
+            let point = |(wo, solid_angle)| QuadraturePoint {
                 solid_angle,
                 value: self.value(&white, wi, wo).x,
                 lobes: sampler::lobes(&self.surface, wi, wo),
             };
-            let probes: Vec<_> = directions.map(probe).collect();
-            *share = sampler::best_share(&probes);
-            let albedo: f32 = probes.iter().map(|probe| probe.value * probe.solid_angle).sum();
+            let points: Vec<_> = directions.map(point).collect();
+            *probability = sampler::best_probability(&points);
+            let albedo: f32 = points.iter().map(|point| point.value * point.solid_angle).sum();
             albedos.push((albedo, 90.0 - elevation.to_degrees() as f32));
         }
         // NaN sorts above every number, and is not within the tolerance.
@@ -189,35 +195,38 @@ impl Solution {
             Some((albedo, degrees)) if !(..=FURNACE_TOLERANCE).contains(&error(albedo)) => {
                 Err(Unsolvable::Furnace { albedo, degrees })
             }
-            _ => Ok(Sampler(shares)),
+            _ => Ok(Sampler(probabilities)),
         }
     }
 
     #[inline(always)]
-    pub(crate) fn tint<R: Lanes>(&self, albedo: V3<R>) -> Tint<R> {
-        Tint { albedo, mix: self.palette.mix(albedo) }
+    pub(crate) fn tint<R: Lanes>(&self, albedo: V3<R>) -> FieldWeights<R> {
+        FieldWeights { albedo, mix: self.palette.mix(albedo) }
     }
 
     /// The BRDF times the cosine.
     #[inline(always)]
-    pub(crate) fn value<R: Lanes>(&self, tint: &Tint<R>, wi: V3<R>, wo: V3<R>) -> V3<R> {
-        let surface = &self.surface;
-        let [ring_i, ring_o] = [Ring::of(wi), Ring::of(wo)];
-        let sweep = surface.sweep(ring_i, ring_o).coordinate(haversine_between(wi, wo, [ring_i, ring_o]));
-        let fields = self.table.at([surface.height(ring_i), surface.height(ring_o)], sweep);
-        let mut ratio = V3::splat(sweep.lit(0.0));
-        for (weight, field) in tint.mix.iter().zip(fields) {
-            ratio = weight.fma(field, ratio);
-        }
-        let ratio = V3::new(ratio.x.at_least(0.0), ratio.y.at_least(0.0), ratio.z.at_least(0.0));
-        let d = surface.d(wi + wo);
-        let envelope = surface.envelope(wi + wo, d);
-        tint.albedo.fma(d, ratio * envelope) * (wo.z / attenuation(surface.shadow(wi), surface.shadow(wo)))
+    pub(crate) fn value<R: Lanes>(&self, tint: &FieldWeights<R>, wi: V3<R>, wo: V3<R>) -> V3<R> {
+        out_of_line!(wi.z, {
+            let surface = &self.surface;
+            let ring_i = Ring::of(wi);
+            let ring_o = Ring::of(wo);
+            let sweep = surface.sweep(ring_i, ring_o).coordinate(haversine_between(wi, wo, [ring_i, ring_o]));
+            let fields = self.table.at([surface.height(ring_i), surface.height(ring_o)], sweep);
+            let mut ratio = V3::splat(sweep.lit(0.0));
+            for (weight, field) in tint.mix.iter().zip(fields) {
+                ratio = weight.fma(field, ratio);
+            }
+            let ratio = V3::new(ratio.x.at_least(0.0), ratio.y.at_least(0.0), ratio.z.at_least(0.0));
+            let d = surface.d(wi + wo);
+            let envelope = surface.envelope(wi + wo, d);
+            tint.albedo.fma(d, ratio * envelope) * (wo.z / attenuation(surface.shadow(wi), surface.shadow(wo)))
+        })
     }
 
     #[inline(always)]
     pub(crate) fn density<R: Lanes>(&self, wi: V3<R>, wo: V3<R>) -> R {
-        self.sampler.density(&self.surface, wi, wo)
+        out_of_line!(wi.z, self.sampler.density(&self.surface, wi, wo))
     }
 
     #[inline(always)]

@@ -41,9 +41,14 @@ pub fn higher_orders(surface: &Surface) -> Vec<Ratio> {
         along: Rule::new(8),
         around: Rule::new(14),
     };
-    let (simd, sweeps) = (Simd::default(), Basis::new());
-    let pairs = (0..HEIGHTS * HEIGHTS).map(|pair| (nodes.elevations[pair / HEIGHTS], nodes.elevations[pair % HEIGHTS]));
-    let integrals: Vec<_> = pairs.map(|(o, i)| crate::on_lanes!(simd, lanes => nodes.integral(lanes, i, o))).collect();
+    let sweeps = Basis::new();
+    let simd = Simd::default();
+    let mut integrals = Vec::with_capacity(HEIGHTS * HEIGHTS);
+    for o in nodes.elevations {
+        for i in nodes.elevations {
+            integrals.push(nodes.integral(simd, i, o));
+        }
+    }
 
     let mut orders = vec![plus_transpose(integrals.iter().map(|integral| integral.of_first_order).collect())];
     while let Some(last) = orders.last()
@@ -100,7 +105,9 @@ struct Deflection {
 impl Deflection {
     /// A ray that travels down has a negative elevation.
     fn new(from: f64, to: f64) -> Self {
-        let (run, rise, radii) = (to.cos() - from.cos(), to.sin() - from.sin(), to.cos() * from.cos());
+        let run = to.cos() - from.cos();
+        let rise = to.sin() - from.sin();
+        let radii = to.cos() * from.cos();
         Self { run: run as f32, rise: rise as f32, radii: radii as f32 }
     }
 
@@ -123,9 +130,9 @@ fn haversine<R: Lanes>(azimuth: R) -> R {
 
 impl Nodes<'_> {
     /// For `wi` and `wo` at the elevations `i` and `o`.
-    #[inline(always)]
-    fn integral<R: Lanes>(&self, lanes: R, i: f64, o: f64) -> Integral {
-        let (surface, ring_o) = (self.surface, Ring::at(o));
+    fn integral(&self, simd: Simd, i: f64, o: f64) -> Integral {
+        let surface = self.surface;
+        let ring_o = Ring::at(o);
         let sweep = surface.sweep(Ring::at(i), ring_o);
         let haversines = chebyshev::nodes::<SWEEPS>().map(|node| sweep.haversine(node));
         let azimuths = haversines.map(|haversine| 2.0 * haversine.sqrt().asin() as f32);
@@ -140,19 +147,23 @@ impl Nodes<'_> {
         for (u, weight) in self.along.elevations(surface, o, i) {
             let ring_u = Ring::at(u);
             let weight = weight / attenuation(shadow(ring_u), shadow(ring_o));
-            let (mut first_order, mut moments) = ([0.0; SWEEPS], [[0.0; SWEEPS]; SWEEPS]);
-            for at in steps(lanes, SWEEPS) {
-                let (single, sums) = self.around_ring(lanes.load(&azimuths[at..]), [i, u, o]);
-                let scale = lanes.load(&scales[at..]) * weight;
-                (single * scale).store(&mut first_order[at..]);
-                for (moment, sum) in moments.iter_mut().zip(sums) {
-                    (sum * scale).store(&mut moment[at..]);
+            let height_weights = self.heights.weights(surface.height(ring_u));
+            crate::on_lanes!(narrow simd, lanes => {
+                let mut first_order = [0.0; SWEEPS];
+                let mut moments = [[0.0; SWEEPS]; SWEEPS];
+                for at in steps(lanes, SWEEPS) {
+                    let (single, sums) = self.around_ring(lanes.load(&azimuths[at..]), [i, u, o]);
+                    let scale = lanes.load(&scales[at..]) * weight;
+                    (single * scale).store(&mut first_order[at..]);
+                    for (moment, sum) in moments.iter_mut().zip(sums) {
+                        (sum * scale).store(&mut moment[at..]);
+                    }
                 }
-            }
-            add_scaled(&mut integral.of_first_order, &first_order, 1.0);
-            for (response, share) in integral.response.iter_mut().zip(self.heights.weights(surface.height(ring_u))) {
-                add_scaled(response.as_flattened_mut(), moments.as_flattened(), share);
-            }
+                add_scaled(&mut integral.of_first_order, &first_order, 1.0);
+                for (response, &height_weight) in integral.response.iter_mut().zip(&height_weights) {
+                    add_scaled(response.as_flattened_mut(), moments.as_flattened(), height_weight);
+                }
+            });
         }
         integral
     }
@@ -162,16 +173,19 @@ impl Nodes<'_> {
     #[inline(always)]
     fn around_ring<R: Lanes>(&self, azimuth: R, [i, u, o]: [f64; 3]) -> (R, [R; SWEEPS]) {
         let surface = self.surface;
-        let (first, rest) = (Deflection::new(u, i), Deflection::new(-u, o));
+        let first = Deflection::new(u, i);
+        let rest = Deflection::new(-u, o);
         let sweep = surface.sweep(Ring::at(u), Ring::at(o)).on(azimuth);
         let widths = [rest.width(surface), first.width(surface)];
-        let (mut single, mut sums) = (azimuth.lit(0.0), [azimuth.lit(0.0); SWEEPS]);
+        let mut single = azimuth.lit(0.0);
+        let mut sums = [azimuth.lit(0.0); SWEEPS];
         for (peak, inwards) in [(0, true), (0, false), (1, true), (1, false)] {
             let width = (azimuth + widths[1 - peak]).at_most(widths[peak]);
             let flank = Flank::new(width, if inwards { azimuth * 0.5 } else { azimuth * -0.5 + PI });
             for &node in &self.around.0 {
                 let (near, weight) = flank.place(node);
-                let (near, far) = (haversine(near), haversine(if inwards { azimuth - near } else { azimuth + near }));
+                let far = haversine(if inwards { azimuth - near } else { azimuth + near });
+                let near = haversine(near);
                 let (of_rest, of_first) = if peak == 0 { (near, far) } else { (far, near) };
                 let kernel = self.profile.d(first.at(of_first)) * weight;
                 let h = rest.at(of_rest);

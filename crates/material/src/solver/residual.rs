@@ -3,18 +3,20 @@
 use std::f32::consts::{PI, TAU};
 
 use super::rules::{Flank, Rule, peak_width};
-use super::surface::{Ring, attenuation};
-use super::{Solution, Tint};
+use super::surface::{Ring, Surface, attenuation};
 use crate::lanes::V3;
 
 /// Errors are relative to the BRDF, or to this if it is more: a third of a percent of white paper.
 const DIMMEST: f32 = 1e-3;
 const ELEVATION_DEGREES: [f64; 6] = [5.0, 8.0, 13.0, 22.0, 40.0, 70.0];
 
+/// The solved BRDF of white flakes for `wi` and `wo`, times the cosine.
+type WhiteBrdf<'a> = &'a dyn Fn(V3<f32>, V3<f32>) -> f32;
+
 /// The largest relative residual of white flakes, at pairs of directions that are no nodes of the table.
-pub fn worst(solution: &Solution) -> f32 {
-    let recursion = Recursion { solution, white: solution.tint(V3::splat(1.0)), rule: Rule::new(12) };
-    let width = solution.surface.width.min(0.5);
+pub fn worst(surface: &Surface, white: WhiteBrdf) -> f32 {
+    let recursion = Recursion { surface, white, rule: Rule::new(12) };
+    let width = surface.width.min(0.5);
     let mut worst = 0f32;
     for i in ELEVATION_DEGREES.map(f64::to_radians) {
         let above = |widths: f32| (i + f64::from(widths * width)).min(1.5);
@@ -30,8 +32,8 @@ pub fn worst(solution: &Solution) -> f32 {
 }
 
 struct Recursion<'a> {
-    solution: &'a Solution,
-    white: Tint<f32>,
+    surface: &'a Surface,
+    white: WhiteBrdf<'a>,
     rule: Rule,
 }
 
@@ -43,17 +45,17 @@ fn direction(elevation: f64, azimuth: f32) -> V3<f32> {
 impl Recursion<'_> {
     /// For the elevations `i` and `o`, and an azimuth that is measured from the mirror direction.
     fn residual(&self, i: f64, o: f64, azimuth: f32) -> f32 {
-        let surface = &self.solution.surface;
+        let surface = self.surface;
         let wi = direction(i, 0.0);
         let wo = direction(o, azimuth + PI);
         let collisions = surface.d(wi + wo) + self.half(i, o, azimuth) + self.half(o, i, azimuth);
         let expected = collisions / attenuation(surface.shadow(wi), surface.shadow(wo));
-        (self.solution.value(&self.white, wi, wo).x / wo.z - expected).abs() / expected.max(DIMMEST)
+        ((self.white)(wi, wo) / wo.z - expected).abs() / expected.max(DIMMEST)
     }
 
     /// The integral of `D(wi - u) f(u, wo) z_o` over the directions `u` below `wi`. It peaks at 0 and at `azimuth`.
     fn half(&self, i: f64, o: f64, azimuth: f32) -> f32 {
-        let surface = &self.solution.surface;
+        let surface = self.surface;
         let wi = direction(i, 0.0);
         let wo = direction(o, azimuth + PI);
         let inside = azimuth / 2.0;
@@ -70,7 +72,7 @@ impl Recursion<'_> {
                 for &node in &self.rule.0 {
                     let (offset, weight) = flank.place(node);
                     let u = direction(u, peak + offset.copysign(length));
-                    sum += surface.d(wi - u) * self.solution.value(&self.white, u, wo).x * weight * ring_weight;
+                    sum += surface.d(wi - u) * (self.white)(u, wo) * weight * ring_weight;
                 }
             }
         }

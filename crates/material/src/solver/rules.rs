@@ -15,10 +15,17 @@ impl Rule {
     pub fn new(count: usize) -> Self {
         let n = count as f64;
         let node = |index: usize| {
-            let (mut x, mut slope) = ((PI * (index as f64 + 0.75) / (n + 0.5)).cos(), 0.0);
+            let mut x = (PI * (index as f64 + 0.75) / (n + 0.5)).cos();
+            let mut slope = 0.0;
             for _ in 0..6 {
-                let step = |(p, below), k| (((2 * k - 1) as f64 * x * p - (k - 1) as f64 * below) / k as f64, p);
-                let (p, below) = (1..=count).fold((1.0, 0.0), step);
+                // Newton's method on Legendre's polynomial `p`, from its recurrence in the degree.
+                let mut p = 1.0;
+                let mut below = 0.0;
+                for k in 1..=count {
+                    let next = ((2 * k - 1) as f64 * x * p - (k - 1) as f64 * below) / k as f64;
+                    below = p;
+                    p = next;
+                }
                 slope = n * (x * p - below) / (x * x - 1.0);
                 x -= p / slope;
             }
@@ -31,7 +38,9 @@ impl Rule {
     pub fn elevations(&self, surface: &Surface, peak: f64, top: f64) -> Vec<(f64, f32)> {
         let width = f64::from(surface.width);
         let mut marks = vec![(0.0, width.min(peak))];
-        marks.extend((peak < top).then_some((peak, width)));
+        if peak < top {
+            marks.push((peak, width));
+        }
         marks.push((top, width.min(top) / 2.0));
 
         let mut nodes = Vec::new();
@@ -91,7 +100,8 @@ impl<R: Lanes> Flank<R> {
     #[inline(always)]
     pub fn place(self, (x, weight): (f32, f32)) -> (R, R) {
         let growth = exp(self.rate * x);
-        let (up, down) = (self.width * growth * 0.5, self.width / growth * 0.5);
+        let up = self.width * growth * 0.5;
+        let down = self.width / growth * 0.5;
         (up - down, (up + down) * self.rate * weight)
     }
 }

@@ -6,7 +6,7 @@
 use std::f32::consts::FRAC_1_PI;
 
 use super::surface::Surface;
-use crate::lanes::{Lanes, V3, Word};
+use crate::lanes::{Lanes, V3};
 use crate::random::Stream;
 use crate::warp::cosine_hemisphere;
 
@@ -18,33 +18,26 @@ pub fn middle(band: usize) -> f64 {
     ((band as f64 + 0.5) / BANDS as f64).powi(2).asin()
 }
 
-/// The share of the cosine lobe in each band.
+/// The probability of sampling the cosine lobe in each band.
 pub(crate) struct Sampler(pub [f32; BANDS]);
 
 impl Sampler {
     #[inline(always)]
-    fn share<R: Lanes>(&self, wi: V3<R>) -> R {
+    fn cosine_probability<R: Lanes>(&self, wi: V3<R>) -> R {
         let band = (wi.z.sqrt() * BANDS as f32).at_most(BANDS as f32 - 1.0).to_integer();
-        wi.z.each(
-            #[inline(always)]
-            |lane| self.0[band.lane(lane) as usize % BANDS],
-        )
+        wi.z.gather(&self.0, band)
     }
 
     #[inline(always)]
     pub fn density<R: Lanes>(&self, surface: &Surface, wi: V3<R>, wo: V3<R>) -> R {
-        mixed(lobes(surface, wi, wo), self.share(wi))
+        mixed(lobes(surface, wi, wo), self.cosine_probability(wi))
     }
 
-    /// The first number picks the lobe and is then stretched back to [0, 1), so each lobe stays stratified.
     #[inline(always)]
     pub fn draw<R: Lanes>(&self, surface: &Surface, wi: V3<R>, random: &mut Stream<R>) -> V3<R> {
-        let ([u, v], share) = (random.pair(), self.share(wi));
-        let diffuse = u.lt(share);
-        let u = R::select(diffuse, u, u - share) / R::select(diffuse, share, share.complement());
-        let pair = [u.at_most(1f32.next_down()), v];
+        let (diffuse, pair) = random.choose(self.cosine_probability(wi));
         random.put_back(pair);
-        let reflected = (-wi).reflect(surface.medium(u).sample_normal(-wi, random));
+        let reflected = (-wi).reflect(surface.medium(wi.z).sample_normal(-wi, random));
         V3::select(diffuse, cosine_hemisphere(pair), V3::new(reflected.x, reflected.y, reflected.z.abs()))
     }
 }
@@ -60,23 +53,26 @@ pub fn lobes<R: Lanes>(surface: &Surface, wi: V3<R>, wo: V3<R>) -> [R; 2] {
 }
 
 #[inline(always)]
-fn mixed<R: Lanes>([reflection, cosine]: [R; 2], share: R) -> R {
-    reflection * share.complement() + cosine * share
+fn mixed<R: Lanes>([reflection, cosine]: [R; 2], probability: R) -> R {
+    reflection * probability.complement() + cosine * probability
 }
 
 /// A direction of a quadrature rule, with the white material's value there.
-pub struct Probe {
+pub struct QuadraturePoint {
     pub solid_angle: f32,
     pub value: f32,
     pub lobes: [f32; 2],
 }
 
-/// The share of the cosine lobe that gives the weights the least variance. It is never 0, so that every direction can
-/// be drawn whatever the NDF.
-pub fn best_share(probes: &[Probe]) -> f32 {
-    let second_moment = |share: f32| -> f32 {
-        probes.iter().map(|probe| probe.solid_angle * probe.value * probe.value / mixed(probe.lobes, share)).sum()
+/// The cosine lobe's probability that gives the weights the least variance. It is never 0, so that every direction
+/// can be drawn whatever the NDF.
+pub fn best_probability(points: &[QuadraturePoint]) -> f32 {
+    let second_moment = |probability: f32| -> f32 {
+        points.iter().map(|point| point.solid_angle * point.value * point.value / mixed(point.lobes, probability)).sum()
     };
-    let shares = (1..=32).map(|step| (step as f32 / 32.0).powi(2));
-    shares.map(|share| (second_moment(share), share)).min_by(|a, b| a.0.total_cmp(&b.0)).map_or(1.0, |best| best.1)
+    let probabilities = (1..=32).map(|step| (step as f32 / 32.0).powi(2));
+    probabilities
+        .map(|probability| (second_moment(probability), probability))
+        .min_by(|a, b| a.0.total_cmp(&b.0))
+        .map_or(1.0, |best| best.1)
 }

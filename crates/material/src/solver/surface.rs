@@ -58,7 +58,8 @@ impl Surface {
 
     /// The most by which the density of slopes lies below its value at a steeper slope.
     fn deepest_dip(&self) -> f32 {
-        let (mut highest, mut dip) = (0f32, 0f32);
+        let mut highest = 0f32;
+        let mut dip = 0f32;
         for step in (0..256).rev() {
             let m = V3::new(self.width * step as f32 / 32.0, 0.0, 1.0);
             let slope_density = self.d(m) / m.length_squared().square();
@@ -97,7 +98,8 @@ impl Surface {
     /// the tail of `D`, and their ratio to it is smooth. They also fill any dip in `D`; so does the added lobe.
     #[inline(always)]
     pub fn envelope<R: Lanes>(&self, h: V3<R>, d: R) -> R {
-        let (level, rise) = (h.x.fma(h.x, h.y * h.y), h.z * h.z);
+        let level = h.x.fma(h.x, h.y * h.y);
+        let rise = h.z * h.z;
         let shrink = (level * (0.5 / self.width).powi(2) + rise).recip();
         d + rise * shrink * ((level + rise) * shrink).square() * self.fill
     }
@@ -135,7 +137,8 @@ pub(crate) fn attenuation<R: Real>([z_i, sigma_i]: [R; 2], [z_o, sigma_o]: [R; 2
 /// The haversine of the azimuth between `wo` and the mirror image of `wi`, in a form that does not cancel near 0.
 #[inline(always)]
 pub(crate) fn haversine_between<R: Real>(wi: V3<R>, wo: V3<R>, [i, o]: [Ring<R>; 2]) -> R {
-    let (x, y) = (wi.x * o.radius + wo.x * i.radius, wi.y * o.radius + wo.y * i.radius);
+    let x = wi.x * o.radius + wo.x * i.radius;
+    let y = wi.y * o.radius + wo.y * i.radius;
     (x * x + y * y) / ((i.radius * o.radius).square() * 4.0).at_least(1e-30)
 }
 

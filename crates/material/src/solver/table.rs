@@ -15,12 +15,12 @@ const PLANE: usize = SIDE * DEPTH;
 /// Three entries that follow each other in the sweep, rounded up to whole registers.
 const RUN: usize = 16;
 /// How many numbers a look-up spans.
-const REACH: usize = 4 * (2 * PLANE + 2 * DEPTH) + RUN;
+const SPAN: usize = 4 * (2 * PLANE + 2 * DEPTH) + RUN;
 
 /// Four fields at each control point, and one entry of padding.
-pub(crate) struct Table(Vec<f32>);
+pub(crate) struct SplineTable(Vec<f32>);
 
-impl Table {
+impl SplineTable {
     /// From values at the Chebyshev nodes.
     pub fn new(nodes: &[Vec4]) -> Self {
         let swept = resample::<SWEEPS, DEPTH>(nodes, 1);
@@ -31,32 +31,36 @@ impl Table {
     /// The heights are sorted first, which makes the result exactly reciprocal and leaves half the table unread.
     #[inline(always)]
     pub fn at<R: Lanes>(&self, [a, b]: [R; 2], sweep: R) -> [R; 4] {
-        let ((low, of_low), (high, of_high)) = (locate(a.min(b), SIDE), locate(a.max(b), SIDE));
-        let (depth, of_depth) = locate(sweep, DEPTH);
-        let (mut starts, mut of_run, mut of_entry) =
-            ([0; MAX_WIDTH], [[[0.0; MAX_WIDTH]; 3]; 3], [[0.0; MAX_WIDTH]; 3]);
+        let (low, low_weights) = locate(a.min(b), SIDE);
+        let (high, high_weights) = locate(a.max(b), SIDE);
+        let (depth, depth_weights) = locate(sweep, DEPTH);
+        let mut starts = [0; MAX_WIDTH];
+        let mut run_weights = [[[0.0; MAX_WIDTH]; 3]; 3];
+        let mut entry_weights = [[0.0; MAX_WIDTH]; 3];
         ((low * PLANE as f32 + high * DEPTH as f32 + depth) * 4.0).to_integer().store(&mut starts);
-        for (run, weights) in of_run.as_flattened_mut().iter_mut().enumerate() {
-            (of_low[run / 3] * of_high[run % 3]).store(weights);
+        for (run, weights) in run_weights.as_flattened_mut().iter_mut().enumerate() {
+            (low_weights[run / 3] * high_weights[run % 3]).store(weights);
         }
-        for (weight, weights) in of_depth.into_iter().zip(&mut of_entry) {
+        for (weight, weights) in depth_weights.into_iter().zip(&mut entry_weights) {
             weight.store(weights);
         }
 
         // Each lane is looked up in turn, with a register running along the sweep.
-        let (along, mut columns) = (a.eight(), [[0.0; MAX_WIDTH]; 4]);
+        let along = a.eight();
+        let mut columns = [[0.0; MAX_WIDTH]; 4];
         for lane in 0..R::WIDTH {
-            let numbers = &self.0[(starts[lane] as usize).min(self.0.len() - REACH)..][..REACH];
+            let numbers = &self.0[(starts[lane] as usize).min(self.0.len() - SPAN)..][..SPAN];
             let mut run = [0.0; RUN];
             for at in steps(along, 12) {
-                let (from, weights) = (&numbers[at..], &of_run);
+                let from = &numbers[at..];
+                let weights = &run_weights;
                 let near = blend_rows(along, from, &weights[0], lane);
                 let middle = blend_rows(along, &from[4 * PLANE..], &weights[1], lane);
                 (near + middle + blend_rows(along, &from[8 * PLANE..], &weights[2], lane)).store(&mut run[at..]);
             }
-            let fields = Vec4::from_slice(&run) * of_entry[0][lane]
-                + Vec4::from_slice(&run[4..]) * of_entry[1][lane]
-                + Vec4::from_slice(&run[8..]) * of_entry[2][lane];
+            let fields = Vec4::from_slice(&run) * entry_weights[0][lane]
+                + Vec4::from_slice(&run[4..]) * entry_weights[1][lane]
+                + Vec4::from_slice(&run[8..]) * entry_weights[2][lane];
             for (column, field) in columns.iter_mut().zip(fields.to_array()) {
                 column[lane] = field;
             }
@@ -82,19 +86,21 @@ fn locate<R: Real>(x: R, points: usize) -> (R, [R; 3]) {
     let cells = (points - 2) as f32;
     let x = x.at_least(0.0).at_most(1.0) * cells;
     let cell = x.floor().at_most(cells - 1.0);
-    let (before, after) = ((x - cell).complement().square() * 0.5, (x - cell).square() * 0.5);
+    let before = (x - cell).complement().square() * 0.5;
+    let after = (x - cell).square() * 0.5;
     (cell, [before, (before + after).complement(), after])
 }
 
 /// Replaces `NODES` Chebyshev nodes by `POINTS` control points, along the axis whose entries are `stride` apart.
 fn resample<const NODES: usize, const POINTS: usize>(values: &[Vec4], stride: usize) -> Vec<Vec4> {
-    let (basis, cells) = (Basis::<NODES>::new(), (POINTS - 2) as f32);
-    let sites: [_; POINTS] = from_fn(|point| basis.weights(((point as f32 - 0.5) / cells).clamp(0.0, 1.0)));
+    let basis = Basis::<NODES>::new();
+    let cells = (POINTS - 2) as f32;
+    let node_weights: [_; POINTS] = from_fn(|point| basis.weights(((point as f32 - 0.5) / cells).clamp(0.0, 1.0)));
     let mut points = vec![Vec4::ZERO; values.len() / NODES * POINTS];
     for (from, to) in values.chunks(NODES * stride).zip(points.chunks_mut(POINTS * stride)) {
         for line in 0..stride {
             let value = |weights: &[f32; NODES]| (0..NODES).map(|at| from[at * stride + line] * weights[at]).sum();
-            for (at, point) in control_points(sites.each_ref().map(value)).into_iter().enumerate() {
+            for (at, point) in control_points(node_weights.each_ref().map(value)).into_iter().enumerate() {
                 to[at * stride + line] = point;
             }
         }

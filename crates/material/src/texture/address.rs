@@ -2,6 +2,7 @@
 
 use glam::Affine2;
 
+use super::texels::Footprint;
 use super::{Coordinates, Texels};
 use crate::lanes::{Column, Lanes, Simd, Word, steps};
 use crate::{BATCH, on_lanes};
@@ -28,17 +29,6 @@ pub enum Wrap {
     Mirror,
 }
 
-/// The texels that one look-up blends.
-#[derive(Clone, Copy)]
-pub(super) struct Footprint<Index = u32, Share = f32> {
-    /// Top left, top right, bottom left and bottom right.
-    pub corners: [Index; 4],
-    /// The share of the right pair.
-    pub across: Share,
-    /// The share of the bottom pair.
-    pub down: Share,
-}
-
 pub(super) type Footprints = Footprint<Column<u32, BATCH>, Column<f32, BATCH>>;
 
 impl Footprints {
@@ -49,10 +39,10 @@ impl Footprints {
     }
 }
 
-/// Two texels along one axis, and the share of the second.
+/// Two texels along one axis, and the weight of the second.
 struct Neighbours<R: Lanes> {
     texels: [R::Word; 2],
-    share: R,
+    weight: R,
 }
 
 /// How coordinates address a picture.
@@ -123,7 +113,7 @@ impl Addressing {
         let top = rows.texels[0] * texels.width() as u32;
         let bottom = rows.texels[1] * texels.width() as u32;
         let corners = [top + left, top + right, bottom + left, bottom + right];
-        Footprint { corners, across: columns.share, down: rows.share }
+        Footprint { corners, across: columns.weight, down: rows.weight }
     }
 
     #[inline(always)]
@@ -137,12 +127,12 @@ impl Addressing {
         let position = inside.at_most(1.0).only(inside.above(0.0)) * size as f32;
         let last = (size - 1) as f32;
         if self.interpolation == Interpolation::Nearest {
-            return Neighbours { texels: [position.at_most(last).to_integer(); 2], share: position.lit(0.0) };
+            return Neighbours { texels: [position.at_most(last).to_integer(); 2], weight: position.lit(0.0) };
         }
         let after = (position + 0.5).floor();
         let [before_first, after_last] = if wrap == Wrap::Repeat { [last, 0.0] } else { [0.0, last] };
         let first = R::select(after.below(1.0), after.lit(before_first), after - 1.0);
         let second = R::select(after.above(last), after.lit(after_last), after);
-        Neighbours { texels: [first.to_integer(), second.to_integer()], share: position + 0.5 - after }
+        Neighbours { texels: [first.to_integer(), second.to_integer()], weight: position + 0.5 - after }
     }
 }

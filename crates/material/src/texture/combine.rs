@@ -23,10 +23,9 @@ impl Parameter {
 
     /// A function of this parameter and another. It is constant if both are.
     pub fn combine(&self, other: &Self, function: impl Fn(Vec3, Vec3) -> Vec3 + Send + Sync + 'static) -> Self {
-        match (self.constant(), other.constant()) {
-            (_, Some(second)) => self.clone().map(move |first| function(first, second)),
-            (Some(first), _) => other.clone().map(move |second| function(first, second)),
-            _ => Self::texture(Combined { sources: [self.clone(), other.clone()], function }),
+        match other.constant() {
+            Some(second) => self.clone().map(move |first| function(first, second)),
+            None => Self::texture(Zipped { sources: [self.clone(), other.clone()], function }),
         }
     }
 
@@ -57,18 +56,18 @@ impl<F: Fn(Vec3) -> Vec3 + Send + Sync> Texture for Mapped<F> {
 
     fn fill(&self, points: &Points, out: &mut Column3<BATCH>) {
         self.source.fill(points, out);
-        for i in 0..points.len.min(BATCH) {
+        for i in 0..points.len {
             out.set(i, (self.function)(out.get(i)));
         }
     }
 }
 
-struct Combined<F> {
+struct Zipped<F> {
     sources: [Parameter; 2],
     function: F,
 }
 
-impl<F: Fn(Vec3, Vec3) -> Vec3 + Send + Sync> Texture for Combined<F> {
+impl<F: Fn(Vec3, Vec3) -> Vec3 + Send + Sync> Texture for Zipped<F> {
     fn at(&self, at: &Point) -> Vec3 {
         (self.function)(self.sources[0].at(at), self.sources[1].at(at))
     }
@@ -81,7 +80,7 @@ impl<F: Fn(Vec3, Vec3) -> Vec3 + Send + Sync> Texture for Combined<F> {
         let mut second = Column3::default();
         self.sources[0].fill(points, out);
         self.sources[1].fill(points, &mut second);
-        for i in 0..points.len.min(BATCH) {
+        for i in 0..points.len {
             out.set(i, (self.function)(out.get(i), second.get(i)));
         }
     }

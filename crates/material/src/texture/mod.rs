@@ -31,7 +31,7 @@ pub trait Texture: Send + Sync {
     /// The values at many points. Entries past `points.len` may be left holding anything.
     #[doc(hidden)]
     fn fill(&self, points: &Points, out: &mut Column3<BATCH>) {
-        for i in 0..points.len.min(BATCH) {
+        for i in 0..points.len {
             out.set(i, self.at(&points.point(i)));
         }
     }
@@ -99,9 +99,9 @@ impl Placement {
         if self.uses_second_uv { &points.second_uv } else { &points.uv }
     }
 
-    /// The resolution on the surface, of a pattern that has `own` in its own coordinates.
-    fn resolution(&self, own: Vec2) -> Vec2 {
+    /// The resolution on the surface, from that of the pattern in its own coordinates.
+    fn resolution(&self, in_pattern: Vec2) -> Vec2 {
         let matrix = self.transform.matrix2;
-        Vec2::new((matrix.x_axis * own).length(), (matrix.y_axis * own).length())
+        Vec2::new((matrix.x_axis * in_pattern).length(), (matrix.y_axis * in_pattern).length())
     }
 }

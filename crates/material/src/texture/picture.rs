@@ -2,8 +2,8 @@ use std::sync::Arc;
 
 use glam::{Affine2, Vec2, Vec3};
 
-use super::address::{Addressing, Footprint};
-use super::texels::Reading;
+use super::address::Addressing;
+use super::texels::{Footprint, Reading};
 use super::{Channel, Coordinates, Interpolation, Placement, Texels, Texture, Wrap, luminance};
 use crate::lanes::Column3;
 use crate::{BATCH, Bitmap, Point, Points, Simd};
@@ -113,7 +113,6 @@ impl Picture {
 
     /// The values at the first `len` coordinates.
     pub(super) fn fill_at(&self, uv: &Coordinates, len: usize, simd: Simd, out: &mut Column3<BATCH>) {
-        let len = len.min(BATCH);
         let footprints = self.addressing.footprints(&self.texels, &self.placement.transform, uv, len, simd);
         self.read(len, |i| footprints.get(i), |i, value| out.set(i, value));
     }

@@ -5,7 +5,6 @@ use std::sync::{Arc, OnceLock};
 
 use glam::{Vec3, Vec3A};
 
-use super::address::Footprint;
 use crate::Bitmap;
 
 /// A picture's numbers: each texel's channels together, row by row from the top left.
@@ -37,6 +36,17 @@ pub struct Texels {
     power: Option<f64>,
     /// The value of each 8-bit or 16-bit sample, as data and as a colour.
     levels: [OnceLock<Box<[f32]>>; 2],
+}
+
+/// The texels that one look-up blends.
+#[derive(Clone, Copy)]
+pub(super) struct Footprint<Index = u32, Weight = f32> {
+    /// Top left, top right, bottom left and bottom right.
+    pub corners: [Index; 4],
+    /// The weight of the right pair.
+    pub across: Weight,
+    /// The weight of the bottom pair.
+    pub down: Weight,
 }
 
 /// Which samples of a texel are read, and how.
@@ -150,20 +160,20 @@ impl Texels {
     ) {
         let Reading { channel, is_colour, ceiling } = reading;
         let stride = self.channels;
-        let job = Job { count, footprint, put };
+        let look_ups = LookUps { count, footprint, put };
         match &self.store {
             Store::Samples(Samples::Bytes(samples)) => {
                 let levels = &self.levels(is_colour, u8::MAX.into())[..1 << 8];
-                job.decode(samples, stride, channel, |sample| levels[usize::from(sample)]);
+                look_ups.decode(samples, stride, channel, |sample| levels[usize::from(sample)]);
             }
             Store::Samples(Samples::Words(samples) | Samples::Halves(samples)) => {
                 let levels = &self.levels(is_colour, u16::MAX)[..1 << 16];
-                job.decode(samples, stride, channel, |sample| levels[usize::from(sample)].min(ceiling));
+                look_ups.decode(samples, stride, channel, |sample| levels[usize::from(sample)].min(ceiling));
             }
             Store::Samples(Samples::Floats(samples)) => {
-                job.decode(samples, stride, channel, |sample| sample.min(ceiling));
+                look_ups.decode(samples, stride, channel, |sample| sample.min(ceiling));
             }
-            Store::Bitmap(bitmap) => job.run(|index| {
+            Store::Bitmap(bitmap) => look_ups.run(|index| {
                 let pixel = Vec3A::from(bitmap.pixels()[index]).min(Vec3A::splat(ceiling));
                 channel.map_or(pixel, |channel| Vec3A::splat(pixel[channel]))
             }),
@@ -209,14 +219,14 @@ fn half(bits: u16) -> f32 {
     f32::from_bits(u32::from(bits & 0x7fff) << 13) * f32::from_bits((127 + 112) << 23)
 }
 
-/// Look-ups that wait for a way to read a texel.
-struct Job<F, P> {
+/// `count` look-ups: `footprint` gives the texels of each, and `put` receives their blend.
+struct LookUps<F, P> {
     count: usize,
     footprint: F,
     put: P,
 }
 
-impl<F: Fn(usize) -> Footprint, P: FnMut(usize, Vec3)> Job<F, P> {
+impl<F: Fn(usize) -> Footprint, P: FnMut(usize, Vec3)> LookUps<F, P> {
     #[inline(always)]
     fn decode<T: Copy>(self, samples: &[T], stride: usize, channel: Option<usize>, level: impl Fn(T) -> f32) {
         match channel {

@@ -68,10 +68,10 @@ impl Texture for Tiles {
     /// Each tile gets its points as one batch.
     fn fill(&self, points: &Points, out: &mut Column3<BATCH>) {
         let mut visits = [(0, 0, Vec2::ZERO); BATCH];
-        let visits = &mut visits[..points.len.min(BATCH)];
-        for (site, visit) in visits.iter_mut().enumerate() {
-            let (index, within) = Self::locate(self.placement.place(&points.point(site)));
-            *visit = (index, site, within);
+        let visits = &mut visits[..points.len];
+        for (point, visit) in visits.iter_mut().enumerate() {
+            let (index, within) = Self::locate(self.placement.place(&points.point(point)));
+            *visit = (index, point, within);
         }
         visits.sort_unstable_by_key(|visit| visit.0);
         let mut uv = Coordinates::default();
@@ -85,8 +85,8 @@ impl Texture for Tiles {
                 Some(picture) => picture.fill_at(&uv, group.len(), points.simd, &mut values),
                 None => values = Column3::splat(self.elsewhere),
             }
-            for (i, &(_, site, _)) in group.iter().enumerate() {
-                out.set(site, values.get(i));
+            for (i, &(_, point, _)) in group.iter().enumerate() {
+                out.set(point, values.get(i));
             }
         }
     }

@@ -17,10 +17,10 @@ pub fn escape_probability(ndf: &dyn Ndf, path: &[DVec3]) -> f64 {
     }
     // Depth is a sum of exponential layers, one for each flight down. Exponentials have no memory, so it is enough to
     // know which layer the ray is in. A sum has no order, so a flight down may add its layer on top of the others.
-    let mut layers = VecDeque::from([Layer { kappa: kappa(ndf, *first), probability: 1.0 }]);
+    let mut layers = VecDeque::from([DepthLayer { kappa: kappa(ndf, *first), probability: 1.0 }]);
     for &w in between {
         if w.z < 0.0 {
-            layers.push_front(Layer { kappa: kappa(ndf, w), probability: 0.0 });
+            layers.push_front(DepthLayer { kappa: kappa(ndf, w), probability: 0.0 });
         } else if w.z > 0.0 {
             ascend(&mut layers, kappa(ndf, w));
         }
@@ -28,16 +28,18 @@ pub fn escape_probability(ndf: &dyn Ndf, path: &[DVec3]) -> f64 {
     ascend(&mut layers, kappa(ndf, *last))
 }
 
-struct Layer {
+struct DepthLayer {
     kappa: f64,
     probability: f64,
 }
 
 /// Moves the ray up to its next collision, and returns the probability that leaves through the surface instead.
-fn ascend(layers: &mut VecDeque<Layer>, kappa: f64) -> f64 {
-    layers.iter_mut().rev().fold(0.0, |rising, layer| {
-        let share = (rising + layer.probability) / (layer.kappa + kappa);
-        layer.probability = share * kappa;
-        share * layer.kappa
-    })
+fn ascend(layers: &mut VecDeque<DepthLayer>, kappa: f64) -> f64 {
+    let mut rising = 0.0;
+    for layer in layers.iter_mut().rev() {
+        let per_rate = (rising + layer.probability) / (layer.kappa + kappa);
+        layer.probability = per_rate * kappa;
+        rising = per_rate * layer.kappa;
+    }
+    rising
 }

@@ -37,7 +37,8 @@ pub fn amplitude(k: usize, p: f64) -> f64 {
 /// This goes beyond the paper. It is `2c 2F1(a, b; 2; -p)`, with `a, b = (3 -/+ sqrt(1 + 8c)) / 2`.
 pub fn amplitude_sum(p: f64, c: f64) -> f64 {
     // Pfaff's transformation gives (1 + p)^-a 2F1(a, 2 - b; 2; x), which converges fast. And 2 - b = a - 1.
-    let (a, x) = ((3.0 - (1.0 + 8.0 * c).sqrt()) / 2.0, p / (1.0 + p));
+    let a = (3.0 - (1.0 + 8.0 * c).sqrt()) / 2.0;
+    let x = p / (1.0 + p);
     let ratio = |n: f64| (a + n) * (a - 1.0 + n) / ((2.0 + n) * (1.0 + n)) * x;
     2.0 * c * (1.0 + p).powf(-a) * (0..TERMS).rev().fold(1.0, |sum, n| 1.0 + ratio(n as f64) * sum)
 }
@@ -53,15 +54,17 @@ pub fn albedo(z_i: f64, c: f64) -> f64 {
 /// 3z² - 1, xz and x² - y². `normal` and `view` are unit vectors in the same space. This goes beyond the paper.
 pub fn harmonic_radiance(coefficients: &[f64; 9], normal: DVec3, view: DVec3, c: f64) -> f64 {
     // The probe as `constant + linear.w + w.(quadratic w)`, with a matrix that has no trace.
-    let [constant, y, z, x, xy, yz, zz, xz, xx_yy] = coefficients.map(|own| own / (4.0 * PI).sqrt());
-    let (linear, zz) = (DVec3::new(x, y, z) * 3f64.sqrt(), zz / 3f64.sqrt());
+    let [constant, y, z, x, xy, yz, zz, xz, xx_yy] = coefficients.map(|coefficient| coefficient / (4.0 * PI).sqrt());
+    let linear = DVec3::new(x, y, z) * 3f64.sqrt();
+    let zz = zz / 3f64.sqrt();
     let quadratic =
         DMat3::from_cols_array(&[xx_yy - zz, xy, xz, xy, -xx_yy - zz, yz, xz, yz, 2.0 * zz]) * (15f64.sqrt() / 2.0);
 
     // The Poisson kernel's nth moment is its pivot to the nth power, so its mean of the probe is elementary.
     let z_i = normal.dot(view).max(0.0);
     let k = view.reject_from_normalized(normal) / (1.0 + z_i);
-    let (zonal, tilted) = (normal.dot(quadratic * normal), normal.dot(quadratic * k));
+    let zonal = normal.dot(quadratic * normal);
+    let tilted = normal.dot(quadratic * k);
     let sectoral = k.dot(quadratic * k) + zonal * k.length_squared() / 2.0;
     let ring = |z: f64| {
         constant + z * linear.dot(normal) + (1.5 * z * z - 0.5) * zonal

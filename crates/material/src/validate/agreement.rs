@@ -4,9 +4,10 @@ use glam::{DVec4, Vec3};
 
 use super::edges::{is_valid, sample_fault};
 use super::histogram::{Histogram, TOLERANCE};
+use super::incidence::{Incidence, describe};
 use super::report::cell;
-use super::statistics::{Estimate, Standard};
-use super::{Cause, Failure, Incidence, describe};
+use super::statistics::{Estimate, Significance};
+use super::{Cause, Failure};
 use crate::{Random, Sample};
 
 const TRIALS: usize = 1 << 16;
@@ -59,7 +60,7 @@ impl<'a> Experiment<'a> {
     fn run(incidence: &'a Incidence, trials: usize, random: &mut Random) -> Result<Self, (Cause, String)> {
         let &Incidence { material, ref at, wi, .. } = incidence;
         let mut samples: Vec<_> = (0..trials).filter_map(|_| material.sample(at, wi, random)).collect();
-        let misrefracted = |sample| refraction_fault(wi, sample).filter(|_| !material.is_stochastic());
+        let misrefracted = |sample| if material.is_stochastic() { None } else { refraction_fault(wi, sample) };
         let fault = |sample| sample_fault(material, sample).or_else(|| misrefracted(sample));
         if let Some(fault) = samples.iter().find_map(fault) {
             return Err(fault);
@@ -76,18 +77,18 @@ impl<'a> Experiment<'a> {
     }
 
     fn is_doubtful(&self) -> bool {
-        self.faults(Standard::DOUBT) != [false; 3] && self.faults(Standard::GROSS) == [false; 3]
+        self.faults(Significance::SUSPICIOUS) != [false; 3] && self.faults(Significance::GROSS) == [false; 3]
     }
 
     /// Whether the energy, the pdf and the weights are wrong.
-    fn faults(&self, standard: Standard) -> [bool; 3] {
-        let [pdf, weights] = self.misfits(&self.histogram, standard);
-        [self.surplus(standard).is_some(), pdf, weights]
+    fn faults(&self, significance: Significance) -> [bool; 3] {
+        let [pdf, weights] = self.misfits(&self.histogram, significance);
+        [self.surplus(significance).is_some(), pdf, weights]
     }
 
     /// Whether the counts differ from `pdf`, and the weights from `eval`.
-    fn misfits(&self, histogram: &Histogram, standard: Standard) -> [bool; 2] {
-        let [red, green, blue, counts] = histogram.differs(standard);
+    fn misfits(&self, histogram: &Histogram, significance: Significance) -> [bool; 2] {
+        let [red, green, blue, counts] = histogram.differs(significance);
         [counts && self.has_exact_pdf(), red || green || blue]
     }
 
@@ -98,8 +99,8 @@ impl<'a> Experiment<'a> {
     }
 
     /// The method by which the albedo is above 1, and that albedo.
-    fn surplus(&self, standard: Standard) -> Option<(&'static str, DVec4)> {
-        let excess = |albedo: Estimate| albedo.excess(Estimate::exact(DVec4::ONE), TOLERANCE, standard).truncate();
+    fn surplus(&self, significance: Significance) -> Option<(&'static str, DVec4)> {
+        let excess = |albedo: Estimate| albedo.excess(Estimate::exact(DVec4::ONE), TOLERANCE, significance).truncate();
         let &Incidence { material, ref at, wi, .. } = self.incidence;
         let straight = Estimate::exact(material.transmittance(at, wi).as_dvec3().extend(0.0));
         let albedos =
@@ -127,27 +128,30 @@ impl<'a> Experiment<'a> {
             (Cause::ExtraCosine, |s| Sample { weight: s.weight / s.wo.z.abs().max(1e-6), ..s }),
         ];
         const FEW: usize = TRIALS / 4;
-        let mut remains = |cure: Cure, standard| {
+        let mut remains = |cure: Cure, significance| {
             let samples = self.samples.iter().step_by(self.trials / FEW).copied().map(cure);
             let histogram = histogram(self.incidence, samples, FEW, self.eta, random).ok();
-            histogram.is_none_or(|histogram| self.misfits(&histogram, standard)[usize::from(!misfits[0])])
+            histogram.is_none_or(|histogram| self.misfits(&histogram, significance)[usize::from(!misfits[0])])
         };
         // A slight misfit would vanish in the noise of these few samples, whatever the cure.
-        if !remains(|sample| sample, Standard::GROSS) {
+        if !remains(|sample| sample, Significance::GROSS) {
             return None;
         }
-        cures.into_iter().find(|&(_, cure)| !remains(cure, Standard::PROOF)).map(|(cause, _)| cause)
+        cures.into_iter().find(|&(_, cure)| !remains(cure, Significance::SIGNIFICANT)).map(|(cause, _)| cause)
     }
 
     fn conclude(&self, random: &mut Random) -> Agreement {
-        let [energy, pdf, weights] = self.faults(Standard::PROOF);
+        let [energy, pdf, weights] = self.faults(Significance::SIGNIFICANT);
         let diagnosis = if pdf || weights { self.diagnose([pdf, weights], random) } else { None };
-        let (drawn, integral, p) = (self.histogram.drawn.mean, self.histogram.integral.mean, self.histogram.p_values());
-        let (p_weights, misreported) = (p.truncate().min_element(), self.misreported_pdf());
+        let drawn = self.histogram.drawn.mean;
+        let integral = self.histogram.integral.mean;
+        let p = self.histogram.p_values();
+        let p_weights = p.truncate().min_element();
+        let misreported = self.misreported_pdf();
 
         let mut failures = Vec::new();
         let mut fail = |cause, finding| failures.push(self.incidence.failure(cause, finding));
-        let surplus = self.surplus(Standard::PROOF);
+        let surplus = self.surplus(Significance::SIGNIFICANT);
         if let Some((method, albedo)) = surplus {
             let albedo = albedo.truncate().max_element();
             let lacks_eta = self.eta != 1.0 && albedo > 1.2 && self.mean_weight < 1.01;
@@ -162,7 +166,8 @@ impl<'a> Experiment<'a> {
             );
         }
         if weights {
-            let (integral, drawn) = (integral.truncate(), drawn.truncate());
+            let integral = integral.truncate();
+            let drawn = drawn.truncate();
             let totals = format!("`eval` integrates to {integral:.3} and the weights to {drawn:.3}");
             let finding = format!("weighted samples do not follow `eval` (p = {p_weights:.1e}); {totals}");
             fail(diagnosis.unwrap_or(Cause::WrongWeight), finding);
@@ -171,7 +176,8 @@ impl<'a> Experiment<'a> {
             fail(Cause::WrongPdf, finding.clone());
         }
 
-        let (albedo, smooth) = (surplus.map_or(self.albedo.mean, |(_, albedo)| albedo), !self.samples.is_empty());
+        let albedo = surplus.map_or(self.albedo.mean, |(_, albedo)| albedo);
+        let smooth = !self.samples.is_empty();
         let p_cell = |p: f64| if smooth { format!("p = {p:.3}") } else { "-".to_owned() };
         let pdf_cell = if self.incidence.material.is_stochastic() { "stand-in".to_owned() } else { p_cell(p.w) };
         let cells = [
@@ -208,9 +214,11 @@ fn histogram(
     eta: f32,
     random: &mut Random,
 ) -> Result<Histogram, (Cause, String)> {
-    let (samples, mut fault) = (samples.map(|sample| (sample.wo, flux(&sample))), None);
-    let histogram = Histogram::new(samples, trials, material.transmits(), random, |wo, random| {
-        let (value, pdf) = (material.eval(at, wi, wo, random), material.pdf(at, wi, wo));
+    let mut samples = samples.map(|sample| (sample.wo, flux(&sample)));
+    let mut fault = None;
+    let histogram = Histogram::new(&mut samples, trials, material.transmits(), random, &mut |wo, random| {
+        let value = material.eval(at, wi, wo, random);
+        let pdf = material.pdf(at, wi, wo);
         if !(is_valid(value) && is_valid(Vec3::splat(pdf))) && fault.is_none() {
             fault = Some((Cause::InvalidValue, format!("`eval` is {value} and `pdf` {pdf} for wo = {}", describe(wo))));
         }

@@ -2,7 +2,8 @@
 
 use glam::{Vec2, Vec3};
 
-use super::{Cause, Failure, describe, describe_point};
+use super::incidence::{describe, describe_point};
+use super::{Cause, Failure};
 use crate::{Material, Point, Random, Sample};
 
 const COSINES: [f32; 6] = [1.0, 0.999_999, 0.6, 1e-2, 1e-4, 1e-6];
@@ -13,17 +14,23 @@ const AZIMUTHS: [Vec2; 6] = [Vec2::X, Vec2::NEG_X, Vec2::Y, Vec2::NEG_Y, Vec2::n
 pub(super) fn check(material: &dyn Material, at: &Point, random: &mut Random) -> Option<Failure> {
     let above = || COSINES.into_iter().flat_map(|z| AZIMUTHS.map(|azimuth| (azimuth * (1.0 - z * z).sqrt()).extend(z)));
     above().find_map(|wi| {
-        let mut directions = above().chain(above().map(|w| -w).filter(|_| material.transmits()));
-        let (cause, finding) = directions.find_map(|wo| pair_fault(material, at, wi, wo, random)).or_else(|| {
-            (0..256).find_map(|_| material.sample(at, wi, random).and_then(|sample| sample_fault(material, &sample)))
-        })?;
+        let mut directions: Vec<Vec3> = above().collect();
+        if material.transmits() {
+            directions.extend(above().map(|w| -w));
+        }
+        let (cause, finding) =
+            directions.into_iter().find_map(|wo| pair_fault(material, at, wi, wo, random)).or_else(|| {
+                (0..256)
+                    .find_map(|_| material.sample(at, wi, random).and_then(|sample| sample_fault(material, &sample)))
+            })?;
         let side = describe_point(at);
         Some(Failure { place: format!("wi = {} with cosine {}{side}", describe(wi), wi.z), finding, cause })
     })
 }
 
 fn pair_fault(material: &dyn Material, at: &Point, wi: Vec3, wo: Vec3, random: &mut Random) -> Option<(Cause, String)> {
-    let (value, pdf) = (material.eval(at, wi, wo, &mut random.clone()), material.pdf(at, wi, wo));
+    let value = material.eval(at, wi, wo, &mut random.clone());
+    let pdf = material.pdf(at, wi, wo);
     let straight = material.transmittance(at, wi);
     let (cause, finding) = if !is_valid(value) {
         (Cause::InvalidValue, format!("`eval` is {value}"))

@@ -7,7 +7,7 @@ use std::f64::consts::{PI, TAU};
 
 use glam::{DVec2, DVec4, Vec3};
 
-use super::statistics::{Estimate, Standard, p_value};
+use super::statistics::{Estimate, Significance, p_value};
 use crate::Random;
 
 const BINS: usize = 64;
@@ -48,11 +48,11 @@ struct Cell {
 impl Histogram {
     /// `samples` are those of `trials` that gave a direction. They cover the upper hemisphere or the `whole_sphere`.
     pub fn new(
-        samples: impl Iterator<Item = (Vec3, DVec4)>,
+        samples: &mut dyn Iterator<Item = (Vec3, DVec4)>,
         trials: usize,
         whole_sphere: bool,
         random: &mut Random,
-        mut function: impl FnMut(Vec3, &mut Random) -> DVec4,
+        function: &mut dyn FnMut(Vec3, &mut Random) -> DVec4,
     ) -> Self {
         let mut entries: Vec<Entry> = samples.map(|(w, weight)| (to_square(w), weight)).collect();
         let drawn = Estimate::mean_of(entries.iter().map(|entry| entry.1), trials);
@@ -91,10 +91,13 @@ impl Histogram {
     /// The chi-square p-value of each component. The noise of the integrals counts beside that of the samples.
     pub fn p_values(&self) -> DVec4 {
         // Bins that fall far short are set apart, and count only if they lack more than may be unseen.
-        let (mut statistic, mut apart, mut lacking) = (DVec4::ZERO, DVec4::ZERO, DVec4::ZERO);
+        let mut statistic = DVec4::ZERO;
+        let mut apart = DVec4::ZERO;
+        let mut lacking = DVec4::ZERO;
         for Bin { drawn, integral, .. } in &self.bins {
             // A few samples say too little of their own variance.
-            let (few, slack) = (3.0 * self.grain / self.trials as f64, integral.mean * TOLERANCE / 2.0);
+            let few = 3.0 * self.grain / self.trials as f64;
+            let slack = integral.mean * TOLERANCE / 2.0;
             let shortfall = drawn.mean - integral.mean;
             let errors = shortfall / (drawn.variance + integral.variance + few * few + slack * slack).map(f64::sqrt);
             let far = errors.cmpgt(DVec4::splat(4.0));
@@ -107,11 +110,11 @@ impl Histogram {
     }
 
     /// For each component, whether the samples differ from the function in their total or their distribution.
-    pub fn differs(&self, standard: Standard) -> [bool; 4] {
+    pub fn differs(&self, significance: Significance) -> [bool; 4] {
         let unresolved = self.grain.min(DVec4::ONE) * 1e-3;
-        let short = self.drawn.excess(self.integral, TOLERANCE, standard).cmpgt(unresolved.max(self.unseen));
-        let over = self.integral.excess(self.drawn, TOLERANCE, standard).cmpgt(unresolved);
-        (short | over | self.p_values().cmplt(DVec4::splat(standard.p))).into()
+        let short = self.drawn.excess(self.integral, TOLERANCE, significance).cmpgt(unresolved.max(self.unseen));
+        let over = self.integral.excess(self.drawn, TOLERANCE, significance).cmpgt(unresolved);
+        (short | over | self.p_values().cmplt(DVec4::splat(significance.p))).into()
     }
 }
 
@@ -124,7 +127,8 @@ impl Cell {
             _ if entries.len() <= SAMPLES_PER_CELL || halvings == MOST_HALVINGS => return visit(self, entries),
             _ => usize::from(self.crowding(entries, 1) > self.crowding(entries, 0)),
         };
-        let (mut first, mut count) = (self, 0);
+        let mut first = self;
+        let mut count = 0;
         first.size[axis] /= 2.0;
         let mut second = first;
         second.corner[axis] += first.size[axis];
@@ -140,7 +144,8 @@ impl Cell {
 
     /// Grows as the samples spread less evenly along an axis, so that thin lobes are cut lengthwise.
     fn crowding(self, entries: &[Entry], axis: usize) -> usize {
-        let (mut quarters, scale) = ([0; 4], 4.0 / self.size[axis]);
+        let mut quarters = [0; 4];
+        let scale = 4.0 / self.size[axis];
         for (place, _) in entries.iter().take(256) {
             quarters[(((place[axis] - self.corner[axis]) * scale) as usize).min(3)] += 1;
         }

@@ -30,8 +30,10 @@
 //! the same in `pdf` and in `sample`.
 
 mod agreement;
+mod albedo;
 mod edges;
 mod histogram;
+mod incidence;
 mod ndf;
 mod places;
 mod reciprocity;
@@ -39,16 +41,14 @@ mod report;
 mod statistics;
 mod transmission;
 
-use glam::{DVec3, Vec3};
+pub use albedo::directional_albedo;
+use incidence::{INCIDENCES, Incidence, describe_point, direction};
 pub use ndf::check_ndf;
 pub use report::{Cause, Failure, Report};
 pub use statistics::chi_square;
 use transmission::Finding;
 
 use crate::{Material, Point, Random};
-
-/// Polar angles and azimuths in degrees. The azimuths lie off the axes, where a mirrored one would not show.
-const INCIDENCES: [(f32, f32); 5] = [(0.0, 0.0), (30.0, 25.0), (60.0, 115.0), (80.0, 230.0), (89.0, 325.0)];
 
 /// Runs every check, on both sides and at several texture coordinates where those make a difference.
 pub fn check(material: &dyn Material) -> Report {
@@ -95,50 +95,4 @@ fn check_point(material: &dyn Material, at: Point, report: &mut Report, random: 
 pub fn assert_valid(material: &dyn Material) {
     let report = check(material);
     assert!(report.passed(), "the material is not valid\n\n{report}");
-}
-
-/// The share of the light from `wi` that the material reflects or transmits, from this many stratified samples.
-pub fn directional_albedo(material: &dyn Material, at: &Point, wi: Vec3, samples: u32) -> Vec3 {
-    const GOLDEN: u32 = 0x9e37_79b9;
-    let (mut seeds, mut sum) = (Random::new(2), DVec3::ZERO);
-    for i in 0..samples {
-        let along = ((f64::from(i) + f64::from(seeds.uniform())) / f64::from(samples)) as f32;
-        let pair = [along.min(1f32.next_down()), (i.wrapping_mul(GOLDEN) >> 8) as f32 / (1 << 24) as f32];
-        let sample = material.sample(at, wi, &mut Random::new(i).with_first_pair(pair));
-        if let Some(sample) = sample.filter(|sample| sample.wo.z > 0.0 || material.transmits()) {
-            sum += (sample.weight * sample.eta.powi(2)).as_dvec3();
-        }
-    }
-    (sum / f64::from(samples.max(1))).as_vec3() + material.transmittance(at, wi)
-}
-
-/// A material, seen from one direction.
-struct Incidence<'a> {
-    material: &'a dyn Material,
-    at: Point,
-    wi: Vec3,
-    name: String,
-}
-
-impl Incidence<'_> {
-    fn failure(&self, cause: Cause, finding: String) -> Failure {
-        Failure { place: self.name.clone(), finding, cause }
-    }
-}
-
-fn direction(theta: f32, phi: f32) -> Vec3 {
-    let (theta, phi) = (theta.to_radians(), phi.to_radians());
-    Vec3::new(theta.sin() * phi.cos(), theta.sin() * phi.sin(), theta.cos())
-}
-
-/// How a point differs from the default one, to follow an angle in a message.
-fn describe_point(at: &Point) -> String {
-    let side = if at.front { "" } else { " from behind" };
-    if at.uv == Point::default().uv { side.to_owned() } else { format!("{side}, uv {:.2}", at.uv) }
-}
-
-/// A direction's angles, for a message.
-fn describe(w: Vec3) -> String {
-    let (theta, phi) = (w.truncate().length().atan2(w.z), w.y.atan2(w.x));
-    format!("(theta {:.1}°, phi {:.1}°)", theta.to_degrees(), (phi.to_degrees() + 360.0) % 360.0)
 }

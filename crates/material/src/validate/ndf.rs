@@ -2,9 +2,10 @@ use glam::{DVec4, Vec3};
 
 use super::edges::{is_unit, is_valid};
 use super::histogram::{Histogram, TOLERANCE};
+use super::incidence::{describe, direction};
 use super::report::cell;
-use super::statistics::{Estimate, Standard};
-use super::{Cause, Failure, Report, describe, direction};
+use super::statistics::{Estimate, Significance};
+use super::{Cause, Failure, Report};
 use crate::{Ndf, Random};
 
 const TRIALS: usize = 1 << 15;
@@ -17,10 +18,11 @@ pub fn check_ndf(ndf: &dyn Ndf) -> Report {
     let mut random = Random::new(3);
     report.record(check_density(ndf));
     for (theta, phi) in RAYS {
-        let (w, place) = (direction(theta, phi), format!("{theta}° from straight up"));
+        let w = direction(theta, phi);
+        let place = format!("{theta}° from straight up");
         let failure = |cause, finding| Failure { place: place.clone(), finding, cause };
         let mut ray = Ray::measure(ndf, w, TRIALS, &mut random);
-        if report.passed() && ray.as_ref().is_ok_and(|ray| ray.faults(Standard::DOUBT) != [false; 2]) {
+        if report.passed() && ray.as_ref().is_ok_and(|ray| ray.faults(Significance::SUSPICIOUS) != [false; 2]) {
             ray = Ray::measure(ndf, w, 8 * TRIALS, &mut random);
         }
         let ray = match ray {
@@ -30,13 +32,20 @@ pub fn check_ndf(ndf: &dyn Ndf) -> Report {
                 continue;
             }
         };
-        let (sigma, area, p) = (ray.sigma, ray.area.mean.w, ray.normals.p_values().w);
-        let [wrong_sigma, wrong_normals] = ray.faults(Standard::PROOF);
-        let finding = format!("`sigma` is {sigma:.5}, but `density` projects to {area:.5}");
-        report.record(wrong_sigma.then(|| failure(Cause::WrongSigma, finding)));
-        let finding = format!("`sample_normal` does not follow the visible normals (p = {p:.1e})");
-        report.record(wrong_normals.then(|| failure(Cause::WrongNormals, finding)));
-        let (sigma, p) = (cell(format!("{sigma:.5}"), wrong_sigma), cell(format!("p = {p:.3}"), wrong_normals));
+        let sigma = ray.sigma;
+        let area = ray.area.mean.w;
+        let p = ray.normals.p_values().w;
+        let [wrong_sigma, wrong_normals] = ray.faults(Significance::SIGNIFICANT);
+        if wrong_sigma {
+            let finding = format!("`sigma` is {sigma:.5}, but `density` projects to {area:.5}");
+            report.record([failure(Cause::WrongSigma, finding)]);
+        }
+        if wrong_normals {
+            let finding = format!("`sample_normal` does not follow the visible normals (p = {p:.1e})");
+            report.record([failure(Cause::WrongNormals, finding)]);
+        }
+        let sigma = cell(format!("{sigma:.5}"), wrong_sigma);
+        let p = cell(format!("p = {p:.3}"), wrong_normals);
         report.add_row(vec![place, sigma, format!("{area:.5}"), p]);
     }
     report
@@ -61,8 +70,9 @@ impl Ray {
         if let Some(m) = normals.iter().find(|&&m| !is_unit(m)) {
             return Err(format!("`sample_normal` gives {m}, which is not of unit length"));
         }
-        let visible = |m: Vec3, _: &mut Random| DVec4::splat(f64::from((-w.dot(m)).max(0.0) * ndf.density(m)) / scale);
-        let normals = Histogram::new(normals.iter().map(|&m| (m, DVec4::ONE)), trials, true, random, visible);
+        let mut visible =
+            |m: Vec3, _: &mut Random| DVec4::splat(f64::from((-w.dot(m)).max(0.0) * ndf.density(m)) / scale);
+        let normals = Histogram::new(&mut normals.iter().map(|&m| (m, DVec4::ONE)), trials, true, random, &mut visible);
         if !normals.integral.mean.is_finite() {
             return Err("`density` is not finite for some normals".to_owned());
         }
@@ -70,9 +80,9 @@ impl Ray {
     }
 
     /// Whether `sigma` and the normals are wrong. The normals are judged only by a right `sigma`.
-    fn faults(&self, standard: Standard) -> [bool; 2] {
-        let sigma = self.area.gap(Estimate::exact(DVec4::splat(self.sigma)), TOLERANCE, standard).w > 1e-9;
-        [sigma, !sigma && self.normals.differs(standard)[3]]
+    fn faults(&self, significance: Significance) -> [bool; 2] {
+        let sigma = self.area.gap(Estimate::exact(DVec4::splat(self.sigma)), TOLERANCE, significance).w > 1e-9;
+        [sigma, !sigma && self.normals.differs(significance)[3]]
     }
 }
 
@@ -81,7 +91,8 @@ fn check_density(ndf: &dyn Ndf) -> Option<Failure> {
     let mut angles = (0..=180u8).flat_map(|theta| [0.0, 40.0, 90.0, 200.0].map(|phi| (f32::from(theta), phi)));
     angles.find_map(|(theta, phi)| {
         let m = if theta == 90.0 { direction(theta, phi).with_z(0.0) } else { direction(theta, phi) };
-        let (density, turned) = (ndf.density(m), ndf.density(Vec3::new(m.truncate().length(), 0.0, m.z)));
+        let density = ndf.density(m);
+        let turned = ndf.density(Vec3::new(m.truncate().length(), 0.0, m.z));
         let (cause, finding) = if !is_valid(Vec3::splat(density)) {
             (Cause::InvalidValue, format!("`density` is {density}"))
         } else if ndf.is_one_sided() && m.z < 0.0 && density > 0.0 {

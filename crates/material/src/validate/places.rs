@@ -5,7 +5,8 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use glam::{Vec2, Vec3};
 
 use super::edges::{is_valid, sample_fault};
-use super::{Cause, Failure, describe_point, direction};
+use super::incidence::{describe_point, direction};
+use super::{Cause, Failure};
 use crate::{Material, Point, Random, Sample};
 
 const SCATTERED: u32 = 96;
@@ -22,98 +23,102 @@ pub(super) fn survey(material: &dyn Material) -> Survey {
     let corners = [Vec2::ZERO, Vec2::X, Vec2::Y, Vec2::ONE];
     // Roberts's sequence is even, and falls in step with no pattern of stripes or squares.
     let scattered = (1..=SCATTERED).map(|i| (0.5 + i as f32 * Vec2::new(0.754_877_7, 0.569_840_3)).fract());
-    let mut looks: Vec<Look> = Vec::new();
+    let mut probes: Vec<PointProbe> = Vec::new();
     for uv in [Point::default().uv].into_iter().chain(scattered).chain(corners) {
         for front in [true, false] {
-            let look = Look::at(material, Point::new(uv, front));
+            let probe = PointProbe::at(material, Point::new(uv, front));
             // Light crosses a surface both ways, so the back is worth a check even if it is like the front.
-            let is_needed = looks.len() == 1 && material.transmits();
-            if is_needed || looks.iter().all(|other| other.answers != look.answers) {
-                looks.push(look);
+            let is_needed = probes.len() == 1 && material.transmits();
+            if is_needed || probes.iter().all(|other| other.results != probe.results) {
+                probes.push(probe);
             }
         }
     }
 
-    let (middle, elsewhere): (Vec<_>, Vec<_>) = looks.iter().partition(|look| look.at.uv == Point::default().uv);
-    let mut points: Vec<Point> = middle.iter().map(|look| look.at).collect();
-    let measures: [fn(&Look) -> f32; 4] =
-        [|look| look.discord, |look| look.brightness, |look| look.sharpness, |look| -look.sharpness];
+    let (middle, elsewhere): (Vec<_>, Vec<_>) = probes.iter().partition(|probe| probe.at.uv == Point::default().uv);
+    let mut points: Vec<Point> = middle.iter().map(|probe| probe.at).collect();
+    let measures: [fn(&PointProbe) -> f32; 4] =
+        [|probe| probe.inconsistency, |probe| probe.brightness, |probe| probe.sharpness, |probe| -probe.sharpness];
     let extremes = measures.map(|measure| elsewhere.iter().max_by(|a, b| measure(a).total_cmp(&measure(b))));
-    for look in extremes.into_iter().chain([elsewhere.first()]).flatten() {
-        if !points.contains(&look.at) {
-            points.push(look.at);
+    for probe in extremes.into_iter().chain([elsewhere.first()]).flatten() {
+        if !points.contains(&probe.at) {
+            points.push(probe.at);
         }
     }
-    let failure = elsewhere.first().filter(|_| !material.is_textured()).map(|look| Failure {
-        place: format!("{}°{}", Look::INCIDENCES[0].0, describe_point(&look.at)),
-        finding: "`is_textured` is false, but the material changes with uv".to_owned(),
-        cause: Cause::WrongFlag,
-    });
-    let note = looks.iter().all(|look| look.discord.is_finite()).then(|| beyond_the_square(material)).flatten();
+    let failure = match elsewhere.first() {
+        Some(probe) if !material.is_textured() => Some(Failure {
+            place: format!("{}°{}", PointProbe::INCIDENCES[0].0, describe_point(&probe.at)),
+            finding: "`is_textured` is false, but the material changes with uv".to_owned(),
+            cause: Cause::WrongFlag,
+        }),
+        _ => None,
+    };
+    let is_valid_everywhere = probes.iter().all(|probe| probe.inconsistency.is_finite());
+    let note = if is_valid_everywhere { beyond_the_square(material) } else { None };
     Survey { points, failure, note }
 }
 
 /// This is no failure, since a material may be meant for shapes whose coordinates stay in the unit square.
 fn beyond_the_square(material: &dyn Material) -> Option<String> {
     let is_sound = |uv| {
-        let look = catch_unwind(AssertUnwindSafe(|| Look::at(material, Point::new(uv, true))));
-        look.is_ok_and(|look| look.discord.is_finite())
+        let probe = catch_unwind(AssertUnwindSafe(|| PointProbe::at(material, Point::new(uv, true))));
+        probe.is_ok_and(|probe| probe.inconsistency.is_finite())
     };
     let uv = [Vec2::new(-0.3, -1.8), Vec2::new(3.7, 2.2)].into_iter().find(|&uv| !is_sound(uv))?;
     Some(format!("The material is invalid at uv = {uv}. On a mesh, uv may lie outside the unit square"))
 }
 
-/// What a material answers at one place to questions that are the same everywhere.
-struct Look {
+/// A material's results at one point, for queries that are the same at every point.
+struct PointProbe {
     at: Point,
-    answers: Vec<u32>,
-    /// How much its methods contradict each other and reciprocity. Infinite if an answer is invalid.
-    discord: f32,
+    results: Vec<u32>,
+    /// How much its methods contradict each other and reciprocity. Infinite if a result is invalid.
+    inconsistency: f32,
     brightness: f32,
     sharpness: f32,
 }
 
-impl Look {
+impl PointProbe {
     const INCIDENCES: [(f32, f32); 2] = [(25.0, 70.0), (75.0, 200.0)];
 
     fn at(material: &dyn Material, at: Point) -> Self {
-        let mut look = Self { at, answers: Vec::new(), discord: 0.0, brightness: 0.0, sharpness: 0.0 };
+        let mut probe = Self { at, results: Vec::new(), inconsistency: 0.0, brightness: 0.0, sharpness: 0.0 };
         let mut light = Vec3::ZERO;
         for wi in Self::INCIDENCES.map(|(theta, phi)| direction(theta, phi)) {
             let straight = material.transmittance(&at, wi);
-            look.answers.extend(straight.to_array().map(f32::to_bits));
+            probe.results.extend(straight.to_array().map(f32::to_bits));
             light += straight * DRAWS as f32;
             for seed in 0..DRAWS {
                 let below = material.transmits() && seed % 2 == 1;
                 let angles = Random::new(!seed).pair() * Vec2::new(88.0, 360.0);
                 let wo = direction(angles.x, angles.y) * if below { -1.0 } else { 1.0 };
-                look.ask(material, wi, wo, seed);
+                probe.evaluate(material, wi, wo, seed);
                 let Some(sample) = material.sample(&at, wi, &mut Random::new(seed)) else { continue };
-                light += look.weigh(material, wi, &sample);
+                light += probe.record_sample(material, wi, &sample);
             }
         }
-        look.brightness = light.max_element();
-        look
+        probe.brightness = light.max_element();
+        probe
     }
 
-    fn ask(&mut self, material: &dyn Material, wi: Vec3, wo: Vec3, seed: u32) {
+    fn evaluate(&mut self, material: &dyn Material, wi: Vec3, wo: Vec3, seed: u32) {
         let eval = |wi, wo| material.eval(&self.at, wi, wo, &mut Random::new(seed));
         let value = eval(wi, wo);
         let pdf = material.pdf(&self.at, wi, wo);
         if !is_valid(value) || !is_valid(Vec3::splat(pdf)) {
-            self.discord = f32::INFINITY;
+            self.inconsistency = f32::INFINITY;
         } else if wo.z > 0.0 && !material.is_stochastic() {
-            self.discord += difference(value / wo.z, eval(wo, wi) / wi.z);
+            self.inconsistency += difference(value / wo.z, eval(wo, wi) / wi.z);
         }
-        self.answers.extend(value.extend(pdf).to_array().map(f32::to_bits));
+        self.results.extend(value.extend(pdf).to_array().map(f32::to_bits));
     }
 
     /// Returns the light that the sample carries.
-    fn weigh(&mut self, material: &dyn Material, wi: Vec3, sample: &Sample) -> Vec3 {
+    fn record_sample(&mut self, material: &dyn Material, wi: Vec3, sample: &Sample) -> Vec3 {
         let &Sample { wo, weight, pdf, eta } = sample;
-        self.answers.extend([wo.extend(eta), weight.extend(pdf)].iter().flat_map(|v| v.to_array()).map(f32::to_bits));
+        self.results.extend([wo.extend(eta), weight.extend(pdf)].iter().flat_map(|v| v.to_array()).map(f32::to_bits));
         if sample_fault(material, sample).is_some() {
-            self.discord = f32::INFINITY;
+            self.inconsistency = f32::INFINITY;
             return Vec3::ZERO;
         }
         if wo.z <= 0.0 && !material.transmits() {
@@ -121,9 +126,9 @@ impl Look {
         }
         if !sample.is_delta() {
             self.sharpness += pdf.ln_1p();
-            self.discord += difference(Vec3::splat(pdf), Vec3::splat(material.pdf(&self.at, wi, wo)));
+            self.inconsistency += difference(Vec3::splat(pdf), Vec3::splat(material.pdf(&self.at, wi, wo)));
             if !material.is_stochastic() {
-                self.discord += difference(weight * pdf, material.eval(&self.at, wi, wo, &mut Random::new(0)));
+                self.inconsistency += difference(weight * pdf, material.eval(&self.at, wi, wo, &mut Random::new(0)));
             }
         }
         weight * eta * eta

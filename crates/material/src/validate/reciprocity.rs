@@ -2,8 +2,9 @@
 
 use glam::Vec3;
 
-use super::statistics::{Estimate, Standard};
-use super::{Cause, Failure, Incidence, describe, direction};
+use super::incidence::{Incidence, describe, direction};
+use super::statistics::{Estimate, Significance};
+use super::{Cause, Failure};
 use crate::{Point, Random};
 
 const TOLERANCE: f64 = 0.01;
@@ -16,17 +17,22 @@ const PARTNERS: [(f32, f32); 4] = [(15.0, 170.0), (45.0, 280.0), (70.0, 40.0), (
 pub(super) fn check(incidence: &Incidence, eta: f32, thorough: bool, random: &mut Random) -> Option<Failure> {
     let &Incidence { material, ref at, wi, .. } = incidence;
     let above = PARTNERS.map(|(theta, phi)| direction(theta, phi));
-    let below = above.iter().map(|&w| -w).filter(|_| material.transmits());
-    let mut partners: Vec<_> = above.into_iter().chain(below).map(|wo| (wo, false)).collect();
+    // Each direction, and whether it belongs to a delta lobe.
+    let mut partners = Vec::from(above.map(|wo| (wo, false)));
+    if material.transmits() {
+        partners.extend(above.map(|wo| (-wo, false)));
+    }
     for _ in 0..if material.is_stochastic() { 3 } else { 200 } {
         let Some(sample) = material.sample(at, wi, random) else { continue };
-        let (partner, height) = ((sample.wo, sample.is_delta()), sample.wo.z);
+        let partner = (sample.wo, sample.is_delta());
+        let height = sample.wo.z;
         if (height > 0.01 || (height < -0.01 && material.transmits())) && !partners.contains(&partner) {
             partners.push(partner);
         }
     }
 
-    let (mut pairs, mut thorough) = (Vec::new(), thorough);
+    let mut pairs = Vec::new();
+    let mut thorough = thorough;
     for (wo, delta) in partners {
         let trials = if delta || material.is_stochastic() { TRIALS } else { 1 };
         let mut pair = Pair::measure(incidence, wo, delta, eta, trials, random);
@@ -44,7 +50,8 @@ pub(super) fn check(incidence: &Incidence, eta: f32, thorough: bool, random: &mu
         (false, true) => Cause::ExtraCosine,
         _ => Cause::NotReciprocal,
     };
-    let (forward, backward) = (forward.mean.truncate(), backward.mean.truncate());
+    let forward = forward.mean.truncate();
+    let backward = backward.mean.truncate();
     let finding = format!("f is {forward:.4} for wo = {}, but {backward:.4} the other way round", describe(*wo));
     Some(incidence.failure(cause, finding))
 }
@@ -95,18 +102,18 @@ impl Pair {
 
     /// Whether more trials might show a difference.
     fn is_doubtful(&self) -> bool {
-        (TRIALS..MOST_TRIALS).contains(&self.trials) && self.gap(0, Standard::DOUBT, MOST_TRIALS) > 0.0
+        (TRIALS..MOST_TRIALS).contains(&self.trials) && self.gap(0, Significance::SUSPICIOUS, MOST_TRIALS) > 0.0
     }
 
     /// Whether the two ways differ, once `eval` is multiplied by this power of the cosine.
     fn differs(&self, cosines: i32) -> bool {
-        self.gap(cosines, Standard::PROOF, self.trials) > 0.0
+        self.gap(cosines, Significance::SIGNIFICANT, self.trials) > 0.0
     }
 
     /// The difference beyond tolerance, noise, and what rare calls may hide from this many trials.
-    fn gap(&self, cosines: i32, standard: Standard, trials: usize) -> f64 {
+    fn gap(&self, cosines: i32, significance: Significance, trials: usize) -> f64 {
         let [scale_o, scale_i] = [self.wo, self.wi].map(|w| f64::from(w.z.abs()).powi(cosines));
-        let gap = (self.forward * scale_o).gap(self.backward * scale_i, TOLERANCE, standard);
+        let gap = (self.forward * scale_o).gap(self.backward * scale_i, TOLERANCE, significance);
         let negligible = if trials > 1 { 3e-3 + self.peak / trials as f64 } else { 1e-4 };
         gap.max_element() - negligible * scale_o.max(scale_i)
     }

@@ -9,7 +9,8 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use glam::Vec3;
 
 use super::edges::is_valid;
-use super::{Cause, Failure, INCIDENCES, describe_point, direction, directional_albedo};
+use super::incidence::{INCIDENCES, describe_point, direction};
+use super::{Cause, Failure, directional_albedo};
 use crate::{Material, Point, Random, Sample};
 
 const TRIALS: u32 = 4096;
@@ -32,7 +33,8 @@ fn same_index(material: &dyn Material, at: &Point) -> Option<Failure> {
         let mut samples = (0..256).filter_map(|seed| material.sample(&at, Vec3::Z, &mut Random::new(seed)));
         samples.find(|sample| sample.wo.z < 0.0).map(|sample| sample.eta)
     };
-    let [inwards, outwards] = [eta(true)?, eta(false)?];
+    let inwards = eta(true)?;
+    let outwards = eta(false)?;
     (at.front && (inwards - 1.0) * (outwards - 1.0) > 1e-6).then(|| Failure {
         place: format!("0°{}", describe_point(at)),
         finding: format!("eta is {inwards} from the front and {outwards} from behind; see `Point::front`"),

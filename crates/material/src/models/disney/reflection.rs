@@ -20,7 +20,7 @@ const LEAST_IMPORTANCE: f32 = 0.15;
 pub(super) struct Reflection {
     albedo: Parameter,
     /// Metallic, transmission and diffuse transmission.
-    shares: Parameter,
+    mix_weights: Parameter,
     /// Specular tint, sheen and sheen tint.
     tints: Parameter,
     /// Roughness, anisotropy and flatness.
@@ -50,8 +50,8 @@ struct Weights<R> {
 
 impl Layout {
     #[inline(always)]
-    fn weights<R: Real>(self, shares: V3<R>, tints: V3<R>) -> Weights<R> {
-        let V3 { x: metallic, y: transmission, z: diffuse_transmission } = shares;
+    fn weights<R: Real>(self, mix_weights: V3<R>, tints: V3<R>) -> Weights<R> {
+        let V3 { x: metallic, y: transmission, z: diffuse_transmission } = mix_weights;
         let V3 { x: specular_tint, y: sheen, .. } = tints;
         let non_metal = metallic.complement();
         let diffuse = non_metal * transmission.complement() * diffuse_transmission.complement();
@@ -75,7 +75,7 @@ impl Reflection {
     pub fn new(parameters: &DisneyParameters) -> Self {
         Self {
             albedo: parameters.albedo.clone(),
-            shares: packed(&parameters.metallic, &parameters.transmission, &parameters.diffuse_transmission),
+            mix_weights: packed(&parameters.metallic, &parameters.transmission, &parameters.diffuse_transmission),
             tints: packed(&parameters.specular_tint, &parameters.sheen, &parameters.sheen_tint),
             shape: packed(&parameters.roughness, &parameters.anisotropy, &parameters.flatness),
             layout: Layout { is_thin: parameters.thin, has_metal: parameters.is_single_scattering() },
@@ -87,16 +87,16 @@ impl Reflection {
     /// Roughly what it reflects when white. It is zero only where all its lobes are.
     pub fn importance(&self) -> Parameter {
         let layout = self.layout;
-        self.shares.combine(&self.tints, move |shares, tints| {
+        self.mix_weights.combine(&self.tints, move |mix_weights, tints| {
             let Weights { diffuse, sheen, dielectric, tinted, metal } =
-                layout.weights::<f32>(shares.into(), tints.into());
+                layout.weights::<f32>(mix_weights.into(), tints.into());
             Vec3::splat(diffuse + metal + LEAST_IMPORTANCE * (sheen + dielectric + tinted))
         })
     }
 
     /// The highlight's reflectance at this cosine to the facet.
     #[inline(always)]
-    fn fresnel<R: Lanes>(&self, lobes: &Lobes<R>, cosine: R) -> V3<R> {
+    fn fresnel<R: Lanes>(&self, lobes: &LocalReflection<R>, cosine: R) -> V3<R> {
         let (exact, cos_refracted) = dielectric(cosine, cosine.lit(self.eta));
         let rise = schlick_weight(if self.eta > 1.0 { cosine } else { cos_refracted });
         let white = exact * lobes.weights.dielectric + rise * (lobes.weights.tinted + lobes.weights.metal);
@@ -104,7 +104,7 @@ impl Reflection {
     }
 
     #[inline(always)]
-    fn reflected<R: Lanes>(&self, lobes: &Lobes<R>, wi: V3<R>, wo: V3<R>) -> V3<R> {
+    fn reflected<R: Lanes>(&self, lobes: &LocalReflection<R>, wi: V3<R>, wo: V3<R>) -> V3<R> {
         let cos_half = (wi + wo).length_squared().sqrt() * 0.5;
         let escape = self.shadowing.escape(lobes.lambda_i, lobes.surface.lambda(wo));
         let highlight = lobes.surface.reflection_density(lobes.lambda_i, wi, wo) * escape;
@@ -141,7 +141,7 @@ pub(super) fn alpha<R: Real>(roughness: R, anisotropy: R) -> V3<R> {
     V3::new(roughness.square() / aspect, roughness.square() * aspect, roughness.lit(0.0))
 }
 
-pub(crate) struct Lobes<R> {
+pub(crate) struct LocalReflection<R> {
     weights: Weights<R>,
     /// These three colours include their weights.
     diffuse: V3<R>,
@@ -152,28 +152,28 @@ pub(crate) struct Lobes<R> {
     surface: Microsurface<R>,
     lambda_i: R,
     /// The probability of sampling the highlight, and not the cosine.
-    highlight_chance: R,
+    highlight_probability: R,
 }
 
 impl Model<4> for Reflection {
-    type Local<R: Lanes> = Lobes<R>;
+    type Local<R: Lanes> = LocalReflection<R>;
 
     #[inline(always)]
     fn parameters(&self) -> [&Parameter; 4] {
-        [&self.albedo, &self.shares, &self.tints, &self.shape]
+        [&self.albedo, &self.mix_weights, &self.tints, &self.shape]
     }
 
     #[inline(always)]
-    fn local<R: Lanes>(&self, [albedo, shares, tints, shape]: [V3<R>; 4], view: View<R>) -> Lobes<R> {
+    fn local<R: Lanes>(&self, [albedo, mix_weights, tints, shape]: [V3<R>; 4], view: View<R>) -> LocalReflection<R> {
         let V3 { x: roughness, y: anisotropy, z: flatness } = shape;
         let sheen_tint = tints.z;
-        let weights = self.layout.weights(shares, tints);
+        let weights = self.layout.weights(mix_weights, tints);
         let white = V3::splat(roughness.lit(1.0));
         let luminance = albedo.dot(V3::lit(roughness, LUMINANCE));
         let hue = V3::select(luminance.above(1e-20), albedo * luminance.recip(), white);
         let dielectric_head_on = ((self.eta - 1.0) / (self.eta + 1.0)).powi(2);
         let surface = Slopes::Ggx.with_alpha(alpha(roughness, anisotropy));
-        let mut lobes = Lobes {
+        let mut lobes = LocalReflection {
             diffuse: albedo * weights.diffuse,
             sheen: (hue - white).fma(sheen_tint, white) * weights.sheen,
             head_on: albedo * weights.metal + hue * (weights.tinted * dielectric_head_on),
@@ -182,31 +182,31 @@ impl Model<4> for Reflection {
             flatness,
             lambda_i: surface.lambda(view.wi),
             surface,
-            highlight_chance: roughness.lit(0.0),
+            highlight_probability: roughness.lit(0.0),
         };
 
         let Weights { sheen, dielectric, tinted, metal, .. } = lobes.weights;
         let highlight =
             self.fresnel(&lobes, view.wi.z).max_element() + (dielectric + tinted + metal) * LEAST_IMPORTANCE;
         let broad = lobes.diffuse.max_element() + sheen * LEAST_IMPORTANCE;
-        lobes.highlight_chance = highlight / (highlight + broad).at_least(1e-20);
+        lobes.highlight_probability = highlight / (highlight + broad).at_least(1e-20);
         lobes
     }
 
     #[inline(always)]
-    fn value<R: Lanes>(&self, lobes: &Lobes<R>, wi: V3<R>, wo: V3<R>, _: &mut Stream<R>) -> V3<R> {
+    fn value<R: Lanes>(&self, lobes: &LocalReflection<R>, wi: V3<R>, wo: V3<R>, _: &mut Stream<R>) -> V3<R> {
         self.reflected(lobes, wi, wo)
     }
 
     #[inline(always)]
-    fn density<R: Lanes>(&self, lobes: &Lobes<R>, wi: V3<R>, wo: V3<R>) -> R {
+    fn density<R: Lanes>(&self, lobes: &LocalReflection<R>, wi: V3<R>, wo: V3<R>) -> R {
         let highlight = lobes.surface.reflection_density(lobes.lambda_i, wi, wo);
-        highlight * lobes.highlight_chance + wo.z * FRAC_1_PI * lobes.highlight_chance.complement()
+        highlight * lobes.highlight_probability + wo.z * FRAC_1_PI * lobes.highlight_probability.complement()
     }
 
     #[inline(always)]
-    fn bounce<R: Lanes>(&self, lobes: &Lobes<R>, wi: V3<R>, random: &mut Stream<R>) -> Bounce<R> {
-        let (is_highlight, pair) = random.choose(lobes.highlight_chance);
+    fn bounce<R: Lanes>(&self, lobes: &LocalReflection<R>, wi: V3<R>, random: &mut Stream<R>) -> Bounce<R> {
+        let (is_highlight, pair) = random.choose(lobes.highlight_probability);
         random.put_back(pair);
         let mirrored = (-wi).reflect(lobes.surface.sample_normal(-wi, random));
         let wo = V3::select(is_highlight, mirrored, warp::cosine_hemisphere(pair));

@@ -5,7 +5,8 @@ use std::sync::Arc;
 use glam::Vec3;
 use smallvec::SmallVec;
 
-use crate::combine::{Combination, Combined, Crowd, Each, Need, Query, Question};
+use crate::combine::{Combination, Combined, Need, PerPoint, Query, Request, SubBatch};
+use crate::random::remapped;
 use crate::{Lambertian, Material, Parameter, Sample};
 
 /// The most terms that Disney's BSDF has.
@@ -40,20 +41,20 @@ pub(super) fn sum(mut terms: Vec<Term>) -> Arc<dyn Material> {
 
 struct Sum(Vec<Term>);
 
-struct State<'a> {
-    query: &'a mut Query,
+struct SumState<'a> {
+    request: &'a mut Request,
     weights: [f32; MOST_TERMS],
     probabilities: [f32; MOST_TERMS],
     /// The term whose sample is taken.
     chosen: Option<usize>,
 }
 
-impl<'a> State<'a> {
-    /// The first random number picks the term and is then stretched back to [0, 1), so each term stays stratified.
-    fn new(query: &'a mut Query, factors: impl Iterator<Item = Vec3> + Clone) -> Self {
+impl<'a> SumState<'a> {
+    /// The first random number picks the term, and is remapped for that term to use.
+    fn new(request: &'a mut Request, factors: impl Iterator<Item = Vec3> + Clone) -> Self {
         let total: f32 = factors.clone().map(|factors| factors.y).sum();
-        let mut state = Self { query, weights: [0.0; MOST_TERMS], probabilities: [0.0; MOST_TERMS], chosen: None };
-        let random = state.query.question.pair.x;
+        let mut state = Self { request, weights: [0.0; MOST_TERMS], probabilities: [0.0; MOST_TERMS], chosen: None };
+        let random = state.request.query.pair.x;
         let mut start = 0.0;
         for (index, factors) in factors.enumerate().filter(|(_, factors)| factors.y > 0.0) {
             let probability = factors.y / total;
@@ -61,7 +62,7 @@ impl<'a> State<'a> {
             state.probabilities[index] = probability;
             if random >= start {
                 state.chosen = Some(index);
-                state.query.question.pair.x = ((random - start) / probability).min(1f32.next_down());
+                state.request.query.pair.x = remapped(random, start, probability);
             }
             start += probability;
         }
@@ -70,7 +71,7 @@ impl<'a> State<'a> {
 }
 
 impl Combination for Sum {
-    fn parts(&self) -> impl Iterator<Item = &dyn Material> {
+    fn children(&self) -> impl Iterator<Item = &dyn Material> {
         self.0.iter().map(|term| &*term.lobe)
     }
 
@@ -78,28 +79,28 @@ impl Combination for Sum {
         self.0.iter().any(|term| term.factors.varies())
     }
 
-    fn answer(&self, crowd: &mut Crowd, need: Need, queries: &mut [Query]) {
-        let columns: SmallVec<[_; MOST_TERMS]> = self.0.iter().map(|term| crowd.look_up(&term.factors)).collect();
-        let mut states = Each::new();
-        for (point, query) in queries.iter_mut().enumerate() {
-            states.push(State::new(query, columns.iter().map(|column| column[point])));
+    fn evaluate(&self, sub_batch: &mut SubBatch, need: Need, requests: &mut [Request]) {
+        let columns: SmallVec<[_; MOST_TERMS]> = self.0.iter().map(|term| sub_batch.look_up(&term.factors)).collect();
+        let mut states = PerPoint::new();
+        for (point, request) in requests.iter_mut().enumerate() {
+            states.push(SumState::new(request, columns.iter().map(|column| column[point])));
         }
 
-        // Add up what the lobes say of the light, and keep the sample of one.
-        for (index, lobe) in self.parts().enumerate() {
-            let gather = |state: &mut State| {
+        // Add up the lobes' values and densities, and keep the chosen lobe's sample.
+        for (index, lobe) in self.children().enumerate() {
+            let gather = |state: &mut SumState| {
                 let is_chosen = state.chosen == Some(index);
                 let matters = if need == Need::Sample { is_chosen } else { state.probabilities[index] > 0.0 };
-                matters.then_some(state.query.question)
+                matters.then_some(state.request.query)
             };
-            crowd.ask(lobe, need, &mut states, gather, |state, heard| {
+            sub_batch.run(lobe, need, &mut states, gather, |state, child_result| {
                 let weight = state.weights[index];
                 let probability = state.probabilities[index];
-                let answer = &mut state.query.answer;
-                answer.value += heard.value * weight;
-                answer.pdf += heard.pdf * probability;
+                let result = &mut state.request.result;
+                result.value += child_result.value * weight;
+                result.pdf += child_result.pdf * probability;
                 if state.chosen == Some(index) {
-                    answer.sample = heard.sample.map(|sample| Sample {
+                    result.sample = child_result.sample.map(|sample| Sample {
                         weight: sample.weight * (weight / probability),
                         pdf: sample.pdf * probability,
                         ..sample
@@ -108,16 +109,19 @@ impl Combination for Sum {
             });
         }
 
+        if !need.samples() {
+            return;
+        }
         // The other lobes might have drawn the same direction.
-        for (index, lobe) in self.parts().enumerate().filter(|_| need.samples()) {
-            let gather = |state: &mut State| {
-                let sample = state.query.answer.sample?;
+        for (index, lobe) in self.children().enumerate() {
+            let gather = |state: &mut SumState| {
+                let sample = state.request.result.sample?;
                 let matters = state.chosen != Some(index) && state.probabilities[index] > 0.0 && !sample.is_delta();
-                matters.then_some(Question { light: sample.wo, ..state.query.question })
+                matters.then_some(Query { light: sample.wo, ..state.request.query })
             };
-            crowd.ask(lobe, Need::Pdf, &mut states, gather, |state, heard| {
-                if let Some(sample) = &mut state.query.answer.sample {
-                    sample.pdf += heard.pdf * state.probabilities[index];
+            sub_batch.run(lobe, Need::Pdf, &mut states, gather, |state, child_result| {
+                if let Some(sample) = &mut state.request.result.sample {
+                    sample.pdf += child_result.pdf * state.probabilities[index];
                 }
             });
         }

@@ -2,7 +2,7 @@
 
 use glam::Vec3;
 
-use crate::combine::{Combination, Crowd, Each, Need, Query, Question};
+use crate::combine::{Combination, Need, PerPoint, Query, Request, SubBatch};
 use crate::fresnel::dielectric;
 use crate::{Material, Microfacet, Parameter, Sample};
 
@@ -31,7 +31,7 @@ impl ThinTransmission {
 }
 
 impl Combination for ThinTransmission {
-    fn parts(&self) -> impl Iterator<Item = &dyn Material> {
+    fn children(&self) -> impl Iterator<Item = &dyn Material> {
         [&self.reflector as &dyn Material].into_iter()
     }
 
@@ -43,20 +43,20 @@ impl Combination for ThinTransmission {
         true
     }
 
-    fn answer(&self, crowd: &mut Crowd, need: Need, queries: &mut [Query]) {
-        let mut states: Each<_> = queries.iter_mut().zip(crowd.look_up(&self.albedo)).collect();
-        crowd.ask(
+    fn evaluate(&self, sub_batch: &mut SubBatch, need: Need, requests: &mut [Request]) {
+        let mut states: PerPoint<_> = requests.iter_mut().zip(sub_batch.look_up(&self.albedo)).collect();
+        sub_batch.run(
             &self.reflector,
             need,
             &mut states,
-            |(query, _)| Some(Question { light: mirrored(query.question.light), ..query.question }),
-            |(query, albedo), heard| {
-                let Question { wi, light, .. } = query.question;
+            |(request, _)| Some(Query { light: mirrored(request.query.light), ..request.query }),
+            |(request, albedo), child_result| {
+                let Query { wi, light, .. } = request.query;
                 if light.z < 0.0 {
-                    query.answer.value = heard.value * *albedo * self.entering(wi, mirrored(light));
-                    query.answer.pdf = heard.pdf;
+                    request.result.value = child_result.value * *albedo * self.entering(wi, mirrored(light));
+                    request.result.pdf = child_result.pdf;
                 }
-                query.answer.sample = heard.sample.map(|sample| Sample {
+                request.result.sample = child_result.sample.map(|sample| Sample {
                     wo: mirrored(sample.wo),
                     weight: sample.weight * *albedo * self.entering(wi, sample.wo),
                     ..sample

@@ -1,6 +1,7 @@
 //! One collision with a rough dielectric, after Walter et al. (2007).
 
-use super::{Keys, Tints};
+use super::settings::GlassSettings;
+use super::tints::Tints;
 use crate::fresnel::dielectric;
 use crate::lanes::{Lanes, V3};
 use crate::model::{Bounce, Model, View, folded, material_from_model};
@@ -40,15 +41,17 @@ impl<R: Lanes> Interface<R> {
         let half = wo.fma(eta, wi);
         let shrink = half.length_squared().at_least(1e-20).recip();
         let m = half * R::select(eta.above(1.0), -shrink.sqrt(), shrink.sqrt());
-        let (cos_i, cos_o) = (wi.dot(m), wo.dot(m));
-        let reflectance = tints.reflected_share(dielectric(cos_i.at_least(0.0), self.eta).0);
-        let share = R::select(refracts, reflectance.complement() * (-cos_o).at_least(0.0), reflectance * cos_o.abs());
-        share * cos_i.at_least(0.0) * self.surface.d(m) * eta * eta * shrink
+        let cos_i = wi.dot(m);
+        let cos_o = wo.dot(m);
+        let reflectance = tints.reflection_probability(dielectric(cos_i.at_least(0.0), self.eta).0);
+        let fraction =
+            R::select(refracts, reflectance.complement() * (-cos_o).at_least(0.0), reflectance * cos_o.abs());
+        fraction * cos_i.at_least(0.0) * self.surface.d(m) * eta * eta * shrink
     }
 }
 
 /// Rough glass at one point.
-pub(super) struct Local<R: Lanes> {
+pub(super) struct LocalRoughGlass<R: Lanes> {
     pub interface: Interface<R>,
     pub tints: Tints<R>,
     pub lambda_i: R,
@@ -56,15 +59,15 @@ pub(super) struct Local<R: Lanes> {
     pub absent: R::Mask,
 }
 
-impl<R: Lanes> Local<R> {
+impl<R: Lanes> LocalRoughGlass<R> {
     #[inline(always)]
-    pub fn new(keys: &Keys, [tint, reflectance, specular, alpha]: [V3<R>; 4], view: View<R>) -> Self {
-        let eta = keys.eta(view);
-        let surface = keys.slopes.with_alpha(alpha);
+    pub fn new(settings: &GlassSettings, [tint, reflectance, specular, alpha]: [V3<R>; 4], view: View<R>) -> Self {
+        let eta = settings.eta(view);
+        let surface = settings.slopes.with_alpha(alpha);
         Self {
             lambda_i: surface.lambda(view.wi),
             interface: Interface { surface, eta },
-            tints: Tints::new(keys, [tint, reflectance, specular], eta),
+            tints: Tints::new(settings, [tint, reflectance, specular], eta),
             absent: (eta - 1.0).abs().below(1e-4),
         }
     }
@@ -84,19 +87,23 @@ impl<R: Lanes> Local<R> {
 
     /// The bounce that carries this share of the flux along `wo`, or else straight on where there is no surface.
     #[inline(always)]
-    pub fn bounce(&self, wi: V3<R>, wo: V3<R>, share: R, pdf: R) -> Bounce<R> {
+    pub fn bounce(&self, wi: V3<R>, wo: V3<R>, fraction: R, pdf: R) -> Bounce<R> {
         let wo = V3::select(self.absent, -wi, wo);
-        let weight = self.tints.towards(wi, wo) * R::select(self.absent, share.lit(1.0), share);
+        let weight = self.tints.towards(wi, wo) * R::select(self.absent, fraction.lit(1.0), fraction);
         Bounce { wo, weight, pdf: Some(R::select(self.absent, pdf.lit(f32::INFINITY), pdf)) }
     }
 }
 
 /// The first order alone, without noise.
-pub(super) struct Single(pub Keys);
+pub(super) struct SingleScatteringGlass(pub GlassSettings);
 
-impl Model<4> for Single {
-    type Local<R: Lanes> = Local<R>;
-    const TRANSMITS: bool = true;
+impl Model<4> for SingleScatteringGlass {
+    type Local<R: Lanes> = LocalRoughGlass<R>;
+
+    #[inline(always)]
+    fn is_transmissive(&self) -> bool {
+        true
+    }
 
     #[inline(always)]
     fn parameters(&self) -> [&Parameter; 4] {
@@ -104,8 +111,8 @@ impl Model<4> for Single {
     }
 
     #[inline(always)]
-    fn local<R: Lanes>(&self, values: [V3<R>; 4], view: View<R>) -> Local<R> {
-        Local::new(&self.0, values, view)
+    fn local<R: Lanes>(&self, values: [V3<R>; 4], view: View<R>) -> LocalRoughGlass<R> {
+        LocalRoughGlass::new(&self.0, values, view)
     }
 
     #[inline(always)]
@@ -114,23 +121,23 @@ impl Model<4> for Single {
     }
 
     #[inline(always)]
-    fn value<R: Lanes>(&self, local: &Local<R>, wi: V3<R>, wo: V3<R>, _: &mut Stream<R>) -> V3<R> {
+    fn value<R: Lanes>(&self, local: &LocalRoughGlass<R>, wi: V3<R>, wo: V3<R>, _: &mut Stream<R>) -> V3<R> {
         local.tints.towards(wi, wo) * (local.first_density(wi, wo) * local.first_escape(self.0.shadowing, wo))
     }
 
     #[inline(always)]
-    fn density<R: Lanes>(&self, local: &Local<R>, wi: V3<R>, wo: V3<R>) -> R {
+    fn density<R: Lanes>(&self, local: &LocalRoughGlass<R>, wi: V3<R>, wo: V3<R>) -> R {
         local.first_density(wi, wo)
     }
 
     #[inline(always)]
-    fn bounce<R: Lanes>(&self, local: &Local<R>, wi: V3<R>, random: &mut Stream<R>) -> Bounce<R> {
+    fn bounce<R: Lanes>(&self, local: &LocalRoughGlass<R>, wi: V3<R>, random: &mut Stream<R>) -> Bounce<R> {
         let Fork { reflectance, reflected, refracted } = local.interface.fork(wi, random);
-        let reflects = random.uniform().lt(local.tints.reflected_share(reflectance));
+        let reflects = random.uniform().lt(local.tints.reflection_probability(reflectance));
         // A ray that heads for the side that it is not on must collide again.
         let wo = V3::select(reflects, reflected.only(reflected.z.above(0.0)), refracted.only(refracted.z.below(0.0)));
         local.bounce(wi, wo, local.first_escape(self.0.shadowing, wo), local.first_density(wi, wo))
     }
 }
 
-material_from_model!(Single);
+material_from_model!(SingleScatteringGlass);

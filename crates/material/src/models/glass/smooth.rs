@@ -1,21 +1,26 @@
-use super::{Keys, Tints};
+use super::settings::GlassSettings;
+use super::tints::Tints;
 use crate::Parameter;
 use crate::fresnel::dielectric;
 use crate::lanes::{Lanes, V3};
 use crate::model::{Bounce, Model, View, material_from_model, mirrored};
 use crate::random::Stream;
 
-pub(super) struct Smooth(pub Keys);
+pub(super) struct SmoothGlass(pub GlassSettings);
 
-pub(super) struct Local<R> {
+pub(super) struct LocalSmoothGlass<R> {
     eta: R,
     tints: Tints<R>,
 }
 
-impl Model<3> for Smooth {
-    type Local<R: Lanes> = Local<R>;
-    const TRANSMITS: bool = true;
+impl Model<3> for SmoothGlass {
+    type Local<R: Lanes> = LocalSmoothGlass<R>;
     const SPECULAR: bool = true;
+
+    #[inline(always)]
+    fn is_transmissive(&self) -> bool {
+        true
+    }
 
     #[inline(always)]
     fn parameters(&self) -> [&Parameter; 3] {
@@ -23,9 +28,9 @@ impl Model<3> for Smooth {
     }
 
     #[inline(always)]
-    fn local<R: Lanes>(&self, values: [V3<R>; 3], view: View<R>) -> Local<R> {
+    fn local<R: Lanes>(&self, values: [V3<R>; 3], view: View<R>) -> LocalSmoothGlass<R> {
         let eta = self.eta(view);
-        Local { eta, tints: Tints::new(&self.0, values, eta) }
+        LocalSmoothGlass { eta, tints: Tints::new(&self.0, values, eta) }
     }
 
     #[inline(always)]
@@ -34,13 +39,13 @@ impl Model<3> for Smooth {
     }
 
     #[inline(always)]
-    fn bounce<R: Lanes>(&self, local: &Local<R>, wi: V3<R>, random: &mut Stream<R>) -> Bounce<R> {
+    fn bounce<R: Lanes>(&self, local: &LocalSmoothGlass<R>, wi: V3<R>, random: &mut Stream<R>) -> Bounce<R> {
         let (reflectance, cos_t) = dielectric(wi.z, local.eta);
         let refracted = V3::new(-wi.x / local.eta, -wi.y / local.eta, -cos_t);
-        let reflects = random.pair()[0].lt(local.tints.reflected_share(reflectance));
+        let reflects = random.pair()[0].lt(local.tints.reflection_probability(reflectance));
         let wo = V3::select(reflects, mirrored(wi), refracted);
         Bounce::delta(wo, local.tints.towards(wi, wo))
     }
 }
 
-material_from_model!(Smooth);
+material_from_model!(SmoothGlass);

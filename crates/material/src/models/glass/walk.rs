@@ -5,14 +5,14 @@
 
 use std::f32::consts::FRAC_1_PI;
 
-use super::Keys;
-use super::rough::{Fork, Interface, Local};
+use super::rough::{Fork, Interface, LocalRoughGlass};
+use super::settings::GlassSettings;
 use crate::lanes::{Lanes, Mask, V3, exp, ln, ln_1p, polynomial};
 use crate::model::{Bounce, Model, View, folded, material_from_model};
 use crate::random::Stream;
 use crate::{Parameter, Shadowing};
 
-pub(super) struct Multiple(pub Keys);
+pub(super) struct MultipleScatteringGlass(pub GlassSettings);
 
 /// The same place as seen from the other side: `ln(1 - exp(height))`.
 #[inline(always)]
@@ -31,10 +31,14 @@ fn differ<M: Mask>(a: M, b: M) -> M {
     (a | b) & !(a & b)
 }
 
-impl Model<4> for Multiple {
-    type Local<R: Lanes> = Local<R>;
+impl Model<4> for MultipleScatteringGlass {
+    type Local<R: Lanes> = LocalRoughGlass<R>;
     const STOCHASTIC: bool = true;
-    const TRANSMITS: bool = true;
+
+    #[inline(always)]
+    fn is_transmissive(&self) -> bool {
+        true
+    }
 
     #[inline(always)]
     fn parameters(&self) -> [&Parameter; 4] {
@@ -42,8 +46,8 @@ impl Model<4> for Multiple {
     }
 
     #[inline(always)]
-    fn local<R: Lanes>(&self, values: [V3<R>; 4], view: View<R>) -> Local<R> {
-        Local::new(&self.0, values, view)
+    fn local<R: Lanes>(&self, values: [V3<R>; 4], view: View<R>) -> LocalRoughGlass<R> {
+        LocalRoughGlass::new(&self.0, values, view)
     }
 
     #[inline(always)]
@@ -53,7 +57,7 @@ impl Model<4> for Multiple {
 
     /// A stand-in: the first collision's density, and a broad lobe of about the energy that needs more.
     #[inline(always)]
-    fn density<R: Lanes>(&self, local: &Local<R>, wi: V3<R>, wo: V3<R>) -> R {
+    fn density<R: Lanes>(&self, local: &LocalRoughGlass<R>, wi: V3<R>, wo: V3<R>) -> R {
         let [along, across] = local.interface.surface.alpha;
         let roughness = (along * across).sqrt();
         local.first_density(wi, wo) + roughness / (roughness + 0.6) * (0.25 * FRAC_1_PI)
@@ -62,12 +66,14 @@ impl Model<4> for Multiple {
     #[inline(always)]
     fn value_and_bounce<R: Lanes>(
         &self,
-        local: &Local<R>,
+        local: &LocalRoughGlass<R>,
         wi: V3<R>,
         wo: V3<R>,
         random: &mut Stream<R>,
     ) -> (V3<R>, Bounce<R>) {
-        let (surface, orders, zero) = (local.interface.surface, self.0.orders, wi.z.lit(0.0));
+        let surface = local.interface.surface;
+        let orders = self.0.orders;
+        let zero = wi.z.lit(0.0);
         let lambda_o = surface.lambda(folded(wo));
         let mut value = zero;
         if orders.contains(1) {
@@ -83,7 +89,7 @@ impl Model<4> for Multiple {
         for order in 1..=orders.last() {
             // Reflect or refract.
             let Fork { reflectance, reflected, refracted } = interface.fork(-w, random);
-            let refracts = local.tints.reflected_share(reflectance).le(random.uniform());
+            let refracts = local.tints.reflection_probability(reflectance).le(random.uniform());
             w = turned_over(V3::select(refracts, refracted, reflected), refracts).normalize();
             height = R::select(refracts, from_below(height), height);
             interface.eta = R::select(refracts, interface.eta.recip(), interface.eta);
@@ -115,4 +121,4 @@ impl Model<4> for Multiple {
     }
 }
 
-material_from_model!(Multiple);
+material_from_model!(MultipleScatteringGlass);

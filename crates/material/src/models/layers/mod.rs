@@ -7,9 +7,9 @@ use std::sync::Arc;
 
 use glam::Vec3;
 
-use walk::{BASE, Beam, Stack, TOP, Walk};
+use walk::{BASE, EnteredLight, LayerStack, LayerWalk, TOP};
 
-use crate::combine::{Answer, Combination, Crowd, Each, Need, Query, Question};
+use crate::combine::{Combination, Need, PerPoint, Query, QueryResult, Request, SubBatch};
 use crate::{Interior, Material, Orders, Parameter, Random};
 
 /// An opaque base has the top on both of its sides. One that light can cross has it on the front only.
@@ -25,91 +25,117 @@ pub(super) struct Layers {
 
 impl Layers {
     fn faces(&self) -> impl Iterator<Item = (usize, &dyn Material)> {
-        self.parts().enumerate()
+        self.children().enumerate()
     }
 
-    /// Sets `passing` for the direction that `from` gives, if it gives one.
-    fn find_passing(&self, crowd: &mut Crowd, walks: &mut [Walk], face: usize, from: impl Fn(&Walk) -> Option<Vec3>) {
-        let part = if face == TOP { &*self.top } else { &*self.base };
-        walks.iter_mut().for_each(|walk| walk.passing = Vec3::ZERO);
-        if part.is_see_through() {
-            let pose = |walk: &mut Walk| from(walk).map(|wi| walk.question(face, wi, wi));
-            crowd.ask(part, Need::Transmittance, walks, pose, |walk, heard| walk.passing = heard.transmittance);
-        }
-    }
-
-    /// Brings the light into the gap. It has numbers of its own, so that the walk is the same with it and without.
-    fn let_light_in(&self, crowd: &mut Crowd, walks: &mut [Walk]) {
+    /// Sets `transmittance` for the direction that `from` gives, if it gives one.
+    fn find_transmittance(
+        &self,
+        sub_batch: &mut SubBatch,
+        walks: &mut [LayerWalk],
+        face: usize,
+        from: impl Fn(&LayerWalk) -> Option<Vec3>,
+    ) {
+        let child = if face == TOP { &*self.top } else { &*self.base };
         for walk in walks.iter_mut() {
-            walk.random = Random::new(walk.query.question.state);
+            walk.transmittance = Vec3::ZERO;
         }
-        for (face, part) in self.faces() {
-            let (transmits, lit) = (part.transmits(), |walk: &Walk| walk.lit_face() == Some(face));
-            self.find_passing(crowd, walks, face, |walk| lit(walk).then_some(walk.light));
+        if child.is_see_through() {
+            let gather = |walk: &mut LayerWalk| from(walk).map(|wi| walk.query(face, wi, wi));
+            sub_batch.run(child, Need::Transmittance, walks, gather, |walk, result| {
+                walk.transmittance = result.transmittance
+            });
+        }
+    }
+
+    /// Refracts or scatters the light into the gap. Separate random numbers leave the walk unaffected.
+    fn let_light_in(&self, sub_batch: &mut SubBatch, walks: &mut [LayerWalk]) {
+        for walk in walks.iter_mut() {
+            walk.random = Random::new(walk.request.query.state);
+        }
+        for (face, child) in self.faces() {
+            let transmits = child.transmits();
+            let lit = |walk: &LayerWalk| walk.lit_face() == Some(face);
+            self.find_transmittance(sub_batch, walks, face, |walk| lit(walk).then_some(walk.light));
             if transmits {
-                let pose = |walk: &mut Walk| lit(walk).then(|| walk.question(face, walk.light, walk.light));
-                crowd.ask(part, Need::Sample, walks, pose, |walk, heard| walk.let_in(heard.sample, true));
+                let gather = |walk: &mut LayerWalk| lit(walk).then(|| walk.query(face, walk.light, walk.light));
+                sub_batch.run(child, Need::Sample, walks, gather, |walk, result| walk.let_in(result.sample, true));
             } else {
-                walks.iter_mut().filter(|walk| lit(walk)).for_each(|walk| walk.let_in(None, false));
+                for walk in walks.iter_mut().filter(|walk| lit(walk)) {
+                    walk.let_in(None, false);
+                }
             }
 
-            let pose = |walk: &mut Walk| {
-                let beam = walk.beam.filter(|beam| lit(walk) && beam.pdf < f32::INFINITY)?;
-                Some(walk.question(face, -beam.direction, walk.light))
+            let gather = |walk: &mut LayerWalk| {
+                let entered = walk.entered_light?;
+                (lit(walk) && entered.pdf < f32::INFINITY).then(|| walk.query(face, -entered.direction, walk.light))
             };
-            crowd.ask(part, Need::Pdf, walks, pose, |walk, heard| {
-                walk.beam = walk.beam.map(|beam| Beam { pdf: walk.reversed(heard.pdf, beam.direction), ..beam });
+            sub_batch.run(child, Need::Pdf, walks, gather, |walk, result| {
+                if let Some(entered) = walk.entered_light {
+                    let pdf = walk.reversed(result.pdf, entered.direction);
+                    walk.entered_light = Some(EnteredLight { pdf, ..entered });
+                }
             });
         }
         for walk in walks {
-            walk.random = Random::from_parts(None, walk.query.question.state);
+            walk.random = Random::from_parts(None, walk.request.query.state);
         }
     }
 
-    fn walk(&self, crowd: &mut Crowd, walks: &mut [Walk], evaluates: bool) {
+    fn walk(&self, sub_batch: &mut SubBatch, walks: &mut [LayerWalk], evaluates: bool) {
         while walks.iter().any(|walk| walk.next.is_some()) {
-            for (face, part) in self.faces() {
-                self.find_passing(crowd, walks, face, |walk| (walk.next == Some(face)).then_some(walk.wi));
-                let evaluates = evaluates && !part.is_specular();
-                let pose = |walk: &mut Walk| (walk.next == Some(face)).then(|| walk.approach(face));
-                crowd.ask(part, if evaluates { Need::All } else { Need::Sample }, walks, pose, |walk, heard| {
+            for (face, child) in self.faces() {
+                self.find_transmittance(sub_batch, walks, face, |walk| (walk.next == Some(face)).then_some(walk.wi));
+                let evaluates = evaluates && !child.is_specular();
+                let gather = |walk: &mut LayerWalk| (walk.next == Some(face)).then(|| walk.approach(face));
+                let need = if evaluates { Need::All } else { Need::Sample };
+                sub_batch.run(child, need, walks, gather, |walk, result| {
                     if evaluates {
-                        walk.connect(face, &heard);
+                        walk.connect(face, &result);
                     }
-                    walk.scatter(face, heard.sample);
+                    walk.scatter(face, result.sample);
                 });
             }
         }
     }
 
-    /// Stands in for the unknown density of the directions that `wo` gives: the top's reflection, the base as if it
-    /// were bare, and some of a cosine lobe. `sum` is where it goes.
+    /// Adds a proxy for the unknown density of `wo(request)` to `sum(result)`: the top's reflection, the base as if it
+    /// were bare, and some of a cosine lobe.
     fn add_densities(
         &self,
-        crowd: &mut Crowd,
-        queries: &mut [Query],
-        wo: fn(&Query) -> Option<Vec3>,
-        sum: fn(&mut Answer) -> Option<&mut f32>,
+        sub_batch: &mut SubBatch,
+        requests: &mut [Request],
+        wo: fn(&Request) -> Option<Vec3>,
+        sum: fn(&mut QueryResult) -> Option<&mut f32>,
     ) {
-        let add = |query: &mut Query, pdf: f32| sum(&mut query.answer).into_iter().for_each(|sum| *sum += pdf);
+        let add = |request: &mut Request, pdf: f32| {
+            if let Some(sum) = sum(&mut request.result) {
+                *sum += pdf;
+            }
+        };
         // A top that light goes straight through draws nothing but reflections, although it reflects little.
-        let shares = [if self.top.transmits() { 1.0 } else { 0.1 }, 0.8];
-        for (face, part) in self.faces().filter(|(_, part)| !part.is_specular()) {
-            let pose = |query: &mut Query| {
-                let light = wo(query).filter(|wo| face == BASE || wo.z > 0.0)?;
-                Some(Question { light, front: face == TOP || query.question.front, ..query.question })
+        let weights = [if self.top.transmits() { 1.0 } else { 0.1 }, 0.8];
+        for (face, child) in self.faces().filter(|(_, child)| !child.is_specular()) {
+            let gather = |request: &mut Request| {
+                let light = wo(request).filter(|wo| face == BASE || wo.z > 0.0)?;
+                Some(Query { light, front: face == TOP || request.query.front, ..request.query })
             };
-            crowd.ask(part, Need::Pdf, queries, pose, |query, heard| add(query, heard.pdf * shares[face]));
+            sub_batch
+                .run(child, Need::Pdf, requests, gather, |request, result| add(request, result.pdf * weights[face]));
         }
         let transmits = self.transmitting();
-        for query in queries {
-            add(query, wo(query).filter(|wo| transmits || wo.z > 0.0).map_or(0.0, |wo| 0.15 * FRAC_1_PI * wo.z.abs()));
+        for request in requests {
+            let cosine_lobe = match wo(request) {
+                Some(wo) if transmits || wo.z > 0.0 => 0.15 * FRAC_1_PI * wo.z.abs(),
+                _ => 0.0,
+            };
+            add(request, cosine_lobe);
         }
     }
 }
 
 impl Combination for Layers {
-    fn parts(&self) -> impl Iterator<Item = &dyn Material> {
+    fn children(&self) -> impl Iterator<Item = &dyn Material> {
         [&*self.top, &*self.base].into_iter()
     }
 
@@ -126,40 +152,53 @@ impl Combination for Layers {
     }
 
     fn see_through(&self) -> bool {
-        self.parts().all(Material::is_see_through)
+        self.children().all(Material::is_see_through)
     }
 
     fn solid(&self) -> Option<Interior> {
         self.base.interior()
     }
 
-    fn answer(&self, crowd: &mut Crowd, need: Need, queries: &mut [Query]) {
+    fn evaluate(&self, sub_batch: &mut SubBatch, need: Need, requests: &mut [Request]) {
         if need == Need::Transmittance {
-            queries.iter_mut().for_each(|query| query.answer.transmittance = Vec3::ONE);
-            for part in self.parts() {
-                let hear = |query: &mut Query, heard: Answer| query.answer.transmittance *= heard.transmittance;
-                crowd.ask(part, need, queries, |query| Some(query.question), hear);
+            for request in requests.iter_mut() {
+                request.result.transmittance = Vec3::ONE;
+            }
+            for child in self.children() {
+                let scatter =
+                    |request: &mut Request, result: QueryResult| request.result.transmittance *= result.transmittance;
+                sub_batch.run(child, need, requests, |request| Some(request.query), scatter);
             }
             return;
         }
 
         if need != Need::Pdf {
             let gap_ior = self.top.interior().map(|interior| interior.ior);
-            let stack = Stack { crossable: self.transmitting(), gap_ior, orders: self.orders };
-            let glosses = crowd.look_up(&self.gloss);
-            let mut walks = Each::new();
-            walks.extend(queries.iter_mut().zip(&glosses).map(|(query, &gloss)| Walk::new(query, stack, gloss)));
+            let stack = LayerStack { crossable: self.transmitting(), gap_ior, orders: self.orders };
+            let glosses = sub_batch.look_up(&self.gloss);
+            let mut walks = PerPoint::new();
+            walks.extend(
+                requests.iter_mut().zip(&glosses).map(|(request, &gloss)| LayerWalk::new(request, stack, gloss)),
+            );
             if need.evaluates() {
-                self.let_light_in(crowd, &mut walks);
+                self.let_light_in(sub_batch, &mut walks);
             }
-            self.walk(crowd, &mut walks, need.evaluates());
+            self.walk(sub_batch, &mut walks, need.evaluates());
         }
         if need != Need::Sample {
-            self.add_densities(crowd, queries, |query| Some(query.question.light), |answer| Some(&mut answer.pdf));
+            self.add_densities(
+                sub_batch,
+                requests,
+                |request| Some(request.query.light),
+                |result| Some(&mut result.pdf),
+            );
         }
         if need.samples() {
-            let drawn = |query: &Query| query.answer.sample.filter(|sample| !sample.is_delta()).map(|sample| sample.wo);
-            self.add_densities(crowd, queries, drawn, |answer| answer.sample.as_mut().map(|sample| &mut sample.pdf));
+            let drawn =
+                |request: &Request| request.result.sample.filter(|sample| !sample.is_delta()).map(|sample| sample.wo);
+            self.add_densities(sub_batch, requests, drawn, |result| {
+                result.sample.as_mut().map(|sample| &mut sample.pdf)
+            });
         }
     }
 }

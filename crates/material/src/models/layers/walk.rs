@@ -2,7 +2,7 @@
 
 use glam::Vec3;
 
-use crate::combine::{Answer, Query, Question};
+use crate::combine::{Query, QueryResult, Request};
 use crate::{Orders, Random, Sample};
 
 pub(super) const TOP: usize = 0;
@@ -16,7 +16,7 @@ const LONG: u32 = 64;
 
 /// What all walks need to know of the layers.
 #[derive(Clone, Copy)]
-pub(super) struct Stack {
+pub(super) struct LayerStack {
     pub crossable: bool,
     pub gap_ior: Option<f32>,
     pub orders: Orders,
@@ -24,7 +24,7 @@ pub(super) struct Stack {
 
 /// The light that has come in through its own face, which the walk connects to at the other one.
 #[derive(Clone, Copy)]
-pub(super) struct Beam {
+pub(super) struct EnteredLight {
     /// Towards the light, inside the gap.
     pub direction: Vec3,
     pub weight: Vec3,
@@ -32,13 +32,13 @@ pub(super) struct Beam {
     pub pdf: f32,
 }
 
-pub(super) struct Walk<'a> {
-    pub query: &'a mut Query,
-    stack: Stack,
+pub(super) struct LayerWalk<'a> {
+    pub request: &'a mut Request,
+    stack: LayerStack,
     pub random: Random,
     gloss: Vec3,
     pub light: Vec3,
-    pub beam: Option<Beam>,
+    pub entered_light: Option<EnteredLight>,
     /// The face that the ray meets next, until it leaves or is absorbed.
     pub next: Option<usize>,
     /// Back along the ray.
@@ -47,38 +47,40 @@ pub(super) struct Walk<'a> {
     eta: f32,
     /// The density with which the ray was drawn.
     pdf: f32,
-    meetings: u32,
+    /// The number of times that the ray has met either face.
+    events: u32,
+    /// The number of times that it has met the base.
     order: u32,
     /// Whether it has only gone straight through.
     undeviated: bool,
     /// Whether it began with two delta lobes.
-    began_sharply: bool,
+    began_specular: bool,
     /// What goes straight through the face at hand.
-    pub passing: Vec3,
+    pub transmittance: Vec3,
 }
 
-impl<'a> Walk<'a> {
-    pub fn new(query: &'a mut Query, stack: Stack, gloss: Vec3) -> Self {
-        let Question { wi, light, state, front, .. } = query.question;
+impl<'a> LayerWalk<'a> {
+    pub fn new(request: &'a mut Request, stack: LayerStack, gloss: Vec3) -> Self {
+        let Query { wi, light, state, front, .. } = request.query;
         let from_below = stack.crossable && !front;
         let turn = if from_below { TURN } else { Vec3::ONE };
         Self {
-            query,
+            request,
             stack,
             random: Random::from_parts(None, state),
             gloss,
             light: light * turn,
-            beam: None,
+            entered_light: None,
             next: Some(usize::from(from_below)),
             wi: wi * turn,
             throughput: Vec3::ONE,
             eta: 1.0,
             pdf: f32::INFINITY,
-            meetings: 0,
+            events: 0,
             order: 0,
             undeviated: true,
-            began_sharply: false,
-            passing: Vec3::ZERO,
+            began_specular: false,
+            transmittance: Vec3::ZERO,
         }
     }
 
@@ -87,27 +89,30 @@ impl<'a> Walk<'a> {
         if self.light.z > 0.0 { Some(TOP) } else { (self.stack.crossable && self.light.z < 0.0).then_some(BASE) }
     }
 
-    /// Puts two directions to a face, in its frame on the side of `wi`.
-    pub fn question(&mut self, face: usize, wi: Vec3, light: Vec3) -> Question {
-        let Question { front, outer_ior, .. } = self.query.question;
+    /// The query to a face for two directions, in that face's frame on the side of `wi`.
+    pub fn query(&mut self, face: usize, wi: Vec3, light: Vec3) -> Query {
+        let Query { front, outer_ior, .. } = self.request.query;
         let turn = if wi.z > 0.0 { Vec3::ONE } else { TURN };
-        Question {
+        Query {
             wi: wi * turn,
             light: light * turn,
             pair: self.random.pair(),
             state: self.random.next_state(),
             front: if face == BASE && !self.stack.crossable { front } else { wi.z > 0.0 },
-            outer_ior: self.stack.gap_ior.filter(|_| face == BASE).unwrap_or(outer_ior),
+            outer_ior: if face == BASE { self.stack.gap_ior.unwrap_or(outer_ior) } else { outer_ior },
         }
     }
 
-    /// Chooses between a face's sample and the way straight through, which has this `chance`. Says if it took that.
-    fn choose(&mut self, wi: Vec3, sample: Option<Sample>, chance: f32) -> (Option<Sample>, bool) {
-        if chance > 0.0 && self.random.uniform() < chance {
-            return (Some(Sample::delta(-wi, self.passing / chance)), true);
+    /// Passes straight through with this probability, or else takes the face's sample. Also returns whether it passed.
+    fn choose(&mut self, wi: Vec3, sample: Option<Sample>, probability: f32) -> (Option<Sample>, bool) {
+        if probability > 0.0 && self.random.uniform() < probability {
+            return (Some(Sample::delta(-wi, self.transmittance / probability)), true);
         }
         let turn = if wi.z > 0.0 { Vec3::ONE } else { TURN };
-        (sample.map(|sample| Sample { wo: sample.wo * turn, weight: sample.weight / (1.0 - chance), ..sample }), false)
+        (
+            sample.map(|sample| Sample { wo: sample.wo * turn, weight: sample.weight / (1.0 - probability), ..sample }),
+            false,
+        )
     }
 
     /// Turns the density of leaving towards the light into about that of entering from it along the same line.
@@ -117,9 +122,9 @@ impl<'a> Walk<'a> {
 
     /// Takes the sample that a face drew from the light's direction. Only `transmits` faces refract or scatter it in.
     pub fn let_in(&mut self, sample: Option<Sample>, transmits: bool) {
-        let chance = if transmits { self.passing.max_element().min(1.0) } else { 1.0 };
-        let entered = self.choose(self.light, sample, chance).0.filter(|sample| sample.wo.z * self.light.z < 0.0);
-        self.beam = entered.map(|Sample { wo, weight, pdf, eta }| Beam {
+        let probability = if transmits { self.transmittance.max_element().min(1.0) } else { 1.0 };
+        let entered = self.choose(self.light, sample, probability).0.filter(|sample| sample.wo.z * self.light.z < 0.0);
+        self.entered_light = entered.map(|Sample { wo, weight, pdf, eta }| EnteredLight {
             direction: -wo,
             weight: weight * (eta * eta * (self.light.z / wo.z).abs()),
             pdf,
@@ -128,57 +133,66 @@ impl<'a> Walk<'a> {
 
     /// The direction of the light from a face, if it can be seen there.
     fn light_from(&self, face: usize) -> Option<Vec3> {
-        if self.lit_face()? == face { Some(self.light) } else { self.beam.map(|beam| beam.direction) }
+        if self.lit_face()? == face {
+            Some(self.light)
+        } else {
+            self.entered_light.map(|entered_light| entered_light.direction)
+        }
     }
 
-    pub fn approach(&mut self, face: usize) -> Question {
-        let question = self.question(face, self.wi, self.light_from(face).unwrap_or(Vec3::ZERO));
-        self.meetings += 1;
+    /// Counts the next scattering event, at `face`, and returns its query.
+    pub fn approach(&mut self, face: usize) -> Query {
+        let query = self.query(face, self.wi, self.light_from(face).unwrap_or(Vec3::ZERO));
+        self.events += 1;
         self.order += u32::from(face == BASE);
         // The base has the greater say in where the ray ends up, so it gets the stratified numbers.
-        if face == BASE && self.order == 1 { Question { pair: self.query.question.pair, ..question } } else { question }
+        if face == BASE && self.order == 1 { Query { pair: self.request.query.pair, ..query } } else { query }
     }
 
     /// Adds the light that a face sends along the ray. The last flight before the light's face may be drawn from
     /// either end, and the balance heuristic weighs the two.
-    pub fn connect(&mut self, face: usize, heard: &Answer) {
-        let share = |pdf: f32, other: f32| match pdf {
+    pub fn connect(&mut self, face: usize, child_result: &QueryResult) {
+        let balance_heuristic = |pdf: f32, other: f32| match pdf {
             f32::INFINITY => 1.0,
             _ => pdf / (pdf + other).max(f32::MIN_POSITIVE),
         };
-        let weight = match self.beam {
-            _ if self.lit_face() == Some(face) => Vec3::splat(share(self.pdf, self.reversed(heard.pdf, self.wi))),
-            Some(beam) => beam.weight * (1.0 - share(heard.pdf, beam.pdf)),
+        let weight = match self.entered_light {
+            _ if self.lit_face() == Some(face) => {
+                Vec3::splat(balance_heuristic(self.pdf, self.reversed(child_result.pdf, self.wi)))
+            }
+            Some(entered_light) => {
+                entered_light.weight * (1.0 - balance_heuristic(child_result.pdf, entered_light.pdf))
+            }
             None => return,
         };
-        if !self.began_sharply && self.stack.orders.contains(self.order.max(1)) {
-            self.query.answer.value += self.throughput * heard.value * weight * self.tint(face);
+        if !self.began_specular && self.stack.orders.contains(self.order.max(1)) {
+            self.request.result.value += self.throughput * child_result.value * weight * self.tint(face);
         }
     }
 
-    /// For light that leaves from this meeting.
+    /// What multiplies the light that leaves at this scattering event.
     fn tint(&self, face: usize) -> Vec3 {
-        if self.meetings == 1 && face == TOP { self.gloss } else { Vec3::ONE }
+        if self.events == 1 && face == TOP { self.gloss } else { Vec3::ONE }
     }
 
     pub fn scatter(&mut self, face: usize, sample: Option<Sample>) {
         self.next = None;
-        let (sample, passed) = self.choose(self.wi, sample, self.passing.max_element().min(1.0));
+        let (sample, passed) = self.choose(self.wi, sample, self.transmittance.max_element().min(1.0));
         let Some(Sample { wo, weight, pdf, eta }) = sample else { return };
         self.undeviated &= passed;
         self.throughput *= weight;
         self.eta *= eta;
-        let is_sharp = pdf.min(self.pdf) == f32::INFINITY;
-        self.began_sharply |= is_sharp && self.meetings == 2;
+        let is_specular_chain = pdf.min(self.pdf) == f32::INFINITY;
+        self.began_specular |= is_specular_chain && self.events == 2;
 
         if (wo.z > 0.0) == (face == TOP) {
             // No connection finds a path that ends in two delta lobes, so it counts as one itself. So does its
             // reverse, which keeps `eval` reciprocal.
-            let pdf = if is_sharp || self.began_sharply { f32::INFINITY } else { 0.0 };
-            let wo = if self.stack.crossable && !self.query.question.front { wo * TURN } else { wo };
+            let pdf = if is_specular_chain || self.began_specular { f32::INFINITY } else { 0.0 };
+            let wo = if self.stack.crossable && !self.request.query.front { wo * TURN } else { wo };
             let sample = Sample::new(wo, self.throughput * self.tint(face), pdf);
             let kept = !self.undeviated && self.stack.orders.contains(self.order.max(1));
-            self.query.answer.sample = kept.then(|| if wo.z < 0.0 { sample.with_eta(self.eta) } else { sample });
+            self.request.result.sample = kept.then(|| if wo.z < 0.0 { sample.with_eta(self.eta) } else { sample });
             return;
         }
 

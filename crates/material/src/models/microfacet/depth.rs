@@ -42,7 +42,8 @@ impl<R: Lanes> Depth<R> {
     /// that are not `up` are left in no layer, ready to descend.
     #[inline(always)]
     pub fn ascend(&mut self, up: R::Mask, kappa: R) -> R {
-        let (mut rising, mut stopped) = (kappa.lit(0.0), kappa.lit(1e-30));
+        let mut rising = kappa.lit(0.0);
+        let mut stopped = kappa.lit(1e-30);
         for layer in self.0.iter_mut().rev() {
             let optical_depth = kappa * layer.mean_thickness;
             rising = (rising + layer.probability) / (optical_depth + 1.0);

@@ -1,13 +1,13 @@
 mod lobes;
 mod table;
-mod transmitting;
 
 use std::sync::{Arc, OnceLock};
 
-use glam::{Vec2, Vec3};
+use glam::Vec3;
 
+pub use lobes::Internal;
 use lobes::{Fresnel, Lobes};
-pub(super) use table::{Row, Table, row};
+pub(super) use table::{AlbedoTable, RoughnessRow, row};
 
 use crate::combine::material_by_delegation;
 use crate::range::Range;
@@ -20,24 +20,11 @@ use crate::{Coated, Lambertian, Material, Parameter, Shadowing, Slopes};
 #[derive(Clone)]
 pub struct Plastic(Lobes);
 
-/// What becomes of the light that a [`Plastic`]'s coat reflects back onto its base.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Internal {
-    /// All that the coat does not reflect is shared out by the albedo, as in Kelemen and Szirmay-Kalos (2001). White
-    /// stays white.
-    #[default]
-    Coupled,
-    /// It bounces on without taking more colour: Mitsuba's default.
-    Linear,
-    /// It takes the base's colour at every bounce, which deepens that: Mitsuba's `nonlinear`.
-    Nonlinear,
-}
-
 impl Plastic {
     /// `alpha` is the coat's roughness, or a constant 0 for a smooth one. `ior` is its index over that outside.
     pub fn new(albedo: impl Into<Parameter>, alpha: impl Into<Parameter>, ior: f32) -> Self {
-        let (albedo, alpha) = (albedo.into().within(Range::ALBEDO), alpha.into().within(Range::ALPHA_OR_SMOOTH));
+        let albedo = albedo.into().within(Range::ALBEDO);
+        let alpha = alpha.into().within(Range::ALPHA_OR_SMOOTH);
         Self(Lobes::new(albedo, alpha, Fresnel::Exact(Range::INDEX.clamp(ior))))
     }
 
@@ -94,8 +81,4 @@ pub(super) fn film(alpha: Parameter, ior: f32, slopes: Slopes) -> impl Material 
 pub(super) fn clearcoat(strength: Parameter, alpha: Parameter) -> impl Material {
     let reflectance = strength.combine(&0.04.into(), |strength, head_on| strength.x * head_on);
     Lobes { clear: true, reflectance, grazing: strength, ..Lobes::new(0.0.into(), alpha, Fresnel::Schlick) }
-}
-
-fn constant_roughness(alpha: &Parameter) -> Option<Vec2> {
-    alpha.constant().map(Vec3::truncate)
 }

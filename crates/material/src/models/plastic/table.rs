@@ -2,7 +2,7 @@
 
 use glam::{Vec2, Vec3};
 
-use crate::lanes::{Lanes, MAX_WIDTH, Real, V3, steps};
+use crate::lanes::{Lanes, MAX_WIDTH, Real, V3, out_of_line, steps};
 use crate::model::{folded, lifted};
 use crate::models::glass::Interface;
 use crate::random::Stream;
@@ -17,7 +17,7 @@ const GENERATOR: usize = 189;
 
 /// A function of the cosine, for one roughness or for all, with one more number for each roughness.
 #[derive(Clone)]
-pub(crate) struct Table {
+pub(crate) struct AlbedoTable {
     /// The value at the start of each step, and its change across it.
     cells: Vec<[f32; 2]>,
     summaries: Vec<f32>,
@@ -25,21 +25,21 @@ pub(crate) struct Table {
 
 /// Where a roughness lies among the rows of a table that has them all.
 #[derive(Clone, Copy)]
-pub(crate) struct Row<R> {
+pub(crate) struct RoughnessRow<R> {
     below: R,
     fraction: R,
 }
 
 /// From 0 for a smooth surface to `ROWS` for an infinitely rough one, with the most room for the smooth.
 #[inline(always)]
-pub(crate) fn row<R: Real>(alpha: R) -> Row<R> {
+pub(crate) fn row<R: Real>(alpha: R) -> RoughnessRow<R> {
     let root = alpha.sqrt();
     let place = root / (root + 1.0) * ROWS as f32;
     let below = place.only(place.above(0.0)).floor().at_most(ROWS as f32 - 2.0);
-    Row { below, fraction: (place - below).at_most(1.0) }
+    RoughnessRow { below, fraction: (place - below).at_most(1.0) }
 }
 
-impl Table {
+impl AlbedoTable {
     /// Tabulates `value(alpha, cosine)` for one `alpha`, or without one for every isotropic roughness.
     pub fn new(alpha: Option<Vec2>, value: impl Fn(Vec2, f32) -> f32) -> Self {
         let mut table = Self { cells: Vec::new(), summaries: Vec::new() };
@@ -59,7 +59,13 @@ impl Table {
     }
 
     #[inline(always)]
-    pub fn at<R: Lanes>(&self, row: Row<R>, cosine: R) -> R {
+    pub fn at<R: Lanes>(&self, row: RoughnessRow<R>, cosine: R) -> R {
+        // A gather is long on many lanes, and a single load on one.
+        if R::WIDTH == 1 { self.interpolate(row, cosine) } else { out_of_line!(cosine, self.interpolate(row, cosine)) }
+    }
+
+    #[inline(always)]
+    fn interpolate<R: Lanes>(&self, row: RoughnessRow<R>, cosine: R) -> R {
         let place = cosine.only(cosine.above(0.0)).at_most(1.0).sqrt() * COLUMNS as f32;
         let column = place.floor().at_most(COLUMNS as f32 - 1.0);
         if self.summaries.len() == 1 {
@@ -72,18 +78,20 @@ impl Table {
 
     #[inline(always)]
     fn in_cell<R: Lanes>(&self, cell: R, fraction: R) -> R {
-        let (numbers, index) = (self.cells.as_flattened(), cell.to_integer() * 2);
-        cell.gather(numbers, index + 1).fma(fraction, cell.gather(numbers, index))
+        let [start, change] = cell.gather_rows(&self.cells, cell.to_integer());
+        change.fma(fraction, start)
     }
 
     #[inline(always)]
-    pub fn summary<R: Lanes>(&self, row: Row<R>) -> R {
+    pub fn summary<R: Lanes>(&self, row: RoughnessRow<R>) -> R {
         if let [only] = self.summaries[..] {
             return row.below.lit(only);
         }
-        let index = row.below.to_integer();
-        let below = row.below.gather(&self.summaries, index);
-        (row.below.gather(&self.summaries, index + 1) - below).fma(row.fraction, below)
+        out_of_line!(row.below, {
+            let index = row.below.to_integer();
+            let below = row.below.gather(&self.summaries, index);
+            (row.below.gather(&self.summaries, index + 1) - below).fma(row.fraction, below)
+        })
     }
 }
 
@@ -94,8 +102,10 @@ fn roughnesses(alpha: Option<Vec2>) -> Vec<Vec2> {
 
 /// A cell's part in the integral of `2 z dz`, which is `4 t^3 dt` in the root `t`.
 fn cosine_weighted([start, change]: [f32; 2], column: i32) -> f32 {
-    let (a, b) = (f64::from(column), f64::from(column + 1));
-    let (level, ramp) = (b.powi(4) - a.powi(4), 0.8 * (b.powi(5) - a.powi(5)) - a * (b.powi(4) - a.powi(4)));
+    let a = f64::from(column);
+    let b = f64::from(column + 1);
+    let level = b.powi(4) - a.powi(4);
+    let ramp = 0.8 * (b.powi(5) - a.powi(5)) - a * (b.powi(4) - a.powi(4));
     ((f64::from(start) * level + f64::from(change) * ramp) / (COLUMNS as f64).powi(4)) as f32
 }
 
@@ -108,9 +118,9 @@ pub(super) struct Coat {
     pub simd: Simd,
 }
 
-/// The shares of the light that leave after one collision.
+/// The fractions of the light that leave after one collision.
 #[derive(Default)]
-pub(super) struct Shares {
+pub(super) struct CoatAlbedos {
     pub reflected: f32,
     pub transmitted: f32,
     /// What white facets would reflect.
@@ -121,33 +131,37 @@ pub(super) struct Shares {
 
 impl Coat {
     /// For light that arrives along the tangent, with this cosine.
-    pub fn shares(self, alpha: Vec2, cosine: f32) -> Shares {
+    pub fn albedos(self, alpha: Vec2, cosine: f32) -> CoatAlbedos {
         let wi = Vec3::new((1.0 - cosine * cosine).max(0.0).sqrt(), 0.0, cosine);
         on_lanes!(self.simd, lanes => self.integrate(V3::lit(lanes, alpha.extend(0.0)), lifted(V3::lit(lanes, wi))))
     }
 
     #[inline(always)]
-    fn integrate<R: Lanes>(self, alpha: V3<R>, wi: V3<R>) -> Shares {
-        let (lanes, surface) = (wi.z, self.slopes.with_alpha(alpha));
+    fn integrate<R: Lanes>(self, alpha: V3<R>, wi: V3<R>) -> CoatAlbedos {
+        let lanes = wi.z;
+        let surface = self.slopes.with_alpha(alpha);
         let interface = Interface { surface, eta: lanes.lit(self.eta) };
-        let (lambda_i, crossed) = (surface.lambda(wi), lanes.above(0.0));
+        let lambda_i = surface.lambda(wi);
+        let crossed = lanes.above(0.0);
         let mut sums = [lanes.lit(0.0); 4];
         for i in steps(lanes, POINTS) {
             let index = lanes.counting() + (i as f32 + 0.5);
             let turns = index * (GENERATOR as f32 / POINTS as f32);
             // A smooth step crowds the points towards the steepest facets, which are few but differ the most.
             let t = index / POINTS as f32;
-            let (u, weight) = (t * t * (t * -2.0 + 3.0), t * t.complement() * (6.0 / POINTS as f32));
+            let u = t * t * (t * -2.0 + 3.0);
+            let weight = t * t.complement() * (6.0 / POINTS as f32);
             let fork = interface.fork(wi, &mut Stream::new(Some([u, turns - turns.floor()]), lanes.word(0)));
 
             let up = self.shadowing.escape(lambda_i, surface.lambda(lifted(fork.reflected)));
             let down = self.shadowing.escape_to_either_side(lambda_i, surface.lambda(folded(fork.refracted)), crossed);
-            let (up, down) = (up.only(fork.reflected.z.above(0.0)), down.only(fork.refracted.z.below(0.0)));
+            let up = up.only(fork.reflected.z.above(0.0));
+            let down = down.only(fork.refracted.z.below(0.0));
             let slant = ((wi + fork.reflected).length_squared().sqrt() * 0.5).complement();
-            let shares =
+            let albedos =
                 [up * fork.reflectance, down * fork.reflectance.complement(), up, up * slant.square().square() * slant];
-            for (sum, share) in sums.iter_mut().zip(shares) {
-                *sum = share.fma(weight, *sum);
+            for (sum, albedo) in sums.iter_mut().zip(albedos) {
+                *sum = albedo.fma(weight, *sum);
             }
         }
         let mut totals = [0.0; 4];
@@ -157,6 +171,6 @@ impl Coat {
             *total = numbers.iter().sum();
         }
         let [reflected, transmitted, white, grazing] = totals;
-        Shares { reflected, transmitted, white, grazing }
+        CoatAlbedos { reflected, transmitted, white, grazing }
     }
 }

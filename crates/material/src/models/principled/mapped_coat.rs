@@ -4,12 +4,13 @@ use std::sync::Arc;
 
 use glam::{Quat, Vec3};
 
-use crate::combine::{Answer, Combination, Crowd, Each, Need, Query, Question};
+use crate::combine::{Combination, Need, PerPoint, Query, QueryResult, Request, SubBatch};
+use crate::random::choose;
 use crate::shading_normal::bent_normal;
 use crate::{Material, Parameter, Point, Sample};
 
 /// The coat is sampled at least this often, since its lobe is the sharper.
-const LEAST_COAT_CHANCE: f32 = 0.15;
+const LEAST_COAT_PROBABILITY: f32 = 0.15;
 
 /// The sum of the coat's reflection, in the coat's own frame, and of all that has been under the coat. The second is
 /// scaled to the light that the coat lets in at its own angle, so white stays white.
@@ -23,8 +24,8 @@ pub(super) struct MappedCoat {
     pub strength: f32,
 }
 
-struct State<'a> {
-    query: &'a mut Query,
+struct CoatState<'a> {
+    request: &'a mut Request,
     /// False behind a surface that transmits, since that is coated on its front only.
     faces_coat: bool,
     unmapped_normal: Vec3,
@@ -33,40 +34,38 @@ struct State<'a> {
     coat_wi: Vec3,
     /// Multiplies what comes from under the coat.
     scale: f32,
-    coat_chance: f32,
+    coat_probability: f32,
     samples_coat: bool,
 }
 
-impl State<'_> {
-    fn coat_question(&self, light: Vec3) -> Option<Question> {
+impl CoatState<'_> {
+    fn coat_query(&self, light: Vec3) -> Option<Query> {
         let light = self.to_local.inverse() * light;
-        self.faces_coat.then_some(Question { wi: self.coat_wi, light, ..self.query.question })
+        self.faces_coat.then_some(Query { wi: self.coat_wi, light, ..self.request.query })
     }
 
-    /// The first number picks the part and is then stretched back to [0, 1), so each part stays stratified.
-    fn choose_part(&mut self) {
-        let u = &mut self.query.question.pair.x;
-        self.samples_coat = *u < self.coat_chance;
-        let stretched = match self.samples_coat {
-            true => *u / self.coat_chance,
-            false => (*u - self.coat_chance) / (1.0 - self.coat_chance),
-        };
-        *u = stretched.min(1f32.next_down());
+    fn choose_child(&mut self) {
+        let (samples_coat, u) = choose(self.request.query.pair.x, self.coat_probability);
+        self.samples_coat = samples_coat;
+        self.request.query.pair.x = u;
     }
 
-    fn add_coat(&mut self, heard: Answer, transmits: bool) {
-        let answer = &mut self.query.answer;
-        if self.query.question.light.z > 0.0 {
-            answer.value += heard.value;
-            answer.pdf += heard.pdf * self.coat_chance;
+    fn add_coat(&mut self, child_result: QueryResult, transmits: bool) {
+        let result = &mut self.request.result;
+        if self.request.query.light.z > 0.0 {
+            result.value += child_result.value;
+            result.pdf += child_result.pdf * self.coat_probability;
         }
-        let Some(sample) = heard.sample.filter(|_| self.samples_coat) else { return };
+        if !self.samples_coat {
+            return;
+        }
+        let Some(sample) = child_result.sample else { return };
         let wo = self.to_local * sample.wo;
-        let weight = sample.weight / self.coat_chance;
+        let weight = sample.weight / self.coat_probability;
         // Lights are not sampled below the mapped normal's horizon, so a direction there counts as a delta lobe. Where
         // it would be taken for transmission, it is mirrored back up.
-        answer.sample = Some(if wo.z > 0.0 {
-            Sample::new(wo, weight, sample.pdf * self.coat_chance)
+        result.sample = Some(if wo.z > 0.0 {
+            Sample::new(wo, weight, sample.pdf * self.coat_probability)
         } else if !transmits && wo.dot(self.unmapped_normal) > 0.0 {
             Sample::delta(wo, weight)
         } else {
@@ -74,26 +73,28 @@ impl State<'_> {
         });
     }
 
-    fn add_under(&mut self, heard: Answer) {
-        let answer = &mut self.query.answer;
-        let chance = 1.0 - self.coat_chance;
-        answer.value += heard.value * self.scale;
-        answer.pdf += heard.pdf * chance;
-        answer.transmittance = heard.transmittance * self.scale;
-        if let Some(sample) = heard.sample.filter(|_| !self.samples_coat) {
-            let weight = sample.weight * (self.scale / chance);
-            answer.sample = Some(Sample { weight, pdf: sample.pdf * chance, ..sample });
+    fn add_under(&mut self, child_result: QueryResult) {
+        let result = &mut self.request.result;
+        let probability = 1.0 - self.coat_probability;
+        result.value += child_result.value * self.scale;
+        result.pdf += child_result.pdf * probability;
+        result.transmittance = child_result.transmittance * self.scale;
+        if !self.samples_coat
+            && let Some(sample) = child_result.sample
+        {
+            let weight = sample.weight * (self.scale / probability);
+            result.sample = Some(Sample { weight, pdf: sample.pdf * probability, ..sample });
         }
     }
 
-    /// The direction that was drawn, if its density lacks that of the coat, or else that of the other part.
+    /// The direction that was drawn, if its density lacks that of the coat, or else that of the other child.
     fn drawn_without(&self, coat: bool) -> Option<Vec3> {
-        let sample = self.query.answer.sample?;
+        let sample = self.request.result.sample?;
         (self.samples_coat != coat && !sample.is_delta()).then_some(sample.wo)
     }
 
     fn add_to_drawn_density(&mut self, pdf: f32) {
-        if let Some(sample) = &mut self.query.answer.sample {
+        if let Some(sample) = &mut self.request.result.sample {
             sample.pdf += pdf;
         }
     }
@@ -112,25 +113,25 @@ impl MappedCoat {
         (slope + unmapped * stored.z.max(1e-3)).normalize_or(unmapped)
     }
 
-    fn state<'a>(&self, query: &'a mut Query, at: &Point, texel: Vec3, transmits: bool) -> State<'a> {
-        let wi = (query.question.wi + at.wi_offset).normalize_or(Vec3::Z);
+    fn state<'a>(&self, request: &'a mut Request, at: &Point, texel: Vec3, transmits: bool) -> CoatState<'a> {
+        let wi = (request.query.wi + at.wi_offset).normalize_or(Vec3::Z);
         let normal = bent_normal::<f32>(self.normal(at, texel).into(), at.unmapped_normal.into(), (-wi).into());
         let to_local = Quat::from_rotation_arc(Vec3::Z, Vec3::from(normal).normalize_or(Vec3::Z));
-        State {
-            faces_coat: query.question.front || !transmits,
+        CoatState {
+            faces_coat: request.query.front || !transmits,
             unmapped_normal: at.unmapped_normal,
             coat_wi: to_local.inverse() * wi,
             to_local,
             scale: 1.0,
-            coat_chance: 0.0,
+            coat_probability: 0.0,
             samples_coat: false,
-            query,
+            request,
         }
     }
 }
 
 impl Combination for MappedCoat {
-    fn parts(&self) -> impl Iterator<Item = &dyn Material> {
+    fn children(&self) -> impl Iterator<Item = &dyn Material> {
         [&*self.film, &*self.under].into_iter()
     }
 
@@ -142,44 +143,45 @@ impl Combination for MappedCoat {
         self.under.is_see_through()
     }
 
-    fn answer(&self, crowd: &mut Crowd, need: Need, queries: &mut [Query]) {
+    fn evaluate(&self, sub_batch: &mut SubBatch, need: Need, requests: &mut [Request]) {
         let film = &*self.film;
         let under = &*self.under;
         let transmits = self.transmitting();
-        let texels = crowd.look_up(&self.normals);
-        let mut states = Each::new();
-        for (i, query) in queries.iter_mut().enumerate() {
-            states.push(self.state(query, &crowd.point(i), texels[i], transmits));
+        let texels = sub_batch.look_up(&self.normals);
+        let mut states = PerPoint::new();
+        for (i, request) in requests.iter_mut().enumerate() {
+            states.push(self.state(request, &sub_batch.point(i), texels[i], transmits));
         }
 
         // Compare what the coat lets in at its own angle with what it would at that of the base.
-        let own_angle = |state: &mut State| state.coat_question(Vec3::Z);
-        crowd.ask(film, Need::Transmittance, &mut states, own_angle, |state, heard| {
-            state.scale = heard.transmittance.x;
-            state.coat_chance = (1.0 - state.scale).clamp(LEAST_COAT_CHANCE, 1.0 - LEAST_COAT_CHANCE);
-            state.choose_part();
+        let at_coat_angle = |state: &mut CoatState| state.coat_query(Vec3::Z);
+        sub_batch.run(film, Need::Transmittance, &mut states, at_coat_angle, |state, child_result| {
+            state.scale = child_result.transmittance.x;
+            state.coat_probability = (1.0 - state.scale).clamp(LEAST_COAT_PROBABILITY, 1.0 - LEAST_COAT_PROBABILITY);
+            state.choose_child();
         });
-        let base_angle = |state: &mut State| state.faces_coat.then_some(state.query.question);
-        crowd.ask(film, Need::Transmittance, &mut states, base_angle, |state, heard| {
-            state.scale /= heard.transmittance.x.max(1e-3);
+        let at_base_angle = |state: &mut CoatState| state.faces_coat.then_some(state.request.query);
+        sub_batch.run(film, Need::Transmittance, &mut states, at_base_angle, |state, child_result| {
+            state.scale /= child_result.transmittance.x.max(1e-3);
         });
 
-        crowd.ask(under, need, &mut states, |state| Some(state.query.question), State::add_under);
+        sub_batch.run(under, need, &mut states, |state| Some(state.request.query), CoatState::add_under);
         if need != Need::Transmittance {
-            let question = |state: &mut State| state.coat_question(state.query.question.light);
-            crowd.ask(film, need, &mut states, question, |state, heard| state.add_coat(heard, transmits));
+            let gather = |state: &mut CoatState| state.coat_query(state.request.query.light);
+            sub_batch
+                .run(film, need, &mut states, gather, |state, child_result| state.add_coat(child_result, transmits));
         }
 
-        // The other part might have drawn the same direction.
+        // The other child might have drawn the same direction.
         if need.samples() {
-            let question = |state: &mut State| state.coat_question(state.drawn_without(true).filter(|wo| wo.z > 0.0)?);
-            crowd.ask(film, Need::Pdf, &mut states, question, |state, heard| {
-                state.add_to_drawn_density(heard.pdf * state.coat_chance);
+            let gather = |state: &mut CoatState| state.coat_query(state.drawn_without(true).filter(|wo| wo.z > 0.0)?);
+            sub_batch.run(film, Need::Pdf, &mut states, gather, |state, child_result| {
+                state.add_to_drawn_density(child_result.pdf * state.coat_probability);
             });
-            let question =
-                |state: &mut State| Some(Question { light: state.drawn_without(false)?, ..state.query.question });
-            crowd.ask(under, Need::Pdf, &mut states, question, |state, heard| {
-                state.add_to_drawn_density(heard.pdf * (1.0 - state.coat_chance));
+            let gather =
+                |state: &mut CoatState| Some(Query { light: state.drawn_without(false)?, ..state.request.query });
+            sub_batch.run(under, Need::Pdf, &mut states, gather, |state, child_result| {
+                state.add_to_drawn_density(child_result.pdf * (1.0 - state.coat_probability));
             });
         }
     }

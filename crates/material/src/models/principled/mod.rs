@@ -20,16 +20,16 @@ const WEAK_HIGHLIGHT: f32 = 0.08;
 /// volume, anisotropy, sheen and clearcoat. Its metal and its glass have every scattering order, and when white it
 /// loses nothing.
 ///
-/// It is put together from only those parts that have a share. Numbers run from 0 to 1 unless said otherwise, and of a
-/// texture they are the first channel.
+/// It is put together from only those parts whose weight is not zero. Numbers run from 0 to 1 unless said
+/// otherwise, and of a texture they are the first channel.
 #[derive(Clone)]
 pub struct Principled {
-    keys: Keys,
+    settings: PrincipledSettings,
     model: Arc<dyn Material>,
 }
 
 #[derive(Clone)]
-struct Keys {
+struct PrincipledSettings {
     albedo: Parameter,
     metallic: Parameter,
     roughness: Parameter,
@@ -55,7 +55,7 @@ struct Keys {
 impl Principled {
     /// `alpha` is the square of `roughness`.
     pub fn new(albedo: impl Into<Parameter>, metallic: impl Into<Parameter>, roughness: impl Into<Parameter>) -> Self {
-        Keys {
+        PrincipledSettings {
             albedo: albedo.into().within(Range::ALBEDO),
             metallic: metallic.into(),
             roughness: roughness.into().within(Range::ALBEDO),
@@ -80,76 +80,78 @@ impl Principled {
 
     /// Sets the refractive index of what is not metal, which is 1.5 otherwise.
     pub fn with_ior(self, ior: f32) -> Self {
-        Keys { ior: Range::INDEX.clamp(ior), ..self.keys }.build()
+        PrincipledSettings { ior: Range::INDEX.clamp(ior), ..self.settings }.build()
     }
 
     /// `strength` multiplies what the dielectric reflects, glass too, and `colour`, which may exceed 1, that head on.
     pub fn with_specular(self, strength: impl Into<Parameter>, colour: impl Into<Parameter>) -> Self {
-        Keys { specular: strength.into(), specular_colour: colour.into(), ..self.keys }.build()
+        PrincipledSettings { specular: strength.into(), specular_colour: colour.into(), ..self.settings }.build()
     }
 
     /// Whether a strong highlight over a dark base has every scattering order, as a metal's has. That suits a metal
     /// which is given by its specular colour, and is slower.
     pub fn with_all_orders(self, has_all_orders: bool) -> Self {
-        Keys { has_all_orders, ..self.keys }.build()
+        PrincipledSettings { has_all_orders, ..self.settings }.build()
     }
 
     /// Makes this share of the diffuse light come out on the far side, as through a leaf, with a colour of its own.
     pub fn with_diffuse_transmission(self, share: impl Into<Parameter>, colour: impl Into<Parameter>) -> Self {
         let diffuse_transmission_colour = colour.into().within(Range::ALBEDO);
-        Keys { diffuse_transmission: share.into(), diffuse_transmission_colour, ..self.keys }.build()
+        PrincipledSettings { diffuse_transmission: share.into(), diffuse_transmission_colour, ..self.settings }.build()
     }
 
     /// Makes this share of the dielectric glass, tinted by the albedo. It is a thin pane unless it has a volume.
     pub fn with_transmission(self, transmission: impl Into<Parameter>) -> Self {
-        Keys { transmission: transmission.into(), ..self.keys }.build()
+        PrincipledSettings { transmission: transmission.into(), ..self.settings }.build()
     }
 
     /// Makes the glass the boundary of a solid, with Beer's coefficient `absorption` inside.
     pub fn with_volume(self, absorption: Vec3) -> Self {
-        Keys { absorption: Some(absorption), ..self.keys }.build()
+        PrincipledSettings { absorption: Some(absorption), ..self.settings }.build()
     }
 
     /// Moves `alpha` towards 1 by the square of `strength`, in one direction. That is given along u and v, at any
     /// length.
     pub fn with_anisotropy(self, strength: impl Into<Parameter>, direction: impl Into<Parameter>) -> Self {
-        Keys { anisotropy: strength.into(), anisotropy_direction: direction.into(), ..self.keys }.build()
+        PrincipledSettings { anisotropy: strength.into(), anisotropy_direction: direction.into(), ..self.settings }
+            .build()
     }
 
     /// Adds a layer of fibres, as on velvet. A `roughness` below 1/11 is raised to that.
     pub fn with_sheen(self, colour: impl Into<Parameter>, roughness: impl Into<Parameter>) -> Self {
-        Keys { sheen: colour.into(), sheen_roughness: roughness.into(), ..self.keys }.build()
+        PrincipledSettings { sheen: colour.into(), sheen_roughness: roughness.into(), ..self.settings }.build()
     }
 
     /// Adds a glossy layer on top, which unlike [`Coated`](crate::Coated) bends no light and so hardly darkens.
     pub fn with_clearcoat(self, strength: impl Into<Parameter>, roughness: impl Into<Parameter>) -> Self {
-        Keys { clearcoat: strength.into(), clearcoat_roughness: roughness.into(), ..self.keys }.build()
+        PrincipledSettings { clearcoat: strength.into(), clearcoat_roughness: roughness.into(), ..self.settings }
+            .build()
     }
 
     /// Gives the clearcoat its own normals, in tangent space and stored from 0 to 1, whose slopes `strength` multiplies.
     /// The constant `(0.5, 0.5, 1)` keeps it flat over a normal map, which it otherwise follows.
     pub fn with_clearcoat_normal_map(self, normals: impl Into<Parameter>, strength: f32) -> Self {
-        Keys { clearcoat_normals: Some((normals.into(), strength)), ..self.keys }.build()
+        PrincipledSettings { clearcoat_normals: Some((normals.into(), strength)), ..self.settings }.build()
     }
 }
 
 material_by_delegation!(
     Principled,
     |this| &*this.model,
-    interior = this.model.interior().or(this.keys.translucent_interior())
+    interior = this.model.interior().or(this.settings.translucent_interior())
 );
 
 fn is_constant(parameter: &Parameter, value: f32) -> bool {
     parameter.constant() == Some(Vec3::splat(value))
 }
 
-impl Keys {
+impl PrincipledSettings {
     fn build(self) -> Principled {
         let is_zero = |parameter: &Parameter| is_constant(parameter, 0.0);
         let squared = |roughness: &Parameter| roughness.clone().map(|roughness| alpha(roughness, Vec3::ZERO));
         let mut model = self.base();
         if !is_zero(&self.anisotropy) && self.anisotropy_direction.constant() != Some(Vec3::X) {
-            model = Arc::new(Combined(turned::Turned { part: model, tangent: self.anisotropy_direction.clone() }));
+            model = Arc::new(Combined(turned::Turned { child: model, tangent: self.anisotropy_direction.clone() }));
         }
         if !is_zero(&self.sheen) {
             let sheen = sheen::Sheen { colour: self.sheen.clone(), alpha: squared(&self.sheen_roughness) };
@@ -165,7 +167,7 @@ impl Keys {
                 None => layer(film, model, 1.0),
             };
         }
-        Principled { keys: self, model }
+        Principled { settings: self, model }
     }
 
     fn base(&self) -> Arc<dyn Material> {
@@ -185,15 +187,15 @@ impl Keys {
         let reflecting = if self.has_all_orders {
             // The diffuse lobe gets the light that the highlight would scatter again, and a dark one absorbs it. So the
             // share of the surface that no diffuse light needs is made a metal with the same highlight.
-            let metal_share = self.albedo.combine(&head_on, |albedo, head_on| {
+            let metal_weight = self.albedo.combine(&head_on, |albedo, head_on| {
                 let strong = (head_on.max_element() / WEAK_HIGHLIGHT - 1.0).clamp(0.0, 1.0);
                 Vec3::splat((1.0 - albedo.max_element()) * strong)
             });
             // A weakened highlight does not whiten at the horizon as a metal's does.
-            let metal_share = metal_share.combine(&self.specular, |share, strength| share * strength.x.floor());
-            let albedo = self.albedo.combine(&metal_share, |albedo, share| albedo / (1.0 - share.x).max(1e-6));
+            let metal_weight = metal_weight.combine(&self.specular, |weight, strength| weight * strength.x.floor());
+            let albedo = self.albedo.combine(&metal_weight, |albedo, weight| albedo / (1.0 - weight.x).max(1e-6));
             let metal = Microfacet::new(tinted, alpha.clone()).whitening();
-            mix(Arc::new(lobes(albedo)), Arc::new(metal), metal_share)
+            mix(Arc::new(lobes(albedo)), Arc::new(metal), metal_weight)
         } else {
             Arc::new(lobes(self.albedo.clone()))
         };

@@ -10,7 +10,7 @@ use glam::Vec2;
 use crate::Parameter;
 use crate::lanes::{Lanes, V3, cos_sin_turns, exp, ln};
 use crate::model::{Bounce, Model, SeeThrough, View, material_from_model};
-use crate::models::plastic::{Row, Table, row};
+use crate::models::plastic::{AlbedoTable, RoughnessRow, row};
 use crate::random::Stream;
 
 /// The least `alpha`, which is a row of the tables. Below it the lobe clings to the horizon.
@@ -34,12 +34,13 @@ fn midpoints(count: u16) -> impl Iterator<Item = f32> {
 }
 
 /// `sigma` for a ray that rises at each cosine.
-static SIGMA: LazyLock<Table> = LazyLock::new(|| {
-    Table::new(None, |Vec2 { x: alpha, .. }, z| {
+static SIGMA: LazyLock<AlbedoTable> = LazyLock::new(|| {
+    AlbedoTable::new(None, |Vec2 { x: alpha, .. }, z| {
         let ring = |t: f32| {
             // The integral over azimuth of the part of `level cos(azimuth) - rise` that is positive.
             let (sine, cosine) = (FRAC_PI_2 * t * t).sin_cos();
-            let (level, rise) = ((1.0 - z * z).sqrt() * cosine, z * sine);
+            let level = (1.0 - z * z).sqrt() * cosine;
+            let rise = z * sine;
             let edge = (rise / level).min(1.0).acos();
             2.0 * (level * edge.sin() - rise * edge) * normals(alpha, cosine * cosine) * cosine * PI * t
         };
@@ -48,9 +49,9 @@ static SIGMA: LazyLock<Table> = LazyLock::new(|| {
 });
 
 /// The share that white fibres reflect.
-static ALBEDO: LazyLock<Table> = LazyLock::new(|| {
+static ALBEDO: LazyLock<AlbedoTable> = LazyLock::new(|| {
     let azimuths: Vec<_> = midpoints(16).map(|t| (PI * t * t, TAU * t / 16.0)).map(|(a, w)| (a.sin_cos(), w)).collect();
-    Table::new(None, |Vec2 { x: alpha, .. }, z| {
+    AlbedoTable::new(None, |Vec2 { x: alpha, .. }, z| {
         let wi = V3::new((1.0 - z * z).sqrt(), 0.0, z.max(1e-7));
         let fibres = Fibres::new(alpha, wi);
         let ring = |t: f32| {
@@ -66,7 +67,7 @@ static ALBEDO: LazyLock<Table> = LazyLock::new(|| {
 
 struct Fibres<R> {
     alpha: R,
-    row: Row<R>,
+    row: RoughnessRow<R>,
     sigma_i: R,
 }
 
@@ -91,14 +92,14 @@ impl<R: Lanes> Fibres<R> {
     }
 }
 
-pub(super) struct Local<R> {
+pub(super) struct LocalSheen<R> {
     colour: V3<R>,
     fibres: Fibres<R>,
     z_i: R,
 }
 
 impl Model<2> for Sheen {
-    type Local<R: Lanes> = Local<R>;
+    type Local<R: Lanes> = LocalSheen<R>;
 
     #[inline(always)]
     fn parameters(&self) -> [&Parameter; 2] {
@@ -106,24 +107,25 @@ impl Model<2> for Sheen {
     }
 
     #[inline(always)]
-    fn local<R: Lanes>(&self, [colour, alpha]: [V3<R>; 2], view: View<R>) -> Local<R> {
-        Local { colour, fibres: Fibres::new(alpha.x, view.wi), z_i: view.wi.z }
+    fn local<R: Lanes>(&self, [colour, alpha]: [V3<R>; 2], view: View<R>) -> LocalSheen<R> {
+        LocalSheen { colour, fibres: Fibres::new(alpha.x, view.wi), z_i: view.wi.z }
     }
 
     #[inline(always)]
-    fn value<R: Lanes>(&self, local: &Local<R>, wi: V3<R>, wo: V3<R>, _: &mut Stream<R>) -> V3<R> {
+    fn value<R: Lanes>(&self, local: &LocalSheen<R>, wi: V3<R>, wo: V3<R>, _: &mut Stream<R>) -> V3<R> {
         local.colour * (local.fibres.normals(wi, wo) * local.fibres.shadowing(wi.z, wo.z))
     }
 
     #[inline(always)]
-    fn density<R: Lanes>(&self, _: &Local<R>, wi: V3<R>, _: V3<R>) -> R {
+    fn density<R: Lanes>(&self, _: &LocalSheen<R>, wi: V3<R>, _: V3<R>) -> R {
         wi.z.lit(TAU.recip())
     }
 
     #[inline(always)]
-    fn bounce<R: Lanes>(&self, local: &Local<R>, wi: V3<R>, random: &mut Stream<R>) -> Bounce<R> {
+    fn bounce<R: Lanes>(&self, local: &LocalSheen<R>, wi: V3<R>, random: &mut Stream<R>) -> Bounce<R> {
         let [u, v] = random.pair();
-        let (z, (cos, sin)) = (u.complement(), cos_sin_turns(v));
+        let z = u.complement();
+        let (cos, sin) = cos_sin_turns(v);
         let radius = z.square().complement().sqrt();
         let wo = V3::new(radius * cos, radius * sin, z);
         Bounce::new(wo, self.value(local, wi, wo, random) * z.lit(TAU))
@@ -132,7 +134,7 @@ impl Model<2> for Sheen {
 
 impl SeeThrough<2> for Sheen {
     #[inline(always)]
-    fn passing<R: Lanes>(&self, local: &Local<R>) -> V3<R> {
+    fn passing<R: Lanes>(&self, local: &LocalSheen<R>) -> V3<R> {
         V3::splat((ALBEDO.at(local.fibres.row, local.z_i) * local.colour.max_element()).complement().at_least(0.0))
     }
 }

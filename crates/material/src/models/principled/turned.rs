@@ -2,18 +2,18 @@ use std::sync::Arc;
 
 use glam::{Vec2, Vec3};
 
-use crate::combine::{Combination, Crowd, Each, Need, Query, Question};
+use crate::combine::{Combination, Need, PerPoint, Query, Request, SubBatch};
 use crate::{Material, Parameter, Sample};
 
 /// A material whose tangent is turned about the normal.
 pub(super) struct Turned {
-    pub part: Arc<dyn Material>,
+    pub child: Arc<dyn Material>,
     /// The new tangent along u and v, at any length.
     pub tangent: Parameter,
 }
 
-struct State<'a> {
-    query: &'a mut Query,
+struct TurnedState<'a> {
+    request: &'a mut Request,
     tangent: Vec2,
 }
 
@@ -26,8 +26,8 @@ fn inverse(turn: Vec2) -> Vec2 {
 }
 
 impl Combination for Turned {
-    fn parts(&self) -> impl Iterator<Item = &dyn Material> {
-        std::iter::once(&*self.part)
+    fn children(&self) -> impl Iterator<Item = &dyn Material> {
+        std::iter::once(&*self.child)
     }
 
     fn varies(&self) -> bool {
@@ -35,21 +35,22 @@ impl Combination for Turned {
         true
     }
 
-    fn answer(&self, crowd: &mut Crowd, need: Need, queries: &mut [Query]) {
-        let tangents = crowd.look_up(&self.tangent);
-        let mut states = Each::new();
-        states.extend(queries.iter_mut().zip(&tangents).enumerate().map(|(i, (query, tangent))| {
+    fn evaluate(&self, sub_batch: &mut SubBatch, need: Need, requests: &mut [Request]) {
+        let tangents = sub_batch.look_up(&self.tangent);
+        let mut states = PerPoint::new();
+        states.extend(requests.iter_mut().zip(&tangents).enumerate().map(|(i, (request, tangent))| {
             let tangent = tangent.truncate().normalize_or(Vec2::X);
-            let y_follows_v = query.question.front == (crowd.point(i).handedness > 0.0);
-            State { tangent: if y_follows_v { tangent } else { inverse(tangent) }, query }
+            let y_follows_v = request.query.front == (sub_batch.point(i).handedness > 0.0);
+            TurnedState { tangent: if y_follows_v { tangent } else { inverse(tangent) }, request }
         }));
-        let pose = |State { query, tangent }: &mut State| {
-            let [wi, light] = [query.question.wi, query.question.light].map(|w| turn(w, inverse(*tangent)));
-            Some(Question { wi, light, ..query.question })
+        let gather = |TurnedState { request, tangent }: &mut TurnedState| {
+            let [wi, light] = [request.query.wi, request.query.light].map(|w| turn(w, inverse(*tangent)));
+            Some(Query { wi, light, ..request.query })
         };
-        crowd.ask(&*self.part, need, &mut states, pose, |State { query, tangent }, heard| {
-            query.answer = heard;
-            query.answer.sample = heard.sample.map(|sample| Sample { wo: turn(sample.wo, *tangent), ..sample });
+        sub_batch.run(&*self.child, need, &mut states, gather, |TurnedState { request, tangent }, child_result| {
+            request.result = child_result;
+            request.result.sample =
+                child_result.sample.map(|sample| Sample { wo: turn(sample.wo, *tangent), ..sample });
         });
     }
 }

@@ -1,15 +1,35 @@
 //! Measurements of a material through its public methods, which share no code with the solver.
 
+use std::collections::BTreeMap;
 use std::f64::consts::{FRAC_PI_2, TAU};
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 
 use microflake_material::glam::{DVec3, Vec2, Vec3};
 use microflake_material::*;
 use rand::rngs::StdRng;
 use rand::{RngExt, SeedableRng};
 
-use super::{shapes, solution};
+use super::shapes;
 use crate::common::{direction, orders, reseed};
+
+/// Forward, sideways and backward, mostly near the horizon, where multiple scattering has its largest share.
+pub const PAIRS: [[f64; 3]; 8] = [
+    [85.0, 85.0, 180.0],
+    [85.0, 80.0, 178.0],
+    [85.0, 65.0, 170.0],
+    [75.0, 70.0, 120.0],
+    [85.0, 85.0, 0.0],
+    [85.0, 0.0, 0.0],
+    [45.0, 60.0, 30.0],
+    [0.0, 10.0, 0.0],
+];
+
+/// Solved once for all tests.
+pub fn solution(name: &str, alpha: f32) -> Arc<Solution> {
+    static SOLUTIONS: Mutex<BTreeMap<(String, u32), Arc<Solution>>> = Mutex::new(BTreeMap::new());
+    let solve = || Arc::new(Solution::new(shapes::named(name), alpha).unwrap());
+    SOLUTIONS.lock().unwrap().entry((name.to_owned(), alpha.to_bits())).or_insert_with(solve).clone()
+}
 
 /// `wi` and `wo` from their angles to the normal and the azimuth between them, all in degrees.
 pub fn pair([i, o, phi]: [f64; 3]) -> [DVec3; 2] {

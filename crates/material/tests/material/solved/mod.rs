@@ -2,12 +2,11 @@
 
 mod measure;
 pub mod shapes;
-mod survey;
 
-use std::collections::BTreeMap;
-use std::sync::{Arc, Mutex};
+use std::sync::Arc;
 
-use measure::{Case, brdf, pair, scattered_pairs, worst};
+pub use measure::solution;
+use measure::{Case, PAIRS, brdf, pair, scattered_pairs, worst};
 use microflake_material::glam::{Vec2, Vec3};
 use microflake_material::theory::{quadratic, unit_ggx};
 use microflake_material::*;
@@ -25,25 +24,6 @@ const CASES: [(&str, f32); 7] = [
     ("Beckmann", 0.1),
     ("z^2 - z^4", 1.0),
 ];
-
-/// Forward, sideways and backward, mostly near the horizon, where multiple scattering has its largest share.
-const PAIRS: [[f64; 3]; 8] = [
-    [85.0, 85.0, 180.0],
-    [85.0, 80.0, 178.0],
-    [85.0, 65.0, 170.0],
-    [75.0, 70.0, 120.0],
-    [85.0, 85.0, 0.0],
-    [85.0, 0.0, 0.0],
-    [45.0, 60.0, 30.0],
-    [0.0, 10.0, 0.0],
-];
-
-/// Solved once for all tests.
-pub fn solution(name: &str, alpha: f32) -> Arc<Solution> {
-    static SOLUTIONS: Mutex<BTreeMap<(String, u32), Arc<Solution>>> = Mutex::new(BTreeMap::new());
-    let solve = || Arc::new(Solution::new(shapes::named(name), alpha).unwrap());
-    SOLUTIONS.lock().unwrap().entry((name.to_owned(), alpha.to_bits())).or_insert_with(solve).clone()
-}
 
 #[test]
 fn it_rediscovers_the_closed_form_in_colour() {

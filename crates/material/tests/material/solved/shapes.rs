@@ -63,8 +63,6 @@ const BECKMANN: Shape = Shape {
     scale: 1e-6,
 };
 
-pub const NAMES: [&str; 6] = ["GGX", "quadratic", "z^4", "Beckmann", "z^2 - z^4", "sheen"];
-
 pub fn named(name: &str) -> Arc<dyn Ndf> {
     match name {
         "GGX" => Arc::new(GgxNdf),

@@ -1,4 +1,4 @@
-//! Puts questions about many points to a material at once, so that the parts of a combination stay on lanes.
+//! Runs a combination's children on many points at once, so that they stay on lanes.
 
 use glam::{Vec2, Vec3};
 use smallvec::SmallVec;
@@ -6,10 +6,10 @@ use smallvec::SmallVec;
 use crate::lanes::Column3;
 use crate::{BATCH, Batch, Material, Parameter, Point, Points, Random, Sample};
 
-/// A value for each point of a crowd, on the stack.
-pub(crate) type Each<T> = SmallVec<[T; BATCH]>;
+/// A value for each point of a batch, on the stack.
+pub(crate) type PerPoint<T> = SmallVec<[T; BATCH]>;
 
-/// Which parts of an [`Answer`] are wanted.
+/// Which fields of a [`QueryResult`] are wanted.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Need {
     Pdf,
@@ -30,9 +30,9 @@ impl Need {
     }
 }
 
-/// What is asked at one point.
+/// The inputs to a material at one point.
 #[derive(Clone, Copy)]
-pub(crate) struct Question {
+pub(crate) struct Query {
     pub wi: Vec3,
     pub light: Vec3,
     /// A [`Random`], as its first pair and the state that gives the rest.
@@ -42,32 +42,32 @@ pub(crate) struct Question {
     pub outer_ior: f32,
 }
 
-impl Question {
+impl Query {
     pub fn random(&self) -> Random {
         Random::from_parts(Some(self.pair.into()), self.state)
     }
 }
 
-/// What a material says at one point. Whatever was not needed holds anything.
+/// A material's outputs at one point. A field that was not needed holds anything.
 #[derive(Clone, Copy, Default)]
-pub(crate) struct Answer {
+pub(crate) struct QueryResult {
     pub value: Vec3,
     pub pdf: f32,
     pub sample: Option<Sample>,
     pub transmittance: Vec3,
 }
 
-/// The points that are being shaded.
-pub(crate) enum Crowd<'a> {
+/// The points that a combination is shading, from which it picks those that each child gets.
+pub(crate) enum SubBatch<'a> {
     One(&'a Point),
-    /// Those whose turn it is are gathered into the `spare` batch.
+    /// A child's points are gathered into the `spare` batch.
     Many {
         points: &'a Points,
         spare: &'a mut Batch,
     },
 }
 
-impl Crowd<'_> {
+impl SubBatch<'_> {
     /// Only for a combination that says that it varies.
     pub fn point(&self, i: usize) -> Point {
         match self {
@@ -76,10 +76,11 @@ impl Crowd<'_> {
         }
     }
 
-    pub fn look_up(&self, parameter: &Parameter) -> Each<Vec3> {
+    /// The parameter's value at each point.
+    pub fn look_up(&self, parameter: &Parameter) -> PerPoint<Vec3> {
         match (self, parameter.constant()) {
-            (Self::One(at), _) => Each::from_elem(parameter.at(at), 1),
-            (Self::Many { points, .. }, Some(value)) => Each::from_elem(value, points.len),
+            (Self::One(at), _) => PerPoint::from_elem(parameter.at(at), 1),
+            (Self::Many { points, .. }, Some(value)) => PerPoint::from_elem(value, points.len),
             (Self::Many { points, .. }, None) => {
                 let mut column = Column3::default();
                 parameter.fill(points, &mut column);
@@ -88,68 +89,69 @@ impl Crowd<'_> {
         }
     }
 
-    /// Asks `part` about each point for whose state `pose` has a question, and lets that state `hear` the answer.
+    /// Runs a child material on part of the batch. `gather` returns a point's query, or `None` to skip it; `scatter`
+    /// receives the result. `states` has an entry for each point.
     #[inline]
-    pub fn ask<S>(
+    pub fn run<S>(
         &mut self,
-        part: &dyn Material,
+        child: &dyn Material,
         need: Need,
         states: &mut [S],
-        mut pose: impl FnMut(&mut S) -> Option<Question>,
-        mut hear: impl FnMut(&mut S, Answer),
+        mut gather: impl FnMut(&mut S) -> Option<Query>,
+        mut scatter: impl FnMut(&mut S, QueryResult),
     ) {
         let (points, spare) = match self {
             Self::Many { points, spare } => (*points, &mut **spare),
             Self::One(at) => {
-                if let Some(question) = pose(&mut states[0]) {
-                    hear(&mut states[0], ask_one(part, need, at, &question));
+                if let Some(query) = gather(&mut states[0]) {
+                    scatter(&mut states[0], run_at_point(child, need, at, &query));
                 }
                 return;
             }
         };
-        let textured = part.is_textured();
+        let textured = child.is_textured();
         let mut members = [0u8; BATCH];
         spare.points.len = 0;
         for (i, state) in states.iter_mut().enumerate() {
-            if let Some(question) = pose(state) {
+            if let Some(query) = gather(state) {
                 members[spare.points.len] = i as u8;
-                spare.push(&question, textured.then_some((points, i)));
+                spare.push(&query, textured.then_some((points, i)));
             }
         }
         if spare.points.len > 0 {
-            spare.put_to(part, need);
-            let transmits = part.transmits();
+            spare.run_child(child, need);
+            let transmits = child.transmits();
             for (k, &i) in members[..spare.points.len].iter().enumerate() {
-                hear(&mut states[usize::from(i)], spare.answer(k, need, transmits));
+                scatter(&mut states[usize::from(i)], spare.result(k, need, transmits));
             }
         }
     }
 }
 
-fn ask_one(part: &dyn Material, need: Need, at: &Point, question: &Question) -> Answer {
-    let &Question { wi, light, front, outer_ior, .. } = question;
+fn run_at_point(child: &dyn Material, need: Need, at: &Point, query: &Query) -> QueryResult {
+    let &Query { wi, light, front, outer_ior, .. } = query;
     let turn = if front == at.front { 1.0 } else { -1.0 };
     let at = Point { front, outer_ior, normal: at.normal * turn, true_normal: at.true_normal * turn, ..*at };
-    let reaches = |wo: Vec3| wo.z > 0.0 || (wo.z < 0.0 && part.transmits());
-    let mut answer = Answer::default();
+    let reaches = |wo: Vec3| wo.z > 0.0 || (wo.z < 0.0 && child.transmits());
+    let mut result = QueryResult::default();
     if need == Need::Transmittance {
-        answer.transmittance = part.transmittance(&at, wi);
+        result.transmittance = child.transmittance(&at, wi);
     }
     if (need.evaluates() || need == Need::Pdf) && reaches(light) {
-        answer.pdf = part.pdf(&at, wi, light);
+        result.pdf = child.pdf(&at, wi, light);
     }
     if need.evaluates() && reaches(light) {
-        answer.value = part.eval(&at, wi, light, &mut question.random());
+        result.value = child.eval(&at, wi, light, &mut query.random());
     }
     if need.samples() {
-        answer.sample = part.sample(&at, wi, &mut question.random()).filter(|sample| reaches(sample.wo));
+        result.sample = child.sample(&at, wi, &mut query.random()).filter(|sample| reaches(sample.wo));
     }
-    answer
+    result
 }
 
 impl Batch {
-    pub(crate) fn question(&self, i: usize) -> Question {
-        Question {
+    pub(crate) fn query(&self, i: usize) -> Query {
+        Query {
             wi: self.wi.get(i),
             light: self.light.get(i),
             pair: Vec2::new(self.first_pair[0][i], self.first_pair[1][i]),
@@ -159,40 +161,42 @@ impl Batch {
         }
     }
 
-    /// Adds a question, and the rest of its point if that is given as an entry of other points.
+    /// Adds a query. For a textured child, `point` says where the rest of the point is copied from.
     #[inline]
-    fn push(&mut self, question: &Question, point: Option<(&Points, usize)>) {
-        let k = self.points.len % BATCH;
+    fn push(&mut self, query: &Query, point: Option<(&Points, usize)>) {
+        let k = self.points.len;
         self.points.len += 1;
-        self.wi.set(k, question.wi);
-        self.light.set(k, question.light);
-        (self.first_pair[0][k], self.first_pair[1][k]) = question.pair.into();
-        self.state[k] = question.state;
-        self.points.side[k] = if question.front { 1.0 } else { -1.0 };
-        self.points.outer_ior[k] = question.outer_ior;
+        self.wi.set(k, query.wi);
+        self.light.set(k, query.light);
+        self.first_pair[0][k] = query.pair.x;
+        self.first_pair[1][k] = query.pair.y;
+        self.state[k] = query.state;
+        self.points.side[k] = if query.front { 1.0 } else { -1.0 };
+        self.points.outer_ior[k] = query.outer_ior;
         if let Some((from, i)) = point {
-            self.points.copy_place(k, from, i);
+            self.points.copy_point(k, from, i);
         }
     }
 
-    fn put_to(&mut self, part: &dyn Material, need: Need) {
+    fn run_child(&mut self, child: &dyn Material, need: Need) {
         if need == Need::Transmittance {
             let mut out = Column3::default();
-            part.transmittances(self, &mut out);
+            child.transmittances(self, &mut out);
+            // A batch has no column for transmittances.
             self.weight = out;
         } else {
             self.evaluates = need != Need::Sample;
             self.pdf_only = need == Need::Pdf;
-            part.shade(self);
+            child.shade(self);
         }
     }
 
     #[inline]
-    fn answer(&self, k: usize, need: Need, transmits: bool) -> Answer {
+    fn result(&self, k: usize, need: Need, transmits: bool) -> QueryResult {
         let weight = self.weight.get(k);
         let eta = if transmits { self.eta[k] } else { 1.0 };
         let drawn = need.samples() && weight != Vec3::ZERO;
-        Answer {
+        QueryResult {
             value: self.light_value.get(k),
             pdf: self.light_pdf[k],
             sample: drawn.then(|| Sample::new(self.wo.get(k), weight, self.pdf[k]).with_eta(eta)),
@@ -203,7 +207,7 @@ impl Batch {
 
 impl Points {
     /// Copies all but `side` and `outer_ior`. The normals turn over if the side is the other one.
-    fn copy_place(&mut self, k: usize, from: &Self, i: usize) {
+    fn copy_point(&mut self, k: usize, from: &Self, i: usize) {
         let turn = if (self.side[k] > 0.0) == (from.side[i] > 0.0) { 1.0 } else { -1.0 };
         for axis in 0..2 {
             self.uv[axis][k] = from.uv[axis][i];
