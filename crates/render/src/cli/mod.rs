@@ -1,33 +1,23 @@
-//! The command line.
+//! The command line. Imports point left: `words`, `values` <- `args`, `terminal` <- `commands` <- this file.
 
-mod check;
-mod convert;
-mod deadline;
-mod denoise;
-mod diff;
-mod edits;
-mod figures;
-mod framing;
-mod info;
-mod init;
-mod materials;
-mod merge;
-mod piped;
-mod plot;
-mod render;
-mod shader;
-mod signals;
-mod submit;
-mod view;
-mod watch;
+mod args;
+mod commands;
+mod terminal;
+mod values;
+mod words;
 
 use std::ffi::OsString;
-use std::io::{self, Write};
-use std::path::PathBuf;
+use std::path::Path;
 use std::process::ExitCode;
-use std::sync::OnceLock;
 
-use clap::{CommandFactory, Parser, Subcommand};
+use args::SceneArguments;
+use clap::{ArgMatches, CommandFactory, FromArgMatches, Parser, Subcommand};
+use commands::{
+    check, convert, denoise, diff, figures, info, init, materials, merge, plot, render, shader, submit, view,
+};
+use terminal::{print, printed, signals};
+pub use values::place;
+use words::command_line;
 
 use crate::Registry;
 use crate::error::{Error, Result};
@@ -41,7 +31,7 @@ struct Arguments {
     #[command(subcommand)]
     command: Option<Command>,
     #[command(flatten)]
-    render: Option<render::Arguments>,
+    render: Option<SceneArguments>,
     #[command(flatten)]
     long: render::LongArguments,
     /// Threads to use [default: one for each core]
@@ -90,8 +80,11 @@ pub fn main(registry: &Registry) -> ExitCode {
 }
 
 fn parse_and_run(registry: &Registry) -> ExitCode {
-    let outcome = match Arguments::try_parse_from(words()) {
-        Ok(arguments) => run(arguments, registry).map_err(|error| mistyped_command().unwrap_or(error)),
+    let matches = Arguments::command().try_get_matches_from(command_line());
+    let outcome = match matches.and_then(|matches| Ok((Arguments::from_arg_matches(&matches)?, matches))) {
+        Ok((arguments, matches)) => {
+            run(arguments, &matches, registry).map_err(|error| mistyped_command().unwrap_or(error))
+        }
         Err(misuse) if misuse.use_stderr() => match mistyped_command() {
             Some(error) => {
                 say(error.report().trim_end());
@@ -109,30 +102,21 @@ fn parse_and_run(registry: &Registry) -> ExitCode {
 
 /// A first word that is no command passes for a scene.
 fn mistyped_command() -> Option<Error> {
-    let (word, all) = (words().get(1)?.to_str()?.to_owned(), Arguments::command());
-    let is_unknown = !word.starts_with('-') && all.find_subcommand(&word).is_none() && !PathBuf::from(&word).exists();
-    Error::mistyped("command", &word, all.get_subcommands().map(clap::Command::get_name)).filter(|_| is_unknown)
+    let word = command_line().get(1)?.to_str()?.to_owned();
+    let all = Arguments::command();
+    if word.starts_with('-') || all.find_subcommand(&word).is_some() || Path::new(&word).exists() {
+        return None;
+    }
+    Error::mistyped("command", &word, all.get_subcommands().map(clap::Command::get_name))
 }
-
-/// The command line of a script, whose process is an interpreter's.
-static HOSTED: OnceLock<Vec<OsString>> = OnceLock::new();
 
 /// As [`main`], for a script with these arguments. The first is its own path.
 pub fn hosted_main(registry: &Registry, words: Vec<OsString>) -> ExitCode {
-    HOSTED.get_or_init(|| words);
+    words::set_hosted(words);
     main(registry)
 }
 
-fn words() -> Vec<OsString> {
-    HOSTED.get().cloned().unwrap_or_else(|| std::env::args_os().collect())
-}
-
-/// What to run to start this program again.
-fn program() -> io::Result<PathBuf> {
-    HOSTED.get().and_then(|words| words.first()).map_or_else(std::env::current_exe, std::path::absolute)
-}
-
-fn run(arguments: Arguments, registry: &Registry) -> Result<ExitCode> {
+fn run(arguments: Arguments, matches: &ArgMatches, registry: &Registry) -> Result<ExitCode> {
     // Unoptimised, as in a user's debug build, one inlined SIMD stage takes over a megabyte of stack.
     let pool = rayon::ThreadPoolBuilder::new()
         .stack_size(16 << 20)
@@ -151,7 +135,10 @@ fn run(arguments: Arguments, registry: &Registry) -> Result<ExitCode> {
         (Some(Command::Figures(arguments)), _) => figures::run(&arguments),
         (Some(Command::Shader(arguments)), _) => shader::run(&arguments),
         (Some(Command::Merge(arguments)), _) => merge::run(&arguments),
-        (Some(Command::Submit(arguments)), _) => submit::run(&arguments, registry),
+        (Some(Command::Submit(arguments)), _) => {
+            let matches = matches.subcommand_matches("submit").expect("this is the command that was parsed");
+            submit::run(&arguments, matches, registry)
+        }
         (Some(Command::Diff(arguments)), _) => diff::run(&arguments),
         (Some(Command::View(arguments)), _) => view::run(&arguments, registry),
         (Some(Command::Denoise(arguments)), _) => denoise::run(&arguments),
@@ -163,35 +150,4 @@ fn run(arguments: Arguments, registry: &Registry) -> Result<ExitCode> {
         (None, Some(scene)) => render::run(&scene, &arguments.long, registry),
         (None, None) => unreachable!("clap requires a scene or a command"),
     })
-}
-
-fn warn(warning: impl std::fmt::Display) {
-    say(format_args!("warning: {warning}"));
-}
-
-/// Writes a command's result to standard output.
-/// Parses the path of a file to read, whose accents may be in the other Unicode form.
-fn input_path() -> impl clap::builder::TypedValueParser<Value = PathBuf> {
-    clap::builder::TypedValueParser::map(clap::builder::PathBufValueParser::new(), |path| {
-        crate::formats::respell(&path)
-    })
-}
-
-fn print(text: &str) -> Result<()> {
-    printed(io::stdout().write_all(text.as_bytes()))
-}
-
-fn print_json(value: &serde_json::Value) -> Result<()> {
-    print(&format!("{value}\n"))
-}
-
-/// A reader that has gone, such as `head`, is no error, but a full disk is.
-fn printed(written: io::Result<()>) -> Result<()> {
-    match written.and_then(|()| io::stdout().flush()) {
-        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(Error::new(
-            format!("standard output cannot be written: {error}"),
-            "free some space, or send it elsewhere",
-        )),
-        _ => Ok(()),
-    }
 }

@@ -21,7 +21,7 @@ const ECHO: Duration = Duration::from_millis(100);
 static LISTENER: Mutex<Option<(Stop, ProgressBar)>> = Mutex::new(None);
 
 /// From now on a signal only requests this stop, but a second Ctrl-C kills the program.
-pub(super) fn listen(bar: ProgressBar) -> Result<Stop> {
+pub(crate) fn listen(bar: ProgressBar) -> Result<Stop> {
     let mut listener = LISTENER.lock().unwrap_or_else(PoisonError::into_inner);
     let stop = match listener.take() {
         Some((stop, _)) => stop,
@@ -34,13 +34,14 @@ pub(super) fn listen(bar: ProgressBar) -> Result<Stop> {
 }
 
 /// Whether a signal has come since the first [`listen`].
-pub(super) fn was_heard() -> bool {
+pub(crate) fn was_heard() -> bool {
     LISTENER.lock().unwrap_or_else(PoisonError::into_inner).as_ref().is_some_and(|(stop, _)| stop.is_requested())
 }
 
 fn install(stop: &Stop) -> Result<()> {
     let impatient = Arc::<AtomicBool>::default();
-    let (heard, armed) = (stop.clone(), impatient.clone());
+    let heard = stop.clone();
+    let armed = impatient.clone();
     let watch = move || {
         while !heard.is_requested() {
             thread::sleep(ECHO / 2);
@@ -96,7 +97,7 @@ fn heeded_by_a_child() -> Option<Vec<c_int>> {
 }
 
 /// Passing `ulimit -f` kills a process that has no handler for it; with one, the write just fails.
-pub(super) fn survive_size_limit() {
+pub(crate) fn survive_size_limit() {
     #[cfg(unix)]
     flag::register(SIGXFSZ, Default::default()).ok();
 }

@@ -5,9 +5,10 @@ use std::process::ExitCode;
 use microflake_material::Conductor;
 
 use crate::Registry;
+use crate::cli::terminal::print;
 use crate::error::Result;
 
-pub(super) fn run(registry: &Registry) -> Result<ExitCode> {
+pub(crate) fn run(registry: &Registry) -> Result<ExitCode> {
     let width = registry.materials.keys().chain(registry.textures.keys()).map(String::len).max().unwrap_or(0);
     let describe = |name: &str, summary: &str, keys: &[&str]| {
         format!("  {name:width$}  {summary}\n  {:width$}  keys: {}\n", "", keys.join(", "))
@@ -38,6 +39,6 @@ Keys of the built-in types
 or as tables. The manual's page on scenes has the rest.
 "
     );
-    super::print(&text)?;
+    print(&text)?;
     Ok(ExitCode::SUCCESS)
 }

@@ -7,19 +7,20 @@ use tempfile::TempDir;
 
 use crate::error::{Error, Result};
 
-pub(super) struct Piped {
+pub(crate) struct Piped {
     pub path: PathBuf,
     _folder: TempDir,
 }
 
 /// The extension that `-` or `exr:-` asks for.
-pub(super) fn format_of(output: &Path) -> Option<&str> {
+pub(crate) fn format_of(output: &Path) -> Option<&str> {
     let text = output.to_str()?;
     if text == "-" { Some("png") } else { text.strip_suffix(":-").filter(|name| name.chars().all(char::is_alphabetic)) }
 }
 
 impl Piped {
-    /// Puts its file in place of such an output, if there is one.
+    /// Puts a temporary file in place of a piped output, if there is one. `is_taken` says that standard output has
+    /// another use.
     pub fn among(outputs: &mut [PathBuf], is_taken: bool) -> Result<Option<Self>> {
         let mut piped: Vec<_> = outputs.iter_mut().filter(|output| format_of(output).is_some()).collect();
         let Some(output) = piped.pop() else { return Ok(None) };

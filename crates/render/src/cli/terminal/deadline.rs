@@ -11,7 +11,7 @@ use crate::output::say;
 const GRACE: Duration = Duration::from_millis(1200);
 
 /// Runs `load`, which must write nothing. If it outlasts the deadline, the program ends with status 1.
-pub(super) fn load_by<T>(deadline: Option<Instant>, load: impl FnOnce() -> Result<T>) -> Result<T> {
+pub(crate) fn load_by<T>(deadline: Option<Instant>, load: impl FnOnce() -> Result<T>) -> Result<T> {
     let Some(deadline) = deadline else { return load() };
     let (loading, loaded) = mpsc::channel::<()>();
     let watch = move || {

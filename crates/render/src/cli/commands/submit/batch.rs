@@ -4,7 +4,7 @@ use std::ffi::OsString;
 use std::io::Write;
 use std::process::{Command, Output, Stdio};
 
-use crate::cli::render::shell_line;
+use crate::cli::words::shell_line;
 use crate::error::{Error, Result};
 
 pub(super) struct Batch<'a> {
@@ -40,12 +40,14 @@ impl Batch<'_> {
             let number = fields.next()?.parse().ok()?;
             Some(Queued { number, cluster: fields.next().map(|name| format!("--clusters={name}")), succeeded })
         });
-        queued.filter(|_| succeeded || self.options.iter().any(|option| option == "--wait")).ok_or_else(refused)
+        // With `--wait` a failure is the job's, and not sbatch's.
+        let waits = self.options.iter().any(|option| option == "--wait");
+        if succeeded || waits { queued.ok_or_else(refused) } else { Err(refused()) }
     }
 
     /// For `--test-only`, where sbatch says on standard error when the job would start.
     pub fn test(&self) -> Result<()> {
-        self.call()?.status.success().then_some(()).ok_or_else(refused)
+        if self.call()?.status.success() { Ok(()) } else { Err(refused()) }
     }
 
     fn call(&self) -> Result<Output> {

@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressStyle};
 
-use super::{signals, warn};
+use super::{print_json, signals, warn};
 use crate::build::Scene;
 use crate::error::{Error, Result};
 use crate::memory;
@@ -15,7 +15,7 @@ use crate::run::{self, Ending, Render};
 /// The steps of the progress bar.
 const STEPS: f64 = 1e9;
 
-pub(super) struct Plan {
+pub(crate) struct Plan {
     pub outputs: Vec<PathBuf>,
     /// The one of them that stands for standard output.
     pub piped: Option<PathBuf>,
@@ -30,20 +30,25 @@ pub(super) struct Plan {
     pub json: bool,
 }
 
-pub(super) struct Outcome {
+pub(crate) struct Outcome {
     pub ending: Ending,
     /// False if the output had all its samples already, or was not written.
     pub has_traced: bool,
 }
 
-pub(super) fn run(scene: &Scene, plan: &Plan) -> Result<Outcome> {
-    let tell = |line: String| _ = (!plan.quiet).then(|| say(line));
+pub(crate) fn run(scene: &Scene, plan: &Plan) -> Result<Outcome> {
+    let tell = |line: String| {
+        if !plan.quiet {
+            say(line);
+        }
+    };
     let record = run::empty_record(scene, plan.part)?;
     let _claim = Claim::new(&plan.outputs)?;
     let stored = if plan.resume { run::fullest(&plan.outputs, &record)? } else { None };
     let resumed = stored.as_ref().map(|stored| stored.path);
     let mut render = Render::begin(scene, record, stored)?;
-    let (before, asked) = (render.samples(), render.asked());
+    let before = render.samples();
+    let asked = render.asked();
     let bar = progress_bar(plan.quiet || before >= asked);
     let mut stop = signals::listen(bar.clone())?;
     let denoiser = plan.denoiser.as_ref().map(|denoiser| denoiser.cancelled_by(&stop.requested));
@@ -62,7 +67,7 @@ pub(super) fn run(scene: &Scene, plan: &Plan) -> Result<Outcome> {
     }
 
     let start = f64::from(before) / f64::from(asked);
-    let progress = |share: f64| bar.set_position(((share - start) / (1.0 - start) * STEPS) as u64);
+    let progress = |done: f64| bar.set_position(((done - start) / (1.0 - start) * STEPS) as u64);
     let deadline = plan.deadline.map(|deadline| match &denoiser {
         // Denoising is paid for from the time, but may take half of it at most.
         Some(denoiser) if deadline > Instant::now() => {
@@ -71,7 +76,8 @@ pub(super) fn run(scene: &Scene, plan: &Plan) -> Result<Outcome> {
         _ => deadline,
     });
     stop.deadline = deadline;
-    let (mut saver, mut last_save) = (Saver::new(&plan.outputs), Instant::now());
+    let mut saver = Saver::new(&plan.outputs);
+    let mut last_save = Instant::now();
     let ending = loop {
         if let Some(ending) = render.step(&stop, progress) {
             break ending;
@@ -101,17 +107,21 @@ pub(super) fn run(scene: &Scene, plan: &Plan) -> Result<Outcome> {
     }
     // The samples are safe first, since denoising takes a while.
     saver.save(&render.record, &render.films)?;
-    if let Some(denoiser) = denoiser.as_ref().filter(|_| ending != Ending::Interrupted) {
-        saver.save_denoised(&render.record, &render.films, Some(denoiser))?;
+    if denoiser.is_some() && ending != Ending::Interrupted {
+        saver.save_denoised(&render.record, &render.films, denoiser.as_ref())?;
     }
     render.warnings().iter().for_each(warn);
 
-    let (held, seconds, [width, height]) = (render.samples(), render.seconds(), render.record.size);
+    let held = render.samples();
+    let seconds = render.seconds();
+    let [width, height] = render.record.size;
     let speed = (width * height) as f64 * f64::from(held - before) / seconds.max(1e-9) / 1e6;
     let count = if ending == Ending::Done { held.to_string() } else { format!("{held} of {asked}") };
     let part = plan.part.map_or(String::new(), |part| format!(" (part {part})"));
-    let names =
-        plan.piped.iter().fold(saver.names(), |names, path| names.replace(&*path.to_string_lossy(), "standard output"));
+    let mut names = saver.names();
+    if let Some(path) = &plan.piped {
+        names = names.replace(&*path.to_string_lossy(), "standard output");
+    }
     tell(format!(
         "Wrote {names}: {width} x {height} pixels, {count} samples{part}, {seconds:.2} s, {speed:.2} million paths/s"
     ));
@@ -129,7 +139,7 @@ fn no_samples(ending: Ending) -> Error {
 
 fn summarise(scene: &Scene, render: &Render, plan: &Plan, ending: Ending) -> Result<()> {
     if plan.json {
-        super::print_json(&serde_json::json!({
+        print_json(&serde_json::json!({
             "outputs": plan.outputs.iter().map(|path| path.to_string_lossy()).collect::<Vec<_>>(),
             "width": render.size()[0],
             "height": render.size()[1],

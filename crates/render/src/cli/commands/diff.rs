@@ -7,6 +7,8 @@ use glam::{DVec3, Vec3};
 use microflake_material::Bitmap;
 
 use crate::build::Sheet;
+use crate::cli::terminal::{print, print_json};
+use crate::cli::values::input_path;
 use crate::error::{Error, Result};
 use crate::formats::{self, Encoding, Log};
 use crate::memory::Need;
@@ -16,12 +18,12 @@ use crate::output::{self, Claim, Format, Page, Stored};
 const EPSILON: f64 = 0.01;
 
 #[derive(clap::Args)]
-pub(super) struct Arguments {
+pub(crate) struct Arguments {
     /// The picture to judge
-    #[arg(value_parser = super::input_path())]
+    #[arg(value_parser = input_path())]
     picture: PathBuf,
     /// The picture to judge it by
-    #[arg(value_parser = super::input_path())]
+    #[arg(value_parser = input_path())]
     reference: PathBuf,
     /// Write the difference in false colour to this PNG
     #[arg(short, long, value_name = "FILE")]
@@ -77,12 +79,12 @@ fn parse_size(text: &str) -> Result<f64, &'static str> {
     text.parse().ok().filter(|size| (0.0..f64::INFINITY).contains(size)).ok_or("write a number, 0 or more")
 }
 
-pub(super) fn run(arguments: &Arguments) -> Result<ExitCode> {
+pub(crate) fn run(arguments: &Arguments) -> Result<ExitCode> {
     let paths = [arguments.picture.clone(), arguments.reference.clone()];
     if let Some(path) = &arguments.output
         && (!matches!(Format::of(path), Ok(Format::Png)) || output::is_among(path, &paths))
     {
-        let problem = format!("{}: the false-colour picture needs a PNG of its own", path.display());
+        let problem = format!("{}: the false-colour picture needs a PNG of its metric", path.display());
         return Err(Error::new(problem, "choose another --output that ends in .png"));
     }
     let _claim = Claim::new(arguments.output.as_slice())?;
@@ -99,13 +101,12 @@ pub(super) fn run(arguments: &Arguments) -> Result<ExitCode> {
         return Err(Error::new(problem, "compare pictures of one size; the PNG of a sheet has a margin for labels"));
     }
 
-    let figures = [Metric::Mean, Metric::Rmse, Metric::RelativeMse].map(|own| (own, own.measure(&picture, &reference)));
+    let figures =
+        [Metric::Mean, Metric::Rmse, Metric::RelativeMse].map(|metric| (metric, metric.measure(&picture, &reference)));
     if arguments.json {
-        super::print_json(
-            &serde_json::json!({ "mean": figures[0].1, "rmse": figures[1].1, "relative_mse": figures[2].1 }),
-        )?;
+        print_json(&serde_json::json!({ "mean": figures[0].1, "rmse": figures[1].1, "relative_mse": figures[2].1 }))?;
     } else {
-        figures.iter().try_for_each(|(metric, value)| super::print(&format!("{:<16} {value:.6e}\n", metric.name())))?;
+        figures.iter().try_for_each(|(metric, value)| print(&format!("{:<16} {value:.6e}\n", metric.name())))?;
     }
     if let Some(path) = &arguments.output {
         write_false_colour(path, &picture, &reference, arguments.scale)?;
@@ -113,7 +114,8 @@ pub(super) fn run(arguments: &Arguments) -> Result<ExitCode> {
     if let Some(fault) = picture_fault.or(reference_fault) {
         return Err(fault);
     }
-    let (name, value) = (arguments.metric.name(), arguments.metric.measure(&picture, &reference).abs());
+    let name = arguments.metric.name();
+    let value = arguments.metric.measure(&picture, &reference).abs();
     match arguments.threshold {
         Some(threshold) if value > threshold => Err(Error::new(
             format!("the {name} is {value:.3e} in size, past the threshold of {threshold:e}"),
@@ -152,8 +154,8 @@ fn write_false_colour(path: &Path, picture: &Bitmap, reference: &Bitmap, scale: 
     output::write_page(path, &Page::new(size, &sheet), &|y, row| {
         for (x, pixel) in row.iter_mut().enumerate() {
             let difference = largest(picture.get(x, y).as_dvec3() - reference.get(x, y).as_dvec3());
-            let share = (difference / scale.max(f64::MIN_POSITIVE)).clamp(-1.0, 1.0);
-            *pixel = colorous::RED_BLUE.eval_continuous(0.5 - 0.5 * share).as_array();
+            let signed_fraction = (difference / scale.max(f64::MIN_POSITIVE)).clamp(-1.0, 1.0);
+            *pixel = colorous::RED_BLUE.eval_continuous(0.5 - 0.5 * signed_fraction).as_array();
         }
     })
 }

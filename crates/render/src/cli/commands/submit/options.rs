@@ -20,7 +20,7 @@ const VARIABLES: [(&str, &str); 10] = [
     ("SBATCH_WAIT", "wait"),
 ];
 
-/// A merge that needs no more megabytes than this is left to the site's default, as some points do not count memory.
+/// A merge that needs no more megabytes than this is left to the site's default, as some sites do not count memory.
 const USUAL_MEMORY: u64 = 1024;
 
 #[derive(Default)]
@@ -45,7 +45,9 @@ impl Options {
             if let Ok(value) = std::env::var(variable) {
                 options.hidden.push(variable);
                 let is_overridden = typed.iter().any(|option| subject(&option.name) == subject(name));
-                given.extend(from_variable(name, value).filter(|_| !is_overridden));
+                if !is_overridden {
+                    given.extend(from_variable(name, value));
+                }
             }
         }
         given.extend(typed);
@@ -114,9 +116,11 @@ fn from_variable(name: &str, value: String) -> Option<Given> {
     // sbatch takes a switch to be on if its variable is empty, "yes" or a number other than 0.
     let is_on = value.is_empty() || value.eq_ignore_ascii_case("yes") || value.parse().is_ok_and(|n: i64| n != 0);
     let value = match name {
-        "no-requeue" | "test-only" | "wait" => is_on.then_some(None)?,
-        "exclusive" => Some(value).filter(|value| !is_on && value != "exclusive"),
-        _ => Some(Some(value).filter(|value| !value.is_empty())?),
+        "no-requeue" | "test-only" | "wait" if !is_on => return None,
+        "no-requeue" | "test-only" | "wait" => None,
+        "exclusive" if is_on || value == "exclusive" => None,
+        _ if value.is_empty() => return None,
+        _ => Some(value),
     };
     Some(Given { name: name.to_owned(), value })
 }

@@ -8,8 +8,13 @@ use std::ffi::OsString;
 use std::path::Path;
 use std::process::ExitCode;
 
-use super::render::{self, flag, shell_line};
+use clap::ArgMatches;
+
+use super::render;
 use crate::Registry;
+use crate::cli::args::SceneArguments;
+use crate::cli::terminal::print;
+use crate::cli::words::{flag, program, shell_line};
 use crate::error::{Error, Result};
 use crate::output::{Claim, Part, Stored, say};
 use crate::run::{check_resumable, empty_record};
@@ -22,9 +27,9 @@ const MOST_PARTS: i64 = 4096;
 const PROGRAM_MEMORY: u64 = 64 << 20;
 
 #[derive(clap::Args)]
-pub(super) struct Arguments {
+pub(crate) struct Arguments {
     #[command(flatten)]
-    render: render::Arguments,
+    render: SceneArguments,
     /// The number of tasks in the array
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=MOST_PARTS))]
     parts: u32,
@@ -36,14 +41,16 @@ pub(super) struct Arguments {
     sbatch: Vec<OsString>,
 }
 
-pub(super) fn run(arguments: &Arguments, registry: &Registry) -> Result<ExitCode> {
+pub(crate) fn run(arguments: &Arguments, matches: &ArgMatches, registry: &Registry) -> Result<ExitCode> {
     // Whatever would make the tasks fail is found now, and not after hours in the queue.
-    let (outputs, count) = (arguments.render.outputs(None), arguments.parts);
-    let scene = arguments.render.build(&outputs, registry, false)?;
+    let outputs = arguments.render.outputs(None);
+    let count = arguments.parts;
+    let scene = render::load(&arguments.render, &outputs, registry, false)?;
     let folder = outputs[0].with_extension("parts");
     let file = |part: Part| folder.join(format!("part-{}-of-{count}.exr", part.number));
     for part in Part::all(count) {
-        let (wanted, path) = (empty_record(&scene, Some(part))?, file(part));
+        let wanted = empty_record(&scene, Some(part))?;
+        let path = file(part);
         if path.exists() {
             drop(Claim::unchecked(std::slice::from_ref(&path))?);
             check_resumable(&Stored::open(&path)?, &wanted)?;
@@ -51,35 +58,40 @@ pub(super) fn run(arguments: &Arguments, registry: &Registry) -> Result<ExitCode
     }
 
     let lost = |error| Error::new(format!("cannot find this program or its folder: {error}"), "run it again");
-    let (program, here) = (super::program().map_err(lost)?, std::env::current_dir().map_err(lost)?);
+    let program = program().map_err(lost)?;
+    let here = std::env::current_dir().map_err(lost)?;
     if here.join(&folder).to_str().is_none() {
         return Err(Error::new(format!("{}: the path is not Unicode", here.join(&folder).display()), "rename it"));
     }
     let merge_need = empty_record(&scene, None)?.need("a merge", 2);
     let user = Options::new(&arguments.sbatch, count, merge_need.bytes + PROGRAM_MEMORY)?;
-    let batch = |name: &str, log: &str, own: Vec<String>, command: &[u8]| {
+    let batch = |name: &str, log: &str, more_options: Vec<String>, command: &[u8]| {
         // The user's options come later, and so override these.
         let mut options = vec![flag("job-name", name), flag("output", log_pattern(&here.join(&folder), log))];
         options
             .extend(["--open-mode=append", "--requeue", "--parsable", "--nodes=1", "--ntasks=1"].map(OsString::from));
-        options.extend(own.into_iter().map(OsString::from));
+        options.extend(more_options.into_iter().map(OsString::from));
         let start = [b"#!/bin/sh\ncd ", &shell_line([&here])[..], b" || exit 1\nexec ", &shell_line([&program]), b" "];
         Batch { options, script: [&start.concat(), command, b"\n"].concat(), hidden: &user.hidden }
     };
 
     let task = [
-        shell_line(arguments.render.words(&scene)),
+        shell_line(arguments.render.words(matches, scene.samples, scene.seed())),
         format!(r#" --resume --threads="${{SLURM_CPUS_ON_NODE:-1}}" --part="$SLURM_ARRAY_TASK_ID/{count}" "#).into(),
         shell_line([flag("output", &folder)]),
         format!(r#""/part-$SLURM_ARRAY_TASK_ID-of-{count}.exr""#).into(),
     ];
     let mut options = user.array.clone();
     options.push(format!("--array=1-{count}{}", user.throttle));
-    options.extend(user.test_only.then(|| "--test-only".to_owned()));
+    if user.test_only {
+        options.push("--test-only".to_owned());
+    }
     let array = batch("render", "part-%a.log", options, &task.concat());
 
     let mut words = vec![OsString::from("merge"), flag("threads", "1")];
-    words.extend(arguments.render.quiet.then(|| "--quiet".into()));
+    if arguments.render.quiet {
+        words.push("--quiet".into());
+    }
     words.extend(outputs.iter().map(|path| flag("output", path)));
     words.extend(Part::all(count).map(|part| Path::new(".").join(file(part)).into_os_string()));
     let merge = |array: &str, cluster: Option<String>| {
@@ -87,18 +99,24 @@ pub(super) fn run(arguments: &Arguments, registry: &Registry) -> Result<ExitCode
         options.push(format!("--dependency=afterok:{array}"));
         options.extend(["--kill-on-invalid-dep=yes", "--cpus-per-task=1"].map(String::from));
         options.extend(cluster);
-        options.extend(user.wait.then(|| "--wait".to_owned()));
+        if user.wait {
+            options.push("--wait".to_owned());
+        }
         batch("render-merge", "merge.log", options, &shell_line(&words))
     };
     if arguments.dry_run {
-        super::print(&(array.describe() + &merge("ARRAY_ID", None).describe()))?;
+        print(&(array.describe() + &merge("ARRAY_ID", None).describe()))?;
         return Ok(ExitCode::SUCCESS);
     } else if user.test_only {
         return array.test().map(|()| ExitCode::SUCCESS);
     }
 
     let Queued { number: array, cluster, .. } = in_folder(&folder, || array.submit())?;
-    let tell = |line: String| _ = (!arguments.render.quiet && !user.quiet).then(|| say(line));
+    let tell = |line: String| {
+        if !arguments.render.quiet && !user.quiet {
+            say(line);
+        }
+    };
     if user.wait {
         tell(format!("Waiting for array {array} and its merge"));
     }
@@ -106,7 +124,7 @@ pub(super) fn run(arguments: &Arguments, registry: &Registry) -> Result<ExitCode
         say(format_args!("Array {array} is queued without its merge; `scancel {array}` withdraws it"));
     })?;
     tell(format!("Submitted array {array} and merge {}; parts and logs go to {}", merge.number, folder.display()));
-    super::print(&format!("{}\n", merge.number))?;
+    print(&format!("{}\n", merge.number))?;
     if user.wait && !merge.has_completed() {
         let remedy = format!("see the logs in {}; the same command goes on where the parts stopped", folder.display());
         return Err(Error::new("a part or the merge failed, or was cancelled", remedy));
@@ -128,5 +146,9 @@ fn in_folder(folder: &Path, submit: impl FnOnce() -> Result<Queued>) -> Result<Q
     std::fs::create_dir_all(folder).map_err(|error| {
         Error::new(format!("{}: cannot be created: {error}", folder.display()), "choose another --output")
     })?;
-    submit().inspect_err(|_| _ = is_new.then(|| std::fs::remove_dir(folder)))
+    let queued = submit();
+    if queued.is_err() && is_new {
+        std::fs::remove_dir(folder).ok();
+    }
+    queued
 }

@@ -2,11 +2,12 @@
 
 use std::process::ExitCode;
 
+use crate::cli::terminal::print;
 use crate::error::Result;
 use crate::laboratory::shaders;
 
 #[derive(clap::Args)]
-pub(super) struct Arguments {
+pub(crate) struct Arguments {
     #[arg(ignore_case = true)]
     language: Language,
 }
@@ -18,8 +19,8 @@ enum Language {
     Hlsl,
 }
 
-pub(super) fn run(Arguments { language }: &Arguments) -> Result<ExitCode> {
-    super::print(match language {
+pub(crate) fn run(Arguments { language }: &Arguments) -> Result<ExitCode> {
+    print(match language {
         Language::Glsl => shaders::GLSL,
         Language::Wgsl => shaders::WGSL,
         Language::Hlsl => shaders::HLSL,

@@ -4,6 +4,8 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::time::Instant;
 
+use crate::cli::terminal::piped;
+use crate::cli::values::input_path;
 use crate::error::{Error, Result};
 use crate::formats::Log;
 use crate::laboratory::figures::{self, Studio};
@@ -13,23 +15,25 @@ use crate::output::{Claim, say};
 const PAPER_PROBE: &str = "assets/uffizi.hdr";
 
 #[derive(clap::Args)]
-pub(super) struct Arguments {
+pub(crate) struct Arguments {
     /// The folder to write to, which is made if need be
     #[arg(short, long, value_name = "FOLDER", default_value = "figures")]
     output: PathBuf,
     /// The light probe [default: assets/uffizi.hdr if it is there, or else the built-in courtyard]
-    #[arg(short, long, value_name = "FILE", value_parser = super::input_path())]
+    #[arg(short, long, value_name = "FILE", value_parser = input_path())]
     environment: Option<PathBuf>,
     /// Smaller pictures and fewer samples
     #[arg(long)]
     quick: bool,
 }
 
-pub(super) fn run(Arguments { output, environment, quick }: &Arguments) -> Result<ExitCode> {
-    if super::piped::format_of(output).is_some() {
+pub(crate) fn run(Arguments { output, environment, quick }: &Arguments) -> Result<ExitCode> {
+    if piped::format_of(output).is_some() {
         return Err(Error::new("the figures are many files, and cannot go to standard output", "name a folder"));
     }
-    let (start, mut log, index) = (Instant::now(), Log::default(), output.join("index.html"));
+    let start = Instant::now();
+    let mut log = Log::default();
+    let index = output.join("index.html");
     let probe = environment.as_deref().or(Some(Path::new(PAPER_PROBE)).filter(|path| path.exists()));
     let studio = Studio::new(probe, *quick, &mut log)?;
     log.warnings.iter().for_each(|warning| say(format_args!("warning: {warning}")));

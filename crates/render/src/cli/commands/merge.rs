@@ -3,13 +3,15 @@
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
+use crate::cli::terminal::warn;
+use crate::cli::values::input_path;
 use crate::error::{Error, Result};
 use crate::output::{self, Mismatch, Part, Record, Samples, Saver, Stored};
 
 #[derive(clap::Args)]
-pub(super) struct Arguments {
+pub(crate) struct Arguments {
     /// The EXRs that `render --part` or an earlier merge wrote
-    #[arg(required = true, value_name = "PART.exr", value_parser = super::input_path())]
+    #[arg(required = true, value_name = "PART.exr", value_parser = input_path())]
     parts: Vec<PathBuf>,
     /// A .png or .exr file to write; may be repeated
     #[arg(short, long, value_name = "FILE", required = true)]
@@ -24,7 +26,7 @@ pub(super) struct Arguments {
 
 type Input<'a> = (&'a Path, Record);
 
-pub(super) fn run(arguments: &Arguments) -> Result<ExitCode> {
+pub(crate) fn run(arguments: &Arguments) -> Result<ExitCode> {
     let _claim = output::claim_pictures(&arguments.output)?;
     // A fixed order makes the sums the same however the files are listed.
     let first_sample = |path: &Path| Stored::open(path).map(|stored| stored.record.samples.ranges()[0].start);
@@ -33,7 +35,8 @@ pub(super) fn run(arguments: &Arguments) -> Result<ExitCode> {
     order.sort();
 
     // One file is in memory at a time.
-    let (mut inputs, mut films) = (Vec::<Input>::new(), Vec::new());
+    let mut inputs = Vec::<Input>::new();
+    let mut films = Vec::new();
     for (_, path) in order {
         let stored = Stored::open(path)?;
         inputs.iter().try_for_each(|earlier| check_pair(earlier, &stored))?;
@@ -57,17 +60,19 @@ pub(super) fn run(arguments: &Arguments) -> Result<ExitCode> {
     records().for_each(|input| record.writers.add(&input.writers));
 
     match what_is_missing(&record, &inputs) {
-        Some(missing) if arguments.partial => super::warn(missing),
+        Some(missing) if arguments.partial => warn(missing),
         Some(missing) => {
             return Err(Error::new(missing, "render the rest with --resume, or merge what there is with --partial"));
         }
         None => {}
     }
-    record.writers.warning().into_iter().for_each(super::warn);
+    record.writers.warning().into_iter().for_each(warn);
     let mut saver = Saver::new(&arguments.output);
     saver.save(&record, &films)?;
     if !arguments.quiet {
-        let (names, [width, height], count) = (saver.names(), record.size, record.samples.count());
+        let names = saver.names();
+        let [width, height] = record.size;
+        let count = record.samples.count();
         output::say(format_args!("Wrote {names}: {width} x {height} pixels, {count} samples"));
     }
     Ok(ExitCode::SUCCESS)
@@ -104,7 +109,8 @@ fn what_is_missing(merged: &Record, inputs: &[Input]) -> Option<String> {
     let mut details = Vec::new();
     match splits[..] {
         [(of, total)] if total == merged.total => {
-            let (mut absent, mut unfinished) = (Samples::default(), Samples::default());
+            let mut absent = Samples::default();
+            let mut unfinished = Samples::default();
             for part in Part::all(of) {
                 match merged.samples.gaps(part.share(total)).count() as usize {
                     0 => {}

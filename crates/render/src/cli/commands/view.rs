@@ -3,14 +3,16 @@
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use super::edits::{Edits, material_table};
 use crate::Registry;
+use crate::cli::args::Edits;
+use crate::cli::terminal::{loading, print};
+use crate::cli::values::material_table;
 use crate::description::Description;
 use crate::error::{Error, Result};
 use crate::view::{self, Viewer};
 
 #[derive(clap::Args)]
-pub(super) struct Arguments {
+pub(crate) struct Arguments {
     /// Any scene or model that can be rendered
     scene: PathBuf,
     /// Samples for each pixel, after which it rests
@@ -51,11 +53,11 @@ impl Arguments {
     }
 }
 
-pub(super) fn run(arguments: &Arguments, registry: &Registry) -> Result<ExitCode> {
+pub(crate) fn run(arguments: &Arguments, registry: &Registry) -> Result<ExitCode> {
     let open = |choice: &str| arguments.open(choice);
     let viewer = Viewer::new(&arguments.scene, &open, registry, arguments.port.unwrap_or(0))?;
-    arguments.edits.report(viewer.warnings())?;
-    super::print(&format!("{}\n", viewer.address()))?;
+    loading::report(viewer.warnings(), arguments.edits.strict)?;
+    print(&format!("{}\n", viewer.address()))?;
     crate::output::say("Open that address in a browser. Ctrl-C ends the view.");
     viewer.run()
 }

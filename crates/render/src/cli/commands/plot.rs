@@ -3,17 +3,16 @@
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use super::edits::{lone_material, material_table};
 use crate::Registry;
-use crate::description::Value;
+use crate::cli::terminal::loading::lone_material;
+use crate::cli::values::label;
 use crate::error::Result;
-use crate::formats::inline;
 use crate::laboratory::figures::comparison::Comparison;
 use crate::laboratory::plot::Format;
 use crate::output::{Claim, say};
 
 #[derive(clap::Args)]
-pub(super) struct Arguments {
+pub(crate) struct Arguments {
     /// Types, or tables such as '{ type = "ggx", alpha = 0.3 }'
     #[arg(required = true, value_name = "MATERIAL")]
     materials: Vec<String>,
@@ -29,23 +28,7 @@ fn parse_angle(text: &str) -> Result<f64, &'static str> {
     text.trim().parse().ok().filter(|angle| (0.0..90.0).contains(angle)).ok_or("give a number from 0 to below 90")
 }
 
-/// `{ type = "ggx", alpha = 0.3 }` becomes `ggx, α 0.3`.
-pub(super) fn label(argument: &str) -> String {
-    fn words(value: &Value, is_part: bool) -> String {
-        let Some(table) = value.as_table() else { return value.as_text().map_or_else(|| inline(value), str::to_owned) };
-        let entry = |(key, own): (&str, &Value)| match key {
-            "type" => words(own, true),
-            "alpha" => format!("α {}", words(own, true)),
-            _ => format!("{} {}", key.replace('_', " "), words(own, true)),
-        };
-        let (kind, others): (Vec<_>, Vec<_>) = table.iter().partition(|(key, _)| *key == "type");
-        let text = kind.into_iter().chain(others).map(entry).collect::<Vec<_>>().join(", ");
-        if is_part && table.iter().len() > 1 { format!("({text})") } else { text }
-    }
-    material_table(argument, &[PathBuf::new()]).map_or_else(|_| argument.to_owned(), |table| words(&table, false))
-}
-
-pub(super) fn run(Arguments { materials, output, angles }: &Arguments, registry: &Registry) -> Result<ExitCode> {
+pub(crate) fn run(Arguments { materials, output, angles }: &Arguments, registry: &Registry) -> Result<ExitCode> {
     let outputs = if output.is_empty() { Format::all(Path::new("plot")).into() } else { output.clone() };
     outputs.iter().try_for_each(|path| Format::of(path).map(drop))?;
     let _claim = Claim::new(&outputs)?;

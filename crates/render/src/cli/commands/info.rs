@@ -7,17 +7,19 @@ use std::process::ExitCode;
 use indicatif::{BinaryBytes, HumanCount};
 use serde_json::json;
 
-use super::edits::Edits;
 use crate::Registry;
 use crate::build::{Contents, MaterialUse, Scene};
+use crate::cli::args::Edits;
+use crate::cli::terminal::{loading, print, print_json};
+use crate::cli::values::input_path;
 use crate::description::{Table, Value};
 use crate::error::Result;
 use crate::formats::inline;
 
 #[derive(clap::Args)]
-pub(super) struct Arguments {
+pub(crate) struct Arguments {
     /// Any scene or model that can be rendered
-    #[arg(value_parser = super::input_path())]
+    #[arg(value_parser = input_path())]
     file: PathBuf,
     #[command(flatten)]
     edits: Edits,
@@ -26,13 +28,15 @@ pub(super) struct Arguments {
     json: bool,
 }
 
-pub(super) fn run(Arguments { file, edits, json }: &Arguments, registry: &Registry) -> Result<ExitCode> {
+pub(crate) fn run(Arguments { file, edits, json }: &Arguments, registry: &Registry) -> Result<ExitCode> {
     let description = edits.open(file)?;
-    let (scene, root) = (edits.build(&description, registry, false)?, &description.root);
+    let scene = loading::with_spinner(false, || Scene::build(&description, registry))?;
+    loading::report(scene.warnings(), edits.strict)?;
+    let root = &description.root;
     if *json {
-        super::print_json(&as_json(&scene, root)?)?;
+        print_json(&as_json(&scene, root)?)?;
     } else {
-        super::print(&as_text(&scene, root)?)?;
+        print(&as_text(&scene, root)?)?;
     }
     Ok(ExitCode::SUCCESS)
 }
@@ -67,7 +71,9 @@ fn as_text(scene: &Scene, root: &Table) -> Result<String> {
     let mut text = String::new();
     let mut row = |name: &str, value: String| _ = writeln!(text, "{name:12} {value}");
 
-    let (width, height, bounces) = (scene.width, scene.height, scene.cells[0].settings.max_bounces);
+    let width = scene.width;
+    let height = scene.height;
+    let bounces = scene.cells[0].settings.max_bounces;
     row("Picture", format!("{width} x {height} pixels, {} samples, {bounces} bounces", scene.samples));
     let bytes = scene.inputs.iter().filter_map(|path| path.metadata().ok()).map(|file| file.len()).sum();
     row("Files", format!("{}, {}", scene.inputs.len(), BinaryBytes(bytes)));
