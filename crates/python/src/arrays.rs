@@ -1,4 +1,4 @@
-//! Puts the rows of NumPy arrays to a material, a batch at a time.
+//! Runs a material on the rows of NumPy arrays, a batch at a time.
 
 use std::ops::Range;
 
@@ -60,6 +60,7 @@ impl Rows<'_, 3> {
     pub fn read_directions(self, range: Range<usize>, to: &mut Column3<BATCH>) -> Result<(), usize> {
         self.read(range.clone(), [&mut to.x, &mut to.y, &mut to.z]);
         let len = range.len().min(BATCH);
+        // Folds without an early exit are vectorised.
         if !(0..len).fold(true, |all, i| all & ((to.get(i).length_squared() - 1.0).abs() < 1e-6)) {
             for i in 0..len {
                 to.set(i, to.get(i).try_normalize().ok_or(range.start + i)?);
@@ -82,7 +83,7 @@ pub struct View<'a> {
 pub type Fault = (&'static str, usize);
 
 impl View<'_> {
-    /// Sets up the batch for some rows. Returns which of them lie below the surface, and are to get no answer.
+    /// Sets up the batch for some rows. Returns which of them lie below the surface, and are to get zeros.
     pub fn prepare(&self, batch: &mut Batch, range: Range<usize>) -> Result<Vec<usize>, Fault> {
         batch.points.len = range.len();
         self.wi.read_directions(range.clone(), &mut batch.wi).map_err(|row| ("wi", row))?;
@@ -92,7 +93,8 @@ impl View<'_> {
         batch.points.side.fill(if self.front { 1.0 } else { -1.0 });
         let heights = &batch.wi.z[..range.len()];
         let any_below = heights.iter().fold(false, |any, &z| any | (z <= 0.0));
-        let below: Vec<_> = (0..if any_below { range.len() } else { 0 }).filter(|&i| heights[i] <= 0.0).collect();
+        let below: Vec<_> =
+            if any_below { (0..range.len()).filter(|&i| heights[i] <= 0.0).collect() } else { Vec::new() };
         below.iter().for_each(|&i| batch.wi.set(i, Vec3::Z));
         Ok(below)
     }
@@ -118,21 +120,21 @@ pub fn uniform(word: u32) -> f32 {
     (word >> 8) as f32 / (1 << 24) as f32
 }
 
-/// Fills rows of `N` numbers, on threads. `ask` puts the questions, and `answer` reads the answer to one.
+/// Fills rows of `N` numbers, on threads. `gather` writes the queries for some rows, and `read_result` reads one.
 pub fn fill<const N: usize>(
     material: &dyn Material,
     view: View,
     out: &mut [[f32; N]],
-    ask: impl Fn(&mut Batch, Range<usize>) -> Result<(), Fault> + Sync,
-    answer: impl Fn(&Batch, usize) -> [f32; N] + Sync,
+    gather: impl Fn(&mut Batch, Range<usize>) -> Result<(), Fault> + Sync,
+    read_result: impl Fn(&Batch, usize) -> [f32; N] + Sync,
 ) -> Result<(), Fault> {
     let chunks = out.par_chunks_mut(BATCH).enumerate().with_min_len(8);
     chunks.try_for_each_init(Box::<Batch>::default, |batch, (index, out)| {
         let range = index * BATCH..index * BATCH + out.len();
         let below = view.prepare(batch, range.clone())?;
-        ask(batch, range)?;
+        gather(batch, range)?;
         material.shade(batch);
-        (0..BATCH).zip(&mut *out).for_each(|(i, row)| *row = answer(batch, i));
+        (0..BATCH).zip(&mut *out).for_each(|(i, row)| *row = read_result(batch, i));
         below.into_iter().for_each(|i| out[i] = [0.0; N]);
         Ok(())
     })

@@ -27,7 +27,7 @@ pub enum Message {
 /// The way from any thread to the one that may call Python.
 pub struct Caller {
     outbox: Sender<Message>,
-    /// All answers so far, while work is [`replayed`](Self::replayed).
+    /// All values so far, while work is [`replayed`](Self::replayed).
     known: RwLock<Option<AHashMap<Key, Vec3>>>,
     missed: Mutex<Vec<(usize, Pair)>>,
 }
@@ -47,12 +47,17 @@ impl Caller {
         struct Keys {
             function: usize,
         }
-        let (mut registry, caller) = (Registry::default(), self.clone());
+        let mut registry = Registry::default();
+        let caller = self.clone();
         if functions > 0 {
             registry.add_material_with("python", "A function over arrays", move |Keys { function }, _| {
                 let wrong =
                     || microflake_render::Error::new("this is no function", "use microflake.material(function)");
-                (function < functions).then(|| Function { caller: caller.clone(), index: function }).ok_or_else(wrong)
+                if function < functions {
+                    Ok(Function { caller: caller.clone(), index: function })
+                } else {
+                    Err(wrong())
+                }
             });
         }
         registry
@@ -71,14 +76,14 @@ impl Caller {
                 return outcome;
             }
             missed.sort_by_key(|(function, _)| *function);
-            for own in missed.chunk_by(|a, b| a.0 == b.0).flat_map(|own| own.chunks(MOST_AT_ONCE)) {
-                let values = self.fetch(own[0].0, own.iter().map(|(_, pair)| *pair).collect());
-                known().get_or_insert_default().extend(own.iter().map(|&(index, pair)| key(index, pair)).zip(values));
+            for group in missed.chunk_by(|a, b| a.0 == b.0).flat_map(|group| group.chunks(MOST_AT_ONCE)) {
+                let values = self.fetch(group[0].0, group.iter().map(|(_, pair)| *pair).collect());
+                known().get_or_insert_default().extend(group.iter().map(|&(index, pair)| key(index, pair)).zip(values));
             }
         }
     }
 
-    fn ask(&self, function: usize, pairs: Vec<Pair>) -> Vec<Vec3> {
+    fn evaluate(&self, function: usize, pairs: Vec<Pair>) -> Vec<Vec3> {
         let known = self.known.read().unwrap_or_else(PoisonError::into_inner);
         let Some(known) = &*known else { return self.fetch(function, pairs) };
         let recall = |pair: Pair| {
@@ -93,7 +98,8 @@ impl Caller {
 
     /// Black once Python has raised an exception.
     fn fetch(&self, function: usize, pairs: Vec<Pair>) -> Vec<Vec3> {
-        let (count, (reply, answer)) = (pairs.len(), mpsc::channel());
+        let count = pairs.len();
+        let (reply, answer) = mpsc::channel();
         self.outbox.send(Message::Request(Request { function, pairs, reply })).ok();
         let mut values = answer.recv().unwrap_or_default();
         values.resize(count, Vec3::ZERO);
@@ -108,14 +114,14 @@ struct Function {
 
 impl Material for Function {
     fn eval(&self, _: &Point, wi: Vec3, wo: Vec3, _: &mut Random) -> Vec3 {
-        if wo.z > 0.0 { self.caller.ask(self.index, vec![[wi, wo]])[0] } else { Vec3::ZERO }
+        if wo.z > 0.0 { self.caller.evaluate(self.index, vec![[wi, wo]])[0] } else { Vec3::ZERO }
     }
 
     fn is_textured(&self) -> bool {
         false
     }
 
-    /// Shades a white stand-in, and then puts the function's values in place of its own.
+    /// Shades a white stand-in, and then puts the function's values in place of the stand-in's.
     fn shade(&self, batch: &mut Batch) {
         microflake_render::material::Lambertian::new(1.0).shade(batch);
         if batch.pdf_only {
@@ -126,7 +132,7 @@ impl Material for Function {
         let drawn: Vec<_> = all.filter(|&i| batch.wo.z[i] > 0.0).collect();
         let to_lights = lit.iter().map(|&i| [batch.wi.get(i), batch.light.get(i)]);
         let pairs = to_lights.chain(drawn.iter().map(|&i| [batch.wi.get(i), batch.wo.get(i)])).collect();
-        let values = self.caller.ask(self.index, pairs);
+        let values = self.caller.evaluate(self.index, pairs);
         let (light_values, drawn_values) = values.split_at(lit.len());
         lit.iter().zip(light_values).for_each(|(&i, &value)| batch.light_value.set(i, value));
         drawn.iter().zip(drawn_values).for_each(|(&i, &value)| batch.weight.set(i, value / batch.pdf[i]));

@@ -15,11 +15,11 @@ use crate::caller::{Caller, Message, Request};
 use crate::pools::Pool;
 
 const TICK: Duration = Duration::from_millis(50);
-/// Much work with a Python function runs on this many threads, so that their questions make one large batch.
-const CROWD: usize = 64;
-/// Work is much from this many evaluations on.
-const MUCH_WORK: usize = 1 << 14;
-/// A batch is closed once no question has come for this long.
+/// A large job with a Python function runs on this many threads, so that their requests make one large batch.
+const BATCHING_THREADS: usize = 64;
+/// A job is large from this many evaluations on.
+const LARGE_JOB: usize = 1 << 14;
+/// A batch is closed once no request has come for this long.
 const LULL: Duration = Duration::from_micros(300);
 
 pub struct Host<'a> {
@@ -39,7 +39,7 @@ pub struct Host<'a> {
 impl<'a> Host<'a> {
     /// For work that evaluates the functions about this many times, batch by batch.
     pub fn new(functions: &'a [Py<PyAny>], evaluations: usize) -> Self {
-        let threads = if functions.is_empty() || evaluations < MUCH_WORK { 0 } else { CROWD };
+        let threads = if functions.is_empty() || evaluations < LARGE_JOB { 0 } else { BATCHING_THREADS };
         let (outbox, inbox) = mpsc::channel();
         let caller = Arc::new(Caller::new(outbox.clone()));
         Self { functions, threads, stop: Stop::default(), tick: None, caller, outbox, inbox }
@@ -100,7 +100,10 @@ impl<'a> Host<'a> {
             let inbox = &mut self.inbox;
             let Some(mut requests) = py.detach(move || gather(inbox, threads)) else { return Ok(()) };
             let mut answered = self.answer(py, &mut requests).and_then(|()| py.check_signals());
-            if let Some(tick) = self.tick.filter(|_| answered.is_ok() && last_tick.elapsed() >= TICK) {
+            if let Some(tick) = self.tick
+                && answered.is_ok()
+                && last_tick.elapsed() >= TICK
+            {
                 answered = tick();
                 last_tick = Instant::now();
             }

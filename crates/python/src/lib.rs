@@ -3,6 +3,7 @@
 
 mod arrays;
 mod caller;
+mod error;
 mod host;
 mod material;
 mod picture;
@@ -14,14 +15,7 @@ use std::ffi::OsString;
 use std::process::ExitCode;
 
 use microflake_render::{Registry, embedding};
-use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
-
-pyo3::create_exception!(microflake, Error, PyValueError, "Bad input, with the message that the command line gives.");
-
-fn raised(error: microflake_render::Error) -> PyErr {
-    Error::new_err(error.report().trim_start_matches("error: ").trim_end().to_owned())
-}
 
 /// Runs the command line, and returns its status.
 #[pyfunction]
@@ -38,11 +32,13 @@ fn material_types() -> Vec<(String, Vec<&'static str>)> {
 #[pymodule]
 mod _core {
     #[pymodule_export]
+    use super::error::Error;
+    #[pymodule_export]
     use super::material::{Compiled, plot};
     #[pymodule_export]
     use super::picture::render;
     #[pymodule_export]
     use super::theory::{amplitude, amplitude_sum, escape_probability, h, harmonic_radiance, order_energies};
     #[pymodule_export]
-    use super::{Error, main, material_types};
+    use super::{main, material_types};
 }

@@ -1,4 +1,4 @@
-//! A material, and the questions that Python puts to it.
+//! A material, and its methods over arrays.
 
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -13,8 +13,9 @@ use pyo3::prelude::*;
 use rayon::prelude::*;
 
 use crate::arrays::{Fault, Numbers, View, fill, uniform};
+use crate::error::{Error, raised};
 use crate::host::Host;
-use crate::{Error, raised, values};
+use crate::values;
 
 #[pyclass(frozen)]
 pub struct Compiled {
@@ -47,7 +48,7 @@ impl Compiled {
     }
 
     /// Runs work that evaluates the material about this many times.
-    fn answer(
+    fn run(
         &self,
         py: Python,
         evaluations: usize,
@@ -80,26 +81,31 @@ impl Compiled {
     }
 
     fn eval(&self, py: Python, view: ViewArguments, wo: Numbers, mut out: PyReadwriteArray1<f32>) -> PyResult<()> {
-        let (view, wo, out) = (view.view()?, wo.rows()?, out.as_slice_mut()?.as_chunks_mut().0);
-        self.answer(py, out.len(), |material, _| {
-            let ask = |batch: &mut Batch, range: std::ops::Range<usize>| {
+        let view = view.view()?;
+        let wo = wo.rows()?;
+        let out = out.as_slice_mut()?.as_chunks_mut().0;
+        self.run(py, out.len(), |material, _| {
+            let gather = |batch: &mut Batch, range: std::ops::Range<usize>| {
                 batch.evaluates = true;
                 if material.is_stochastic() {
                     view.randomise(batch, range.start);
                 }
                 wo.read_directions(range, &mut batch.light).map_err(|row| ("wo", row))
             };
-            fill(material, view, out, ask, |batch, i| batch.light_value.get(i).into())
+            fill(material, view, out, gather, |batch, i| batch.light_value.get(i).into())
         })
     }
 
     fn pdf(&self, py: Python, view: ViewArguments, wo: Numbers, mut out: PyReadwriteArray1<f32>) -> PyResult<()> {
-        let (view, wo, out) = (view.view()?, wo.rows()?, out.as_slice_mut()?.as_chunks_mut().0);
-        let ask = |batch: &mut Batch, range| {
-            (batch.evaluates, batch.pdf_only) = (true, true);
+        let view = view.view()?;
+        let wo = wo.rows()?;
+        let out = out.as_slice_mut()?.as_chunks_mut().0;
+        let gather = |batch: &mut Batch, range| {
+            batch.evaluates = true;
+            batch.pdf_only = true;
             wo.read_directions(range, &mut batch.light).map_err(|row| ("wo", row))
         };
-        self.answer(py, out.len(), |material, _| fill(material, view, out, ask, |batch, i| [batch.light_pdf[i]]))
+        self.run(py, out.len(), |material, _| fill(material, view, out, gather, |batch, i| [batch.light_pdf[i]]))
     }
 
     /// Each row gets `wo`, the weight, the pdf and eta.
@@ -110,9 +116,10 @@ impl Compiled {
         xi: Option<Numbers>,
         mut out: PyReadwriteArray1<f32>,
     ) -> PyResult<()> {
-        let (view, out) = (view.view()?, out.as_slice_mut()?.as_chunks_mut().0);
+        let view = view.view()?;
+        let out = out.as_slice_mut()?.as_chunks_mut().0;
         let xi = xi.as_ref().map(Numbers::rows).transpose()?;
-        let ask = |batch: &mut Batch, range: std::ops::Range<usize>| {
+        let gather = |batch: &mut Batch, range: std::ops::Range<usize>| {
             view.randomise(batch, range.start);
             batch.eta.fill(1.0);
             if let (Some(xi), [u, v]) = (xi, &mut batch.first_pair) {
@@ -121,18 +128,19 @@ impl Compiled {
             }
             Ok(())
         };
-        let answer = |batch: &Batch, i: usize| {
-            let (wo, weight) = (batch.wo.get(i), batch.weight.get(i));
+        let read_result = |batch: &Batch, i: usize| {
+            let wo = batch.wo.get(i);
+            let weight = batch.weight.get(i);
             [wo.x, wo.y, wo.z, weight.x, weight.y, weight.z, batch.pdf[i], batch.eta[i]]
         };
-        self.answer(py, out.len(), |material, _| fill(material, view, out, ask, answer))
+        self.run(py, out.len(), |material, _| fill(material, view, out, gather, read_result))
     }
 
     fn albedo(&self, py: Python, view: ViewArguments, samples: u32, mut out: PyReadwriteArray1<f32>) -> PyResult<()> {
         let view = view.view()?;
         let out = out.as_slice_mut()?.as_chunks_mut().0;
         // Each row is one thread's work, so few rows gain nothing from many threads.
-        self.answer(py, out.len() * (samples as usize).min(1024), |material, stop| {
+        self.run(py, out.len() * (samples as usize).min(1024), |material, stop| {
             out.par_iter_mut().enumerate().try_for_each_init(Box::<Batch>::default, |batch, (row, out)| {
                 *out = albedo(material, view, row, samples, batch, stop)?.into();
                 Ok(())
@@ -146,7 +154,9 @@ impl Compiled {
         let caller = host.caller.clone();
         let check = move || build().map(|material| caller.replayed(|| validate::check(&*material)));
         let report = host.run_detached(py, check)?.map_err(raised)?;
-        let failure = |own: &validate::Failure| (own.place.clone(), own.finding.clone(), format!("{:?}", own.cause));
+        let failure = |validate::Failure { place, finding, cause, .. }: &_| {
+            (place.clone(), finding.clone(), format!("{cause:?}"))
+        };
         let cause = report.likely_cause().map(|cause| format!("{cause:?}"));
         Ok((report.failures().iter().map(failure).collect(), cause, report.to_string()))
     }
@@ -164,11 +174,17 @@ fn albedo(
     if !view.prepare(batch, row..row + 1)?.is_empty() {
         return Ok(Vec3::ZERO);
     }
-    let (mut straight, mut sum) = (Column3::default(), DVec3::ZERO);
+    let mut straight = Column3::default();
+    let mut sum = DVec3::ZERO;
     material.transmittances(batch, &mut straight);
     batch.wi = Column3::splat(batch.wi.get(0));
-    batch.points.uv.iter_mut().chain(&mut batch.points.second_uv).for_each(|column| **column = [column[0]; BATCH]);
-    for first in (0..samples as usize).step_by(BATCH).take_while(|_| !embedding::is_requested(stop)) {
+    for column in batch.points.uv.iter_mut().chain(&mut batch.points.second_uv) {
+        **column = [column[0]; BATCH];
+    }
+    for first in (0..samples as usize).step_by(BATCH) {
+        if embedding::is_requested(stop) {
+            break;
+        }
         batch.points.len = BATCH.min(samples as usize - first);
         view.randomise(batch, first);
         batch.eta.fill(1.0);

@@ -9,8 +9,9 @@ use microflake_render::{Layer, Render, Scene};
 use numpy::{PyArray1, PyArray3, PyArrayMethods};
 use pyo3::prelude::*;
 
+use crate::error::raised;
 use crate::host::Host;
-use crate::{raised, values};
+use crate::values;
 
 const LAYERS: [Layer; 6] = [Layer::Radiance, Layer::Albedo, Layer::Normal, Layer::Depth, Layer::Alpha, Layer::Variance];
 
@@ -56,7 +57,7 @@ pub fn render<'py>(
             embedding::expect_abort(&mut render);
         }
         // The bits of positive numbers rise with them.
-        render.run(&stop, |share| _ = done.fetch_max(share.to_bits(), Ordering::Relaxed));
+        render.run(&stop, |fraction| _ = done.fetch_max(fraction.to_bits(), Ordering::Relaxed));
         outputs.save(&render)?;
         let layers: Vec<_> = LAYERS.into_iter().filter_map(|layer| Some((layer, render.layer(layer)?))).collect();
         Ok((render.size(), layers, [scene.warnings(), &render.warnings()].concat()))

@@ -5,7 +5,7 @@ use microflake_render::material::theory::{self, isotropic, quadratic};
 use microflake_render::material::{BeckmannNdf, GgxNdf, IsotropicNdf, Ndf, QuadraticNdf};
 use pyo3::prelude::*;
 
-use crate::Error;
+use crate::error::Error;
 
 fn unknown(name: &str, known: &str) -> PyErr {
     Error::new_err(format!("unknown NDF `{name}`\nhelp: use {known}"))

@@ -37,7 +37,8 @@ impl Need {
     }
 
     fn refusal(&self, reason: impl Display) -> Error {
-        let (work, bytes) = (&self.work, BinaryBytes(self.bytes));
+        let work = &self.work;
+        let bytes = BinaryBytes(self.bytes);
         Error::new(format!("there is not enough memory: {work} needs {bytes}, and {reason}"), REMEDY)
     }
 }

@@ -77,7 +77,8 @@ impl Denoiser {
     }
 
     fn run(&self, folder: &Path, film: &Film) -> io::Result<Film> {
-        let (size, result) = ([film.width(), film.height()], folder.join("out.pfm"));
+        let size = [film.width(), film.height()];
+        let result = folder.join("out.pfm");
         let mut command = Command::new(&self.program);
         command.args(["--device", "cpu", "--threads", &rayon::current_num_threads().to_string(), "-o"]).arg(&result);
         // Each of these needs the one before it.
@@ -99,9 +100,10 @@ impl Denoiser {
         let picture = read_picture(&result, Encoding::Linear, &mut Log::default());
         let picture = picture.map_err(|error| io::Error::other(Error::from(error).to_string()))?;
         let numbers = picture.pixels().iter().flat_map(Vec3::to_array).collect();
-        Film::from_layers(size[0], size[1], 1, &[(Layer::Radiance, numbers)])
-            .filter(|_| [picture.width(), picture.height()] == size)
-            .ok_or_else(|| io::Error::other("its picture is not of the size that it was given"))
+        match Film::from_layers(size[0], size[1], 1, &[(Layer::Radiance, numbers)]) {
+            Some(film) if [picture.width(), picture.height()] == size => Ok(film),
+            _ => Err(io::Error::other("its picture is not of the size that it was given")),
+        }
     }
 
     fn wait_for(&self, command: &mut Command) -> io::Result<ExitStatus> {

@@ -72,8 +72,8 @@ impl<'a> Page<'a> {
 
     fn draw(&self, strip: &mut RgbImage, rows: &Range<usize>, text: &str, [centre_x, centre_y]: [f32; 2]) {
         let size = self.text_size;
-        let reach = size + 2.0;
-        if centre_y + reach < rows.start as f32 || centre_y - reach > rows.end as f32 {
+        let margin = size + 2.0;
+        if centre_y + margin < rows.start as f32 || centre_y - margin > rows.end as f32 {
             return;
         }
         let mut pen = ab_glyph::point(centre_x - width(&self.font, text) * size / 2.0, (centre_y + 0.3 * size).round());

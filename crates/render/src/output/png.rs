@@ -29,7 +29,7 @@ pub(crate) fn write_page(path: &Path, page: &Page, row: Row) -> Result<()> {
 }
 
 /// The same with the `alpha` of each row of the picture, which has this size. The labels' bands are opaque.
-pub(super) fn write_clear_page(
+pub(super) fn write_transparent_page(
     path: &Path,
     page: &Page,
     row: Row,

@@ -1,11 +1,12 @@
 //! What an EXR says about its render: all that resuming and merging need beside the pixels.
 
+use std::fmt::Display;
 use std::path::Path;
 
 use microflake_tracer::Layer;
 use serde::{Deserialize, Serialize};
 
-use super::{Part, Samples, Writers, stored};
+use super::{Part, Samples, Writers};
 use crate::build::{Digests, FormerFingerprint, Look, Sheet, ToneMap};
 use crate::error::{Error, Result};
 
@@ -85,7 +86,7 @@ impl Record {
 
     /// The record, and the checksum that the pixels must have.
     pub(super) fn from_text(path: &Path, text: &str, size: [usize; 2], layers: Vec<Layer>) -> Result<(Self, String)> {
-        let damaged = || stored::damaged(path, "its record of the render makes no sense");
+        let damaged = || damaged(path, "its record of the render makes no sense");
         let table: toml::Table = text.parse().map_err(|_| damaged())?;
         match table.get("version").and_then(toml::Value::as_integer) {
             Some(1) => {}
@@ -96,7 +97,8 @@ impl Record {
             _ => return Err(damaged()),
         }
         let keys: Version1 = table.try_into().map_err(|_| damaged())?;
-        let (columns, rows) = (keys.columns as usize, keys.rows as usize);
+        let columns = keys.columns as usize;
+        let rows = keys.rows as usize;
         let sound = size[0].checked_rem(columns) == Some(0)
             && size[1].checked_rem(rows) == Some(0)
             && [0, columns].contains(&keys.column_labels.len())
@@ -150,8 +152,10 @@ impl Record {
 
     /// The digests of its parts that can be compared with those of `other`.
     fn digests_beside(&self, other: &Self) -> Option<&Digests> {
-        let former = self.former.as_ref().filter(|_| other.has_old_fingerprint());
-        former.and_then(|former| former.parts.as_ref()).or(self.digests.as_ref())
+        match &self.former {
+            Some(FormerFingerprint { parts: Some(parts), .. }) if other.has_old_fingerprint() => Some(parts),
+            _ => self.digests.as_ref(),
+        }
     }
 
     /// Says where two scenes differ, if their records can tell.
@@ -160,8 +164,8 @@ impl Record {
         let digests = self.digests_beside(other).zip(other.digests_beside(self));
         let mut names = digests.map(|(ours, theirs)| ours.differences(theirs)).unwrap_or_default();
         if self.size != other.size {
-            let [own, its] = [self.size, other.size].map(|[width, height]| format!("{width} x {height}"));
-            names.insert(0, format!("the size ({own} and {its})"));
+            let [ours, theirs] = [self.size, other.size].map(|[width, height]| format!("{width} x {height}"));
+            names.insert(0, format!("the size ({ours} and {theirs})"));
         }
         if names.len() > MOST_NAMES {
             let more = names.split_off(MOST_NAMES).len();
@@ -191,4 +195,9 @@ pub(crate) enum Mismatch {
     Scene,
     Seed,
     Layers,
+}
+
+pub(super) fn damaged(path: &Path, detail: impl Display) -> Error {
+    let problem = format!("{}: the file is damaged, or not an EXR: {detail}", path.display());
+    Error::new(problem, "copy it again, or remove it and render it afresh")
 }

@@ -35,7 +35,8 @@ impl Saver {
 
     /// If the denoiser fails, the render is saved all the same. If it is cancelled, nothing is written.
     pub fn save_denoised(&mut self, record: &Record, films: &[Film], denoiser: Option<&Denoiser>) -> Result<()> {
-        let denoised = denoiser.map(|own| films.iter().map(|film| own.denoise(film)).collect::<Result<Vec<_>>>());
+        let denoised =
+            denoiser.map(|denoiser| films.iter().map(|film| denoiser.denoise(film)).collect::<Result<Vec<_>>>());
         if denoiser.is_some_and(Denoiser::is_cancelled) && matches!(denoised, Some(Err(_))) {
             let problem = "denoising was stopped, and the samples are as they were saved";
             return Err(Error::new(problem, "run `render denoise` on the EXR, or this command with --resume"));

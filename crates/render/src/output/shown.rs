@@ -20,27 +20,34 @@ pub(crate) fn radiance_row(record: &Record, films: &[Film], y: usize) -> Vec<Vec
     (0..red.len()).map(|x| Vec3::new(red[x], green[x], blue[x])).collect()
 }
 
-/// The radiance is that of `lit`, and any alpha that of `films`.
-pub(super) fn write(path: &Path, record: &Record, films: &[Film], lit: &[Film]) -> Result<()> {
-    let (page, format) = (Page::new(record.size, &record.sheet), Format::of(path)?);
+/// The radiance is that of `radiance_films`, and any alpha that of `films`.
+pub(super) fn write(path: &Path, record: &Record, films: &[Film], radiance_films: &[Film]) -> Result<()> {
+    let page = Page::new(record.size, &record.sheet);
+    let format = Format::of(path)?;
     let alpha = |y| Plane { name: "", layer: Layer::Alpha, channel: 0 }.row(record, films, Film::read_row, y);
-    let is_clear = format == Format::Png && record.look.transparent && record.layers.contains(&Layer::Alpha);
+    let is_transparent = format == Format::Png && record.look.transparent && record.layers.contains(&Layer::Alpha);
     let row = |y: usize, row: &mut [[u8; 3]]| {
-        let mut light = radiance_row(record, lit, y);
-        if is_clear {
+        let mut light = radiance_row(record, radiance_films, y);
+        if is_transparent {
             // A PNG's colours are those of the covered part alone.
-            light.iter_mut().zip(alpha(y)).for_each(|(light, alpha)| *light /= alpha.max(1e-6));
+            for (light, alpha) in light.iter_mut().zip(alpha(y)) {
+                *light /= alpha.max(1e-6);
+            }
         }
-        row.iter_mut().zip(light).for_each(|(pixel, light)| *pixel = record.look.show(light));
+        for (pixel, light) in row.iter_mut().zip(light) {
+            *pixel = record.look.show(light);
+        }
     };
     match format {
-        Format::Pfm => write_atomically(path, |file| write_pfm(file, record.size, |y| radiance_row(record, lit, y))),
+        Format::Pfm => {
+            write_atomically(path, |file| write_pfm(file, record.size, |y| radiance_row(record, radiance_films, y)))
+        }
         Format::Jpeg => write_atomically(path, |file| {
             let encoded =
                 JpegEncoder::new_with_quality(file, JPEG_QUALITY).encode_image(&page.strip(0..page.size()[1], &row));
             encoded.map_err(io::Error::other)
         }),
-        _ if is_clear => png::write_clear_page(path, &page, &row, record.size, &alpha),
+        _ if is_transparent => png::write_transparent_page(path, &page, &row, record.size, &alpha),
         _ => png::write_page(path, &page, &row),
     }
 }

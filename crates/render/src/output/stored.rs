@@ -12,9 +12,9 @@ use exr::meta::attribute::{AttributeValue, ChannelList, SampleType};
 use microflake_tracer::{Film, FilmDraft, Layer};
 use rayon::prelude::*;
 
-use super::Record;
 use super::exr::{ATTRIBUTE, blocks_at_once};
 use super::planes::{CHANNELS, checksum, planes};
+use super::record::{Record, damaged};
 use crate::error::{Error, Result};
 
 const MAX_PIXELS: usize = 1 << 28;
@@ -107,11 +107,6 @@ impl<'a> Stored<'a> {
 fn decode<T>(path: &Path, read: impl FnOnce() -> exr::error::Result<T>) -> Result<T> {
     let result = catch_unwind(AssertUnwindSafe(read)).map_err(|_| damaged(path, "its decoder gave up"))?;
     result.map_err(|error| damaged(path, error))
-}
-
-pub(super) fn damaged(path: &Path, detail: impl Display) -> Error {
-    let problem = format!("{}: the file is damaged, or not an EXR: {detail}", path.display());
-    Error::new(problem, "copy it again, or remove it and render it afresh")
 }
 
 fn altered(path: &Path) -> Error {

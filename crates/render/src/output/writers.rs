@@ -39,7 +39,8 @@ impl Writers {
     pub fn warning(&self) -> Option<String> {
         let name =
             |writer: &Writer| format!("{} (picture revision {})", writer.release.escape_debug(), writer.revision);
-        let (oldest, newest) = (self.0.first()?, self.0.last()?);
+        let oldest = self.0.first()?;
+        let newest = self.0.last()?;
         (oldest.revision != newest.revision).then(|| {
             format!(
                 "this mixes samples of Microflake {} and {}, which corrects some pictures; \

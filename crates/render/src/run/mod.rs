@@ -29,9 +29,9 @@ pub struct Render<'a> {
     pub(crate) record: Record,
     /// One for each cell.
     pub(crate) films: Vec<Film>,
-    /// The samples that fall to it.
+    /// The samples that this render is to take: all, or those of its part.
     share: Range<u32>,
-    /// How many it began with.
+    /// The number of samples that it began with.
     resumed: u32,
     passes: Passes<'a>,
 }
@@ -56,7 +56,8 @@ impl<'a> Render<'a> {
 
     /// Goes on from an EXR of the same scene.
     pub fn resume(scene: &'a Scene, path: impl AsRef<Path>) -> Result<Self, Error> {
-        let (record, stored) = (empty_record(scene, None)?, Stored::open(path.as_ref())?);
+        let record = empty_record(scene, None)?;
+        let stored = Stored::open(path.as_ref())?;
         check_resumable(&stored, &record)?;
         Self::begin(scene, record, Some(stored))
     }
@@ -65,7 +66,9 @@ impl<'a> Render<'a> {
         let share = resume::share(&record);
         let films = stored.as_ref().map_or_else(|| record.reserve(Film::try_new), Stored::films)?;
         if let Some(Stored { record: earlier, .. }) = stored {
-            record.total = earlier.samples.ranges().iter().fold(record.total, |total, range| total.max(range.end));
+            if let Some(last) = earlier.samples.ranges().last() {
+                record.total = record.total.max(last.end);
+            }
             record.samples = earlier.samples;
             record.writers = earlier.writers;
         }
@@ -73,7 +76,7 @@ impl<'a> Render<'a> {
         Ok(Self { scene, resumed: record.samples.count(), record, films, share, passes })
     }
 
-    /// Traces until it is done or `stop` says so. `progress` hears the share that is done, often and from any thread.
+    /// Traces until it is done or `stop` says so. `progress` gets the fraction that is done, often and from any thread.
     pub fn run(&mut self, stop: &Stop, progress: impl Fn(f64) + Sync) -> Ending {
         loop {
             if let Some(ending) = self.step(stop, &progress) {
@@ -86,7 +89,8 @@ impl<'a> Render<'a> {
     pub fn step(&mut self, stop: &Stop, progress: impl Fn(f64) + Sync) -> Option<Ending> {
         if let Some(pass) = self.next_pass(stop) {
             let pixels = self.record.size.iter().product::<usize>() as u64;
-            let (done, all) = (AtomicU64::new(pixels * u64::from(self.samples())), pixels * u64::from(self.asked()));
+            let done = AtomicU64::new(pixels * u64::from(self.samples()));
+            let all = pixels * u64::from(self.asked());
             let report = |paths: u64| progress((done.fetch_add(paths, Ordering::Relaxed) + paths) as f64 / all as f64);
             if self.passes.trace(pass.clone(), &mut self.films, stop, &report) {
                 self.record.samples.insert(pass);
@@ -143,17 +147,21 @@ impl<'a> Render<'a> {
 
     /// The radiance, as in the EXR. The cells of a sheet lie side by side.
     pub fn pixels(&self) -> Bitmap {
-        let ([width, height], values) = (self.record.size, self.layer(Layer::Radiance).unwrap_or_default());
+        let [width, height] = self.record.size;
+        let values = self.layer(Layer::Radiance).unwrap_or_default();
         Bitmap::new(width, height, values.chunks_exact(3).map(Vec3::from_slice).collect())
     }
 
     /// The values of a layer, row by row with the channels interleaved. `None` unless `image.layers` lists it.
     pub fn layer(&self, layer: Layer) -> Option<Vec<f32>> {
         let cells = self.films.iter().map(|film| film.layer(layer)).collect::<Option<Vec<_>>>()?;
-        let (length, mut values) = (self.scene.width * layer.channels(), Vec::new());
+        let length = self.scene.width * layer.channels();
+        let mut values = Vec::new();
         for row_of_cells in cells.chunks(self.record.sheet.columns) {
             for y in 0..self.scene.height {
-                row_of_cells.iter().for_each(|cell| values.extend_from_slice(&cell[y * length..][..length]));
+                for cell in row_of_cells {
+                    values.extend_from_slice(&cell[y * length..][..length]);
+                }
             }
         }
         Some(values)

@@ -74,7 +74,10 @@ impl<'a> Passes<'a> {
         }
         let mut halvings = (0..=largest.ilog2()).rev().map(|power| pass(1 << power));
         let is_hopeless = stop.is_aborted() || (left == 0.0 && self.is_too_slow);
-        halvings.find(fits).or_else(|| (needed && !is_hopeless).then(|| pass(1)))
+        match halvings.find(fits) {
+            None if needed && !is_hopeless => Some(pass(1)),
+            fitting => fitting,
+        }
     }
 
     /// Adds a pass to the films. Returns false, and leaves them as they were, if it was given up for a stop.
@@ -121,7 +124,7 @@ impl<'a> Passes<'a> {
         let scene = self.scene;
         let were_blank = films.iter().all(|film| film.samples() == 0);
         let wants_backup = !were_blank && (self.is_abortable || self.estimate(pass) > SHORT_PASS);
-        let backup = wants_backup.then(|| self.back_up(films)).flatten();
+        let backup = if wants_backup { self.back_up(films) } else { None };
         let can_be_undone = were_blank || backup.is_some();
 
         let paths = self.pixels * pass.len() as u64;
@@ -129,12 +132,13 @@ impl<'a> Passes<'a> {
         let start = Instant::now();
         let gives_up = |more: u64| {
             report(more);
-            let share = (done.fetch_add(more, Ordering::Relaxed) + more) as f64 / paths as f64;
+            let fraction_done = (done.fetch_add(more, Ordering::Relaxed) + more) as f64 / paths as f64;
             let would_end_late = |overdue: f64| {
                 let elapsed = start.elapsed().as_secs_f64();
-                elapsed > SHORT_PASS && overdue + elapsed * (1.0 - share) / share > GRACE
+                elapsed > SHORT_PASS && overdue + elapsed * (1.0 - fraction_done) / fraction_done > GRACE
             };
-            stop.is_aborted() || (can_be_undone && share < 1.0 && stop.seconds_overdue().is_some_and(would_end_late))
+            stop.is_aborted()
+                || (can_be_undone && fraction_done < 1.0 && stop.seconds_overdue().is_some_and(would_end_late))
         };
         let is_finished = unless_given_up(gives_up, |progress| {
             for (cell, film) in scene.cells.iter().zip(films.iter_mut()) {
@@ -160,7 +164,7 @@ impl<'a> Passes<'a> {
     /// The copy only makes a stop quick, so a render that has no memory for it does without.
     fn back_up(&mut self, films: &[Film]) -> Option<Vec<Film>> {
         let fits = self.backup_need.as_ref()?.check().is_ok();
-        let backup = fits.then(|| films.iter().map(|film| film.try_clone().ok()).collect()).flatten();
+        let backup = if fits { films.iter().map(|film| film.try_clone().ok()).collect() } else { None };
         if backup.is_none() {
             self.backup_need = None;
         }
@@ -172,7 +176,7 @@ impl<'a> Passes<'a> {
     }
 }
 
-/// As thumbnails of the cells tell it.
+/// Estimated by rendering a thumbnail of each cell.
 fn seconds_per_path(scene: &Scene) -> f64 {
     let [width, height] = scene.shrunk_size(1024);
     let paths = AtomicU64::new(0);

@@ -64,7 +64,7 @@ pub(crate) fn check_resumable(Stored { path, record, .. }: &Stored, wanted: &Rec
         (None, Some(part)) if !Samples::from(share(wanted)).covers(&record.samples) => (
             format!("it holds samples {}, but part {part} is samples {}", record.samples, Samples::from(share(wanted))),
             match record.part {
-                Some(own) => format!("give --part {own} --samples {}", record.total),
+                Some(stored_part) => format!("give --part {stored_part} --samples {}", record.total),
                 None => "leave out --part".to_owned(),
             },
         ),

@@ -7,7 +7,7 @@ struct GivenUp;
 
 /// Runs `work` with a progress callback that asks `gives_up`, and returns whether the work was finished.
 ///
-/// `gives_up` hears of each lot of finished paths. Once it has said yes on one thread, all threads stop.
+/// `gives_up` gets the number of paths just finished. Once it has said yes on one thread, all threads stop.
 pub(crate) fn unless_given_up(gives_up: impl Fn(u64) -> bool + Sync, work: impl FnOnce(&(dyn Fn(u64) + Sync))) -> bool {
     let is_given_up = AtomicBool::new(false);
     let progress = |paths| {

@@ -10,7 +10,7 @@ const MOST_BYTES: usize = 32 << 10;
 const MOST_CONNECTIONS: usize = 64;
 /// For a whole request to arrive, and for each part of the answer to leave.
 const PATIENCE: Duration = Duration::from_secs(10);
-const GUARDS: &str = "Cache-Control: no-store\r\nX-Content-Type-Options: nosniff\r\nReferrer-Policy: same-origin\r\n\
+const SECURITY_HEADERS: &str = "Cache-Control: no-store\r\nX-Content-Type-Options: nosniff\r\nReferrer-Policy: same-origin\r\n\
     Cross-Origin-Resource-Policy: same-origin\r\nContent-Security-Policy: default-src 'none'; script-src 'unsafe-inline'; \
     style-src 'unsafe-inline'; connect-src 'self'; img-src data:; frame-ancestors 'none'\r\nConnection: close\r\n";
 
@@ -43,19 +43,23 @@ impl Response {
     }
 }
 
-type Answer<'a> = &'a (dyn Fn(&Request) -> Response + Sync);
+type Handler<'a> = &'a (dyn Fn(&Request) -> Response + Sync);
 
-pub fn serve(listener: &TcpListener, token: &str, answer: Answer) {
+pub fn serve(listener: &TcpListener, token: &str, handler: Handler) {
     let open = &AtomicUsize::new(0);
     std::thread::scope(|scope| {
         for stream in listener.incoming() {
-            let Some(stream) = stream.ok().filter(|_| open.load(Ordering::Relaxed) < MOST_CONNECTIONS) else {
-                std::thread::sleep(Duration::from_millis(10));
-                continue;
+            let stream = match stream {
+                Ok(stream) if open.load(Ordering::Relaxed) < MOST_CONNECTIONS => stream,
+                _ => {
+                    drop(stream);
+                    std::thread::sleep(Duration::from_millis(10));
+                    continue;
+                }
             };
             let work = move || {
                 open.fetch_add(1, Ordering::Relaxed);
-                converse(stream, token, answer).ok();
+                serve_connection(stream, token, handler).ok();
                 open.fetch_sub(1, Ordering::Relaxed);
             };
             std::thread::Builder::new().spawn_scoped(scope, work).ok();
@@ -63,15 +67,17 @@ pub fn serve(listener: &TcpListener, token: &str, answer: Answer) {
     });
 }
 
-fn converse(mut stream: TcpStream, token: &str, answer: Answer) -> io::Result<()> {
-    let (deadline, mut bytes, mut len) = (Instant::now() + PATIENCE, vec![0; MOST_BYTES], 0);
+fn serve_connection(mut stream: TcpStream, token: &str, handler: Handler) -> io::Result<()> {
+    let deadline = Instant::now() + PATIENCE;
+    let mut bytes = vec![0; MOST_BYTES];
+    let mut len = 0;
     let Response { status, kind, body } = loop {
         stream.set_read_timeout(Some(deadline.saturating_duration_since(Instant::now())))?;
         match stream.read(&mut bytes[len..])? {
             0 => return Ok(()),
             more => len += more,
         }
-        match respond(&bytes[..len], token, answer) {
+        match respond(&bytes[..len], token, handler) {
             Some(response) => break response,
             None if len == MOST_BYTES => break Response::refusal(413, "The request is too large."),
             None => {}
@@ -79,12 +85,15 @@ fn converse(mut stream: TcpStream, token: &str, answer: Answer) -> io::Result<()
     };
     stream.set_write_timeout(Some(PATIENCE))?;
     stream.set_nodelay(true)?;
-    let head = format!("HTTP/1.1 {status} \r\nContent-Type: {kind}\r\nContent-Length: {}\r\n{GUARDS}\r\n", body.len());
+    let head = format!(
+        "HTTP/1.1 {status} \r\nContent-Type: {kind}\r\nContent-Length: {}\r\n{SECURITY_HEADERS}\r\n",
+        body.len()
+    );
     stream.write_all(head.as_bytes()).and_then(|()| stream.write_all(&body))
 }
 
 /// `None` while the request is incomplete.
-fn respond(bytes: &[u8], token: &str, answer: Answer) -> Option<Response> {
+fn respond(bytes: &[u8], token: &str, handler: Handler) -> Option<Response> {
     let mut headers = [httparse::EMPTY_HEADER; 64];
     let mut head = httparse::Request::new(&mut headers);
     let start = match head.parse(bytes) {
@@ -93,8 +102,8 @@ fn respond(bytes: &[u8], token: &str, answer: Answer) -> Option<Response> {
         Err(error) => return Some(Response::refusal(400, error)),
     };
     let header = |name: &str| {
-        let own = head.headers.iter().find(|header| header.name.eq_ignore_ascii_case(name))?;
-        Some(str::from_utf8(own.value).unwrap_or("?"))
+        let found = head.headers.iter().find(|header| header.name.eq_ignore_ascii_case(name))?;
+        Some(str::from_utf8(found.value).unwrap_or("?"))
     };
     // Any port will do, since SSH may have forwarded it from another.
     let host = header("host").unwrap_or_default();
@@ -113,5 +122,5 @@ fn respond(bytes: &[u8], token: &str, answer: Answer) -> Option<Response> {
         Ok(length) if length <= MOST_BYTES - start => request.body = bytes.get(start..start + length)?,
         _ => return Some(Response::refusal(413, "The request is too large.")),
     }
-    Some(answer(&request))
+    Some(handler(&request))
 }

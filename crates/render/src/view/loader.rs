@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use super::state::{Stage, Wipe};
+use super::state::{LoadedScenes, Wipe};
 use crate::Registry;
 use crate::build::{Cache, Scene, Stamp, stamp};
 use crate::description::{Data, Description, Value};
@@ -26,7 +26,7 @@ pub struct Loader<'a> {
 pub(crate) fn file_keys(value: &Value) -> Vec<&Value> {
     match &value.data {
         Data::List(list) => list.iter().flat_map(file_keys).collect(),
-        Data::Table(table) => table.iter().flat_map(|(_, own)| file_keys(own)).chain(table.get("file")).collect(),
+        Data::Table(table) => table.iter().flat_map(|(_, item)| file_keys(item)).chain(table.get("file")).collect(),
         _ => Vec::new(),
     }
 }
@@ -40,13 +40,15 @@ impl<'a> Loader<'a> {
         self.stamps.iter().any(|(path, old)| stamp(path) != *old)
     }
 
-    pub fn load(&mut self, wipe: Option<&Wipe>) -> Result<Arc<Stage>> {
-        self.stamps.iter_mut().for_each(|(path, old)| *old = stamp(path));
+    pub fn load(&mut self, wipe: Option<&Wipe>) -> Result<Arc<LoadedScenes>> {
+        for (path, old) in &mut self.stamps {
+            *old = stamp(path);
+        }
         let choices = wipe.map_or(&[String::new()][..], |sides| sides).to_vec();
         let scenes = choices.iter().map(|choice| self.build(choice.trim())).collect::<Result<Vec<_>>>()?;
-        let stage = Stage::new(scenes, wipe.cloned(), self.cache.trees);
-        stage.record(&stage.home, stage.size)?.need("a view", 3).check()?;
-        Ok(Arc::new(stage))
+        let loaded = LoadedScenes::new(scenes, wipe.cloned(), self.cache.trees);
+        loaded.record(&loaded.home, loaded.size)?.need("a view", 3).check()?;
+        Ok(Arc::new(loaded))
     }
 
     fn build(&mut self, choice: &str) -> Result<Scene> {
@@ -63,6 +65,8 @@ impl<'a> Loader<'a> {
     }
 
     fn watch(&mut self, paths: Vec<PathBuf>) {
-        paths.into_iter().for_each(|path| _ = self.stamps.entry(path).or_insert_with_key(|path| stamp(path)));
+        for path in paths {
+            self.stamps.entry(path).or_insert_with_key(|path| stamp(path));
+        }
     }
 }

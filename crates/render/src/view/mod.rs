@@ -1,6 +1,7 @@
 //! The live view: a page on the loopback address, which shows a scene as it forms.
 //!
-//! The page sends `Wishes`. One thread loads and traces, and puts up each `Frame`. Others answer requests from those.
+//! The page sends `Action`s. One thread loads, traces and publishes each `Frame`. Other threads answer the page's
+//! requests from the latest frame.
 
 mod http;
 mod loader;
@@ -39,12 +40,12 @@ impl<'a> Viewer<'a> {
         let address = format!("http://{}/?token={token}", listener.local_addr().map_err(refused)?);
 
         let mut loader = Loader::new(open, registry);
-        let stage = loader.load(None)?;
-        let warnings = stage.scenes[0].warnings().to_vec();
+        let loaded = loader.load(None)?;
+        let warnings = loaded.scenes[0].warnings().to_vec();
         let title = file.file_name().unwrap_or_default().to_string_lossy().into_owned();
-        let shared = Arc::new(Shared::new(title, stage, registry.materials.keys().cloned().collect()));
-        let own = shared.clone();
-        let serve = move || http::serve(&listener, &token, &|request| routes::answer(&own, request));
+        let shared = Arc::new(Shared::new(title, loaded, registry.materials.keys().cloned().collect()));
+        let for_server = shared.clone();
+        let serve = move || http::serve(&listener, &token, &|request| routes::handle(&for_server, request));
         std::thread::Builder::new().spawn(serve).map_err(refused)?;
         Ok(Self { loader, shared, address, warnings })
     }

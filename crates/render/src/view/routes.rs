@@ -16,11 +16,12 @@ use crate::output::{self, Record, Saver};
 
 const LONGEST_WAIT: Duration = Duration::from_secs(25);
 
-pub fn answer(shared: &Shared, request: &Request) -> Response {
+pub fn handle(shared: &Shared, request: &Request) -> Response {
     let number = |name| request.parameter(name).and_then(|text| text.parse::<f64>().ok()).unwrap_or(0.0);
     let with_frame = |answer: &dyn Fn(&Frame, Look) -> Response| {
         let state = shared.state();
-        let (frame, look): (Option<Arc<Frame>>, _) = (state.frame.clone(), state.look);
+        let frame = state.frame.clone();
+        let look = state.look;
         drop(state);
         frame.map_or_else(|| Response::refusal(503, "There is no picture yet."), |frame| answer(&frame, look))
     };
@@ -31,9 +32,9 @@ pub fn answer(shared: &Shared, request: &Request) -> Response {
         ("GET", "/pixel") => with_frame(&|frame, _| pixel(frame, number("cell") as usize, [number("x"), number("y")])),
         ("GET", "/save.png") => with_frame(&|frame, look| saved(frame, look, "view.png", "image/png")),
         ("GET", "/save.exr") => with_frame(&|frame, look| saved(frame, look, "view.exr", "image/x-exr")),
-        ("POST", "/wish") => match serde_json::from_slice::<Vec<Wish>>(request.body) {
-            Ok(wishes) => {
-                shared.change(|state| wishes.into_iter().for_each(|wish| wish.grant(state)));
+        ("POST", "/wish") => match serde_json::from_slice::<Vec<Action>>(request.body) {
+            Ok(actions) => {
+                shared.change(|state| actions.into_iter().for_each(|action| action.apply(state)));
                 json(&json!({}))
             }
             Err(error) => Response::refusal(400, error),
@@ -48,7 +49,7 @@ fn json(value: &serde_json::Value) -> Response {
 
 #[derive(Deserialize)]
 #[serde(rename_all = "snake_case")]
-enum Wish {
+enum Action {
     Orbit([f32; 2]),
     Pan([f32; 2]),
     Zoom(f32),
@@ -58,14 +59,14 @@ enum Wish {
     Wipe(Option<Wipe>),
 }
 
-impl Wish {
-    fn grant(self, state: &mut State) {
+impl Action {
+    fn apply(self, state: &mut State) {
         let bounded = |step: [f32; 2]| Vec2::from(step).clamp(Vec2::splat(-10.0), Vec2::splat(10.0));
         match self {
             Self::Orbit(angles) => state.rig = state.rig.orbited(bounded(angles)),
-            Self::Pan(shares) => state.rig = state.rig.panned(bounded(shares)),
+            Self::Pan(step) => state.rig = state.rig.panned(bounded(step)),
             Self::Zoom(factor) => state.rig = state.rig.zoomed(factor.clamp(0.01, 100.0)),
-            Self::Home => state.rig = state.stage.home,
+            Self::Home => state.rig = state.loaded.home,
             Self::Exposure(stops) => state.look.exposure = stops.clamp(-60.0, 60.0),
             Self::ToneMap(tone_map) => state.look.tone_map = tone_map,
             Self::Wipe(sides) => state.wipe = sides,
@@ -74,20 +75,21 @@ impl Wish {
 }
 
 fn status(shared: &Shared, state: &State) -> serde_json::Value {
-    let (scene, mut camera) = (&state.stage.scenes[0], Description::default());
+    let scene = &state.loaded.scenes[0];
+    let mut camera = Description::default();
     camera.root.insert("camera", state.rig.table());
     let frame = state.frame.as_ref().map(|frame| {
         let Record { sheet, samples, total, .. } = &frame.record;
         json!({
             "number": frame.number,
-            "size": frame.stage.size,
-            "is_current": frame.rig == state.rig && Arc::ptr_eq(&frame.stage, &state.stage),
-            "samples": if frame.record.cell_size() == frame.stage.size { samples.count() } else { 0 },
+            "size": frame.loaded.size,
+            "is_current": frame.rig == state.rig && Arc::ptr_eq(&frame.loaded, &state.loaded),
+            "samples": if frame.record.cell_size() == frame.loaded.size { samples.count() } else { 0 },
             "total": total,
             "columns": sheet.columns,
             "rows": sheet.rows,
             "labels": sheet.column_labels,
-            "is_wipe": frame.stage.wipe.is_some(),
+            "is_wipe": frame.loaded.wipe.is_some(),
         })
     });
     let names = scene.contents.materials.keys().filter(|name| scene.contents.materials[*name].is_named());
@@ -102,7 +104,7 @@ fn status(shared: &Shared, state: &State) -> serde_json::Value {
         "error": state.error,
         "warnings": ([scene.warnings(), &scene.material_faults()].concat()),
         "materials": shared.material_types.iter().chain(names.take(200)).collect::<Vec<_>>(),
-        "trees": state.stage.trees,
+        "trees": state.loaded.trees,
     })
 }
 
@@ -123,18 +125,19 @@ fn picture(frame: &Frame, look: Look) -> Response {
 
 /// The place runs from 0 to 1 across a cell and down it.
 fn pixel(frame: &Frame, cell: usize, place: [f64; 2]) -> Response {
-    let cells = frame.stage.cells();
+    let cells = frame.loaded.cells();
     let Some((cell, film)) = cells.get(cell).zip(frame.films.get(cell)) else {
         return Response::refusal(404, "There is no such cell.");
     };
     let within = |size: [usize; 2]| [0, 1].map(|axis| ((place[axis] * size[axis] as f64) as usize).min(size[axis] - 1));
-    let ([x, y], [column, row]) = (within(frame.stage.size), within([film.width(), film.height()]));
-    let size = Vec2::from(frame.stage.size.map(|side| side as f32));
+    let [x, y] = within(frame.loaded.size);
+    let [column, row] = within([film.width(), film.height()]);
+    let size = Vec2::from(frame.loaded.size.map(|side| side as f32));
     let middle = (Vec2::new(x as f32, y as f32) + 0.5) / size * Vec2::new(2.0, -2.0) + Vec2::new(-1.0, 1.0);
-    let (seen, value) = (cell.pick(&frame.rig, middle, size.x / size.y), film.picture().get(column, row).to_array());
-    json(
-        &json!({ "x": x, "y": y, "radiance": value, "material": seen.map(|own| own.0), "distance": seen.map(|own| own.1) }),
-    )
+    let seen = cell.pick(&frame.rig, middle, size.x / size.y);
+    let value = film.picture().get(column, row).to_array();
+    let (material, distance) = seen.unzip();
+    json(&json!({ "x": x, "y": y, "radiance": value, "material": material, "distance": distance }))
 }
 
 fn saved(frame: &Frame, look: Look, name: &str, kind: &'static str) -> Response {

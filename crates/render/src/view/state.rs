@@ -15,7 +15,7 @@ use crate::run::empty_record;
 pub type Wipe = [String; 2];
 
 /// The scene as it was last loaded without a mistake.
-pub struct Stage {
+pub struct LoadedScenes {
     /// One, or one for each side of a wipe.
     pub scenes: Vec<Scene>,
     pub wipe: Option<Wipe>,
@@ -27,7 +27,7 @@ pub struct Stage {
     pub trees: usize,
 }
 
-impl Stage {
+impl LoadedScenes {
     pub fn new(scenes: Vec<Scene>, wipe: Option<Wipe>, trees: usize) -> Self {
         Self { home: scenes[0].cells[0].orbiter(), size: scenes[0].full_size, scenes, wipe, trees }
     }
@@ -62,7 +62,7 @@ impl Stage {
 /// A picture, as far as it has got.
 #[derive(Clone)]
 pub struct Frame {
-    pub stage: Arc<Stage>,
+    pub loaded: Arc<LoadedScenes>,
     pub rig: Rig,
     pub record: Record,
     pub films: Vec<Film>,
@@ -71,12 +71,12 @@ pub struct Frame {
 }
 
 pub struct State {
-    // What the page wishes for.
+    // What the page has chosen.
     pub rig: Rig,
     pub look: Look,
     pub wipe: Option<Wipe>,
 
-    pub stage: Arc<Stage>,
+    pub loaded: Arc<LoadedScenes>,
     pub frame: Option<Arc<Frame>>,
     /// Why the last load failed.
     pub error: Option<String>,
@@ -94,9 +94,10 @@ pub struct Shared {
 }
 
 impl Shared {
-    pub fn new(title: String, stage: Arc<Stage>, material_types: Vec<String>) -> Self {
-        let (rig, look) = (stage.home, stage.scenes[0].look);
-        let state = Mutex::new(State { rig, look, wipe: None, stage, frame: None, error: None, version: 1 });
+    pub fn new(title: String, loaded: Arc<LoadedScenes>, material_types: Vec<String>) -> Self {
+        let rig = loaded.home;
+        let look = loaded.scenes[0].look;
+        let state = Mutex::new(State { rig, look, wipe: None, loaded, frame: None, error: None, version: 1 });
         Self { title, material_types, state, changed: Condvar::new(), is_stale: AtomicBool::new(false) }
     }
 

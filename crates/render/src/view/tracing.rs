@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 use microflake_tracer::{Film, render};
 
 use super::loader::Loader;
-use super::state::{Frame, Shared, Stage, Wipe};
+use super::state::{Frame, LoadedScenes, Shared, Wipe};
 use crate::build::Rig;
 use crate::error::Result;
 use crate::run::unless_given_up;
@@ -19,13 +19,17 @@ const PASS: f64 = 0.6;
 const WATCH: Duration = Duration::from_millis(400);
 
 pub fn run<Never>(shared: &Shared, loader: &mut Loader) -> Result<Never> {
-    let (mut loaded_wipe, mut last_look) = (None, Instant::now());
+    let mut loaded_wipe = None;
+    let mut last_look = Instant::now();
     let mut tracer = Tracer { shared, paths_per_second: 2e5 };
     loop {
         shared.is_stale.store(false, Ordering::Relaxed);
         let state = shared.state();
-        let (rig, wipe, stage, frame, version) =
-            (state.rig, state.wipe.clone(), state.stage.clone(), state.frame.clone(), state.version);
+        let rig = state.rig;
+        let wipe = state.wipe.clone();
+        let loaded = state.loaded.clone();
+        let frame = state.frame.clone();
+        let version = state.version;
         drop(state);
 
         let is_time_to_look = last_look.elapsed() >= WATCH;
@@ -35,7 +39,7 @@ pub fn run<Never>(shared: &Shared, loader: &mut Loader) -> Result<Never> {
         if wipe != loaded_wipe || (is_time_to_look && loader.has_changed()) {
             reload(shared, loader, wipe.as_ref());
             loaded_wipe = wipe;
-        } else if !tracer.advance(stage, rig, frame)? {
+        } else if !tracer.advance(loaded, rig, frame)? {
             drop(shared.after(version, WATCH));
         }
     }
@@ -43,19 +47,20 @@ pub fn run<Never>(shared: &Shared, loader: &mut Loader) -> Result<Never> {
 
 /// The page's camera and exposure stay, unless the scene's own have changed.
 fn reload(shared: &Shared, loader: &mut Loader, wipe: Option<&Wipe>) {
-    let loaded = loader.load(wipe);
-    shared.change(|state| match loaded {
-        Ok(stage) => {
-            let [old, new] = [&state.stage, &stage].map(|stage| &stage.scenes[0]);
-            if old.cells[0].rig != new.cells[0].rig || state.rig == state.stage.home {
-                state.rig = stage.home;
+    let outcome = loader.load(wipe);
+    shared.change(|state| match outcome {
+        Ok(loaded) => {
+            let [old, new] = [&state.loaded, &loaded].map(|loaded| &loaded.scenes[0]);
+            if old.cells[0].rig != new.cells[0].rig || state.rig == state.loaded.home {
+                state.rig = loaded.home;
             }
             if old.look != new.look
                 && !(old.has_own_exposure && new.has_own_exposure && old.look.tone_map == new.look.tone_map)
             {
                 state.look = new.look;
             }
-            (state.stage, state.error) = (stage, None);
+            state.loaded = loaded;
+            state.error = None;
         }
         Err(error) => state.error = Some(error.report()),
     });
@@ -67,15 +72,17 @@ struct Tracer<'a> {
 }
 
 impl Tracer<'_> {
-    /// Puts up the next frame, unless the last one is done.
-    fn advance(&mut self, stage: Arc<Stage>, rig: Rig, last: Option<Arc<Frame>>) -> Result<bool> {
+    /// Publishes the next frame, unless the last one is done.
+    fn advance(&mut self, loaded: Arc<LoadedScenes>, rig: Rig, last: Option<Arc<Frame>>) -> Result<bool> {
         let number = last.as_ref().map_or(1, |frame| frame.number + 1);
-        let last = last.filter(|frame| Arc::ptr_eq(&frame.stage, &stage) && frame.rig == rig);
-        let (cells, full) = (stage.cells(), stage.size);
+        let last = last.filter(|frame| Arc::ptr_eq(&frame.loaded, &loaded) && frame.rig == rig);
+        let cells = loaded.cells();
+        let full = loaded.size;
         let pixels = (full[0] * full[1] * cells.len()) as f64;
         let (mut frame, samples) = match last.as_deref() {
             Some(frame) if frame.record.cell_size() == full => {
-                let (done, wanted) = (frame.record.samples.count(), frame.record.total);
+                let done = frame.record.samples.count();
+                let wanted = frame.record.total;
                 if done >= wanted {
                     return Ok(false);
                 }
@@ -87,13 +94,14 @@ impl Tracer<'_> {
                 let finer = |frame: &Frame| 3.0 * frame.record.cell_size()[0] as f64 / full[0] as f64;
                 let scale = coarser.map_or((COARSE * self.paths_per_second / pixels).sqrt(), finer);
                 let size = full.map(|side| if scale > 0.7 { side } else { (side as f64 * scale).ceil() as usize });
-                let record = stage.record(&rig, size)?;
-                (Frame { stage: stage.clone(), rig, films: record.reserve(Film::try_new)?, record, number }, 0..1)
+                let record = loaded.record(&rig, size)?;
+                (Frame { loaded: loaded.clone(), rig, films: record.reserve(Film::try_new)?, record, number }, 0..1)
             }
         };
 
         // The first picture is always finished, or none would be while the camera keeps moving.
-        let (is_stale, may_give_up) = (&self.shared.is_stale, last.is_some());
+        let is_stale = &self.shared.is_stale;
+        let may_give_up = last.is_some();
         let gives_up = |_| may_give_up && is_stale.load(Ordering::Relaxed);
         let start = Instant::now();
         let is_finished = unless_given_up(gives_up, |progress| {

@@ -52,7 +52,8 @@ pub(super) fn figure(studio: &Studio) -> Figure {
         validate::directional_albedo(material, &Point::default(), inclined(degrees).as_vec3(), samples).as_dvec3()
     };
     let mut table = Table::new("method,channel,collision_albedo,incidence_degrees,albedo");
-    let (mut by_tint, mut by_angle) = (Vec::new(), Vec::new());
+    let mut by_tint = Vec::new();
+    let mut by_angle = Vec::new();
     for (i, (name, style)) in METHODS.into_iter().enumerate() {
         canvas.text(name, vec2(213.0 + 290.0 * i as f32, 22.0), Text::TITLE);
         let steps = if style == Style::Points { 10 } else { 50 };

@@ -7,7 +7,7 @@ use glam::vec2;
 use microflake_material::{GgxMultiple, Material, Quadratic, QuadraticNdf, RandomWalk};
 use microflake_tracer::Scene;
 
-use super::studio::{Lighting, expose};
+use super::studio::{Lighting, render_sphere};
 use super::{Content, Figure, Studio};
 use crate::laboratory::plot::{Area, Axis, Canvas, Chart, PALETTE, Plot, Series, Style, Table, legend};
 
@@ -21,7 +21,7 @@ const PANELS: [(&str, Lighting); 2] =
 fn measure(scene: &Scene, side: usize, samples: u32) -> [f64; 2] {
     let [(first, time), (second, other_time)] = [1, 2].map(|seed| {
         let start = Instant::now();
-        (expose(scene, side, samples, seed), start.elapsed())
+        (render_sphere(scene, side, samples, seed), start.elapsed())
     });
     let squares = first.pixels().iter().zip(second.pixels()).map(|(a, b)| f64::from(a.distance_squared(*b)) / 3.0);
     let error = (squares.sum::<f64>() / (2 * side * side) as f64).sqrt();

@@ -48,8 +48,10 @@ pub(super) fn figure(studio: &Studio) -> Figure {
         for (column, (label, orders, colour)) in models.into_iter().enumerate() {
             canvas.text(label, vec2(left + CELL * (column as f32 + 0.5), 42.0), Text::LABEL);
             let albedo = |step: u8| {
-                let (alpha, wi) = (f32::from(step) / 20.0, inclined(INCIDENCE).as_vec3());
-                let (white, samples) = (material(kind, Vec3::ONE, alpha, orders), studio.either(1 << 16, 1 << 12));
+                let alpha = f32::from(step) / 20.0;
+                let wi = inclined(INCIDENCE).as_vec3();
+                let white = material(kind, Vec3::ONE, alpha, orders);
+                let samples = studio.either(1 << 16, 1 << 12);
                 [alpha, validate::directional_albedo(&*white, &Point::default(), wi, samples).x].map(f64::from)
             };
             let points: Vec<_> = (0..=20).into_par_iter().map(albedo).collect();
@@ -57,7 +59,8 @@ pub(super) fn figure(studio: &Studio) -> Figure {
             series.push(Series::new(Style::Line, colour, points));
         }
         let kept = if kind == 0 { "Share of the light kept" } else { "" };
-        let (x, y) = (Axis::linear("α", 0.0, 1.0, 0.2), Axis::linear(kept, 0.0, 1.1, 0.2));
+        let x = Axis::linear("α", 0.0, 1.0, 0.2);
+        let y = Axis::linear(kept, 0.0, 1.1, 0.2);
         Chart { title: name, x, y }.draw(&mut canvas, Area::new(left - 30.0, 375.0, 2.0 * CELL + 20.0, 315.0), &series);
     }
     legend(&mut canvas, vec2(490.0, 708.0), &models.map(|(label, _, colour)| (Style::Line, colour, label)));

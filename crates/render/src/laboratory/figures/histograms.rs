@@ -23,7 +23,8 @@ pub(super) fn figure(studio: &Studio) -> Figure {
     let mut canvas = Canvas::new(960.0, 890.0);
     let mut table = Table::new("incidence_degrees,x,y,walk_brdf,closed_form_brdf,standard_deviations,p_value");
     for (column, degrees) in (0..).zip(ANGLES) {
-        let (wi, seeds) = (inclined(degrees), column * walks..(column + 1) * walks);
+        let wi = inclined(degrees);
+        let seeds = column * walks..(column + 1) * walks;
         let counts = count_exits(&walk, wi, seeds, grid.cells(), |exit| grid.cell(exit.wo.truncate().as_dvec2()));
         let means = grid.means(16, |wo, _| DVec3::splat(quadratic::brdf(wi, wo)));
         let closed: Vec<_> = means.iter().map(|mean| mean.x).collect();

@@ -47,7 +47,8 @@ pub(super) fn write(path: &Path, studio: &Studio, figures: &[(&str, Figure)]) ->
     for (number, (name, Figure { title, caption, content })) in (1..).zip(figures) {
         let formats: &[&str] = if matches!(content, Content::Plot(_)) { &["png", "svg", "csv"] } else { &["png"] };
         let link = |format: &&str| format!(r#"<a href="{name}.{format}">{}</a>"#, format.to_uppercase());
-        let (links, caption) = (formats.iter().map(link).collect::<Vec<_>>().join(" · "), escaped(caption));
+        let links = formats.iter().map(link).collect::<Vec<_>>().join(" · ");
+        let caption = escaped(caption);
         page += &format!(
             r#"<figure id="{name}">
 <img src="{name}.png" alt="{title}">

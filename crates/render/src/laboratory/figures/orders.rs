@@ -13,7 +13,8 @@ const DEGREES: f64 = 45.0;
 const ORDERS: usize = 10;
 
 pub(super) fn figure(studio: &Studio) -> Figure {
-    let (wi, walks) = (inclined(DEGREES), studio.either(1 << 22, 1 << 19));
+    let wi = inclined(DEGREES);
+    let walks = studio.either(1 << 22, 1 << 19);
     let media: [(_, Arc<dyn Ndf>, _); 3] = [
         ("Quadratic", Arc::new(QuadraticNdf), quadratic::order_energies(wi.z, ORDERS)),
         ("GGX, α = 1", Arc::new(GgxNdf), unit_ggx::order_energies(wi.z, ORDERS)),
@@ -23,7 +24,9 @@ pub(super) fn figure(studio: &Studio) -> Figure {
     let curve = |style, colour, values: &[f64]| Series::new(style, colour, (1..).zip(values).map(point));
 
     let mut table = Table::new("ndf,order,analytic,simulated,analytic_beyond,simulated_beyond,bound");
-    let (mut each, mut beyond, mut keys) = (Vec::new(), vec![curve(Style::Dashed, PALETTE[0], &bound)], Vec::new());
+    let mut each = Vec::new();
+    let mut beyond = vec![curve(Style::Dashed, PALETTE[0], &bound)];
+    let mut keys = Vec::new();
     for ((name, ndf, analytic), colour) in media.into_iter().zip(PALETTE) {
         let walk = RandomWalk::new(ndf, 1.0).with_orders(Orders::new(1, ORDERS as u32).unwrap_or_default());
         let counts = count_exits(&walk, wi, 0..walks, ORDERS, |exit| exit.collisions as usize - 1);

@@ -13,7 +13,7 @@ use super::studio::Lighting;
 use super::{Content, Figure, Studio, inclined};
 use crate::laboratory::plot::{Area, Axis, Canvas, Chart, PALETTE, Plot, Series, Style, Table, Text, legend};
 
-const ROWS: [&str; 3] = ["Single", "Solved", "Walk"];
+const ROWS: [&str; 3] = ["SingleScattering", "Solved", "Walk"];
 /// A sphere's square on the page.
 const SIDE: f32 = 110.0;
 
@@ -21,11 +21,13 @@ const SIDE: f32 = 110.0;
 fn furnace(material: &dyn Material, alpha: f64, degrees: f64) -> f64 {
     const AZIMUTHS: u32 = 96;
     const SLOPES: u32 = 192;
-    let (wi, mut random, mut sum) = (inclined(degrees), Random::new(0), 0.0);
+    let wi = inclined(degrees);
+    let mut random = Random::new(0);
+    let mut sum = 0.0;
     // The midpoint rule is best round a circle, and pairs of Gauss points along the slopes.
     let middles = (0..AZIMUTHS).map(|i| (f64::from(i) + 0.5) / f64::from(AZIMUTHS));
     let gauss_point = |i: u32| (f64::from(i | 1) + [-1.0, 1.0][i as usize % 2] / 3f64.sqrt()) / f64::from(SLOPES);
-    for azimuth in middles.map(|share| DVec2::from_angle(PI * share)) {
+    for azimuth in middles.map(|fraction| DVec2::from_angle(PI * fraction)) {
         // Beyond this tilt, the reflection goes below the horizon.
         let steepest = FRAC_PI_4 + (wi.x * azimuth.x).atan2(wi.z) / 2.0;
         let end = (steepest.tan() / alpha).atan();
@@ -40,9 +42,9 @@ fn furnace(material: &dyn Material, alpha: f64, degrees: f64) -> f64 {
 }
 
 /// Single scattering by any NDF, in closed form.
-struct Single(Stretched);
+struct SingleScattering(Stretched);
 
-impl Material for Single {
+impl Material for SingleScattering {
     fn eval(&self, _: &Point, wi: Vec3, wo: Vec3, _: &mut Random) -> Vec3 {
         let shadowing = self.0.sigma(-wi) * wo.z + self.0.sigma(wo) * wi.z;
         Vec3::splat(self.0.density((wi + wo).normalize()) * wo.z / (4.0 * shadowing))
@@ -66,7 +68,8 @@ pub(super) fn figure(studio: &Studio) -> Figure {
         [("GGX", Arc::new(GgxNdf), 0.0), ("Quadratic", Arc::new(QuadraticNdf), 628.0)];
     let alphas: &[f32] = studio.either(&[0.1, 0.25, 0.5, 1.0, 2.0], &[0.1, 0.5, 2.0]);
     let labels: Vec<_> = alphas.iter().map(|alpha| format!("α = {alpha}")).collect();
-    let (columns, steps) = (alphas.len() as f32, studio.either(17, 8));
+    let columns = alphas.len() as f32;
+    let steps = studio.either(17, 8);
     let mut worst: f64 = 0.0;
     for (name, ndf, left) in ndfs {
         let rows = [single, solved, walk].map(|make| alphas.iter().map(|&alpha| make(&ndf, alpha)).collect::<Vec<_>>());
@@ -78,7 +81,8 @@ pub(super) fn figure(studio: &Studio) -> Figure {
             canvas.text(label, sheet.at(0.0, y / 6.0) - vec2(8.0, 0.0), Text::LABEL.ending());
         }
 
-        let (mut kept, mut errors) = (Vec::new(), Vec::new());
+        let mut kept = Vec::new();
+        let mut errors = Vec::new();
         for (i, alpha) in alphas.iter().map(|&alpha| f64::from(alpha)).enumerate() {
             canvas.text(&labels[i], sheet.at((i as f32 + 0.5) / columns, 1.0) - vec2(0.0, 13.0), Text::LABEL);
             let measure = |step: u32| {
@@ -107,7 +111,7 @@ pub(super) fn figure(studio: &Studio) -> Figure {
     let caption = format!(
         "White flakes from glossy to rough, under {}: single scattering, the solved material, and the random walk \
          that it should match. Below is the light that comes back in a white furnace, by quadrature of each BRDF. \
-         Single scattering loses more as the roughness grows. The solved material is within {:.3}% of white up to \
+         SingleScattering scattering loses more as the roughness grows. The solved material is within {:.3}% of white up to \
          85°, with no renormalising. This goes beyond the paper.",
         studio.probe_name(),
         (worst * 1e3).ceil() / 1e3
@@ -116,7 +120,7 @@ pub(super) fn figure(studio: &Studio) -> Figure {
 }
 
 fn single(ndf: &Arc<dyn Ndf>, alpha: f32) -> Arc<dyn Material> {
-    Arc::new(Single(Stretched::new(ndf.clone(), Vec2::splat(alpha))))
+    Arc::new(SingleScattering(Stretched::new(ndf.clone(), Vec2::splat(alpha))))
 }
 
 fn solved(ndf: &Arc<dyn Ndf>, alpha: f32) -> Arc<dyn Material> {

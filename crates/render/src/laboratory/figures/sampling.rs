@@ -18,12 +18,13 @@ const AFTER: Colour = PALETTE[1];
 
 /// For two uniform numbers: a uniform point of the disk, the pivot within its ring, and the other end of their chord.
 fn construct(xi_1: f64, xi_2: f64) -> [DVec2; 3] {
-    let (r, c) = (xi_1.sqrt(), DVec2::from_angle(TAU * xi_2));
+    let r = xi_1.sqrt();
+    let c = DVec2::from_angle(TAU * xi_2);
     let eta = quadratic::pivot(inclined(DEGREES), (1.0 - xi_1).sqrt());
     [r * c, r * eta, r * chord_map(eta, c)]
 }
 
-fn share(index: u32, count: u32) -> f64 {
+fn fraction(index: u32, count: u32) -> f64 {
     f64::from(index) / f64::from(count)
 }
 
@@ -31,16 +32,18 @@ pub(super) fn figure(_: &Studio) -> Figure {
     let mut canvas = Canvas::new(1020.0, 410.0);
     let disks = [190.0, 525.0, 860.0].map(|x| Disk { centre: vec2(x, 185.0), radius: 135.0 });
     let [uniform, chords, warped] = disks;
-    let (xi_1, thin) = (share(CHOSEN[0], RINGS), Pen::new([170; 3], 0.8));
+    let xi_1 = fraction(CHOSEN[0], RINGS);
+    let thin = Pen::new([170; 3], 0.8);
     let pen = |spoke| if spoke == CHOSEN[1] { Pen::new(INK, 1.8) } else { thin };
 
     for (disk, stage) in [(uniform, 0), (warped, 2)] {
         for ring in 1..RINGS {
-            canvas.circle(disk.centre, disk.radius * share(ring, RINGS).sqrt() as f32, thin);
+            canvas.circle(disk.centre, disk.radius * fraction(ring, RINGS).sqrt() as f32, thin);
         }
         for spoke in 0..SPOKES {
             // Even steps in elevation keep the curve smooth at the rim.
-            let point = |step| construct((share(step, 64) * TAU / 4.0).sin().powi(2), share(spoke, SPOKES))[stage];
+            let point =
+                |step| construct((fraction(step, 64) * TAU / 4.0).sin().powi(2), fraction(spoke, SPOKES))[stage];
             canvas.line((0..=64).map(|step| disk.at(point(step))), pen(spoke));
         }
     }
@@ -51,11 +54,11 @@ pub(super) fn figure(_: &Studio) -> Figure {
         canvas.text(title, vec2(disk.centre.x, 24.0), Text::TITLE);
     }
     for spoke in 0..SPOKES {
-        let [from, _, to] = construct(xi_1, share(spoke, SPOKES));
+        let [from, _, to] = construct(xi_1, fraction(spoke, SPOKES));
         canvas.line([chords.at(from), chords.at(to)], pen(spoke));
     }
     for spoke in 0..SPOKES {
-        let [from, _, to] = construct(xi_1, share(spoke, SPOKES));
+        let [from, _, to] = construct(xi_1, fraction(spoke, SPOKES));
         [uniform, chords].iter().for_each(|disk| Style::Points.draw(&mut canvas, &[disk.at(from)], BEFORE));
         [chords, warped].iter().for_each(|disk| canvas.dot(disk.at(to), 3.0, AFTER));
     }
@@ -73,7 +76,7 @@ pub(super) fn figure(_: &Studio) -> Figure {
 
     let mut table = Table::new("xi_1,xi_2,x,y,pivot_x,pivot_y,warped_x,warped_y");
     for (ring, spoke) in (1..=RINGS).flat_map(|ring| (0..SPOKES).map(move |spoke| (ring, spoke))) {
-        let xi = [share(ring, RINGS), share(spoke, SPOKES)];
+        let xi = [fraction(ring, RINGS), fraction(spoke, SPOKES)];
         let [from, pivot, to] = construct(xi[0], xi[1]).map(<[f64; 2]>::from);
         table.row(&[], &[xi, from, pivot, to].concat());
     }

@@ -44,7 +44,8 @@ impl Studio {
         let file = probe.map(|path| path.file_name().unwrap_or_default().to_string_lossy().into_owned());
         let mut studio = Self { quick, probe: Arc::new(Probe::new(map)), gain: 1.0, file };
         let white = studio.scene(Arc::new(Lambertian::new(1.0)), Lighting::Probe).with_backdrop(Vec3::ZERO);
-        let brightest = expose(&white, 24, 512, 0).pixels().iter().map(|pixel| pixel.max_element()).fold(0.0, f32::max);
+        let brightest =
+            render_sphere(&white, 24, 512, 0).pixels().iter().map(|pixel| pixel.max_element()).fold(0.0, f32::max);
         studio.gain = 0.7 / brightest;
         match probe {
             Some(path) if !studio.gain.is_normal() => {
@@ -91,7 +92,7 @@ impl Studio {
         let rows = cells.len().div_ceil(columns);
         let mut sheet = RgbImage::new((columns * side) as u32, (rows * side) as u32);
         for (i, (material, lighting)) in cells.iter().enumerate() {
-            let picture = expose(&self.scene(material.clone(), *lighting), side, self.either(samples, 16), 0);
+            let picture = render_sphere(&self.scene(material.clone(), *lighting), side, self.either(samples, 16), 0);
             let [x, y] = [i % columns, i / columns].map(|index| (index * side) as i64);
             image::imageops::replace(&mut sheet, &Look::default().apply(&picture), x, y);
         }
@@ -100,9 +101,10 @@ impl Studio {
 }
 
 /// The radiance of a scene of the studio.
-pub(super) fn expose(scene: &Scene, side: usize, samples: u32, seed: u64) -> Bitmap {
+pub(super) fn render_sphere(scene: &Scene, side: usize, samples: u32, seed: u64) -> Bitmap {
     let pose = Pose::new(Vec3::Z * 6.0, Vec3::ZERO, Vec3::Y).expect("the camera looks across its up direction");
-    let (mut settings, mut film) = (Settings::default(), Film::new(side, side, &[]));
+    let mut settings = Settings::default();
+    let mut film = Film::new(side, side, &[]);
     settings.seed = seed;
     microflake_tracer::render(scene, &Camera::orthographic(pose, 2.2), &settings, 0..samples, &mut film, &|_| {});
     film.picture()

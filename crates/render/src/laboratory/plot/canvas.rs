@@ -75,7 +75,8 @@ impl Canvas {
 
     /// Joins the points, with a gap for each that is not finite.
     pub fn line(&mut self, points: impl IntoIterator<Item = Vec2>, pen: Pen) {
-        let (mut path, mut joined) = (PathBuilder::new(), false);
+        let mut path = PathBuilder::new();
+        let mut joined = false;
         for point in points {
             match (point.is_finite(), joined) {
                 (true, true) => path.line_to(point.x, point.y),
@@ -126,7 +127,7 @@ fn paint([red, green, blue]: Colour) -> Paint<'static> {
 }
 
 fn stroke(pen: &Pen) -> Stroke {
-    let dash = StrokeDash::new(Pen::DASHES.into(), 0.0).filter(|_| pen.dashed);
+    let dash = if pen.dashed { StrokeDash::new(Pen::DASHES.into(), 0.0) } else { None };
     Stroke { width: pen.width, line_cap: LineCap::Round, line_join: LineJoin::Round, dash, ..Stroke::default() }
 }
 

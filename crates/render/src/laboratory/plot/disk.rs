@@ -24,7 +24,8 @@ impl Grid {
     /// The cell that holds a point, or the nearest one.
     pub fn cell(self, point: DVec2) -> usize {
         let ring = ((point.length() * self.rings as f64) as usize).min(self.rings - 1);
-        let (sectors, turns) = (6 * ring + 3, (point.to_angle() / TAU).rem_euclid(1.0));
+        let sectors = 6 * ring + 3;
+        let turns = (point.to_angle() / TAU).rem_euclid(1.0);
         3 * ring.pow(2) + ((turns * sectors as f64) as usize).min(sectors - 1)
     }
 
@@ -32,7 +33,8 @@ impl Grid {
     pub fn direction(self, cell: usize, [u, v]: [f64; 2]) -> DVec3 {
         let ring = (cell / 3).isqrt();
         let [inner, outer] = [ring, ring + 1].map(|edge| (1.0 - (edge as f64 / self.rings as f64).powi(2)).sqrt());
-        let (z, turns) = (inner + (outer - inner) * u, ((cell - 3 * ring.pow(2)) as f64 + v) / (6 * ring + 3) as f64);
+        let z = inner + (outer - inner) * u;
+        let turns = ((cell - 3 * ring.pow(2)) as f64 + v) / (6 * ring + 3) as f64;
         (DVec2::from_angle(TAU * turns) * (1.0 - z * z).sqrt()).extend(z)
     }
 
@@ -40,7 +42,9 @@ impl Grid {
     /// is smooth up to the rim.
     pub fn means(self, points: u32, f: impl Fn(DVec3, &mut Random) -> DVec3 + Sync) -> Vec<DVec3> {
         let mean = |cell: usize| {
-            let (mut random, mut sum, mut area) = (Random::new(cell as u32), DVec3::ZERO, 0.0);
+            let mut random = Random::new(cell as u32);
+            let mut sum = DVec3::ZERO;
+            let mut area = 0.0;
             for i in 0..points * points {
                 let w =
                     self.direction(cell, [i / points, i % points].map(|i| (f64::from(i) + 0.5) / f64::from(points)));

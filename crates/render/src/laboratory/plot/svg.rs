@@ -32,7 +32,8 @@ fn element(mark: &Mark) -> String {
             format!(r#"<path{label} fill="{}" d="{}"/>"#, hex(*colour), commands(path))
         }
         Mark::Stroke(path, Pen { colour, width, dashed }) => {
-            let ([on, off], colour) = (Pen::DASHES, hex(*colour));
+            let [on, off] = Pen::DASHES;
+            let colour = hex(*colour);
             let dashes = if *dashed { format!(r#" stroke-dasharray="{on} {off}""#) } else { String::new() };
             format!(r#"<path fill="none" stroke="{colour}" stroke-width="{width}"{dashes} d="{}"/>"#, commands(path))
         }

@@ -61,7 +61,9 @@ fn font() -> FontRef<'static> {
 impl Canvas {
     pub fn text(&mut self, words: &str, anchor: Vec2, style: Text) {
         let words = words.replace(char::is_control, " ");
-        let (font, mut path, mut advance) = (font(), PathBuilder::new(), 0.0);
+        let font = font();
+        let mut path = PathBuilder::new();
+        let mut advance = 0.0;
         for glyph in words.chars().map(|letter| font.glyph_id(letter)) {
             trace(&font.outline(glyph).map_or(Vec::new(), |outline| outline.curves), advance, &mut path);
             advance += font.h_advance_unscaled(glyph);

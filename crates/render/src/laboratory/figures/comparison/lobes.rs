@@ -2,7 +2,7 @@
 
 use glam::{Vec2, vec2};
 
-use super::{Subject, grey};
+use super::subject::{Subject, grey};
 use crate::laboratory::plot::{Area, Axis, Canvas, GREY, INK, PALE, Pen, Text};
 
 const RADIUS: f32 = 118.0;
@@ -12,11 +12,12 @@ pub(super) fn draw(canvas: &mut Canvas, area: Area, subjects: &[Subject], column
     let centre = vec2(area.at(0.5, 0.0).x, area.corner.y + RADIUS + 52.0);
     let at =
         |degrees: f64, place: f32| centre + Vec2::from_angle((degrees as f32 - 90.0).to_radians()) * RADIUS * place;
-    let (axis, reach) = (radial_axis(subjects, column), if transmits { 180 } else { 90 });
+    let axis = radial_axis(subjects, column);
+    let max_degrees = if transmits { 180 } else { 90 };
     let incidence = subjects[0].scatterings[column].degrees;
 
     canvas.text(&format!("{} at θᵢ = {incidence}°", axis.label), vec2(centre.x, area.corner.y + 14.0), Text::TITLE);
-    for degrees in (-reach..=reach).step_by(30).filter(|&degrees| degrees > -180) {
+    for degrees in (-max_degrees..=max_degrees).step_by(30).filter(|&degrees| degrees > -180) {
         canvas.line([centre, at(degrees.into(), 1.0)], Pen::new(PALE, 0.7));
         if degrees % 180 != 90 && degrees % 180 != -90 {
             canvas.text(&format!("{}°", i32::abs(degrees)), at(degrees.into(), 1.13), Text::TICK.coloured(GREY));
@@ -24,7 +25,7 @@ pub(super) fn draw(canvas: &mut Canvas, area: Area, subjects: &[Subject], column
     }
     let ticks = axis.ticks();
     for (place, _) in &ticks {
-        canvas.line((-reach..=reach).map(|degrees| at(degrees.into(), *place)), Pen::new(PALE, 0.7));
+        canvas.line((-max_degrees..=max_degrees).map(|degrees| at(degrees.into(), *place)), Pen::new(PALE, 0.7));
     }
     canvas.line([at(-90.0, 1.05), at(90.0, 1.05)], Pen::new(INK, 0.9));
     let tip = at(incidence, 0.9);

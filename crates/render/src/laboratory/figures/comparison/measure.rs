@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use glam::{DVec3, Vec3, dvec3};
 use microflake_material::lanes::{Column, Column3};
-use microflake_material::{BATCH, Batch, Material, Point, Random};
+use microflake_material::{BATCH, Batch, Material, Random};
 use rayon::prelude::*;
 
 use crate::laboratory::figures::inclined;
@@ -27,23 +27,27 @@ impl Scattering {
         let wi = inclined(degrees).as_vec3();
         let (repeats, points) = if material.is_stochastic() { (4096, 12) } else { (1, 4) };
 
-        let reach = if material.transmits() { 720 } else { 360 };
-        let value = |asker: &mut Asker, step: i32| {
+        let last_step = if material.transmits() { 720 } else { 360 };
+        let value = |shader: &mut BatchShader, step: i32| {
             // The horizon itself belongs to neither side.
             let angle = f64::from(step) / 4.0 * if step.abs() == 360 { 0.99999 } else { 1.0 };
             // The same walks serve every angle, which keeps the curve smooth.
-            let (wo, mut sum) = (inclined(angle), DVec3::ZERO);
-            asker.ask(0..repeats, Some(&|_| wo), |batch, i| sum += batch.light_value.get(i).as_dvec3());
+            let wo = inclined(angle);
+            let mut sum = DVec3::ZERO;
+            shader.shade(0..repeats, Some(&|_| wo), |batch, i| sum += batch.light_value.get(i).as_dvec3());
             (angle, sum / f64::from(repeats))
         };
-        let lobe = (-reach..=reach).into_par_iter().map_init(|| Asker::new(material, wi), value).collect();
+        let lobe =
+            (-last_step..=last_step).into_par_iter().map_init(|| BatchShader::new(material, wi), value).collect();
 
         let sides: &[f64] = if material.transmits() { &[1.0, -1.0] } else { &[1.0] };
-        let mean = |asker: &mut Asker, cell: usize, side: f64| {
+        let mean = |shader: &mut BatchShader, cell: usize, side: f64| {
             let within = |i: u32| [i / points % points, i % points].map(|i| (f64::from(i) + 0.5) / f64::from(points));
-            let (first, mut sum, mut area) = (cell as u32 * points * points, DVec3::ZERO, 0.0);
+            let first = cell as u32 * points * points;
+            let mut sum = DVec3::ZERO;
+            let mut area = 0.0;
             let wo = |i: u32| GRID.direction(cell, within(i)) * dvec3(1.0, 1.0, side);
-            asker.ask(first..first + points * points, Some(&wo), |batch, i| {
+            shader.shade(first..first + points * points, Some(&wo), |batch, i| {
                 sum += batch.light_value.get(i).as_dvec3();
                 area += f64::from(batch.light.z[i].abs());
             });
@@ -51,18 +55,10 @@ impl Scattering {
         };
         let disk = |&side: &f64| {
             let cells = (0..GRID.cells()).into_par_iter();
-            cells.map_init(|| Asker::new(material, wi), |asker, cell| mean(asker, cell, side)).collect()
+            cells.map_init(|| BatchShader::new(material, wi), |shader, cell| mean(shader, cell, side)).collect()
         };
         Self { degrees, lobe, disks: sides.iter().map(disk).collect(), deltas: deltas(material, wi) }
     }
-}
-
-/// The share of the light from `wi` that is reflected or transmitted.
-pub(super) fn albedo(material: &dyn Material, wi: Vec3) -> DVec3 {
-    const SAMPLES: u32 = 1 << 15;
-    let mut sum = DVec3::ZERO;
-    Asker::new(material, wi).ask(0..SAMPLES, None, |batch, i| sum += flux(batch, i));
-    sum / f64::from(SAMPLES) + material.transmittance(&Point::default(), wi).as_dvec3()
 }
 
 fn flux(batch: &Batch, i: usize) -> DVec3 {
@@ -73,10 +69,12 @@ fn flux(batch: &Batch, i: usize) -> DVec3 {
 fn deltas(material: &dyn Material, wi: Vec3) -> Vec<(DVec3, DVec3)> {
     const SAMPLES: u32 = 1 << 20;
     const MOST: usize = 16;
-    let (mut asker, mut lobes) = (Asker::new(material, wi), Vec::<(DVec3, DVec3)>::new());
+    let mut shader = BatchShader::new(material, wi);
+    let mut lobes = Vec::<(DVec3, DVec3)>::new();
     for samples in [0..SAMPLES >> 6, SAMPLES >> 6..SAMPLES] {
-        asker.ask(samples, None, |batch, i| {
-            let (wo, energy) = (batch.wo.get(i).as_dvec3(), flux(batch, i) / f64::from(SAMPLES));
+        shader.shade(samples, None, |batch, i| {
+            let wo = batch.wo.get(i).as_dvec3();
+            let energy = flux(batch, i) / f64::from(SAMPLES);
             if batch.pdf[i] == f32::INFINITY && energy != DVec3::ZERO {
                 match lobes.iter().position(|lobe| lobe.0.distance(wo) < 1e-3) {
                     Some(known) => lobes[known].1 += energy,
@@ -92,13 +90,13 @@ fn deltas(material: &dyn Material, wi: Vec3) -> Vec<(DVec3, DVec3)> {
     lobes
 }
 
-/// Puts questions to a material in batches, which is many times faster than one by one.
-struct Asker<'a> {
+/// Queries a material in batches, which is many times faster than one by one.
+struct BatchShader<'a> {
     material: &'a dyn Material,
     batch: Box<Batch>,
 }
 
-impl<'a> Asker<'a> {
+impl<'a> BatchShader<'a> {
     fn new(material: &'a dyn Material, wi: Vec3) -> Self {
         Self {
             material,
@@ -106,8 +104,13 @@ impl<'a> Asker<'a> {
         }
     }
 
-    /// A question's number decides its random numbers, which are stratified unless there is a `light` to evaluate.
-    fn ask(&mut self, numbers: Range<u32>, light: Option<&dyn Fn(u32) -> DVec3>, mut take: impl FnMut(&Batch, usize)) {
+    /// A query's number decides its random numbers, which are stratified unless there is a `light` to evaluate.
+    fn shade(
+        &mut self,
+        numbers: Range<u32>,
+        light: Option<&dyn Fn(u32) -> DVec3>,
+        mut take: impl FnMut(&Batch, usize),
+    ) {
         let batch = &mut *self.batch;
         batch.evaluates = light.is_some();
         for first in numbers.clone().step_by(BATCH) {

@@ -2,21 +2,22 @@
 
 mod lobes;
 mod measure;
+mod subject;
 
 use std::path::Path;
 use std::sync::Arc;
 
-use glam::{DVec3, Vec2, vec2};
+use glam::{Vec2, vec2};
 use microflake_material::Material;
-use rayon::prelude::*;
 
 use measure::{GRID, Scattering};
+use subject::{Subject, grey};
 
 use super::inclined;
 use crate::error::{Error, Result};
 use crate::laboratory::plot::{
-    Area, Axis, Canvas, Chart, Colour, ColourScale, Disk, INK, LEGEND_ROW, PALETTE, Plot, Series, Style, Table, Text,
-    WHITE, stacked_legend,
+    Area, Axis, Canvas, Chart, ColourScale, Disk, INK, LEGEND_ROW, PALETTE, Plot, Series, Table, Text, WHITE,
+    stacked_legend,
 };
 
 /// As many as colours and dashes can tell apart.
@@ -28,21 +29,6 @@ const CELL: Vec2 = vec2(290.0, 280.0);
 const MARGIN: f32 = 30.0;
 /// The colour scale ends near here, so that one sharp highlight does not leave all else dark.
 const BRIGHTEST: f64 = 30.0;
-
-/// A material, measured.
-struct Subject<'a> {
-    name: &'a str,
-    label: String,
-    style: Style,
-    colour: Colour,
-    /// One for each angle of incidence.
-    scatterings: Vec<Scattering>,
-    albedos: Vec<(f64, DVec3)>,
-}
-
-fn grey(colour: DVec3) -> f64 {
-    colour.element_sum() / 3.0
-}
 
 /// Materials side by side.
 pub struct Comparison(Plot);
@@ -74,13 +60,18 @@ impl Comparison {
 }
 
 fn compare(materials: &[(&str, Arc<dyn Material>)], angles: &[f64], label: &dyn Fn(&str) -> String) -> Plot {
-    let subjects: Vec<_> =
-        (0..).zip(materials).map(|(i, each)| Subject::measure(i, each.0, label(each.0), &*each.1, angles)).collect();
-    let (columns, transmits) = (angles.len() as f32 * CELL.x, materials.iter().any(|each| each.1.transmits()));
-    let (width, lobes_height) = (MARGIN + columns.max(2.0 * CELL.x) + 110.0, if transmits { 330.0 } else { 210.0 });
+    let subjects: Vec<_> = (0..)
+        .zip(materials)
+        .map(|(i, (name, material))| Subject::measure(i, name, label(name), &**material, angles))
+        .collect();
+    let columns = angles.len() as f32 * CELL.x;
+    let transmits = materials.iter().any(|(_, material)| material.transmits());
+    let width = MARGIN + columns.max(2.0 * CELL.x) + 110.0;
+    let lobes_height = if transmits { 330.0 } else { 210.0 };
     let disk_rows: usize = subjects.iter().map(|subject| subject.scatterings[0].disks.len()).sum();
     let lobes_top = 20.0 + LEGEND_ROW * subjects.len() as f32;
-    let (albedo_top, disks_top) = (lobes_top + lobes_height, lobes_top + lobes_height + 330.0);
+    let albedo_top = lobes_top + lobes_height;
+    let disks_top = albedo_top + 330.0;
     let mut canvas = Canvas::new(width, disks_top + disk_rows as f32 * CELL.y + 10.0);
 
     let keys: Vec<_> = subjects.iter().map(|subject| (subject.style, subject.colour, &*subject.label)).collect();
@@ -98,51 +89,21 @@ fn compare(materials: &[(&str, Arc<dyn Material>)], angles: &[f64], label: &dyn 
     Plot { canvas, table }
 }
 
-impl<'a> Subject<'a> {
-    fn measure(index: usize, name: &'a str, label: String, material: &dyn Material, angles: &[f64]) -> Self {
-        let albedo = |step: u32| {
-            let degrees = (1.5 * f64::from(step)).min(89.5);
-            (degrees, measure::albedo(material, inclined(degrees).as_vec3()))
-        };
-        Self {
-            name,
-            label,
-            // Curves often coincide, and dashes let the one beneath show.
-            style: if index.is_multiple_of(2) { Style::Line } else { Style::Dashed },
-            colour: PALETTE[index % PALETTE.len()],
-            scatterings: angles.iter().map(|&degrees| Scattering::measure(material, degrees)).collect(),
-            albedos: (0..=60).into_par_iter().map(albedo).collect(),
-        }
-    }
-
-    fn tabulate(&self, table: &mut Table) {
-        let mut row = |quantity, degrees: f64, wo: DVec3, value: DVec3| {
-            table.row(&[self.name, quantity], &[degrees, wo.x, wo.y, wo.z, value.x, value.y, value.z]);
-        };
-        self.albedos.iter().for_each(|&(degrees, albedo)| row("albedo", degrees, DVec3::NAN, albedo));
-        for Scattering { degrees, lobe, disks, deltas } in &self.scatterings {
-            deltas.iter().for_each(|&(wo, energy)| row("delta", *degrees, wo, energy));
-            lobe.iter().for_each(|&(angle, value)| row("lobe", *degrees, inclined(angle), value));
-            for (disk, side) in disks.iter().zip([1.0, -1.0]) {
-                for (cell, &value) in disk.iter().enumerate() {
-                    row("disk", *degrees, GRID.direction(cell, [0.5; 2]) * DVec3::new(1.0, 1.0, side), value);
-                }
-            }
-        }
-    }
-}
-
 fn draw_albedos(canvas: &mut Canvas, area: Area, subjects: &[Subject]) {
     let curve = |subject: &Subject| subject.albedos.iter().map(|&(x, albedo)| [x, grey(albedo)]).collect::<Vec<_>>();
     let most = subjects.iter().flat_map(curve).map(|point| point[1]).filter(|y| y.is_finite()).fold(1.0, f64::max);
     let label = "Albedo, mean of R, G and B";
     let y = if most < 1.05 { Axis::linear(label, 0.0, 1.05, 0.2) } else { Axis::up_to(label, most, 6.0) };
-    let series: Vec<_> = subjects.iter().map(|each| Series::new(each.style, each.colour, curve(each))).collect();
+    let series: Vec<_> =
+        subjects.iter().map(|subject| Series::new(subject.style, subject.colour, curve(subject))).collect();
     Chart { title: "Energy reflected or transmitted", x: Axis::incidence(), y }.draw(canvas, area, &series);
 }
 
 fn draw_disks(canvas: &mut Canvas, mut corner: Vec2, width: f32, subjects: &[Subject]) {
-    let all = subjects.iter().flat_map(|each| &each.scatterings).flat_map(|each| each.disks.iter().flatten());
+    let all = subjects
+        .iter()
+        .flat_map(|subject| &subject.scatterings)
+        .flat_map(|scattering| scattering.disks.iter().flatten());
     let axis = Axis::around("BSDF, mean of R, G and B (1/sr)", all.map(|&value| grey(value).min(BRIGHTEST)), 4.0);
     let scale = ColourScale { axis, gradient: colorous::VIRIDIS };
     for subject in subjects {
