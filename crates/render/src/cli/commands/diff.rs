@@ -84,7 +84,7 @@ pub(crate) fn run(arguments: &Arguments) -> Result<ExitCode> {
     if let Some(path) = &arguments.output
         && (!matches!(Format::of(path), Ok(Format::Png)) || output::is_among(path, &paths))
     {
-        let problem = format!("{}: the false-colour picture needs a PNG of its metric", path.display());
+        let problem = format!("{}: the false-colour picture needs a PNG of its own", path.display());
         return Err(Error::new(problem, "choose another --output that ends in .png"));
     }
     let _claim = Claim::new(arguments.output.as_slice())?;

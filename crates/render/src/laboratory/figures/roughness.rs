@@ -13,7 +13,7 @@ use super::studio::Lighting;
 use super::{Content, Figure, Studio, inclined};
 use crate::laboratory::plot::{Area, Axis, Canvas, Chart, PALETTE, Plot, Series, Style, Table, Text, legend};
 
-const ROWS: [&str; 3] = ["SingleScattering", "Solved", "Walk"];
+const ROWS: [&str; 3] = ["Single", "Solved", "Walk"];
 /// A sphere's square on the page.
 const SIDE: f32 = 110.0;
 
@@ -111,7 +111,7 @@ pub(super) fn figure(studio: &Studio) -> Figure {
     let caption = format!(
         "White flakes from glossy to rough, under {}: single scattering, the solved material, and the random walk \
          that it should match. Below is the light that comes back in a white furnace, by quadrature of each BRDF. \
-         SingleScattering scattering loses more as the roughness grows. The solved material is within {:.3}% of white up to \
+         Single scattering loses more as the roughness grows. The solved material is within {:.3}% of white up to \
          85°, with no renormalising. This goes beyond the paper.",
         studio.probe_name(),
         (worst * 1e3).ceil() / 1e3

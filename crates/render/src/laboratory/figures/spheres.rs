@@ -41,7 +41,7 @@ pub(super) fn directional(studio: &Studio) -> Figure {
     let rows = [0.0, 45.0, 90.0, 135.0].map(Lighting::Directional);
     Figure {
         title: "Under a directional light",
-        caption: "The light starts behind the camera and goes round the sphere, by the angle beside material row. All \
+        caption: "The light starts behind the camera and goes round the sphere, by the angle beside each row. All \
                   flakes are white, and GGX has α = 1. The last two columns differ only by the noise of the walk."
             .to_owned(),
         content: Content::Picture(compare(studio, 5, &rows, studio.either(280, 200), 64)),
@@ -52,7 +52,7 @@ pub(super) fn sky(studio: &Studio) -> Figure {
     Figure {
         title: "Under a light probe",
         caption: format!(
-            "Four white BRDFs under {}, material sphere rendered alone. GGX has α = 1. With single scattering it is dark, \
+            "Four white BRDFs under {}, each sphere rendered alone. GGX has α = 1. With single scattering it is dark, \
              because it drops the light that meets a second flake. The other three lose none.",
             studio.probe_name()
         ),
