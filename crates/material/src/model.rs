@@ -170,6 +170,7 @@ pub(crate) fn sample<M: Model<N>, const N: usize>(
 }
 
 /// Fills a column for each of the parameters that is a texture.
+#[inline]
 pub(crate) fn look_up(parameters: &[&Parameter], points: &Points, columns: &mut [Column3<BATCH>]) {
     for (parameter, column) in parameters.iter().zip(columns) {
         parameter.look_up(points, column);

@@ -102,7 +102,7 @@ impl<const N: usize> Column3<N> {
     }
 
     /// [`Column::repeat_last`] for each component.
-    #[inline]
+    #[inline(never)]
     pub fn repeat_last(&mut self, len: usize) {
         self.x.repeat_last(len);
         self.y.repeat_last(len);

@@ -16,7 +16,8 @@ macro_rules! inline_late {
     };
 }
 
-/// For code so long that a call costs little beside it. All kernels of an instruction set share one copy.
+/// For code so long that a call costs little beside it. All kernels of an instruction set share one copy. Scalar code
+/// still inlines it, so that `eval` and `sample` each drop what only the other needs.
 macro_rules! out_of_line {
     ($lanes:expr, $body:expr) => {
         $crate::lanes::Lanes::in_shared_function(

@@ -110,7 +110,7 @@ impl Lanes for f32 {
     type Word = OneWord;
     type Eight = Eight<Fallback>;
 
-    #[inline(never)]
+    #[inline(always)]
     fn in_shared_function<T>(self, body: impl FnOnce() -> T) -> T {
         body()
     }

@@ -2,7 +2,7 @@ use std::any::Any;
 use std::sync::Arc;
 
 use super::{BeckmannNdf, Distribution, GgxNdf, IsotropicNdf, Ndf, QuadraticNdf};
-use crate::lanes::{Lanes, V3, out_of_line};
+use crate::lanes::{Lanes, V3};
 use crate::random::Stream;
 
 /// Any [`Ndf`] on lanes: the built-in ones natively, and others one lane at a time.
@@ -45,7 +45,7 @@ impl Distribution for Flakes {
             Self::Beckmann => BeckmannNdf.d(m),
             Self::Quadratic => QuadraticNdf.d(m),
             Self::Isotropic => IsotropicNdf.d(m),
-            Self::Other(ndf) => out_of_line!(m.z, m.z.each(|lane| ndf.density(m.lane(lane)))),
+            Self::Other(ndf) => m.z.each(|lane| ndf.density(m.lane(lane))),
         }
     }
 
@@ -56,7 +56,7 @@ impl Distribution for Flakes {
             Self::Beckmann => BeckmannNdf.area(w),
             Self::Quadratic => QuadraticNdf.area(w),
             Self::Isotropic => IsotropicNdf.area(w),
-            Self::Other(ndf) => out_of_line!(w.z, w.z.each(|lane| ndf.sigma(w.lane(lane)))),
+            Self::Other(ndf) => w.z.each(|lane| ndf.sigma(w.lane(lane))),
         }
     }
 
@@ -69,7 +69,7 @@ impl Distribution for Flakes {
             Self::Isotropic => IsotropicNdf.visible_normal(w, random),
             Self::Other(ndf) => {
                 let randoms = random.split();
-                out_of_line!(w.z, V3::each(w.z, |lane| ndf.sample_normal(w.lane(lane), &mut randoms(lane))))
+                V3::each(w.z, |lane| ndf.sample_normal(w.lane(lane), &mut randoms(lane)))
             }
         }
     }

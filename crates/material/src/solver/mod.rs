@@ -226,7 +226,7 @@ impl Solution {
 
     #[inline(always)]
     pub(crate) fn density<R: Lanes>(&self, wi: V3<R>, wo: V3<R>) -> R {
-        out_of_line!(wi.z, self.sampler.density(&self.surface, wi, wo))
+        self.sampler.density(&self.surface, wi, wo)
     }
 
     #[inline(always)]

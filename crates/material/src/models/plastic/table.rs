@@ -60,20 +60,16 @@ impl AlbedoTable {
 
     #[inline(always)]
     pub fn at<R: Lanes>(&self, row: RoughnessRow<R>, cosine: R) -> R {
-        // A gather is long on many lanes, and a single load on one.
-        if R::WIDTH == 1 { self.interpolate(row, cosine) } else { out_of_line!(cosine, self.interpolate(row, cosine)) }
-    }
-
-    #[inline(always)]
-    fn interpolate<R: Lanes>(&self, row: RoughnessRow<R>, cosine: R) -> R {
-        let place = cosine.only(cosine.above(0.0)).at_most(1.0).sqrt() * COLUMNS as f32;
-        let column = place.floor().at_most(COLUMNS as f32 - 1.0);
-        if self.summaries.len() == 1 {
-            return self.in_cell(column, place - column);
-        }
-        let cell = row.below * COLUMNS as f32 + column;
-        let below = self.in_cell(cell, place - column);
-        (self.in_cell(cell + COLUMNS as f32, place - column) - below).fma(row.fraction, below)
+        out_of_line!(cosine, {
+            let place = cosine.only(cosine.above(0.0)).at_most(1.0).sqrt() * COLUMNS as f32;
+            let column = place.floor().at_most(COLUMNS as f32 - 1.0);
+            if self.summaries.len() == 1 {
+                return self.in_cell(column, place - column);
+            }
+            let cell = row.below * COLUMNS as f32 + column;
+            let below = self.in_cell(cell, place - column);
+            (self.in_cell(cell + COLUMNS as f32, place - column) - below).fma(row.fraction, below)
+        })
     }
 
     #[inline(always)]
