@@ -1,37 +1,35 @@
-//! What one build of a scene can take over from the last: the meshes of unchanged files, and their trees.
+//! What one build of a scene can take over from the last: the meshes of unchanged files, and their BVH.
 
 use std::collections::HashMap;
-use std::path::{Path, PathBuf};
-use std::time::SystemTime;
 
-use super::objects::Request;
-use super::shapes::{Shape, World};
-use crate::formats::{Assembly, Log};
+use glam::DVec3;
 
-/// Tells whether a file has changed. `None` for one that is missing.
-pub(crate) type Stamp = Option<(Option<SystemTime>, u64)>;
-
-pub(crate) fn stamp(path: &Path) -> Stamp {
-    path.metadata().ok().map(|file| (file.modified().ok(), file.len()))
-}
+use super::models::{LoadedModel, ModelRequest};
+use super::shapes::{SceneShape, World};
+use crate::description::Value;
+use crate::error::Result;
 
 #[derive(Default)]
 pub(crate) struct Cache {
-    pub(super) models: HashMap<Request, Reading>,
-    pub(super) world: Option<(Vec<Shape>, World)>,
-    /// How often a tree has been built.
+    pub(super) models: HashMap<ModelRequest, LoadedModel>,
+    world: Option<(Vec<SceneShape>, World)>,
+    /// How often a BVH has been built.
     pub trees: usize,
 }
 
-#[derive(Clone)]
-pub(super) struct Reading {
-    pub assembly: Assembly,
-    pub log: Log,
-    pub stamps: Vec<(PathBuf, Stamp)>,
-}
-
-impl Reading {
-    pub fn is_current(&self) -> bool {
-        self.stamps.iter().all(|(path, old)| stamp(path) == *old)
+impl Cache {
+    /// As [`World::build`], unless the last world had the same shapes and origin.
+    pub(super) fn world(&mut self, shapes: Vec<SceneShape>, origin: DVec3, objects: &[Value]) -> Result<World> {
+        if let Some((old_shapes, world)) = &self.world
+            && world.origin == origin
+            && old_shapes.len() == shapes.len()
+            && old_shapes.iter().zip(&shapes).all(|(old, new)| old.is_same(new))
+        {
+            return Ok(world.clone());
+        }
+        self.trees += 1;
+        let world = World::build(shapes.clone(), origin, objects)?;
+        self.world = Some((shapes, world.clone()));
+        Ok(world)
     }
 }

@@ -4,25 +4,26 @@ use glam::{Vec2, Vec3};
 use microflake_tracer::Pose;
 use serde::Deserialize;
 
-use super::rig::{Lens, Rig};
-use super::shapes::{Region, World};
+use super::orbit_camera::{Lens, Rig};
+use super::shapes::World;
 use super::values::{Angle, Any, Named, NotNegative, Number, Numbers, Positive, Vector};
 use crate::description::Value;
 use crate::error::{Error, Result};
+use crate::formats::Region;
 
 /// The side from which objects are seen: in front, a little to the right and above.
 const VIEWPOINT: Vec3 = Vec3::new(0.45, 0.35, 1.0);
 /// How much larger than the objects the view is.
 const MARGIN: f32 = 1.05;
 
-pub(super) struct View {
+pub(super) struct CameraDescription {
     kind: &'static str,
-    keys: Keys,
+    keys: CameraKeys,
     table: Value,
 }
 
 #[derive(Deserialize)]
-struct Keys {
+struct CameraKeys {
     position: Option<Vector>,
     look_at: Option<Vector>,
     up: Option<Vector>,
@@ -50,7 +51,7 @@ enum Axis {
     Larger,
 }
 
-impl Keys {
+impl CameraKeys {
     /// In degrees, from the bottom of the picture to its top.
     fn vertical_fov(&self, aspect: f32) -> f32 {
         let fov = self.fov.map_or(40.0, |fov| fov.get());
@@ -65,26 +66,29 @@ impl Keys {
     }
 }
 
-impl View {
+impl CameraDescription {
     pub fn read(table: &Value) -> Result<Self> {
         let (kind, table) = table.typed("camera", &["perspective", "orthographic", "panorama"], Some("perspective"))?;
-        let own: &[&str] = match kind {
+        let lens_keys: &[&str] = match kind {
             "perspective" => &["fov", "fov_axis", "aperture", "focus_distance", "shift"],
             "orthographic" => &["height", "width", "shift"],
             _ => &[],
         };
-        table.expect_table()?.allow_only(&[&["position", "look_at", "up", "near", "far", "mirror"], own].concat())?;
-        let view = Self { kind, keys: table.read()?, table };
-        if let (Some(position), Some(look_at)) = (view.keys.position, view.keys.look_at) {
-            view.check_pose(Vec3::ZERO, (look_at.exact() - position.exact()).as_vec3())?;
+        table
+            .expect_table()?
+            .allow_only(&[&["position", "look_at", "up", "near", "far", "mirror"], lens_keys].concat())?;
+        let camera = Self { kind, keys: table.read()?, table };
+        if let (Some(position), Some(look_at)) = (camera.keys.position, camera.keys.look_at) {
+            camera.check_pose(Vec3::ZERO, (look_at.exact() - position.exact()).as_vec3())?;
         }
-        Ok(view)
+        Ok(camera)
     }
 
     /// What the camera looks at, and from how far, if the scene says.
     pub fn focus(&self) -> Option<Region> {
-        let [position, look_at] = [self.keys.position, self.keys.look_at].map(|point| point.map(Vector::exact));
-        Some(Region { middle: look_at?, size: position?.distance(look_at?) })
+        let position = self.keys.position?.exact();
+        let look_at = self.keys.look_at?.exact();
+        Some(Region { middle: look_at, size: position.distance(look_at) })
     }
 
     fn up(&self) -> Vec3 {
@@ -127,22 +131,25 @@ impl View {
 
     /// The lens, the position and `look_at`.
     fn framed(&self, world: &World, aspect: f32) -> (Lens, Vec3, Vec3) {
-        let (keys, [least, greatest]) = (&self.keys, world.geometry.bounds().unwrap_or([Vec3::NEG_ONE, Vec3::ONE]));
+        let keys = &self.keys;
+        let [min, max] = world.geometry.bounds().unwrap_or([Vec3::NEG_ONE, Vec3::ONE]);
         let place = |point: Vector| (point.exact() - world.origin).as_vec3();
-        let centre = least.midpoint(greatest);
+        let centre = min.midpoint(max);
         if self.kind == "panorama" {
             let position = keys.position.map_or(centre, place);
             let ahead = position - Vec3::Z * position.length().max(1.0);
             return (Lens::Panorama, position, keys.look_at.map_or(ahead, place));
         }
 
-        let (look_at, fov) = (keys.look_at.map_or(centre, place), keys.vertical_fov(aspect));
+        let look_at = keys.look_at.map_or(centre, place);
+        let fov = keys.vertical_fov(aspect);
         let upright = glam::Quat::from_rotation_arc(Vec3::Y, self.up().normalize_or(Vec3::Y));
         let back = keys.position.map_or(upright * VIEWPOINT, |position| place(position) - look_at).normalize_or_zero();
         let right = self.up().cross(back).normalize_or_zero();
-        let (mut half_height, mut distance) = (0.0f32, 0.0f32);
+        let mut half_height = 0.0f32;
+        let mut distance = 0.0f32;
         for i in 0..8 {
-            let corner = Vec3::select(glam::BVec3::new(i & 1 == 0, i & 2 == 0, i & 4 == 0), least, greatest) - look_at;
+            let corner = Vec3::select(glam::BVec3::new(i & 1 == 0, i & 2 == 0, i & 4 == 0), min, max) - look_at;
             let needed = MARGIN * (corner.dot(right).abs() / aspect).max(corner.dot(back.cross(right)).abs());
             half_height = half_height.max(needed);
             distance = distance.max(corner.dot(back) + needed / (fov.to_radians() / 2.0).tan());

@@ -10,10 +10,10 @@ use microflake_material::{Material, Solution};
 use serde::Deserialize;
 
 use super::Registry;
-use super::fingerprint::Reads;
+use super::fingerprint::InputFiles;
 use super::nesting::Nesting;
 use super::overrides::Upgrade;
-use super::pictures::Loaded;
+use super::pictures::PictureFile;
 use crate::description::{Place, Table, Value};
 use crate::error::{Error, Result};
 use crate::formats::Log;
@@ -27,7 +27,7 @@ const MAX_NESTING: usize = 16;
 pub struct MaterialKey(pub(super) Value);
 
 #[derive(Clone)]
-struct Built {
+struct BuiltMaterial {
     material: Arc<dyn Material>,
     nesting: Nesting,
     /// False if it was only checked, and lacks its pictures and tables.
@@ -35,9 +35,9 @@ struct Built {
 }
 
 /// A material that is being built.
-struct Open {
+struct OpenMaterial {
     place: Place,
-    /// Of its parts so far.
+    /// The size of the material's parts so far.
     parts: Nesting,
 }
 
@@ -46,16 +46,16 @@ pub struct Context<'a> {
     pub(super) registry: &'a Registry,
     /// The scene's `[materials]`, and those of them that have been built.
     pub(super) definitions: &'a Table,
-    materials: HashMap<String, Built>,
-    /// One within another.
-    open: Vec<Open>,
+    materials: HashMap<String, BuiltMaterial>,
+    /// The materials under construction, from the outermost in.
+    open: Vec<OpenMaterial>,
     /// False while a material that nothing uses is only checked. Costly work is then left out.
     pub(super) is_needed: bool,
-    pub(super) pictures: HashMap<PathBuf, Loaded>,
+    pub(super) pictures: HashMap<PathBuf, PictureFile>,
     /// By the NDF's name and the bits of alpha.
     pub(super) solutions: HashMap<(String, u32), Arc<Solution>>,
     pub(super) upgrades: Vec<Upgrade>,
-    pub(super) reads: Reads,
+    pub(super) inputs: InputFiles,
     warnings: IndexSet<String>,
     pub(super) remarks: Vec<String>,
 }
@@ -71,7 +71,7 @@ impl<'a> Context<'a> {
             pictures: HashMap::new(),
             solutions: HashMap::new(),
             upgrades: Vec::new(),
-            reads: Reads::default(),
+            inputs: InputFiles::default(),
             warnings: IndexSet::new(),
             remarks: Vec::new(),
         }
@@ -99,7 +99,7 @@ impl<'a> Context<'a> {
     }
 
     /// Each name is checked once at most, and built once at most.
-    fn named_material(&mut self, name: &str, place: &Place) -> Result<Built> {
+    fn named_material(&mut self, name: &str, place: &Place) -> Result<BuiltMaterial> {
         if let Some(built) = self.materials.get(name).filter(|built| built.is_complete || !self.is_needed) {
             return Ok(built.clone());
         }
@@ -113,7 +113,7 @@ impl<'a> Context<'a> {
         Ok(built)
     }
 
-    fn build_material(&mut self, table: &Value) -> Result<Built> {
+    fn build_material(&mut self, table: &Value) -> Result<BuiltMaterial> {
         if self.open.len() == MAX_NESTING {
             let problem = format!("the material contains itself, or is over {MAX_NESTING} materials deep");
             return Err(Error::new(problem, "name another material in it").at(&table.place));
@@ -122,19 +122,24 @@ impl<'a> Context<'a> {
         let (mut name, mut keys) =
             table.typed("material", &types.keys().map(String::as_str).collect::<Vec<_>>(), None)?;
         if let Some(keys) = keys.as_table_mut() {
-            name = self.upgrades.iter().fold(name, |name, upgrade| upgrade.apply(name, keys));
+            for upgrade in &self.upgrades {
+                name = upgrade.apply(name, keys);
+            }
         }
-        self.open.push(Open { place: table.place.clone(), parts: Nesting::default() });
+        self.open.push(OpenMaterial { place: table.place.clone(), parts: Nesting::default() });
         let material = (types[name].build)(&keys, self);
         let nesting = self.open.pop().map_or_else(Nesting::default, |open| open.parts).under(name, &keys);
         let material = material?;
         nesting.check(self.is_needed).map_err(|error| error.at(&table.place))?;
-        Ok(Built { material, nesting, is_complete: self.is_needed })
+        Ok(BuiltMaterial { material, nesting, is_complete: self.is_needed })
     }
 
     /// A value that lost its place on the way, as under `#[serde(flatten)]`, gets that of its material.
     pub(super) fn placed(&self, value: &Value) -> Value {
-        self.open.last().into_iter().fold(value.clone(), |value, open| value.at(&open.place))
+        match self.open.last() {
+            Some(open) => value.clone().at(&open.place),
+            None => value.clone(),
+        }
     }
 
     /// Runs a builder for its errors alone.

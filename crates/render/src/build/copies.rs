@@ -1,4 +1,4 @@
-//! Turns instances into meshes of their own while that takes little memory. They then share the world's tree, which is
+//! Turns instances into meshes of their own while that takes little memory. They then share the world's BVH, which is
 //! about a third faster to trace.
 
 use std::sync::Arc;
@@ -17,13 +17,13 @@ pub(super) fn separate<'a>(meshes: impl Iterator<Item = &'a mut Arc<Mesh>>) {
     }
     // A mesh may hold vertices that it does not use.
     let size = |mesh: &Mesh| mesh.triangles.len().max(mesh.positions.len() / 3);
-    let cost = |all: &[&mut Arc<Mesh>]| (all.len() - 1).saturating_mul(size(all[0]));
-    instances.sort_by_key(|_, all| cost(all));
+    let cost = |group: &[&mut Arc<Mesh>]| (group.len() - 1).saturating_mul(size(group[0]));
+    instances.sort_by_key(|_, group| cost(group));
     let mut room = MOST_TRIANGLES;
-    for all in instances.into_values() {
-        let Some(left) = room.checked_sub(cost(&all)) else { break };
+    for group in instances.into_values() {
+        let Some(left) = room.checked_sub(cost(&group)) else { break };
         room = left;
-        all.into_iter().skip(1).for_each(|mesh| *mesh = Arc::new(Mesh::clone(mesh)));
+        group.into_iter().skip(1).for_each(|mesh| *mesh = Arc::new(Mesh::clone(mesh)));
     }
 }
 

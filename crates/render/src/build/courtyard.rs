@@ -25,7 +25,8 @@ pub(crate) fn probe() -> Bitmap {
         let corner = |i: usize| {
             let u = ((index % WIDTH) as f32 + [0.125, 0.375, 0.625, 0.875][i]) / WIDTH as f32;
             let v = ((index / WIDTH) as f32 + [0.375, 0.875, 0.125, 0.625][i]) / (WIDTH / 2) as f32;
-            let ((sin_azimuth, cos_azimuth), (sin, cos)) = (((u - 0.5) * TAU).sin_cos(), (v * PI).sin_cos());
+            let (sin_azimuth, cos_azimuth) = ((u - 0.5) * TAU).sin_cos();
+            let (sin, cos) = (v * PI).sin_cos();
             radiance(Vec3::new(sin * sin_azimuth, cos, -sin * cos_azimuth))
         };
         (0..4).map(corner).sum::<Vec3>() / 4.0
@@ -34,7 +35,8 @@ pub(crate) fn probe() -> Bitmap {
 }
 
 fn radiance(direction: Vec3) -> Vec3 {
-    let (to_side, to_end) = (HALF_WIDTH / direction.x.abs(), HALF_LENGTH / direction.z.abs());
+    let to_side = HALF_WIDTH / direction.x.abs();
+    let to_end = HALF_LENGTH / direction.z.abs();
     let wall = direction * to_side.min(to_end);
     if wall.y > EAVES {
         // The standard overcast sky.

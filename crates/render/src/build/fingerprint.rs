@@ -9,11 +9,11 @@ use std::path::{Path, PathBuf};
 
 use blake3::{Hash, Hasher};
 use rayon::prelude::*;
-use serde::{Deserialize, Serialize};
 
+use super::digests::{Digests, extended};
 use super::former::FormerFingerprint;
+use super::found_files::FoundFiles;
 use crate::description::{Data, Table, Value};
-use crate::formats;
 
 /// These keep an EXR's header small.
 const MOST_ENTRIES: usize = 64;
@@ -30,16 +30,19 @@ const IGNORED: [(&str, &[&str]); 5] = [
     ("override", &["material"]),
 ];
 
+/// Stands for the key of any value below the root's own tables, where no key is treated specially.
+const NESTED: &str = ".";
+
 /// The files that were read for a scene. Their contents stand in for the paths that led to them.
 #[derive(Clone, Default)]
-pub(super) struct Reads {
+pub(super) struct InputFiles {
     /// By the path that a key gives, which may stand for many tiles.
     pictures: BTreeMap<PathBuf, Vec<PathBuf>>,
     /// By a model's path, and whether its materials were read.
     models: BTreeMap<(PathBuf, bool), Vec<PathBuf>>,
 }
 
-impl Reads {
+impl InputFiles {
     pub fn add_picture(&mut self, path: &Path, files: Vec<PathBuf>) {
         self.pictures.insert(path.to_owned(), files);
     }
@@ -52,9 +55,9 @@ impl Reads {
         self.pictures.values().chain(self.models.values()).flatten()
     }
 
-    /// Those behind the `file` of the table under `key`. `None` if that is only text.
-    fn behind(&self, key: &str, table: &Table) -> Option<&[PathBuf]> {
-        let path = formats::find(table.get("file")?).ok();
+    /// The files behind the `file` of the table under `key`. `None` if that is only text.
+    fn behind(&self, key: &str, table: &Table, found: &mut FoundFiles) -> Option<&[PathBuf]> {
+        let path = found.find(table.get("file")?).ok();
         match key {
             "objects" => self.models.get(&(path?, table.get("material").is_none())).map(Vec::as_slice),
             // Its fallback is in use.
@@ -64,11 +67,11 @@ impl Reads {
     }
 
     /// Adds the files that only the former view of a scene leads to. `key` is that of `value` in the root.
-    fn add_former(&mut self, key: &str, value: &Value) {
-        match &value.data {
-            Data::List(list) => list.iter().for_each(|entry| self.add_former(key, entry)),
+    fn add_former(&mut self, key: &str, value: &Value, found: &mut FoundFiles) {
+        match &value.unpacked().data {
+            Data::List(list) => list.iter().for_each(|entry| self.add_former(key, entry, found)),
             Data::Table(table) => {
-                if let Some(path) = table.get("file").and_then(|file| formats::find(file).ok()) {
+                if let Some(path) = table.get("file").and_then(|file| found.find(file).ok()) {
                     if key == "objects" {
                         // An OBJ that had a `material` was read without its MTL.
                         let with_materials = table.get("material").is_none();
@@ -77,7 +80,7 @@ impl Reads {
                         self.pictures.entry(path.clone()).or_insert(vec![path]);
                     }
                 }
-                table.iter().for_each(|(_, entry)| self.add_former("", entry));
+                table.iter().for_each(|(_, entry)| self.add_former("", entry, found));
             }
             _ => {}
         }
@@ -94,13 +97,13 @@ pub(crate) struct Fingerprint {
 }
 
 impl Fingerprint {
-    pub(super) fn of(root: &Table, reads: &Reads) -> Self {
-        let walk = Walk::new(reads, &HashMap::new());
-        let (whole, parts) = walk.scene(root);
+    pub(super) fn of(root: &Table, inputs: &InputFiles) -> Self {
+        let mut digester = Digester::new(inputs, &HashMap::new());
+        let (whole, parts) = digester.scene(root);
         let former = root.former_view().and_then(|former_root| {
-            let mut former_reads = reads.clone();
-            former_root.iter().for_each(|(key, value)| former_reads.add_former(key, value));
-            let (digest, former_parts) = Walk::new(&former_reads, &walk.files).scene(&former_root);
+            let mut former_inputs = inputs.clone();
+            former_root.iter().for_each(|(key, value)| former_inputs.add_former(key, value, &mut digester.found));
+            let (digest, former_parts) = Digester::new(&former_inputs, &digester.files).scene(&former_root);
             (digest != whole).then(|| FormerFingerprint::new(digest, Some(former_parts)))
         });
         Self { whole, parts, former }
@@ -121,10 +124,6 @@ impl Fingerprint {
     }
 }
 
-pub(super) fn extended(digest: &str, more: &str) -> String {
-    Hasher::new().update(digest.as_bytes()).update(more.as_bytes()).finalize().to_hex()[..32].into()
-}
-
 /// An entry of [`Digests`].
 fn entry(name: &str, digest: Hash) -> (String, String) {
     (name.chars().take(LONGEST_NAME).collect(), digest.to_hex()[..8].to_owned())
@@ -135,90 +134,123 @@ fn contents(path: &Path) -> Option<Hash> {
     Some(Hasher::new().update_reader(file).ok()?.finalize())
 }
 
-struct Walk<'a> {
-    reads: &'a Reads,
-    files: HashMap<&'a Path, Hash>,
+fn scalar_digest(kind: &[u8], bytes: &[u8]) -> Hash {
+    // One call for a short input is faster than a `Hasher`.
+    let mut block = [0; blake3::BLOCK_LEN];
+    let Some(input) = block.get_mut(..kind.len() + bytes.len()) else {
+        return Hasher::new().update(kind).update(bytes).finalize();
+    };
+    input[..kind.len()].copy_from_slice(kind);
+    input[kind.len()..].copy_from_slice(bytes);
+    blake3::hash(input)
 }
 
-impl<'a> Walk<'a> {
+/// `None` for a table without entries.
+fn table_digest(entries: &[(&str, Hash)]) -> Option<Hash> {
+    let mut input = Vec::with_capacity(5 + 2 * blake3::OUT_LEN * entries.len());
+    input.extend(b"table");
+    for (name, digest) in entries {
+        input.extend(blake3::hash(name.as_bytes()).as_bytes());
+        input.extend(digest.as_bytes());
+    }
+    (!entries.is_empty()).then(|| blake3::hash(&input))
+}
+
+/// Digests a scene as a Merkle tree: a list or a table by the digests of its entries.
+struct Digester<'a> {
+    inputs: &'a InputFiles,
+    files: HashMap<&'a Path, Hash>,
+    found: FoundFiles,
+}
+
+impl<'a> Digester<'a> {
     /// Digests the files, but for those that are `known`.
-    fn new(reads: &'a Reads, known: &HashMap<&Path, Hash>) -> Self {
+    fn new(inputs: &'a InputFiles, known: &HashMap<&Path, Hash>) -> Self {
         // The scene has loaded, so it does without a file that cannot be read, such as an MTL's texture.
         let digest = |path: &Path| known.get(path).copied().or_else(|| contents(path)).unwrap_or(Hash::from([0; 32]));
-        let paths: BTreeSet<&Path> = reads.files().map(PathBuf::as_path).collect();
-        Self { reads, files: paths.into_par_iter().map(|path| (path, digest(path))).collect() }
+        let paths: BTreeSet<&Path> = inputs.files().map(PathBuf::as_path).collect();
+        let files = paths.into_par_iter().map(|path| (path, digest(path))).collect();
+        Self { inputs, files, found: FoundFiles::default() }
     }
 
     /// The digest of the whole scene, and those of its parts.
-    fn scene(&self, root: &Table) -> (String, Digests) {
+    fn scene(&mut self, root: &Table) -> (String, Digests) {
+        let entries = self.entries("", root);
         let material = root.get("override").and_then(|table| table.get("material"));
+        let material_digest = material.map(|material| self.value("", material));
+
         let mut hasher = Hasher::new();
-        for digest in [self.table("", root)].into_iter().chain(material.map(|material| self.digest("", material))) {
+        for digest in [table_digest(&entries)].into_iter().chain(material_digest) {
             hasher.update(&digest.map_or([0; 32], <[u8; 32]>::from));
         }
-        let parts = Digests { keys: self.keys(root, material), files: self.files() };
-        (hasher.finalize().to_hex()[..32].to_owned(), parts)
+        let mut keys = BTreeMap::from_iter(material_digest.flatten().map(|digest| entry("--material", digest)));
+        for (key, value) in root.iter() {
+            keys.extend(entries.iter().find(|(name, _)| *name == key).map(|(_, digest)| entry(key, *digest)));
+            keys.extend(self.itemised(key, value));
+        }
+        (hasher.finalize().to_hex()[..32].to_owned(), Digests { keys, files: self.files() })
     }
 
-    /// `None` for a table with nothing in it that counts. `key` is the way to the value, without the lists' numbers.
-    fn digest(&self, key: &str, value: &Value) -> Option<Hash> {
-        let mut hasher = Hasher::new();
-        match &value.data {
-            Data::Table(table) => return self.table(key, table),
+    /// `None` for a table with nothing in it that counts.
+    ///
+    /// `key` is empty for the root, the root's key for its entries and those of its lists, and else [`NESTED`].
+    fn value(&mut self, key: &str, value: &Value) -> Option<Hash> {
+        Some(match &value.unpacked().data {
+            Data::Table(table) => return table_digest(&self.entries(key, table)),
             Data::List(list) => {
-                let digests = list.iter().filter_map(|value| self.digest(key, value));
-                digests.fold(hasher.update(b"list"), |hasher, digest| hasher.update(digest.as_bytes()))
+                let mut hasher = Hasher::new();
+                hasher.update(b"list");
+                for digest in list.iter().filter_map(|value| self.value(key, value)) {
+                    hasher.update(digest.as_bytes());
+                }
+                hasher.finalize()
             }
-            Data::Text(text) => hasher.update(b"text").update(text.as_bytes()),
-            Data::Boolean(flag) => hasher.update(b"flag").update(&[u8::from(*flag)]),
-            Data::Integer(whole) => hasher.update(b"number").update(&(*whole as f64).to_le_bytes()),
-            Data::Number(number) => hasher.update(b"number").update(&(number + 0.0).to_le_bytes()),
-        };
-        Some(hasher.finalize())
+            Data::Text(text) => scalar_digest(b"text", text.as_bytes()),
+            Data::Boolean(flag) => scalar_digest(b"flag", &[u8::from(*flag)]),
+            Data::Integer(whole) => scalar_digest(b"number", &(*whole as f64).to_le_bytes()),
+            Data::Number(number) => scalar_digest(b"number", &(number + 0.0).to_le_bytes()),
+        })
     }
 
-    fn table(&self, key: &str, table: &Table) -> Option<Hash> {
-        let (entries, mut hasher) = (self.entries(key, table), Hasher::new());
-        hasher.update(b"table");
-        for (name, digest) in &entries {
-            hasher.update(blake3::hash(name.as_bytes()).as_bytes()).update(digest.as_bytes());
-        }
-        (!entries.is_empty()).then(|| hasher.finalize())
-    }
-
-    /// The digests of the entries that count.
-    fn entries<'t>(&self, key: &str, table: &'t Table) -> BTreeMap<&'t str, Hash> {
+    /// The digests of the entries that count, sorted by name.
+    fn entries<'t>(&mut self, key: &str, table: &'t Table) -> Vec<(&'t str, Hash)> {
         let ignored = IGNORED.iter().find(|(name, _)| *name == key).map_or(&[][..], |(_, keys)| keys);
-        let path = |name: &str| if key.is_empty() { name.to_owned() } else { format!("{key}.{name}") };
-        let kept = table.iter().filter(|(name, _)| !ignored.contains(name));
-        let mut entries: BTreeMap<_, _> =
-            kept.filter_map(|(name, value)| Some((name, self.digest(&path(name), value)?))).collect();
-        if let Some(paths) = self.reads.behind(key, table) {
-            let mut hasher = Hasher::new();
-            hasher.update(b"files");
-            paths.iter().for_each(|path| _ = hasher.update(self.files[&**path].as_bytes()));
-            entries.insert("file", hasher.finalize());
+        let mut entries = Vec::with_capacity(table.iter().len());
+        for (name, value) in table.iter().filter(|(name, _)| !ignored.contains(name)) {
+            let files = if name == "file" { self.inputs.behind(key, table, &mut self.found) } else { None };
+            let digest = match files {
+                Some(paths) => Some(self.files_digest(paths)),
+                None => self.value(if key.is_empty() { name } else { NESTED }, value),
+            };
+            entries.extend(digest.map(|digest| (name, digest)));
         }
+        entries.sort_unstable_by_key(|(name, _)| *name);
         entries
     }
 
-    fn keys(&self, root: &Table, material: Option<&Value>) -> BTreeMap<String, String> {
-        let mut keys = BTreeMap::new();
-        let mut add = |name: &str, digest: Option<Hash>| keys.extend(digest.map(|digest| entry(name, digest)));
-        add("--material", material.and_then(|material| self.digest("", material)));
-        for (key, value) in root.iter() {
-            add(key, self.digest(key, value));
-            match &value.data {
-                Data::Table(table) if table.iter().len() <= MOST_ENTRIES => {
-                    self.entries(key, table).iter().for_each(|(name, own)| add(&format!("{key}.{name}"), Some(*own)));
-                }
-                Data::List(list) if list.len() <= MOST_ENTRIES => {
-                    list.iter().zip(0..).for_each(|(own, index)| add(&format!("{key}.{index}"), self.digest(key, own)));
-                }
-                _ => {}
-            }
+    fn files_digest(&self, paths: &[PathBuf]) -> Hash {
+        let mut hasher = Hasher::new();
+        hasher.update(b"files");
+        for path in paths {
+            hasher.update(self.files[&**path].as_bytes());
         }
-        keys
+        hasher.finalize()
+    }
+
+    /// The entries of [`Digests`] for what is in one of the root's tables or lists, unless that is too much.
+    fn itemised(&mut self, key: &str, value: &Value) -> Vec<(String, String)> {
+        match &value.data {
+            Data::Table(table) if table.iter().len() <= MOST_ENTRIES => self
+                .entries(key, table)
+                .into_iter()
+                .map(|(name, digest)| entry(&format!("{key}.{name}"), digest))
+                .collect(),
+            Data::List(list) if list.len() <= MOST_ENTRIES => {
+                let item = |(index, item)| Some(entry(&format!("{key}.{index}"), self.value(key, item)?));
+                list.iter().enumerate().filter_map(item).collect()
+            }
+            _ => Vec::new(),
+        }
     }
 
     /// Files of one name share a digest.
@@ -229,42 +261,5 @@ impl<'a> Walk<'a> {
         }
         let joint = |digests: &BTreeSet<[u8; 32]>| blake3::hash(&digests.iter().flatten().copied().collect::<Vec<_>>());
         named.iter().take(MOST_FILES).map(|(name, digests)| entry(name, joint(digests))).collect()
-    }
-}
-
-/// Short digests of a scene's parts. The fingerprint tells whether two scenes differ, and these tell where.
-#[derive(Clone, Default, Deserialize, Serialize)]
-#[serde(default)]
-pub(crate) struct Digests {
-    /// For each table, such as `camera`, and for its entries, such as `camera.fov`, unless it has too many.
-    pub keys: BTreeMap<String, String>,
-    /// By name, without the folder.
-    pub files: BTreeMap<String, String>,
-}
-
-impl Digests {
-    /// A file may be renamed freely, so a name that one side lacks tells nothing.
-    pub fn changed_files<'a>(&'a self, other: &'a Self) -> impl Iterator<Item = &'a String> {
-        self.files.keys().filter(|name| other.files.get(*name).is_some_and(|its| *its != self.files[*name]))
-    }
-
-    /// Names what differs, as far as both know.
-    pub fn differences(&self, other: &Self) -> Vec<String> {
-        let contents = |name: &String| format!("the contents of {}", name.escape_debug());
-        let mut names: Vec<_> = self.changed_files(other).map(contents).collect();
-
-        let keys: BTreeSet<_> = self.keys.keys().chain(other.keys.keys()).collect();
-        let changed: Vec<_> = keys.into_iter().filter(|key| self.keys.get(*key) != other.keys.get(*key)).collect();
-        for table in changed.iter().filter(|key| !key.contains('.')) {
-            let prefix = format!("{table}.");
-            let is_itemised =
-                |side: &Self| !side.keys.contains_key(*table) || side.keys.keys().any(|key| key.starts_with(&prefix));
-            let mut entries: Vec<_> = changed.iter().filter(|key| key.starts_with(&prefix)).collect();
-            if entries.is_empty() || !is_itemised(self) || !is_itemised(other) {
-                entries = vec![table];
-            }
-            names.extend(entries.iter().map(|key| format!("`{}`", key.escape_debug())));
-        }
-        names
     }
 }

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::fingerprint::{Digests, extended};
+use super::digests::{Digests, extended};
 
 /// In a step, these stand for the stored render's number of samples and its seed, which a sweep used to digest.
 pub(super) const SAMPLES: &str = "{samples}";

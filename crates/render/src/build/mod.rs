@@ -5,26 +5,29 @@ mod camera;
 mod context;
 mod copies;
 pub(crate) mod courtyard;
+mod digests;
 mod fingerprint;
-mod finish;
 mod former;
-mod glance;
-mod lamps;
+mod found_files;
+mod lights;
 mod look;
 mod materials;
+mod models;
 mod nesting;
 mod objects;
+mod orbit_camera;
 mod overrides;
 mod parameters;
 mod pictures;
 mod registry;
-mod rig;
 mod series;
 mod settings;
 mod shapes;
 mod sheet;
 mod sky;
+mod surfaces;
 mod tangents;
+mod thumbnail;
 mod values;
 mod warnings;
 
@@ -37,21 +40,25 @@ use indexmap::IndexMap;
 use microflake_material::{Material, Simd};
 use microflake_tracer::{Layer, Settings};
 
-pub(crate) use cache::{Cache, Stamp, stamp};
+pub(crate) use cache::Cache;
 pub use context::{Context, MaterialKey};
-pub(crate) use fingerprint::{Digests, Fingerprint};
+pub(crate) use digests::Digests;
+pub(crate) use fingerprint::Fingerprint;
 pub(crate) use former::FormerFingerprint;
 pub(crate) use look::{Look, ToneMap};
+pub(crate) use models::{Stamp, stamp};
+pub(crate) use orbit_camera::Rig;
 pub use parameters::{Albedo, Alpha};
 pub use registry::Registry;
-pub(crate) use rig::Rig;
+pub(crate) use settings::scaled_crop;
 pub(crate) use sheet::Sheet;
+pub(crate) use thumbnail::Thumbnail;
 
 use crate::description::{Description, Table, Value};
 use crate::error::{Error, Result};
-use finish::Finishes;
-pub(crate) use finish::MaterialUse;
 use settings::Exposure;
+pub(crate) use surfaces::MaterialUse;
+use surfaces::SurfaceList;
 
 const TABLES: [&str; 9] =
     ["camera", "image", "render", "environment", "lights", "materials", "objects", "sheet", "override"];
@@ -64,18 +71,18 @@ pub struct Scene {
     /// The size of one cell.
     pub(crate) width: usize,
     pub(crate) height: usize,
-    /// That before any crop.
+    /// The size of one cell before any crop.
     pub(crate) full_size: [usize; 2],
     pub(crate) samples: u32,
     /// What the EXR holds beside radiance.
     pub(crate) layers: Vec<Layer>,
     pub(crate) look: Look,
-    /// Whether it chose the exposure itself.
+    /// Whether the exposure was chosen automatically.
     pub(crate) has_own_exposure: bool,
     pub(crate) fingerprint: Fingerprint,
-    /// Every file that was read for it.
+    /// Every file that was read for the scene.
     pub(crate) inputs: Vec<PathBuf>,
-    /// Which probe lights it, where there was a choice.
+    /// Which probe lights the scene, where there was a choice.
     pub(crate) remarks: Vec<String>,
     pub(crate) contents: Contents,
     warnings: Vec<String>,
@@ -86,7 +93,7 @@ pub struct Scene {
 /// What is in a scene, for a listing.
 pub(crate) struct Contents {
     pub shapes: u64,
-    /// Those of an instanced mesh count each time.
+    /// An instanced mesh's triangles count once for each instance.
     pub triangles: u64,
     pub bounds: Option<[DVec3; 2]>,
     pub materials: IndexMap<String, MaterialUse>,
@@ -94,11 +101,11 @@ pub(crate) struct Contents {
 
 pub(crate) struct Cell {
     pub scene: microflake_tracer::Scene,
-    /// For each of its surfaces.
+    /// For each surface of `scene`.
     material_names: Vec<String>,
     pub rig: Rig,
     pub settings: Settings,
-    /// Those of the scene, but in a sweep over their number.
+    /// The scene's number of samples, except in a sweep over that number.
     pub samples: u32,
 }
 
@@ -134,43 +141,46 @@ impl Scene {
         render.settings.filter = image.filter;
         render.settings.filter_scale = image.filter_scale;
         render.settings.window = image.window;
-        let view = camera::View::read(&root.table("camera")?)?;
-        let lamps = root.list("lights")?.iter().map(lamps::Lamp::read).collect::<Result<Vec<_>>>()?;
-        let mut finishes = Finishes::new(&root.table("override")?, &mut context)?;
-        finishes.keeps_apart = cache.is_some();
-        let objects = objects::read(root.list("objects")?, &mut finishes, &mut context)?;
+        let camera = camera::CameraDescription::read(&root.table("camera")?)?;
+        let lights = root.list("lights")?.iter().map(lights::LightDescription::read).collect::<Result<Vec<_>>>()?;
+        let mut surfaces = SurfaceList::new(&root.table("override")?, &mut context)?;
+        surfaces.keeps_apart = cache.is_some();
+        let objects = objects::Objects::read(root.list("objects")?, &mut surfaces, &mut context)?;
         let variants = sheet::read(root, [image.width, image.height], &mut context)?;
         context.check_unused_materials()?;
 
-        let world = objects.load(view.focus(), &mut finishes, &mut context, cache)?;
+        let world = objects.load(camera.focus(), &mut surfaces, &mut context, cache)?;
         let contents = Contents {
             shapes: world.geometry.shape_count(),
             triangles: world.geometry.triangle_count(),
             bounds: world.geometry.bounds().map(|corners| corners.map(|corner| corner.as_dvec3() + world.origin)),
-            materials: finishes.take_uses()?,
+            materials: surfaces.take_uses()?,
         };
         let mut sky = sky::Sky::read(&root.table("environment")?, &mut context)?;
-        sky.backdrop = image.transparent.then_some(glam::Vec3::ZERO).or(sky.backdrop);
+        if image.transparent {
+            sky.backdrop = Some(glam::Vec3::ZERO);
+        }
         let full_size = image.window.map_or([image.width, image.height], |window| window.whole);
-        let rig = view.rig(&world, full_size[0] as f32 / full_size[1] as f32)?;
-        let has_light = !sky.is_dark() || !lamps.is_empty() || finishes.emit();
+        let rig = camera.rig(&world, full_size[0] as f32 / full_size[1] as f32)?;
+        let has_light = !sky.is_dark() || !lights.is_empty() || surfaces.any_emits();
         if !has_light {
             context.warn("nothing lights the scene: add an [environment], [[lights]] or an `emission`");
         }
 
         let cell = |variant: &sheet::Variant| {
-            let lights: Vec<_> = lamps.iter().map(|lamp| lamp.placed(variant.turn, world.origin)).collect();
-            let (surfaces, material_names) = finishes.surfaces(variant.swap.as_ref());
-            let scene =
-                microflake_tracer::Scene::new(world.geometry.clone(), surfaces, &lights, sky.turned(variant.turn))
-                    .unwrap_or_else(|error| unreachable!("every object was given a surface, but {error}"));
-            Cell {
-                scene: sky.backdrop.into_iter().fold(scene, |scene, colour| scene.with_backdrop(colour)),
-                material_names,
-                rig,
-                settings: render.settings,
-                samples: render.samples,
+            let placed_lights: Vec<_> = lights.iter().map(|light| light.placed(variant.turn, world.origin)).collect();
+            let (cell_surfaces, material_names) = surfaces.for_tracer(variant.swap.as_ref());
+            let mut scene = microflake_tracer::Scene::new(
+                world.geometry.clone(),
+                cell_surfaces,
+                &placed_lights,
+                sky.turned(variant.turn),
+            )
+            .unwrap_or_else(|error| unreachable!("every object was given a surface, but {error}"));
+            if let Some(colour) = sky.backdrop {
+                scene = scene.with_backdrop(colour);
             }
+            Cell { scene, material_names, rig, settings: render.settings, samples: render.samples }
         };
         let mut scene = Self {
             cells: variants.cells.iter().map(cell).collect(),
@@ -182,13 +192,13 @@ impl Scene {
             layers: image.layers,
             look: Look { exposure: 0.0, tone_map: image.tone_map, transparent: image.transparent },
             has_own_exposure: matches!(image.exposure, Exposure::Auto),
-            fingerprint: Fingerprint::of(root, &context.reads),
-            inputs: description.files.iter().chain(context.reads.files()).cloned().collect(),
+            fingerprint: Fingerprint::of(root, &context.inputs),
+            inputs: description.files.iter().chain(context.inputs.files()).cloned().collect(),
             contents,
             warnings: context.warnings(),
             remarks: context.remarks,
             has_light,
-            has_glowing_objects: finishes.emit(),
+            has_glowing_objects: surfaces.any_emits(),
         };
         scene.look.exposure = match image.exposure {
             Exposure::Stops(stops) => stops,

@@ -30,12 +30,10 @@ impl Overrides {
     pub fn read(table: &Value) -> Result<Self> {
         let overrides: Self = table.keys()?;
         overrides.only.iter().try_for_each(|pattern| pattern.read::<String>().map(drop))?;
-        match overrides.only.first().filter(|_| overrides.material.is_none()) {
-            Some(pattern) => {
-                Err(Error::new("there is nothing to put in their place", "add --material").at(&pattern.place))
-            }
-            None => Ok(overrides),
+        if let (Some(pattern), None) = (overrides.only.first(), &overrides.material) {
+            return Err(Error::new("there is nothing to put in their place", "add --material").at(&pattern.place));
         }
+        Ok(overrides)
     }
 
     pub fn upgrades(&self) -> Vec<Upgrade> {
@@ -46,7 +44,7 @@ impl Overrides {
         self.material.is_some() && self.only.is_empty()
     }
 
-    /// Lamps keep their material, unless it is asked for by name.
+    /// Emitters keep their material, unless it is asked for by name.
     pub fn replaces(&self, name: &str, emits: bool) -> bool {
         (self.replaces_all() && !emits) || self.only.iter().any(|pattern| fits(pattern, name))
     }
@@ -64,7 +62,8 @@ impl Overrides {
 
 /// `*` stands for any text, and letter case is ignored.
 fn fits(pattern: &Value, name: &str) -> bool {
-    let (pattern, name) = (pattern.as_text().unwrap_or_default().to_lowercase(), name.to_lowercase());
+    let pattern = pattern.as_text().unwrap_or_default().to_lowercase();
+    let name = name.to_lowercase();
     let Some((first, rest)) = pattern.split_once('*') else { return pattern == name };
     let (middle, last) = rest.rsplit_once('*').unwrap_or(("", rest));
     let between = name.strip_prefix(first).and_then(|name| name.strip_suffix(last));

@@ -31,10 +31,10 @@ pub(super) enum Usage {
     /// The same, but it may be above 1.
     Unbounded,
     /// Linear, and by its luminance.
-    Share,
+    Fraction,
     /// The same, but it may be above 1.
     Height,
-    /// Its alpha if it has one, and else a share.
+    /// Its alpha if it has one, and else its luminance.
     Opacity,
 }
 
@@ -56,7 +56,7 @@ pub(super) struct ChannelKey(#[serde(with = "ChannelName")] pub Channel);
 
 /// Where a picture or a checker is read.
 #[derive(Deserialize)]
-struct PlacementKeys {
+struct UvTransformKeys {
     scale: Option<Numbers<NotZero, 2, true>>,
     rotate: Option<Number<Any>>,
     offset: Option<Numbers<Any, 2, true>>,
@@ -65,16 +65,16 @@ struct PlacementKeys {
     uv_set: Option<Count<1, 2>>,
 }
 
-impl PlacementKeys {
+impl UvTransformKeys {
     fn placement(&self, default_scale: f32) -> Placement {
         let rows = self.transform.map_or([Vec3::X, Vec3::Y], |rows| rows.map(|row| row.get()));
         let first = Affine2::from_cols_array_2d(&[0, 1, 2].map(|column| rows.map(|row| row[column])));
-        let then = Affine2::from_scale_angle_translation(
+        let afterwards = Affine2::from_scale_angle_translation(
             self.scale.map_or(Vec2::splat(default_scale), |scale| scale.get()),
             self.rotate.map_or(0.0, |degrees| degrees.get().to_radians()),
             self.offset.map_or(Vec2::ZERO, |offset| offset.get()),
         );
-        Placement { transform: then * first, uses_second_uv: self.uv_set.is_some_and(|set| set.0 == 2) }
+        Placement { transform: afterwards * first, uses_second_uv: self.uv_set.is_some_and(|set| set.0 == 2) }
     }
 }
 
@@ -111,8 +111,8 @@ impl Context<'_> {
     }
 
     /// One number from 0 to 1, or a texture.
-    pub(super) fn share(&mut self, key: &Option<Value>, default: f32) -> Result<Parameter> {
-        self.parameter_or::<Fraction, 1>(key, default, Usage::Share)
+    pub(super) fn fraction(&mut self, key: &Option<Value>, default: f32) -> Result<Parameter> {
+        self.parameter_or::<Fraction, 1>(key, default, Usage::Fraction)
     }
 
     pub(super) fn parameter_or<B: Bounds, const N: usize>(
@@ -144,7 +144,7 @@ impl Context<'_> {
     fn built_in_texture<B: Bounds, const N: usize>(&mut self, value: &Value, usage: Usage) -> Result<Parameter> {
         let has = |key| value.get(key).is_some();
         let common = field_names::<ThresholdKeys>().unwrap_or_default();
-        let placing = &[field_names::<PlacementKeys>().unwrap_or_default(), common].concat();
+        let placing = &[field_names::<UvTransformKeys>().unwrap_or_default(), common].concat();
         if has("vertex") {
             Ok(Parameter::texture(VertexColour(value.keys_beside::<VertexKeys>(common)?.vertex.0.0)))
         } else if has("product") {
@@ -156,11 +156,11 @@ impl Context<'_> {
                 return Err(Error::new("a checker has two values", "write { checker = [0.2, 0.8] }").at(&value.place));
             };
             let checker = Checker::new([first.widened(), second.widened()], Vec2::ONE);
-            Ok(Parameter::texture(checker.with_placement(value.read::<PlacementKeys>()?.placement(8.0))))
+            Ok(Parameter::texture(checker.with_placement(value.read::<UvTransformKeys>()?.placement(8.0))))
         } else {
             let keys: PictureKeys = value.keys_beside(placing)?;
             let read = |value: &Value| value.read::<Numbers<B, N, true>>().map(|numbers| numbers.widened());
-            self.picture(&keys, value.read::<PlacementKeys>()?.placement(1.0), usage, read)
+            self.picture(&keys, value.read::<UvTransformKeys>()?.placement(1.0), usage, read)
         }
     }
 }

@@ -24,7 +24,7 @@ pub(super) struct PictureKeys {
     image: Option<Value>,
     encoding: Option<Named<Encoding>>,
     channel: Option<Named<ChannelKey>>,
-    filter: Option<Named<FilterName>>,
+    filter: Option<Named<TextureFilterName>>,
     /// One name, or one for u and one for v.
     wrap: Option<Value>,
     gain: Option<Value>,
@@ -36,7 +36,7 @@ pub(super) struct PictureKeys {
 
 #[derive(Clone, Copy, Deserialize)]
 #[serde(rename_all = "lowercase")]
-enum FilterName {
+enum TextureFilterName {
     Bilinear,
     Nearest,
 }
@@ -78,7 +78,7 @@ impl PictureKeys {
     fn channel(&self, texels: &Texels, usage: Usage) -> Channel {
         let usual = match usage {
             Usage::Opacity if texels.has_alpha() => Channel::Alpha,
-            Usage::Opacity | Usage::Share | Usage::Height => Channel::Luminance,
+            Usage::Opacity | Usage::Fraction | Usage::Height => Channel::Luminance,
             Usage::Colour | Usage::Light | Usage::Data | Usage::Unbounded => Channel::Colour,
         };
         self.channel.map_or(usual, |key| key.0.0)
@@ -90,8 +90,8 @@ impl PictureKeys {
             .with_channel(channel)
             .linear(self.meaning(usage) != Meaning::Colours && !self.states(Encoding::Srgb))
             .with_interpolation(match self.filter {
-                Some(Named(FilterName::Nearest)) => Interpolation::Nearest,
-                Some(Named(FilterName::Bilinear)) | None => Interpolation::Bilinear,
+                Some(Named(TextureFilterName::Nearest)) => Interpolation::Nearest,
+                Some(Named(TextureFilterName::Bilinear)) | None => Interpolation::Bilinear,
             });
         if is_bounded(usage) { picture.saturated() } else { picture }
     }
@@ -103,42 +103,42 @@ fn is_bounded(usage: Usage) -> bool {
 
 /// What has been read of one file.
 #[derive(Default)]
-pub(super) struct Loaded {
+pub(super) struct PictureFile {
     images: Option<ImageList>,
-    /// Whether the images's files have been entered for the fingerprint.
+    /// Whether the files of `images` have been entered for the fingerprint.
     is_listed: bool,
-    pictures: HashMap<Reading, Held>,
+    pictures: HashMap<PictureId, LoadedPicture>,
 }
 
 /// Which picture of a file is meant.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
-enum Reading {
+enum PictureId {
     Whole(Meaning),
-    /// The whole too, by the rules of the model that names it.
+    /// The whole file, read by the rules of the glTF model that links to it.
     Linked,
     Embedded(usize),
 }
 
 /// A picture in memory.
 #[derive(Clone)]
-struct Held {
+struct LoadedPicture {
     texels: Arc<Texels>,
     /// Whether any of its values is above 1.
     exceeds_one: bool,
     depends_on_meaning: bool,
     has_other_curve: bool,
-    /// Its warnings only count once it is used with this meaning.
+    /// Warnings, which only count once the picture is used with this meaning.
     log: Log,
 }
 
 /// A picture that can be read on any thread.
-struct Wanted {
+struct PictureRequest {
     path: PathBuf,
     image: Option<Image>,
     meaning: Meaning,
 }
 
-impl Wanted {
+impl PictureRequest {
     fn whole(path: PathBuf) -> Self {
         Self { path, image: None, meaning: Meaning::Colours }
     }
@@ -148,15 +148,15 @@ impl Wanted {
         Self { path: path.to_owned(), image: Some(image), meaning: Meaning::OverriddenColours }
     }
 
-    fn reading(&self) -> Reading {
+    fn id(&self) -> PictureId {
         match self.image {
-            None => Reading::Whole(self.meaning),
-            Some(Image::Linked(_)) => Reading::Linked,
-            Some(Image::Embedded { index, .. }) => Reading::Embedded(index),
+            None => PictureId::Whole(self.meaning),
+            Some(Image::Linked(_)) => PictureId::Linked,
+            Some(Image::Embedded { index, .. }) => PictureId::Embedded(index),
         }
     }
 
-    fn load(&self) -> Result<Held> {
+    fn load(&self) -> Result<LoadedPicture> {
         let mut log = Log::default();
         let TextureFile { texels, depends_on_meaning, has_other_curve } = match &self.image {
             Some(image) => {
@@ -164,7 +164,7 @@ impl Wanted {
             }
             None => formats::read_texture(&self.path, self.meaning, &mut log)?,
         };
-        Ok(Held {
+        Ok(LoadedPicture {
             exceeds_one: texels.bound() > 1.001,
             texels: Arc::new(texels),
             depends_on_meaning,
@@ -184,7 +184,8 @@ impl Context<'_> {
         read: impl Fn(&Value) -> Result<Vec3>,
     ) -> Result<Parameter> {
         let gain = keys.gain.as_ref().map_or(Ok(Vec3::ONE), &read)?;
-        let (wrap, fallback) = (keys.wrap()?, keys.fallback.as_ref().map(&read).transpose()?);
+        let wrap = keys.wrap()?;
+        let fallback = keys.fallback.as_ref().map(&read).transpose()?;
         let range =
             keys.range.as_ref().map(|[black, white]| Ok::<_, Error>([read(black)?, read(white)?])).transpose()?;
         let path = formats::find(&keys.file)?;
@@ -193,8 +194,8 @@ impl Context<'_> {
             Some(image) => vec![(0, self.image(&path, image)?)],
             None => {
                 let files = if tiles.is_empty() { BTreeMap::from([(0, path.clone())]) } else { tiles.clone() };
-                self.reads.add_picture(&path, files.values().cloned().collect());
-                files.into_iter().map(|(number, path)| (number, Ok(Wanted::whole(path)))).collect()
+                self.inputs.add_picture(&path, files.values().cloned().collect());
+                files.into_iter().map(|(number, path)| (number, Ok(PictureRequest::whole(path)))).collect()
             }
         };
         if !self.is_needed {
@@ -224,49 +225,51 @@ impl Context<'_> {
     }
 
     /// The outer error is the scene's. The inner one is a picture that the model lacks, which a fallback covers.
-    fn image(&mut self, model: &Path, key: &Value) -> Result<Result<Wanted>> {
+    fn image(&mut self, model: &Path, key: &Value) -> Result<Result<PictureRequest>> {
         let index = key.read::<Count<0, { u32::MAX }>>()?.0 as usize;
         let images = image_list(&mut self.pictures, model).map_err(|error| error.at(&key.place))?;
         if index >= images.len() {
             let remedy = format!("it has {}, numbered from 0", images.len());
             return Err(Error::new(format!("{} has no image {index}", model.display()), remedy).at(&key.place));
         }
-        let wanted = images.image(index).map(|image| Wanted::in_model(model, image));
-        if let Some(Loaded { images: Some(images), is_listed: is_listed @ false, .. }) = self.pictures.get_mut(model) {
+        let wanted = images.image(index).map(|image| PictureRequest::in_model(model, image));
+        if let Some(PictureFile { images: Some(images), is_listed: is_listed @ false, .. }) =
+            self.pictures.get_mut(model)
+        {
             *is_listed = true;
-            self.reads.add_picture(model, images.files.clone());
+            self.inputs.add_picture(model, images.files.clone());
         }
-        if let Ok(Wanted { path, image: Some(Image::Linked(_)), .. }) = &wanted {
-            self.reads.add_picture(path, vec![path.clone()]);
+        if let Ok(PictureRequest { path, image: Some(Image::Linked(_)), .. }) = &wanted {
+            self.inputs.add_picture(path, vec![path.clone()]);
         }
         Ok(wanted)
     }
 
-    fn held(&self, wanted: &Wanted) -> Option<Held> {
-        self.pictures.get(&wanted.path)?.pictures.get(&wanted.reading()).cloned()
+    fn cached(&self, wanted: &PictureRequest) -> Option<LoadedPicture> {
+        self.pictures.get(&wanted.path)?.pictures.get(&wanted.id()).cloned()
     }
 
-    fn hold(&mut self, wanted: &Wanted, held: Held) -> Held {
-        self.pictures.entry(wanted.path.clone()).or_default().pictures.insert(wanted.reading(), held.clone());
-        held
+    fn add_to_cache(&mut self, wanted: &PictureRequest, picture: LoadedPicture) -> LoadedPicture {
+        self.pictures.entry(wanted.path.clone()).or_default().pictures.insert(wanted.id(), picture.clone());
+        picture
     }
 
-    fn load_once(&mut self, wanted: &Wanted) -> Result<Held> {
-        match self.held(wanted) {
-            Some(held) => Ok(held),
-            None => Ok(self.hold(wanted, wanted.load()?)),
+    fn load_once(&mut self, wanted: &PictureRequest) -> Result<LoadedPicture> {
+        match self.cached(wanted) {
+            Some(picture) => Ok(picture),
+            None => Ok(self.add_to_cache(wanted, wanted.load()?)),
         }
     }
 
     /// A file is read as colours first. Only one whose colours were converted is read again, for another meaning.
-    fn texels(&mut self, mut wanted: Wanted, keys: &PictureKeys, usage: Usage) -> Result<Arc<Texels>> {
-        let mut held = self.load_once(&wanted)?;
-        let is_unfit = held.depends_on_meaning || (held.has_other_curve && keys.states(Encoding::Srgb));
-        if is_unfit && keys.channel(&held.texels, usage) != Channel::Alpha {
+    fn texels(&mut self, mut wanted: PictureRequest, keys: &PictureKeys, usage: Usage) -> Result<Arc<Texels>> {
+        let mut picture = self.load_once(&wanted)?;
+        let is_unfit = picture.depends_on_meaning || (picture.has_other_curve && keys.states(Encoding::Srgb));
+        if is_unfit && keys.channel(&picture.texels, usage) != Channel::Alpha {
             wanted.meaning = keys.meaning(usage);
-            held = self.load_once(&wanted)?;
+            picture = self.load_once(&wanted)?;
         }
-        let Held { texels, exceeds_one, log, .. } = held;
+        let LoadedPicture { texels, exceeds_one, log, .. } = picture;
         self.absorb(&log);
         if exceeds_one && is_bounded(usage) {
             self.warn(format!("{}: a texture's values above 1 count as 1", wanted.path.display()));
@@ -276,7 +279,9 @@ impl Context<'_> {
 
     /// Reads in parallel the pictures that these keys lead to. Whatever fails is reported when it is needed.
     pub(super) fn preload<'v>(&mut self, keys: impl Iterator<Item = &'v Value>) {
-        let (mut waiting, mut names, mut paths) = (Vec::from_iter(keys), BTreeSet::new(), BTreeSet::<PathBuf>::new());
+        let mut waiting = Vec::from_iter(keys);
+        let mut names = BTreeSet::new();
+        let mut paths = BTreeSet::<PathBuf>::new();
         let mut named: Vec<&Value> = Vec::new();
         let mut images = Vec::new();
         while let Some(value) = waiting.pop().or_else(|| named.pop()) {
@@ -295,21 +300,26 @@ impl Context<'_> {
             }
         }
         let tiles: Vec<_> = paths.iter().flat_map(|path| formats::list_tiles(path).into_values()).collect();
-        let mut wanted: Vec<_> = paths.into_iter().chain(tiles).map(Wanted::whole).collect();
+        let mut wanted: Vec<_> = paths.into_iter().chain(tiles).map(PictureRequest::whole).collect();
         for (model, key) in images {
             let Ok(Count::<0, { u32::MAX }>(index)) = key.read() else { continue };
             let Ok(images) = image_list(&mut self.pictures, &model) else { break };
-            let image = ((index as usize) < images.len()).then(|| images.image(index as usize));
-            wanted.extend(image.and_then(Result::ok).map(|image| Wanted::in_model(&model, image)));
+            if (index as usize) < images.len()
+                && let Ok(image) = images.image(index as usize)
+            {
+                wanted.push(PictureRequest::in_model(&model, image));
+            }
         }
         let mut seen = BTreeSet::new();
-        wanted.retain(|wanted| self.held(wanted).is_none() && seen.insert((wanted.path.clone(), wanted.reading())));
+        wanted.retain(|wanted| self.cached(wanted).is_none() && seen.insert((wanted.path.clone(), wanted.id())));
         let loaded: Vec<_> = wanted.par_iter().filter_map(|wanted| Some((wanted, wanted.load().ok()?))).collect();
-        loaded.into_iter().for_each(|(wanted, loaded)| _ = self.hold(wanted, loaded));
+        for (wanted, picture) in loaded {
+            self.add_to_cache(wanted, picture);
+        }
     }
 }
 
-fn image_list<'a>(files: &'a mut HashMap<PathBuf, Loaded>, model: &Path) -> Result<&'a ImageList> {
+fn image_list<'a>(files: &'a mut HashMap<PathBuf, PictureFile>, model: &Path) -> Result<&'a ImageList> {
     match &mut files.entry(model.to_owned()).or_default().images {
         Some(images) => Ok(images),
         unread => Ok(unread.insert(ImageList::open(model)?)),

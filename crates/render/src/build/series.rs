@@ -14,7 +14,7 @@ impl Cell {
         Some((&self.material_names[surface], distance))
     }
 
-    /// Its camera, with a `look_at` that is fit to go round.
+    /// The cell's camera, with a `look_at` that is fit to orbit.
     pub fn orbiter(&self) -> Rig {
         self.rig.pivoted(self.pick(&self.rig, Vec2::ZERO, 1.0).map(|(_, depth)| depth))
     }
@@ -23,24 +23,22 @@ impl Cell {
 impl Scene {
     /// Sets the scenes side by side, or one above another if they have columns already. There is one at least.
     pub(crate) fn side_by_side(scenes: Vec<Self>, labels: Vec<String>) -> Result<Self> {
-        let form = |scene: &Self| {
-            (
-                scene.width,
-                scene.height,
-                scene.look.tone_map,
-                scene.look.transparent,
-                scene.layers.clone(),
-                scene.sheet.clone(),
-            )
+        let first = &scenes[0];
+        let matches_first = |scene: &Self| {
+            scene.width == first.width
+                && scene.height == first.height
+                && scene.layers == first.layers
+                && scene.sheet == first.sheet
+                && scene.look.tone_map == first.look.tone_map
+                && scene.look.transparent == first.look.transparent
+                && (scene.look.exposure == first.look.exposure || scene.has_own_exposure)
         };
-        if scenes
-            .iter()
-            .any(|scene| form(scene) != form(&scenes[0]) || scene.look != scenes[0].look && !scene.has_own_exposure)
-        {
+        if !scenes.iter().all(matches_first) {
             let problem = "the cells of a sheet share their size, their layers, their exposure and their tone map";
             return Err(Error::new(problem, "sweep another key, or render each value with --set"));
         }
-        let (old, count) = (scenes[0].sheet.clone(), scenes.len());
+        let old = first.sheet.clone();
+        let count = scenes.len();
         let sheet = match (old.column_labels.is_empty(), old.row_labels.is_empty()) {
             (true, _) => Sheet { columns: count, column_labels: labels.clone(), ..old },
             (_, true) => Sheet { rows: count, row_labels: labels.clone(), ..old },
@@ -52,7 +50,7 @@ impl Scene {
         let warnings = sweep_warnings(&scenes, &labels);
         let mut scenes = scenes.into_iter();
         let mut all = scenes.next().expect("a sweep has a value");
-        let each = all.cells.len();
+        let cells_per_scene = all.cells.len();
         for other in scenes {
             all.samples = all.samples.max(other.samples);
             all.inputs.extend(other.inputs);
@@ -60,7 +58,7 @@ impl Scene {
         }
         if old.columns == 1 {
             let mut cells: Vec<_> = all.cells.into_iter().enumerate().collect();
-            cells.sort_by_key(|(index, _)| index % each);
+            cells.sort_by_key(|(index, _)| index % cells_per_scene);
             all.cells = cells.into_iter().map(|(_, cell)| cell).collect();
         }
         Ok(Self { sheet, fingerprint, warnings, ..all })
@@ -68,8 +66,8 @@ impl Scene {
 
     /// Calls `frame` with the camera at each of so many places round what it looks at, until that returns false.
     pub(crate) fn turn(&mut self, frames: u32, mut frame: impl FnMut(u32, &Self) -> Result<bool>) -> Result<()> {
-        let (starts, fingerprint): (Vec<_>, _) =
-            (self.cells.iter().map(Cell::orbiter).collect(), self.fingerprint.clone());
+        let starts: Vec<_> = self.cells.iter().map(Cell::orbiter).collect();
+        let fingerprint = self.fingerprint.clone();
         for index in 0..frames {
             let angle = std::f32::consts::TAU * index as f32 / frames as f32;
             self.cells.iter_mut().zip(&starts).for_each(|(cell, start)| cell.rig = start.orbited(Vec2::X * angle));

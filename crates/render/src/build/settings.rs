@@ -12,7 +12,7 @@ const MAX_SIDE: u32 = 65_536;
 /// The most pixels in a picture or a whole sheet.
 const MAX_PIXELS: usize = 1 << 28;
 
-pub(super) struct Image {
+pub(super) struct ImageSettings {
     /// Of the crop, if there is one.
     pub width: usize,
     pub height: usize,
@@ -63,12 +63,11 @@ enum LayerName {
     Variance,
 }
 
-pub(super) fn image(table: &Value) -> Result<Image> {
+pub(super) fn image(table: &Value) -> Result<ImageSettings> {
     let keys: ImageKeys = table.keys()?;
-    let [width, height] = [keys.width, keys.height].map(|side| side.map_or(512, |count| count.0 as usize));
-    check_size(width, height).map_err(|error| table.blame(error.at_key("width")))?;
-    let whole = [width, height];
-    let [x, y, width, height] = keys.crop.map_or([0, 0, width, height], |crop| crop.map(|count| count.0 as usize));
+    let whole = [keys.width, keys.height].map(|side| side.map_or(512, |count| count.0 as usize));
+    check_size(whole[0], whole[1]).map_err(|error| table.blame(error.at_key("width")))?;
+    let [x, y, width, height] = keys.crop.map_or([0, 0, whole[0], whole[1]], |crop| crop.map(|count| count.0 as usize));
     if width * height == 0 || x + width > whole[0] || y + height > whole[1] {
         let problem = format!("the crop is empty, or reaches beyond the {} x {} pixels", whole[0], whole[1]);
         return Err(table.blame(Error::new(problem, "give its left, top, width and height within them").at_key("crop")));
@@ -88,8 +87,29 @@ pub(super) fn image(table: &Value) -> Result<Image> {
         None => Exposure::Stops(0.0),
     };
     let tone_map = keys.tone_map.map(|name| name.0).unwrap_or_default();
-    let (transparent, layers) = (keys.transparent, layers.chain(keys.transparent.then_some(Layer::Alpha)).collect());
-    Ok(Image { width, height, window, transparent, filter, filter_scale, layers, exposure, tone_map })
+    let transparent = keys.transparent;
+    let mut layers: Vec<_> = layers.collect();
+    if transparent {
+        layers.push(Layer::Alpha);
+    }
+    Ok(ImageSettings { width, height, window, transparent, filter, filter_scale, layers, exposure, tone_map })
+}
+
+/// The crop that covers the same part of the view at another size. `None` unless `[image]` has a valid crop.
+pub(crate) fn scaled_crop(table: &Value, size: [u32; 2]) -> Option<[u64; 4]> {
+    table.get("crop")?;
+    let image = image(table).ok()?;
+    let extent = [image.width, image.height];
+    let Window { whole, corner } = image.window.unwrap_or(Window { whole: extent, corner: [0, 0] });
+    let mut crop = [0; 4];
+    for axis in 0..2 {
+        let scaled = |pixels: usize| pixels as u64 * u64::from(size[axis]);
+        let start = scaled(corner[axis]) / whole[axis] as u64;
+        let end = scaled(corner[axis] + extent[axis]).div_ceil(whole[axis] as u64);
+        crop[axis] = start;
+        crop[axis + 2] = end - start;
+    }
+    Some(crop)
 }
 
 /// A name, or a table that also gives the size.
@@ -121,7 +141,7 @@ pub(super) fn check_size(width: usize, height: usize) -> Result<()> {
     Ok(())
 }
 
-pub(super) struct Render {
+pub(super) struct RenderSettings {
     pub samples: u32,
     pub settings: Settings,
 }
@@ -133,10 +153,10 @@ struct RenderKeys {
     seed: Option<u64>,
 }
 
-pub(super) fn render(table: &Value) -> Result<Render> {
+pub(super) fn render(table: &Value) -> Result<RenderSettings> {
     let keys: RenderKeys = table.keys()?;
     let mut settings = Settings::default();
     settings.max_bounces = keys.max_bounces.map_or(settings.max_bounces, |count| count.0);
     settings.seed = keys.seed.unwrap_or(0);
-    Ok(Render { samples: keys.samples.map_or(64, |count| count.0), settings })
+    Ok(RenderSettings { samples: keys.samples.map_or(64, |count| count.0), settings })
 }

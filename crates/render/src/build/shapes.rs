@@ -2,50 +2,61 @@
 
 use std::sync::Arc;
 
-use glam::{DAffine3, DVec3, Vec3};
+use glam::{Affine3A, DAffine3, DVec3, Vec3};
 use microflake_tracer::{Geometry, Mesh, Shapes};
 
-use super::{Cache, copies};
-use crate::description::Place;
+use super::copies;
+use crate::description::Value;
 use crate::error::{Error, Result};
-pub(super) use crate::formats::Region;
+use crate::formats::Region;
 
 /// A view this many times further from the origin than it is large has lost seven bits of each coordinate.
 const FAR: f64 = 128.0;
 
+/// `M` stands for a mesh: the number of a model until the files have been read, and then the mesh itself.
 #[derive(Clone)]
-pub(super) enum Shape {
-    Sphere { centre: DVec3, radius: f32, surface: usize },
-    Quad { corner: DVec3, edges: [Vec3; 2], surface: usize },
-    Mesh { mesh: Arc<Mesh>, to_world: DAffine3, surfaces: Vec<usize> },
+pub(super) enum Shape<M> {
+    Sphere { centre: DVec3, radius: f32 },
+    Quad { corner: DVec3, edges: [Vec3; 2] },
+    Mesh { mesh: M, to_world: DAffine3 },
 }
 
-impl Shape {
-    /// Meshes are told by their addresses.
-    fn is_same(&self, other: &Self) -> bool {
-        use Shape::{Mesh, Quad, Sphere};
-        match (self, other) {
-            (Sphere { centre, radius, surface }, Sphere { centre: a, radius: b, surface: c }) => {
-                (centre, radius, surface) == (a, b, c)
+/// A shape that is ready for the tracer.
+#[derive(Clone)]
+pub(super) struct SceneShape {
+    pub shape: Shape<Arc<Mesh>>,
+    /// One for each slot of a mesh, and else just one.
+    pub surfaces: Arc<[usize]>,
+    /// The number of its object in `[[objects]]`, for an error.
+    pub object: usize,
+}
+
+impl SceneShape {
+    /// Meshes are compared by address.
+    pub fn is_same(&self, other: &Self) -> bool {
+        let has_same_shape = match (&self.shape, &other.shape) {
+            (Shape::Sphere { centre, radius }, Shape::Sphere { centre: other_centre, radius: other_radius }) => {
+                centre == other_centre && radius == other_radius
             }
-            (Quad { corner, edges, surface }, Quad { corner: a, edges: b, surface: c }) => {
-                (corner, edges, surface) == (a, b, c)
+            (Shape::Quad { corner, edges }, Shape::Quad { corner: other_corner, edges: other_edges }) => {
+                corner == other_corner && edges == other_edges
             }
-            (Mesh { mesh, to_world, surfaces }, Mesh { mesh: a, to_world: b, surfaces: c }) => {
-                Arc::ptr_eq(mesh, a) && (to_world, surfaces) == (b, c)
+            (Shape::Mesh { mesh, to_world }, Shape::Mesh { mesh: other_mesh, to_world: other_to_world }) => {
+                Arc::ptr_eq(mesh, other_mesh) && to_world == other_to_world
             }
             _ => false,
-        }
+        };
+        has_same_shape && self.surfaces == other.surfaces
     }
 
-    /// Roughly where it lies.
+    /// Roughly where the shape lies.
     fn region(&self) -> Region {
-        match self {
-            Self::Sphere { centre, radius, .. } => Region { middle: *centre, size: 2.0 * f64::from(*radius) },
-            Self::Quad { corner, edges: [u, v], .. } => {
+        match &self.shape {
+            Shape::Sphere { centre, radius } => Region { middle: *centre, size: 2.0 * f64::from(*radius) },
+            Shape::Quad { corner, edges: [u, v] } => {
                 Region::enclosing([Vec3::ZERO, *u, *v, u + v].map(|step| corner + step.as_dvec3()))
             }
-            Self::Mesh { mesh, to_world, .. } => {
+            Shape::Mesh { mesh, to_world } => {
                 let corners = mesh.triangles.iter().step_by(mesh.triangles.len().div_ceil(64)).flatten();
                 Region::enclosing(
                     corners.map(|&vertex| to_world.transform_point3(mesh.positions[vertex as usize].into())),
@@ -64,47 +75,31 @@ pub(super) struct World {
 }
 
 impl World {
-    /// `focus` is what the camera looks at, if the scene says.
-    pub fn new(shapes: Vec<(Shape, Place)>, focus: Option<Region>, cache: Option<&mut Cache>) -> Result<Self> {
-        let origin = choose_origin(shapes.iter().map(|(shape, _)| shape.region()).collect(), focus);
-        let Some(cache) = cache else { return Self::build(shapes, origin) };
-        let new: Vec<_> = shapes.iter().map(|(shape, _)| shape.clone()).collect();
-        let fits = |(old, world): &&(Vec<Shape>, Self)| {
-            world.origin == origin && old.len() == new.len() && old.iter().zip(&new).all(|(a, b)| a.is_same(b))
-        };
-        if let Some((_, world)) = cache.world.as_ref().filter(fits) {
-            return Ok(world.clone());
-        }
-        cache.trees += 1;
-        Ok(cache.world.insert((new, Self::build(shapes, origin)?)).1.clone())
-    }
-
-    fn build(mut shapes: Vec<(Shape, Place)>, origin: DVec3) -> Result<Self> {
-        copies::separate(shapes.iter_mut().filter_map(|(shape, _)| match shape {
+    /// An error points at one of the `objects`.
+    pub fn build(mut shapes: Vec<SceneShape>, origin: DVec3, objects: &[Value]) -> Result<Self> {
+        copies::separate(shapes.iter_mut().filter_map(|shape| match &mut shape.shape {
             Shape::Mesh { mesh, .. } => Some(mesh),
             _ => None,
         }));
-        let (mut all, mut places) = (Shapes::default(), Vec::new());
-        for (shape, place) in shapes {
+        let object_of_shape: Vec<_> = shapes.iter().map(|shape| shape.object).collect();
+        let mut tracer_shapes = Shapes::default();
+        for SceneShape { shape, surfaces, .. } in shapes {
             match shape {
-                Shape::Sphere { centre, radius, surface } => {
-                    all.add_sphere((centre - origin).as_vec3(), radius, surface)
+                Shape::Sphere { centre, radius } => {
+                    tracer_shapes.add_sphere((centre - origin).as_vec3(), radius, surfaces[0]);
                 }
-                Shape::Quad { corner, edges: [u, v], surface } => {
-                    all.add_quad((corner - origin).as_vec3(), u, v, surface)
+                Shape::Quad { corner, edges: [u, v] } => {
+                    tracer_shapes.add_quad((corner - origin).as_vec3(), u, v, surfaces[0]);
                 }
-                Shape::Mesh { mesh, to_world, surfaces } => {
-                    let DAffine3 { matrix3, translation } = to_world;
-                    let moved =
-                        glam::Affine3A::from_mat3_translation(matrix3.as_mat3(), (translation - origin).as_vec3());
-                    all.add_mesh(mesh, moved, &surfaces);
+                Shape::Mesh { mesh, to_world: DAffine3 { matrix3, translation } } => {
+                    let moved = Affine3A::from_mat3_translation(matrix3.as_mat3(), (translation - origin).as_vec3());
+                    tracer_shapes.add_mesh(mesh, moved, &surfaces);
                 }
             }
-            places.push(place);
         }
-        let geometry = all.build().map_err(|error| match error {
+        let geometry = tracer_shapes.build().map_err(|error| match error {
             microflake_tracer::Error::Shape { index, problem } => {
-                Error::new(problem, "correct its size or place").at(&places[index])
+                Error::new(problem, "correct its size or place").at(&objects[object_of_shape[index]].place)
             }
             other => Error::new(other, "correct the objects"),
         })?;
@@ -112,15 +107,18 @@ impl World {
     }
 }
 
-fn choose_origin(objects: Vec<Region>, focus: Option<Region>) -> DVec3 {
+/// The [`World::origin`] for these shapes. `focus` is what the camera looks at, if the scene says.
+pub(super) fn choose_origin(shapes: &[SceneShape], focus: Option<Region>) -> DVec3 {
+    let regions = shapes.iter().map(SceneShape::region);
     let view = match focus {
         // A `look_at` may only give a direction, and so say nothing of the scene's size.
         Some(Region { middle, size }) => {
-            Region { middle, size: size.max(objects.iter().map(|object| object.size).reduce(f64::min).unwrap_or(0.0)) }
+            let smallest = regions.map(|region| region.size).reduce(f64::min).unwrap_or(0.0);
+            Region { middle, size: size.max(smallest) }
         }
-        None => Region::enclosing(
-            objects.iter().flat_map(|object| [-0.5, 0.5].map(|half| object.middle + half * object.size)),
-        ),
+        None => {
+            Region::enclosing(regions.flat_map(|region| [-0.5, 0.5].map(|half| region.middle + half * region.size)))
+        }
     };
     view.origin(FAR)
 }

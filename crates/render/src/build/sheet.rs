@@ -2,7 +2,7 @@
 
 use serde::Deserialize;
 
-use super::finish::{NamedMaterial, Swap};
+use super::surfaces::{NamedMaterial, Swap};
 use super::values::{Any, Number};
 use super::{Context, settings};
 use crate::description::{Table, Value};
@@ -33,7 +33,7 @@ pub(super) struct Variant {
 }
 
 #[derive(Deserialize)]
-struct Keys {
+struct SheetKeys {
     #[serde(default)]
     materials: Vec<Value>,
     replace: Option<Value>,
@@ -44,15 +44,16 @@ struct Keys {
 
 pub(super) fn read(root: &Table, [width, height]: [usize; 2], context: &mut Context) -> Result<Variants> {
     let table = root.table("sheet")?;
-    let keys: Keys = table.keys()?;
+    let keys: SheetKeys = table.keys()?;
     let names = keys.materials.iter().map(Value::read).collect::<Result<Vec<String>>>()?;
 
     let mut swaps = vec![None];
     if let Some(first) = keys.materials.first() {
         let key = keys.replace.as_ref().unwrap_or(first);
-        let (name, old) = (key.read::<String>()?, NamedMaterial::build(key, context)?);
-        let uses_it = |object: &Value| object.get("material").and_then(Value::as_text) == Some(&name);
-        if !root.list("objects")?.iter().any(uses_it) {
+        let name: String = key.read()?;
+        let old = NamedMaterial::build(key, context)?;
+        let uses_material = |object: &Value| object.unpacked().get("material").and_then(Value::as_text) == Some(&name);
+        if !root.list("objects")?.iter().any(uses_material) {
             let problem = format!("no object has the material `{name}`, so all columns would be alike");
             let remedy = "give it to an object, or name that object's material in `replace`";
             return Err(Error::new(problem, remedy).at(&key.place));
@@ -68,7 +69,9 @@ pub(super) fn read(root: &Table, [width, height]: [usize; 2], context: &mut Cont
 
     let row_labels = keys.turn_lights.iter().map(|turn| format!("{}°", turn.get())).collect();
     let mut turns: Vec<f32> = keys.turn_lights.iter().map(|turn| turn.get()).collect();
-    turns.extend(turns.is_empty().then_some(0.0));
+    if turns.is_empty() {
+        turns.push(0.0);
+    }
     let sheet = Sheet { columns: swaps.len(), rows: turns.len(), column_labels, row_labels };
     if sheet.columns.saturating_mul(sheet.rows) > MAX_CELLS {
         let problem = format!("a sheet of {} x {} cells has too many", sheet.columns, sheet.rows);

@@ -82,7 +82,7 @@ impl<B, const N: usize, const SPLAT: bool> Numbers<B, N, SPLAT> {
         Self([number; N], PhantomData)
     }
 
-    /// As a parameter has them: the last fills up the three.
+    /// As the three channels of a parameter. The last number is repeated to fill them.
     pub fn widened(&self) -> Vec3 {
         Vec3::from([0, 1, 2].map(|index| self.0[index.min(N - 1)] as f32))
     }
@@ -123,12 +123,15 @@ impl<'de, B: Bounds, const N: usize, const SPLAT: bool> Visitor<'de> for Numbers
         if N == 1 {
             return Err(de::Error::invalid_type(Unexpected::Seq, &self));
         }
-        let mut numbers = Vec::new();
+        let mut numbers = [0.0; N];
+        let mut length = 0;
         while let Some(number) = list.next_element::<Number<B>>()? {
-            numbers.push(number.0[0]);
+            if length < N {
+                numbers[length] = number.0[0];
+            }
+            length += 1;
         }
-        let length = numbers.len();
-        Ok(Self(numbers.try_into().map_err(|_| de::Error::invalid_length(length, &self))?, PhantomData))
+        if length == N { Ok(Self(numbers, PhantomData)) } else { Err(de::Error::invalid_length(length, &self)) }
     }
 }
 

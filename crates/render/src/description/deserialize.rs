@@ -11,7 +11,7 @@ use serde::de::{
 use super::{Data, Table, Value};
 use crate::error::{Error, Result};
 
-/// The name by which a [`Value`] asks a [`Reader`] for the original, place and all.
+/// The name by which a [`Value`] asks a [`ValueDeserializer`] for the original, place and all.
 const WHOLE_VALUE: &str = "microflake::Value";
 
 thread_local! {
@@ -21,44 +21,44 @@ thread_local! {
 
 impl Value {
     pub(crate) fn read<T: DeserializeOwned>(&self) -> Result<T> {
-        T::deserialize(Reader(self)).map_err(|Misread(error)| error.at(&self.place))
+        T::deserialize(ValueDeserializer(self)).map_err(|ReadError(error)| error.at(&self.place))
     }
 }
 
-struct Reader<'a>(&'a Value);
+struct ValueDeserializer<'a>(&'a Value);
 
-impl Reader<'_> {
-    fn located<T>(&self, result: Result<T, Misread>) -> Result<T, Misread> {
-        result.map_err(|Misread(error)| Misread(error.at(&self.0.place)))
+impl ValueDeserializer<'_> {
+    fn located<T>(&self, result: Result<T, ReadError>) -> Result<T, ReadError> {
+        result.map_err(|ReadError(error)| ReadError(error.at(&self.0.place)))
     }
 }
 
 /// A table's entries. A type may find fault with a value after it has read it, so the place is added here.
-struct Entries<'a, I> {
+struct TableAccess<'a, I> {
     rest: I,
     value: Option<&'a Value>,
 }
 
-fn entries(table: &Table) -> Entries<'_, impl Iterator<Item = (&str, &Value)>> {
-    Entries { rest: table.iter(), value: None }
+fn entries(table: &Table) -> TableAccess<'_, impl Iterator<Item = (&str, &Value)>> {
+    TableAccess { rest: table.iter(), value: None }
 }
 
-impl<'de, I: Iterator<Item = (&'de str, &'de Value)>> MapAccess<'de> for Entries<'de, I> {
-    type Error = Misread;
+impl<'de, I: Iterator<Item = (&'de str, &'de Value)>> MapAccess<'de> for TableAccess<'de, I> {
+    type Error = ReadError;
 
-    fn next_key_seed<K: DeserializeSeed<'de>>(&mut self, seed: K) -> Result<Option<K::Value>, Misread> {
+    fn next_key_seed<K: DeserializeSeed<'de>>(&mut self, seed: K) -> Result<Option<K::Value>, ReadError> {
         let Some((key, value)) = self.rest.next() else { return Ok(None) };
         self.value = Some(value);
-        Reader(value).located(seed.deserialize(key.into_deserializer()).map(Some))
+        ValueDeserializer(value).located(seed.deserialize(key.into_deserializer()).map(Some))
     }
 
-    fn next_value_seed<V: DeserializeSeed<'de>>(&mut self, seed: V) -> Result<V::Value, Misread> {
+    fn next_value_seed<V: DeserializeSeed<'de>>(&mut self, seed: V) -> Result<V::Value, ReadError> {
         let value = self.value.take().ok_or_else(|| de::Error::custom("a value was read before its key"))?;
-        Reader(value).located(seed.deserialize(Reader(value)))
+        ValueDeserializer(value).located(seed.deserialize(ValueDeserializer(value)))
     }
 }
 
-impl<'de> IntoDeserializer<'de, Misread> for Reader<'de> {
+impl<'de> IntoDeserializer<'de, ReadError> for ValueDeserializer<'de> {
     type Deserializer = Self;
 
     fn into_deserializer(self) -> Self {
@@ -66,10 +66,10 @@ impl<'de> IntoDeserializer<'de, Misread> for Reader<'de> {
     }
 }
 
-impl<'de> Deserializer<'de> for Reader<'de> {
-    type Error = Misread;
+impl<'de> Deserializer<'de> for ValueDeserializer<'de> {
+    type Error = ReadError;
 
-    fn deserialize_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Misread> {
+    fn deserialize_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, ReadError> {
         self.located(match &self.0.data {
             Data::Boolean(flag) => visitor.visit_bool(*flag),
             Data::Integer(whole) => match (i64::try_from(*whole), u64::try_from(*whole)) {
@@ -79,20 +79,24 @@ impl<'de> Deserializer<'de> for Reader<'de> {
             },
             Data::Number(number) => visitor.visit_f64(*number),
             Data::Text(text) => visitor.visit_borrowed_str(text),
-            Data::List(list) => visitor.visit_seq(SeqDeserializer::new(list.iter().map(Reader))),
+            Data::List(list) => visitor.visit_seq(SeqDeserializer::new(list.iter().map(ValueDeserializer))),
             Data::Table(table) => visitor.visit_map(entries(table)),
         })
     }
 
-    fn deserialize_option<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Misread> {
+    fn deserialize_option<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, ReadError> {
         self.located(visitor.visit_some(Self(self.0)))
     }
 
-    fn deserialize_unit_struct<V: Visitor<'de>>(self, _: &'static str, visitor: V) -> Result<V::Value, Misread> {
+    fn deserialize_unit_struct<V: Visitor<'de>>(self, _: &'static str, visitor: V) -> Result<V::Value, ReadError> {
         visitor.visit_unit()
     }
 
-    fn deserialize_newtype_struct<V: Visitor<'de>>(self, name: &'static str, visitor: V) -> Result<V::Value, Misread> {
+    fn deserialize_newtype_struct<V: Visitor<'de>>(
+        self,
+        name: &'static str,
+        visitor: V,
+    ) -> Result<V::Value, ReadError> {
         if name == WHOLE_VALUE {
             HANDED_OVER.set(Some(self.0.clone()));
             return visitor.visit_unit();
@@ -105,7 +109,7 @@ impl<'de> Deserializer<'de> for Reader<'de> {
         _: &'static str,
         _: &'static [&'static str],
         visitor: V,
-    ) -> Result<V::Value, Misread> {
+    ) -> Result<V::Value, ReadError> {
         match &self.0.data {
             Data::Text(name) => self.located(visitor.visit_enum(name.as_str().into_deserializer())),
             Data::Table(table) => self.located(visitor.visit_enum(MapAccessDeserializer::new(entries(table)))),
@@ -113,9 +117,13 @@ impl<'de> Deserializer<'de> for Reader<'de> {
         }
     }
 
+    fn deserialize_ignored_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, ReadError> {
+        visitor.visit_unit()
+    }
+
     serde::forward_to_deserialize_any! {
         bool i8 i16 i32 i64 i128 u8 u16 u32 u64 u128 f32 f64 char str string bytes byte_buf unit seq tuple tuple_struct
-        map struct identifier ignored_any
+        map struct identifier
     }
 }
 
@@ -178,17 +186,17 @@ impl<'de> Visitor<'de> for AnyValue {
 }
 
 #[derive(Debug)]
-struct Misread(Error);
+struct ReadError(Error);
 
-impl Display for Misread {
+impl Display for ReadError {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         self.0.fmt(f)
     }
 }
 
-impl std::error::Error for Misread {}
+impl std::error::Error for ReadError {}
 
-impl de::Error for Misread {
+impl de::Error for ReadError {
     fn custom<T: Display>(message: T) -> Self {
         Self(reworded(&message.to_string()))
     }

@@ -54,7 +54,7 @@ impl Value {
         }
     }
 
-    /// Refuses a path that leads nowhere because of a slip.
+    /// Refuses a path that leads nowhere because of a typo.
     fn check_absent(&mut self, path: &[&str]) -> Result<()> {
         let [key, rest @ ..] = path else { return Ok(()) };
         if let Some(table) = self.as_table().filter(|table| table.get(key).is_none()) {

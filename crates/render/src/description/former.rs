@@ -3,12 +3,7 @@
 //! A stored EXR is recognised by a digest of its scene's keys. A reader that has since changed its translation marks
 //! each difference, so that the old digest can still be computed. Nothing but the fingerprint reads these marks.
 
-use std::collections::BTreeMap;
-
-use super::{Data, Table, Value};
-
-/// What a table formerly held, for the keys where that differs. `None` means that it lacked the key.
-pub(super) type FormerEntries = BTreeMap<String, Option<Value>>;
+use super::types::{Data, Table, Value};
 
 impl Table {
     /// The table with a key that the former reader did not write.
@@ -20,7 +15,7 @@ impl Table {
     /// Records what the former reader wrote under `key`, whatever the table holds there now or is given later.
     #[must_use]
     pub(crate) fn formerly(mut self, key: &str, value: Option<Value>) -> Self {
-        self.former.get_or_insert_default().insert(key.to_owned(), value);
+        self.entries_mut().extras.get_or_insert_default().former.insert(key.to_owned(), value);
         self
     }
 
@@ -35,30 +30,43 @@ impl Table {
 
     /// The mark on a key, if it has one.
     pub(super) fn former_entry(&mut self, key: &str) -> Option<&mut Option<Value>> {
-        self.former.as_mut()?.get_mut(key)
+        self.entries_mut().extras.as_mut()?.former.get_mut(key)
     }
 
     /// From now on both views have the same under this key.
     pub(super) fn unmark(&mut self, key: &str) {
-        if let Some(former) = &mut self.former {
-            former.remove(key);
+        if let Some(extras) = &mut self.entries_mut().extras {
+            extras.former.remove(key);
         }
     }
 
     pub(super) fn former_values_mut(&mut self) -> impl Iterator<Item = &mut Value> {
-        self.former.iter_mut().flat_map(|former| former.values_mut().flatten())
+        self.entries_mut().extras.iter_mut().flat_map(|extras| extras.former.values_mut().flatten())
     }
 
     fn has_marks(&self) -> bool {
-        self.former.is_some() || self.iter().any(|(_, value)| value.has_marks())
+        if self.is_packed() {
+            return false;
+        }
+        let is_marked = self.entries().extras.as_ref().is_some_and(|extras| !extras.former.is_empty());
+        is_marked || self.iter().any(|(_, value)| value.has_marks())
     }
 
     fn revert(&mut self) {
-        for (key, value) in *self.former.take().unwrap_or_default() {
-            match value {
-                Some(value) => self.insert(&key, value),
-                // A digest ignores the order of keys, and keeping it would take quadratic time.
-                None => _ = self.entries.swap_remove(&key),
+        if self.is_packed() {
+            return;
+        }
+        if let Some(extras) = self.entries_mut().extras.take() {
+            // The table is made anew, since removing many keys one by one would take quadratic time.
+            for entry in std::mem::take(&mut self.entries_mut().list) {
+                if !extras.former.contains_key(&*entry.key) {
+                    self.insert_at(&entry.key, entry.key_place, entry.value);
+                }
+            }
+            for (key, value) in extras.former {
+                if let Some(value) = value {
+                    self.insert(&key, value);
+                }
             }
         }
         self.iter_mut().for_each(|(_, value)| value.revert());

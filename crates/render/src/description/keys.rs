@@ -26,7 +26,16 @@ impl Table {
     }
 
     pub(crate) fn allow_only(&self, keys: &[&str]) -> Result<()> {
-        match self.iter().find(|(key, _)| !keys.contains(key)) {
+        self.check_keys(keys, None)
+    }
+
+    /// The same for a table that also has a `type`.
+    pub(crate) fn allow_only_type_and(&self, keys: &[&str]) -> Result<()> {
+        self.check_keys(keys, Some("type"))
+    }
+
+    fn check_keys(&self, keys: &[&str], exempt: Option<&str>) -> Result<()> {
+        match self.iter().find(|(key, _)| Some(*key) != exempt && !keys.contains(key)) {
             Some((key, _)) => Err(Error::unknown("key", key, keys.iter().copied()).at(self.key_place(key))),
             None => Ok(()),
         }
@@ -46,22 +55,28 @@ impl Value {
         error.at(&value.unwrap_or(self).place)
     }
 
-    /// Which of `types` the `type` key names, in any letter case, and the table without that key.
-    pub(crate) fn typed<'t>(&self, what: &str, types: &[&'t str], default: Option<&'t str>) -> Result<(&'t str, Self)> {
-        let mut rest = self.expect_table()?.clone();
-        let name = match (rest.remove("type"), default) {
-            (Some(value), _) => {
-                let written: String = value.read()?;
-                let loose = |name: &str| name.to_lowercase().replace('_', "-");
-                let unknown = || Error::unknown(&format!("{what} type"), &written, types.iter().copied());
-                *types.iter().find(|name| loose(name) == loose(&written)).ok_or_else(|| unknown().at(&value.place))?
-            }
-            (None, Some(default)) => default,
-            (None, None) => {
+    /// Which of `types` the `type` key names, in any letter case.
+    pub(crate) fn type_name<'t>(&self, what: &str, types: &[&'t str], default: Option<&'t str>) -> Result<&'t str> {
+        let Some(value) = self.expect_table()?.get("type") else {
+            return default.ok_or_else(|| {
                 let remedy = format!("add `type = \"...\"`, with one of {}", types.join(", "));
-                return Err(Error::new(format!("the {what} has no `type`"), remedy).at(&self.place));
-            }
+                Error::new(format!("the {what} has no `type`"), remedy).at(&self.place)
+            });
         };
+        if let Some(exact) = types.iter().find(|name| value.as_text() == Some(name)) {
+            return Ok(exact);
+        }
+        let written: String = value.read()?;
+        let normalised = |name: &str| name.to_lowercase().replace('_', "-");
+        let unknown = || Error::unknown(&format!("{what} type"), &written, types.iter().copied()).at(&value.place);
+        types.iter().copied().find(|name| normalised(name) == normalised(&written)).ok_or_else(unknown)
+    }
+
+    /// The [`type_name`](Self::type_name), and the table without its `type`.
+    pub(crate) fn typed<'t>(&self, what: &str, types: &[&'t str], default: Option<&'t str>) -> Result<(&'t str, Self)> {
+        let name = self.type_name(what, types, default)?;
+        let mut rest = self.expect_table()?.clone();
+        rest.remove("type");
         Ok((name, Self { data: Data::Table(rest), place: self.place.clone() }))
     }
 
@@ -81,9 +96,9 @@ impl Value {
 
 /// The fields of a struct that derives `Deserialize`, learnt by starting to deserialise one. `None` for other types.
 pub(crate) fn field_names<T: DeserializeOwned>() -> Option<&'static [&'static str]> {
-    struct Spy<'a>(&'a mut Option<&'static [&'static str]>);
+    struct FieldNameProbe<'a>(&'a mut Option<&'static [&'static str]>);
 
-    impl<'de> Deserializer<'de> for Spy<'_> {
+    impl<'de> Deserializer<'de> for FieldNameProbe<'_> {
         type Error = de::value::Error;
 
         fn deserialize_any<V: Visitor<'de>>(self, _: V) -> Result<V::Value, Self::Error> {
@@ -115,6 +130,6 @@ pub(crate) fn field_names<T: DeserializeOwned>() -> Option<&'static [&'static st
     }
 
     let mut fields = None;
-    T::deserialize(Spy(&mut fields)).ok();
+    T::deserialize(FieldNameProbe(&mut fields)).ok();
     fields
 }

@@ -7,13 +7,14 @@ mod edit;
 mod former;
 mod keys;
 mod table;
+mod types;
 mod value;
 
 use std::path::PathBuf;
 
 pub(crate) use keys::field_names;
-pub use table::Table;
-pub use value::{Data, Value};
+pub(crate) use types::Unpack;
+pub use types::{Data, Table, Value};
 
 pub use crate::error::Place;
 use crate::error::{Error, Result};

@@ -1,34 +1,11 @@
+//! Looks into values, and makes them from Rust's types.
+
+use std::borrow::Cow;
+
 use glam::{DVec3, Vec2, Vec3};
 
-use super::{Place, Table};
-
-/// What a key holds, and where that was written. Numbers, text, vectors, lists and tables convert into it.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Value {
-    /// The value itself.
-    pub data: Data,
-    /// Where it was written.
-    pub place: Place,
-}
-
-/// The kinds of value, which are TOML's.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub enum Data {
-    /// `true` or `false`.
-    Boolean(bool),
-    /// A whole number.
-    Integer(i128),
-    /// Any other number.
-    Number(f64),
-    /// Text, or a path.
-    Text(String),
-    /// A list.
-    List(Vec<Value>),
-    /// A table.
-    Table(Table),
-}
+use super::types::{Data, Storage, Table, Value};
+use crate::error::Place;
 
 impl Value {
     /// Gives this place to the value and to all in it, unless they have one.
@@ -43,7 +20,7 @@ impl Value {
         }
         match &mut self.data {
             Data::List(list) => list.iter_mut().for_each(|value| value.place_at(place)),
-            Data::Table(table) => {
+            Data::Table(table) if !table.is_packed() => {
                 table.iter_mut().for_each(|(_, value)| value.place_at(place));
                 table.former_values_mut().for_each(|value| value.place_at(place));
             }
@@ -71,18 +48,53 @@ impl Value {
         self.as_table()?.get(key)
     }
 
+    /// The same value. A packed table is unpacked into a copy, so that it stays small itself.
+    pub(crate) fn unpacked(&self) -> Cow<'_, Self> {
+        match &self.data {
+            Data::Table(Table(Storage::Packed(packed))) => {
+                Cow::Owned(Self { data: Data::Table(packed.contents.unpack()), place: self.place.clone() })
+            }
+            _ => Cow::Borrowed(self),
+        }
+    }
+
     /// Text that two values share only if they mean the same, wherever they were written.
     pub(crate) fn identity(&self) -> String {
+        let mut identity = String::new();
+        self.append_identity(&mut identity);
+        identity
+    }
+
+    /// Appends the [`identity`](Self::identity): a letter for the kind, a number, a colon and any contents.
+    pub(crate) fn append_identity(&self, identity: &mut String) {
+        fn append_head(identity: &mut String, kind: char, number: impl itoa::Integer) {
+            identity.push(kind);
+            identity.push_str(itoa::Buffer::new().format(number));
+            identity.push(':');
+        }
         match &self.data {
-            Data::List(list) => format!("[{}]", list.iter().map(Self::identity).collect::<String>()),
-            Data::Table(table) => {
-                let entry = |(key, value): (&str, &Self)| match key {
-                    "file" => format!("{key:?}{}{:?}", value.identity(), value.place.folders()),
-                    _ => format!("{key:?}{}", value.identity()),
-                };
-                format!("{{{}}}", table.iter().map(entry).collect::<String>())
+            Data::Boolean(flag) => append_head(identity, 'b', u8::from(*flag)),
+            Data::Integer(whole) => append_head(identity, 'i', *whole),
+            Data::Number(number) => append_head(identity, 'n', number.to_bits()),
+            Data::Text(text) => {
+                append_head(identity, 's', text.len());
+                identity.push_str(text);
             }
-            plain => format!("{plain:?}"),
+            Data::List(list) => {
+                append_head(identity, 'l', list.len());
+                list.iter().for_each(|value| value.append_identity(identity));
+            }
+            Data::Table(table) => {
+                append_head(identity, 't', table.iter().len());
+                for (key, value) in table.iter() {
+                    append_head(identity, 'k', key.len());
+                    identity.push_str(key);
+                    value.append_identity(identity);
+                    if key == "file" {
+                        identity.push_str(&format!("{:?}", value.place.folders()));
+                    }
+                }
+            }
         }
     }
 

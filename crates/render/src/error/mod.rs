@@ -21,14 +21,15 @@ struct Report {
 }
 
 /// How many letters must be added, dropped, changed or swapped to get from one name to the other, in any case.
-fn slips(name: &str, other: &str) -> usize {
+fn edit_distance(name: &str, other: &str) -> usize {
     strsim::damerau_levenshtein(&name.to_lowercase(), &other.to_lowercase())
 }
 
 impl Error {
     /// What is wrong, and what the user can do about it.
     pub fn new(problem: impl Display, remedy: impl Display) -> Self {
-        let (problem, remedy) = (problem.to_string(), remedy.to_string());
+        let problem = problem.to_string();
+        let remedy = remedy.to_string();
         Self(Box::new(Report { problem, remedy, key: None, place: Place::default() }))
     }
 
@@ -42,22 +43,22 @@ impl Error {
     pub(crate) fn unknown<'a>(what: &str, name: &str, known: impl IntoIterator<Item = &'a str>) -> Self {
         let known: Vec<_> = known.into_iter().collect();
         let all = known.iter().take(24).map(|name| format!("`{name}`")).collect::<Vec<_>>().join(", ");
-        let likeness = |other: &&str| {
+        let similarity = |other: &&str| {
             // Jaro's measure misses two swapped letters in a short word.
-            let is_slip = name.len() > 2 && slips(name, other) == 1;
-            strsim::jaro_winkler(&name.to_lowercase(), &other.to_lowercase()).max(if is_slip { 0.8 } else { 0.0 })
+            let is_typo = name.len() > 2 && edit_distance(name, other) == 1;
+            strsim::jaro_winkler(&name.to_lowercase(), &other.to_lowercase()).max(if is_typo { 0.8 } else { 0.0 })
         };
-        let remedy = match known.iter().max_by(|a, b| likeness(a).total_cmp(&likeness(b))) {
-            Some(nearest) if likeness(nearest) > 0.75 => format!("did you mean `{nearest}`? The choices are {all}"),
+        let remedy = match known.iter().max_by(|a, b| similarity(a).total_cmp(&similarity(b))) {
+            Some(nearest) if similarity(nearest) > 0.75 => format!("did you mean `{nearest}`? The choices are {all}"),
             Some(_) => format!("the choices are {all}"),
             None => "there are none to choose from: remove it, or define one".to_owned(),
         };
         Self::new(format!("unknown {what} `{name}`"), remedy)
     }
 
-    /// The same, but only if a known name is a slip of the finger away.
+    /// The error for an unknown name, but only if it looks like a typo of a known one.
     pub(crate) fn mistyped<'a>(what: &str, name: &str, known: impl Iterator<Item = &'a str>) -> Option<Self> {
-        let distance = |other: &&str| slips(name, other);
+        let distance = |other: &&str| edit_distance(name, other);
         let nearest = known.min_by_key(distance).filter(|nearest| distance(nearest) <= 1 + name.len() / 6)?;
         Some(Self::new(format!("unknown {what} `{name}`"), format!("did you mean `{nearest}`?")))
     }

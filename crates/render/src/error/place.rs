@@ -11,13 +11,22 @@ const BLOCK: usize = 512;
 /// Where something was written: a stretch of a file or of a command-line argument. The default is nowhere.
 ///
 /// Errors point at it, and a relative path starts from its folder.
-#[derive(Clone, Default)]
+#[derive(Clone)]
 pub struct Place {
-    source: Option<Arc<Source>>,
-    span: Option<Range<usize>>,
+    source: Option<Arc<SourceText>>,
+    /// The first byte and the end, or [`NO_SPAN`]. Every value has a place, so this is kept small.
+    span: [u32; 2],
 }
 
-struct Source {
+const NO_SPAN: [u32; 2] = [u32::MAX; 2];
+
+impl Default for Place {
+    fn default() -> Self {
+        Self { source: None, span: NO_SPAN }
+    }
+}
+
+struct SourceText {
     name: String,
     text: String,
     /// Where a path is sought, in order.
@@ -26,16 +35,17 @@ struct Source {
     line_ends: OnceLock<Vec<usize>>,
 }
 
-impl Source {
+impl SourceText {
     fn line_ends_before(&self, offset: usize) -> usize {
         let bytes = self.text.as_bytes();
         let count = |bytes: &[u8]| memchr::memchr_iter(b'\n', bytes).count();
-        let running_sum = |sum: &mut usize, block| {
-            *sum += count(block);
-            Some(*sum)
-        };
-        let sums =
-            self.line_ends.get_or_init(|| [0].into_iter().chain(bytes.chunks(BLOCK).scan(0, running_sum)).collect());
+        let sums = self.line_ends.get_or_init(|| {
+            let mut sums = vec![0];
+            for block in bytes.chunks(BLOCK) {
+                sums.push(sums[sums.len() - 1] + count(block));
+            }
+            sums
+        });
         let offset = offset.min(bytes.len());
         sums[offset / BLOCK] + count(&bytes[offset - offset % BLOCK..offset])
     }
@@ -48,12 +58,23 @@ impl Place {
     }
 
     pub(crate) fn named(name: String, text: String, folders: Vec<PathBuf>) -> Self {
-        Self { source: Some(Arc::new(Source { name, text, folders, line_ends: OnceLock::new() })), span: None }
+        Self { source: Some(Arc::new(SourceText { name, text, folders, line_ends: OnceLock::new() })), span: NO_SPAN }
     }
 
     /// These bytes of the text.
     pub(crate) fn within(&self, span: Range<usize>) -> Self {
-        Self { source: self.source.clone(), span: Some(span) }
+        let span = [span.start, span.end].map(|offset| u32::try_from(offset).unwrap_or(u32::MAX));
+        Self { source: self.source.clone(), span }
+    }
+
+    pub(crate) fn span(&self) -> Option<Range<usize>> {
+        let [start, end] = self.span;
+        (self.span != NO_SPAN).then_some(start as usize..end as usize)
+    }
+
+    /// A number that places share if they are in the same text, for as long as any of them exists.
+    pub(crate) fn text_id(&self) -> usize {
+        self.source.as_ref().map_or(0, |source| Arc::as_ptr(source).addr())
     }
 
     pub(crate) fn is_known(&self) -> bool {
@@ -72,15 +93,17 @@ impl Place {
 
     /// The line, counted from 1, if it has one.
     pub fn line(&self) -> Option<usize> {
-        let start = self.span.as_ref()?.start;
+        let start = self.span()?.start;
         Some(self.source.as_ref().map_or(0, |source| source.line_ends_before(start)) + 1)
     }
 
     /// The line with the stretch underlined, unless it is too long to be of help.
     pub(super) fn excerpt(&self) -> Option<String> {
-        let (span, number) = (self.span.as_ref()?, self.line()?.to_string());
+        let span = self.span()?;
+        let number = self.line()?.to_string();
         let (before, after) = self.text().split_at(self.text().floor_char_boundary(span.start));
-        let (before, after) = (before.rsplit('\n').next()?, after.lines().next().unwrap_or(""));
+        let before = before.rsplit('\n').next()?;
+        let after = after.lines().next().unwrap_or("");
         let shown: String = before.chars().chain(after.chars()).map(|c| if c.is_control() { ' ' } else { c }).collect();
         let indent = " ".repeat(before.chars().count());
         let marks = "^".repeat(after[..after.floor_char_boundary(span.len())].chars().count().max(1));

@@ -178,7 +178,6 @@ impl<'a> Passes<'a> {
 
 /// Estimated by rendering a thumbnail of each cell.
 fn seconds_per_path(scene: &Scene) -> f64 {
-    let [width, height] = scene.shrunk_size(1024);
     let paths = AtomicU64::new(0);
     let start = Instant::now();
     let has_seen_enough = |more| {
@@ -187,8 +186,15 @@ fn seconds_per_path(scene: &Scene) -> f64 {
     };
     unless_given_up(has_seen_enough, |progress| {
         for cell in &scene.cells {
-            let mut film = Film::new(width, height, &scene.layers);
-            render(&cell.scene, &cell.rig.camera(), &cell.uncropped(), 0..scene.samples.min(16), &mut film, progress);
+            let thumbnail = crate::build::Thumbnail {
+                cell,
+                camera: cell.rig.camera(),
+                settings: cell.uncropped(),
+                layers: &scene.layers,
+                pixels: 1024,
+                samples: scene.samples.min(16),
+            };
+            scene.render_thumbnail(&thumbnail, progress);
         }
     });
     start.elapsed().as_secs_f64() / paths.into_inner().max(1) as f64

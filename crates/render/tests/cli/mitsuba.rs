@@ -154,6 +154,14 @@ fn renders_that_the_last_release_stored_still_resume() {
 }
 
 #[test]
+fn a_films_crop_window_scales_with_the_size() {
+    let folder = with_data();
+    folder.line(0, "cropped.xml --output small.exr --size 2x2");
+    let picture = crate::support::read_exr(&folder.path("small.exr"));
+    assert_eq!([picture.width(), picture.height()], [1, 2]);
+}
+
+#[test]
 fn a_principled_sphere_is_as_bright_as_mitsubas_until_it_is_upgraded() {
     let centre = |properties: &str, flags: &[&str]| {
         let body = format!("{WHITE_SKY}<shape type='sphere'><bsdf type='principled'>{properties}</bsdf></shape>");

@@ -1,137 +1,53 @@
-//! The material types that scenes can name. Each file has a `register` function.
+//! The built-in types of material. Each has a struct of keys and a function that builds it, in its family's file.
 
-use std::sync::Arc;
+mod combinations;
+mod conductors;
+mod dielectrics;
+mod diffuse;
+mod keys;
+mod principled;
 
-use microflake_material::{Conductor, Material, Orders, Parameter, Quadratic, Shadowing, Slopes};
-use serde::{Deserialize, Deserializer, de};
+use super::Registry;
 
-use super::parameters::Usage;
-use super::values::{Colour, Count, Index, Named, Number, Ratio};
-use super::{Context, MaterialKey, Registry};
-use crate::description::Value;
-use crate::error::{Error, Result};
+pub(super) fn register(registry: &mut Registry) {
+    let summary = "The ideal diffuse reflector, albedo / pi";
+    registry.add_material_with("lambertian", summary, diffuse::lambertian);
+    let summary = "The ideal diffuse transmitter; mixed with a reflector, it is paper or a leaf";
+    registry.add_material_with("translucent", summary, diffuse::translucent);
+    let summary = "The paper's closed form: every scattering order of the quadratic NDF";
+    registry.add_material_with("quadratic", summary, diffuse::quadratic);
+    let summary = "Isotropic flakes with every scattering order, through the H function";
+    registry.add_material_with("chandrasekhar", summary, diffuse::chandrasekhar);
+    let summary = "The paper's Algorithm 1 over any NDF";
+    registry.add_material_with("random-walk", summary, diffuse::random_walk);
+    let summary = "Every scattering order of a one-sided NDF, without noise, from a table solved at load";
+    registry.add_shared_material("solved", summary, diffuse::solved);
 
-macro_rules! types {
-    ($($file:ident,)*) => {
-        $(pub(crate) mod $file;)*
+    let summary = "A perfectly smooth reflector";
+    registry.add_material_with("mirror", summary, conductors::mirror);
+    let summary = "GGX with single scattering and height-correlated shadowing";
+    registry.add_material_with("ggx", summary, conductors::ggx);
+    let summary = "GGX with every scattering order, by an unbiased stochastic estimate";
+    registry.add_material_with("ggx-multiple", summary, conductors::ggx_multiple);
+    let summary = "A rough mirror or metal with GGX's or Beckmann's facets, and every scattering order";
+    registry.add_material_with("microfacet", summary, conductors::microfacet);
 
-        pub(crate) fn register(registry: &mut Registry) {
-            $($file::register(registry);)*
-        }
-    };
-}
+    let summary = "A clear solid or a thin pane: smooth, or rough with every scattering order";
+    registry.add_material_with("glass", summary, dielectrics::glass);
+    let summary = "A glossy coat over a diffuse base; an everyday material, not an exact one";
+    registry.add_shared_material("plastic", summary, dielectrics::plastic);
+    let summary = "No surface at all, round a region that may absorb";
+    registry.add_material_with("null", summary, dielectrics::null);
 
-types! {
-    chandrasekhar,
-    coated,
-    disney,
-    ggx,
-    ggx_multiple,
-    glass,
-    lambertian,
-    microfacet,
-    mirror,
-    mix,
-    null,
-    plastic,
-    principled,
-    quadratic,
-    random_walk,
-    sides,
-    solved,
-    translucent,
-}
+    let summary = "A clear coat over any material, with all the light between the two";
+    registry.add_material_with("coated", summary, combinations::coated);
+    let summary = "A weighted mean of two materials";
+    registry.add_material_with("mix", summary, combinations::mix);
+    let summary = "One material on the front, and another or black on the back";
+    registry.add_material_with("sides", summary, combinations::sides);
 
-impl Context<'_> {
-    /// A part of a combination. It is the paper's BRDF by default.
-    fn part(&mut self, key: &Option<MaterialKey>) -> Result<Arc<dyn Material>> {
-        key.as_ref().map_or_else(|| Ok(Arc::new(Quadratic::new(1.0)) as _), |key| self.material(key))
-    }
-
-    /// A roughness that may be 0, which is smooth.
-    fn alpha_or(&mut self, key: &Option<Value>, default: f32) -> Result<Parameter> {
-        self.parameter_or::<Ratio, 2>(key, default, Usage::Data)
-    }
-}
-
-/// The `ior` key.
-fn index(key: Option<Number<Index>>) -> f32 {
-    key.map_or(1.5, |ior| ior.get())
-}
-
-type SlopesKey = Named<SlopesName>;
-
-#[derive(Clone, Copy, Default, Deserialize)]
-#[serde(rename_all = "lowercase")]
-enum SlopesName {
-    #[default]
-    Ggx,
-    Beckmann,
-}
-
-impl SlopesKey {
-    fn get(self) -> Slopes {
-        match self.0 {
-            SlopesName::Ggx => Slopes::Ggx,
-            SlopesName::Beckmann => Slopes::Beckmann,
-        }
-    }
-}
-
-type ShadowingKey = Named<ShadowingName>;
-
-#[derive(Clone, Copy, Default, Deserialize)]
-#[serde(rename_all = "lowercase")]
-enum ShadowingName {
-    #[default]
-    Correlated,
-    Separable,
-}
-
-impl ShadowingKey {
-    fn get(self) -> Shadowing {
-        match self.0 {
-            ShadowingName::Correlated => Shadowing::Correlated,
-            ShadowingName::Separable => Shadowing::Separable,
-        }
-    }
-}
-
-/// `[first, last]`.
-#[derive(Default)]
-struct OrdersKey(Orders);
-
-impl<'de> Deserialize<'de> for OrdersKey {
-    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        let orders = match Vec::<Count<1, { u32::MAX }>>::deserialize(deserializer)?[..] {
-            [first, last] => Orders::new(first.0, last.0),
-            _ => None,
-        };
-        orders.map(Self).ok_or_else(|| de::Error::custom("this is no range, expected [first, last], such as [1, 2]"))
-    }
-}
-
-/// A metal's name, or `{ eta = ..., k = ... }`.
-#[derive(Deserialize)]
-#[serde(untagged, deny_unknown_fields)]
-#[serde(expecting = "this is no metal, expected a name such as \"gold\", or { eta = [r, g, b], k = [r, g, b] }")]
-enum MetalKey {
-    Name(String),
-    Index { eta: Colour<Index>, k: Colour<Ratio> },
-}
-
-/// Applies the `metal` key, if there is one.
-fn with_metal<M>(material: M, key: Option<MetalKey>, apply: fn(M, Conductor) -> M) -> Result<M> {
-    let metal = match key {
-        None => return Ok(material),
-        Some(MetalKey::Index { eta, k }) => Conductor::new(eta.get(), k.get()),
-        Some(MetalKey::Name(name)) => Conductor::named(&name.to_lowercase())
-            .ok_or_else(|| Error::unknown("metal", &name, Conductor::names()).at_key("metal"))?,
-    };
-    Ok(apply(material, metal))
-}
-
-/// The default for `ndf`.
-fn quadratic_ndf() -> String {
-    "quadratic".to_owned()
+    let summary = "glTF's metallic-roughness material, with every scattering order in its metal and glass";
+    registry.add_material_with("principled", summary, principled::principled);
+    let summary = "Disney's principled BSDF as Mitsuba has it, with every scattering order in its metal and glass";
+    registry.add_material_with("disney", summary, principled::disney);
 }

@@ -1,19 +1,21 @@
 //! The keys of each type of object, and the geometry that they ask for.
 
-use std::path::PathBuf;
-
-use glam::{DAffine3, DMat3, DVec3, Vec3};
+use glam::{DAffine3, DMat3, DVec3};
+use indexmap::IndexMap;
 use serde::Deserialize;
 
 use super::placement::{PlacementKeys, or_zero};
 use super::replacements::ReplacementKeys;
-use crate::build::finish;
+use crate::build::found_files::FoundFiles;
+use crate::build::models::ModelRequest;
+use crate::build::shapes::Shape;
+use crate::build::surfaces::surface_key_names;
 use crate::build::values::{Count, Named, Number, Positive, Vector};
-use crate::description::{Value, field_names};
+use crate::description::{Place, Value, field_names};
 use crate::error::{Error, Result};
 use crate::formats::{self, Flips, ModelOptions, Normals, Primitive};
 
-pub(super) const KINDS: [&str; 6] = ["sphere", "quad", "mesh", "cube", "disk", "cylinder"];
+const KINDS: [&str; 6] = ["sphere", "quad", "mesh", "cube", "disk", "cylinder"];
 
 #[derive(Deserialize)]
 struct SphereKeys {
@@ -45,89 +47,112 @@ struct MeshKeys {
     flip_v: bool,
 }
 
-/// Objects that make the same request share their meshes.
-#[derive(Clone, PartialEq, Eq, Hash)]
-pub(in crate::build) enum Request {
-    File(PathBuf, ModelOptions),
-    Primitive(Primitive, Flips),
+/// Reads the geometry of one object after another.
+pub(super) struct ShapeReader {
+    /// For each of the [`KINDS`], the keys beside `type`.
+    allowed_keys: IndexMap<&'static str, Vec<&'static str>, ahash::RandomState>,
+    files: FoundFiles,
+    /// The models that the shapes refer to by number, each with the place where it is first asked for.
+    pub requests: IndexMap<ModelRequest, Place, ahash::RandomState>,
 }
 
-pub(super) struct Quad {
-    pub corner: DVec3,
-    pub edges: [Vec3; 2],
-}
-
-pub(super) enum Form {
-    Sphere { centre: DVec3, radius: f32 },
-    Quads(Vec<Quad>),
-    Mesh { request: Request, to_world: DAffine3 },
-}
-
-/// `table` is without its `type`.
-pub(super) fn read(kind: &str, table: &Value) -> Result<Form> {
-    let common = [finish::key_names(), field_names::<PlacementKeys>().unwrap_or_default()].concat();
-    let placement: PlacementKeys = table.read()?;
-    let to_world = placement.to_world();
-    let flips = Flips { normals: placement.flip_normals, ..Flips::default() };
-    let primitive =
-        |shape, own: DAffine3| Form::Mesh { request: Request::Primitive(shape, flips), to_world: to_world * own };
-    let quad = |[corner, u, v]: [DVec3; 3]| Quad {
-        corner: to_world.transform_point3(corner),
-        edges: [u, v].map(|edge| to_world.transform_vector3(edge).as_vec3()),
-    };
-    Ok(match kind {
-        "sphere" => {
-            let SphereKeys { center, radius } = table.keys_beside(&common)?;
-            let radius = radius.map_or(1.0, |radius| radius.get());
-            let scale = to_world.matrix3.x_axis.x;
-            if !flips.normals && scale > 0.0 && to_world.matrix3 == DMat3::IDENTITY * scale {
-                Form::Sphere { centre: to_world.transform_point3(or_zero(center)), radius: radius * scale as f32 }
-            } else {
-                let own = DAffine3::from_mat3_translation(DMat3::IDENTITY * f64::from(radius), or_zero(center));
-                primitive(Primitive::Sphere, own)
-            }
-        }
-        "quad" => {
-            let QuadKeys { corner, edge_u, edge_v } = table.keys_beside(&common)?;
-            let [u, v] = [edge_u.exact(), edge_v.exact()];
-            if !flips.normals && to_world.matrix3.determinant() >= 0.0 {
-                Form::Quads(vec![quad([corner.exact(), u, v])])
-            } else {
-                let flat = || table.blame(Error::new("the quad's edges are zero or parallel", "correct its size"));
-                let out = u.cross(v).try_normalize().ok_or_else(flat)? * u.length();
-                primitive(Primitive::Square, DAffine3::from_cols(u, v, out, corner.exact()))
-            }
-        }
-        "disk" => {
-            let DiskKeys { polar } = table.keys_beside(&common)?;
-            primitive(if polar { Primitive::PolarDisk } else { Primitive::Disk }, DAffine3::IDENTITY)
-        }
-        "mesh" => {
-            let replacing = field_names::<ReplacementKeys>().unwrap_or_default();
-            let keys: MeshKeys = table.keys_beside(&[&common, replacing].concat())?;
-            let options = ModelOptions {
-                normals: keys.normals.unwrap_or_default().0,
-                with_materials: table.get("material").is_none(),
-                keeps_used_names: table.get("materials").is_some(),
-                shape_index: keys.shape_index.map(|index| index.0),
-                flips: Flips { winding: keys.flip_winding, v: keys.flip_v, ..flips },
+impl ShapeReader {
+    pub fn new() -> Self {
+        let allowed_keys = KINDS.map(|kind| {
+            let specific = match kind {
+                "sphere" => field_names::<SphereKeys>(),
+                "quad" => field_names::<QuadKeys>(),
+                "mesh" => field_names::<MeshKeys>(),
+                "disk" => field_names::<DiskKeys>(),
+                _ => None,
             };
-            Form::Mesh { request: Request::File(formats::find(&keys.file)?, options), to_world }
+            let replacing = if kind == "mesh" { field_names::<ReplacementKeys>() } else { None };
+            let groups = [specific, Some(surface_key_names()), field_names::<PlacementKeys>(), replacing];
+            (kind, groups.map(Option::unwrap_or_default).concat())
+        });
+        Self {
+            allowed_keys: IndexMap::from_iter(allowed_keys),
+            files: FoundFiles::default(),
+            requests: IndexMap::default(),
         }
-        "cube" => {
-            table.expect_table()?.allow_only(&common)?;
-            // Quads are traced up to three times as fast as a mesh, but cannot be mirrored or collapse.
-            let DMat3 { x_axis, y_axis, z_axis } = to_world.matrix3;
-            let squareness = to_world.matrix3.determinant() / (x_axis.length() * y_axis.length() * z_axis.length());
-            if !flips.normals && squareness > 1e-3 {
-                Form::Quads(formats::cube_faces().map(|face| quad(face.map(DVec3::from))).into())
-            } else {
-                primitive(Primitive::Cube, DAffine3::IDENTITY)
+    }
+
+    /// One shape, or the six quads of a cube.
+    pub fn read(&mut self, object: &Value) -> Result<Vec<Shape<usize>>> {
+        let kind = object.type_name("object", &KINDS, None)?;
+        let placement: PlacementKeys = object.read()?;
+        object.expect_table()?.allow_only_type_and(&self.allowed_keys[kind])?;
+        let to_world = placement.to_world();
+        let flips = Flips { normals: placement.flip_normals, ..Flips::default() };
+        let quad = |[corner, u, v]: [DVec3; 3]| Shape::Quad {
+            corner: to_world.transform_point3(corner),
+            edges: [u, v].map(|edge| to_world.transform_vector3(edge).as_vec3()),
+        };
+
+        // What the tracer's own spheres and quads cannot show becomes a built-in mesh.
+        let (primitive, to_object) = match kind {
+            "mesh" => {
+                let request = self.file_request(object, flips)?;
+                return Ok(vec![self.instance(request, to_world, object)]);
             }
-        }
-        _ => {
-            table.expect_table()?.allow_only(&common)?;
-            primitive(Primitive::Cylinder, DAffine3::IDENTITY)
-        }
-    })
+            "sphere" => {
+                let SphereKeys { center, radius } = object.read()?;
+                let radius = radius.map_or(1.0, |radius| radius.get());
+                let scale = to_world.matrix3.x_axis.x;
+                if !flips.normals && scale > 0.0 && to_world.matrix3 == DMat3::IDENTITY * scale {
+                    let centre = to_world.transform_point3(or_zero(center));
+                    return Ok(vec![Shape::Sphere { centre, radius: radius * scale as f32 }]);
+                }
+                (
+                    Primitive::Sphere,
+                    DAffine3::from_mat3_translation(DMat3::IDENTITY * f64::from(radius), or_zero(center)),
+                )
+            }
+            "quad" => {
+                let QuadKeys { corner, edge_u, edge_v } = object.read()?;
+                let u = edge_u.exact();
+                let v = edge_v.exact();
+                if !flips.normals && to_world.matrix3.determinant() >= 0.0 {
+                    return Ok(vec![quad([corner.exact(), u, v])]);
+                }
+                let flat = || object.blame(Error::new("the quad's edges are zero or parallel", "correct its size"));
+                let normal = u.cross(v).try_normalize().ok_or_else(flat)? * u.length();
+                (Primitive::Square, DAffine3::from_cols(u, v, normal, corner.exact()))
+            }
+            "disk" => {
+                let DiskKeys { polar } = object.read()?;
+                (if polar { Primitive::PolarDisk } else { Primitive::Disk }, DAffine3::IDENTITY)
+            }
+            "cube" => {
+                // Quads are traced up to three times as fast as a mesh, but cannot be mirrored or collapse.
+                let DMat3 { x_axis, y_axis, z_axis } = to_world.matrix3;
+                let squareness = to_world.matrix3.determinant() / (x_axis.length() * y_axis.length() * z_axis.length());
+                if !flips.normals && squareness > 1e-3 {
+                    return Ok(formats::cube_faces().map(|face| quad(face.map(DVec3::from))).into());
+                }
+                (Primitive::Cube, DAffine3::IDENTITY)
+            }
+            _ => (Primitive::Cylinder, DAffine3::IDENTITY),
+        };
+        Ok(vec![self.instance(ModelRequest::Primitive(primitive, flips), to_world * to_object, object)])
+    }
+
+    fn file_request(&mut self, object: &Value, flips: Flips) -> Result<ModelRequest> {
+        let keys: MeshKeys = object.read()?;
+        let options = ModelOptions {
+            normals: keys.normals.unwrap_or_default().0,
+            with_materials: object.get("material").is_none(),
+            keeps_used_names: object.get("materials").is_some(),
+            shape_index: keys.shape_index.map(|index| index.0),
+            flips: Flips { winding: keys.flip_winding, v: keys.flip_v, ..flips },
+        };
+        Ok(ModelRequest::File(self.files.find(&keys.file)?, options))
+    }
+
+    fn instance(&mut self, request: ModelRequest, to_world: DAffine3, object: &Value) -> Shape<usize> {
+        let entry = self.requests.entry(request);
+        let mesh = entry.index();
+        entry.or_insert_with(|| object.get("file").unwrap_or(object).place.clone());
+        Shape::Mesh { mesh, to_world }
+    }
 }

@@ -39,12 +39,12 @@ pub(super) struct PlacementKeys {
 impl PlacementKeys {
     pub fn to_world(&self) -> DAffine3 {
         let [x, y, z] = or_zero(self.rotate).to_array().map(f64::to_radians);
-        let then = DAffine3::from_scale_rotation_translation(
+        let afterwards = DAffine3::from_scale_rotation_translation(
             self.scale.map_or(DVec3::ONE, |scale| scale.exact()),
             DQuat::from_euler(EulerRot::ZYX, z, y, x),
             or_zero(self.translate),
         );
-        self.transform.map_or(then, |first| then * first.0)
+        self.transform.map_or(afterwards, |matrix| afterwards * matrix.0)
     }
 }
 

@@ -6,8 +6,9 @@ use glam::DVec3;
 use microflake_material::Texels;
 use serde::Deserialize;
 
+use crate::build::context::Context;
+use crate::build::surfaces::surface_key_names;
 use crate::build::values::Named;
-use crate::build::{Context, finish};
 use crate::description::{Place, Table, Value};
 use crate::error::Result;
 use crate::formats::SurfaceDescription;
@@ -21,7 +22,7 @@ const PLACEHOLDERS: [&str; 3] = [UNDEFINED, "(null)", "None"];
 
 #[derive(Clone, Copy, Default, Deserialize, PartialEq)]
 #[serde(rename_all = "lowercase")]
-enum Encoding {
+enum MtlEncoding {
     #[default]
     Linear,
     Srgb,
@@ -30,14 +31,14 @@ enum Encoding {
 #[derive(Deserialize)]
 pub(super) struct ReplacementKeys {
     materials: Option<Value>,
-    mtl_encoding: Option<Named<Encoding>>,
+    mtl_encoding: Option<Named<MtlEncoding>>,
 }
 
 #[derive(Default)]
 pub(super) struct Replacements {
     /// By the name of the file's material, the keys of a surface.
     surfaces: Table,
-    encoding: Encoding,
+    encoding: MtlEncoding,
     place: Place,
 }
 
@@ -54,15 +55,10 @@ impl Replacements {
                 Some(surface) => surface.clone(),
                 None => Table::default().with("material", entry.clone()),
             };
-            surface.allow_only(finish::key_names())?;
+            surface.allow_only(surface_key_names())?;
             replacements.surfaces.insert(name, Value::from(surface).at(&entry.place));
         }
         Ok(Self { place: materials.place, ..replacements })
-    }
-
-    /// Text that two objects share only if they change their file's materials alike.
-    pub fn identity(&self) -> String {
-        format!("{}{}", Value::from(self.surfaces.clone()).identity(), self.encoding == Encoding::Srgb)
     }
 
     pub fn surfaces(&self) -> impl Iterator<Item = &Table> {
@@ -70,15 +66,15 @@ impl Replacements {
     }
 
     /// The keys for the faces that have this material in the file, and its name unless it is replaced.
-    pub fn apply<'f>(&self, finish: Option<&'f SurfaceDescription>) -> (Table, Option<&'f str>) {
-        let name = finish.map(|finish| &*finish.name);
-        let is_defined = finish.is_some_and(|finish| finish.keys.get("material").is_some());
+    pub fn apply<'f>(&self, original: Option<&'f SurfaceDescription>) -> (Table, Option<&'f str>) {
+        let name = original.map(|original| &*original.name);
+        let is_defined = original.is_some_and(|original| original.keys.get("material").is_some());
         let entries = [name.filter(|name| *name != UNDEFINED), Some(ALL_OTHERS), (!is_defined).then_some(UNDEFINED)];
         if let Some(surface) = entries.into_iter().flatten().find_map(|name| self.surfaces.get(name)?.as_table()) {
             return (surface.clone(), None);
         }
-        let mut keys = finish.map(|finish| finish.keys.clone()).unwrap_or_default();
-        if self.encoding == Encoding::Srgb
+        let mut keys = original.map(|original| original.keys.clone()).unwrap_or_default();
+        if self.encoding == MtlEncoding::Srgb
             && let Some(albedo) =
                 keys.get_mut("material").and_then(|material| material.as_table_mut()?.get_mut("albedo"))
         {
@@ -88,18 +84,19 @@ impl Replacements {
     }
 
     /// Warns of entries that fit none of the file's materials, and of materials that nothing defines.
-    pub fn check_names(&self, finishes: &[SurfaceDescription], context: &mut Context) {
+    pub fn check_names(&self, originals: &[SurfaceDescription], context: &mut Context) {
         if !self.place.is_known() && self.surfaces.iter().len() == 0 {
             return;
         }
-        let used: HashSet<_> = finishes.iter().map(|finish| &*finish.name).chain([ALL_OTHERS, UNDEFINED]).collect();
+        let used: HashSet<_> =
+            originals.iter().map(|original| &*original.name).chain([ALL_OTHERS, UNDEFINED]).collect();
         for (name, entry) in self.surfaces.iter().filter(|(name, _)| !used.contains(name)) {
             let name = name.escape_debug();
             context.warn(format!("{}the mesh has no material `{name}`, so its replacement is left out", entry.place));
         }
         let is_replaced = |name| self.surfaces.get(name).or(self.surfaces.get(ALL_OTHERS)).is_some();
-        let undefined = finishes.iter().filter(|finish| finish.keys.get("material").is_none());
-        let mut names = undefined.map(|finish| &*finish.name).filter(|name| !PLACEHOLDERS.contains(name));
+        let undefined = originals.iter().filter(|original| original.keys.get("material").is_none());
+        let mut names = undefined.map(|original| &*original.name).filter(|name| !PLACEHOLDERS.contains(name));
         if let Some(name) = names.find(|name| !is_replaced(*name)) {
             let name = name.escape_debug();
             context.warn(format!("{}nothing defines the mesh's material `{name}`, so it gets the default", self.place));

@@ -32,7 +32,7 @@ impl Bounds for Turbidity {
 }
 
 #[derive(Deserialize)]
-pub(super) struct Keys {
+pub(super) struct DaylightKeys {
     sun_direction: Option<Vector>,
     turbidity: Option<Number<Turbidity>>,
     ground_albedo: Option<Colour<Fraction>>,
@@ -43,7 +43,7 @@ pub(super) struct Keys {
 }
 
 pub(super) fn probe(table: &Value, context: &mut Context) -> Result<Bitmap> {
-    let keys: Keys = table.read()?;
+    let keys: DaylightKeys = table.read()?;
     let Some(sun) = keys.sun_direction.map_or(Vec3::ONE, |direction| direction.get()).try_normalize() else {
         let error = Error::new("the direction is zero", "give the way to the sun, such as [1, 1, 0]");
         return Err(table.blame(error.at_key("sun_direction")));
@@ -66,13 +66,13 @@ pub(super) fn probe(table: &Value, context: &mut Context) -> Result<Bitmap> {
     });
 
     let natural = sunlight::irradiance(sun.y.into(), turbidity.into()).as_vec3();
-    let irradiance = keys.sun_irradiance.map_or(natural, |own| own.get()) * or_white(keys.sun_scale);
+    let irradiance = keys.sun_irradiance.map_or(natural, |irradiance| irradiance.get()) * or_white(keys.sun_scale);
     let diameter = keys.sun_diameter.map_or(sunlight::DIAMETER as f32, |degrees| degrees.get());
     add_sun(&mut texels, sun, diameter.to_radians() / 2.0, irradiance);
     Ok(Bitmap::new(WIDTH, HEIGHT, texels))
 }
 
-/// Of a point in a texel.
+/// The direction of a point within a texel.
 fn direction(index: usize, within: Vec2) -> Vec3 {
     let (sin_azimuth, cos_azimuth) = ((((index % WIDTH) as f32 + within.x) / WIDTH as f32 - 0.5) * TAU).sin_cos();
     let (sin, cos) = (((index / WIDTH) as f32 + within.y) / HEIGHT as f32 * PI).sin_cos();
@@ -85,15 +85,16 @@ fn add_sun(texels: &mut [Vec3], sun: Vec3, radius: f32, irradiance: Vec3) {
     let radius = radius.max(TEXEL / 2.0);
     let chord = 2.0 * (radius / 2.0).sin();
     let row = |angle: f32| (((sun.y.min(1.0).acos() + angle) / TEXEL) as usize).min(HEIGHT - 1);
-    let (mut covered, mut total) = (Vec::new(), 0.0);
+    let mut covered = Vec::new();
+    let mut total = 0.0;
     for index in row(-radius) * WIDTH..(row(radius) + 1) * WIDTH {
         let middle = direction(index, Vec2::splat(0.5));
         if middle.distance(sun) < chord + TEXEL {
             let points = (0..16).map(|i| direction(index, (vec2((i % 4) as f32, (i / 4) as f32) + 0.5) / 4.0));
-            let share = points.filter(|point| point.distance(sun) < chord).count() as f32;
-            total += f64::from(share * middle.dot(sun) * middle.x.hypot(middle.z) * TEXEL * TEXEL);
-            covered.push((index, share));
+            let coverage = points.filter(|point| point.distance(sun) < chord).count() as f32;
+            total += f64::from(coverage * middle.dot(sun) * middle.x.hypot(middle.z) * TEXEL * TEXEL);
+            covered.push((index, coverage));
         }
     }
-    covered.into_iter().for_each(|(index, share)| texels[index] += irradiance * (share / total as f32));
+    covered.into_iter().for_each(|(index, coverage)| texels[index] += irradiance * (coverage / total as f32));
 }

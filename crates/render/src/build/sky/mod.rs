@@ -18,7 +18,7 @@ use crate::formats::{self, Layout, Log};
 pub(super) struct Sky {
     probe: Option<Arc<Probe>>,
     scale: Vec3,
-    /// It comes before `rotate`.
+    /// Applied before `rotate`.
     transform: Option<Mat3>,
     rotate: f32,
     pub backdrop: Option<Vec3>,
@@ -28,7 +28,7 @@ pub(super) struct Sky {
 struct SkyKeys {
     file: Option<Value>,
     layout: Option<Named<Layout>>,
-    fallback: Option<Named<Fallback>>,
+    fallback: Option<Named<FallbackProbe>>,
     source: Option<String>,
     builtin: Option<Named<Builtin>>,
     radiance: Option<Colour>,
@@ -48,13 +48,13 @@ enum Builtin {
 
 #[derive(Deserialize)]
 #[serde(rename_all = "lowercase")]
-enum Fallback {
+enum FallbackProbe {
     Courtyard,
 }
 
 impl Sky {
     pub fn read(table: &Value, context: &mut Context) -> Result<Self> {
-        let daylight_keys = field_names::<daylight::Keys>().unwrap_or_default();
+        let daylight_keys = field_names::<daylight::DaylightKeys>().unwrap_or_default();
         let keys: SkyKeys = table.keys_beside(daylight_keys)?;
         let sources = [keys.file.is_some(), keys.builtin.is_some(), keys.radiance.is_some()];
         if sources.iter().filter(|given| **given).count() > 1 {
@@ -131,7 +131,7 @@ fn read_map(file: &Value, keys: &SkyKeys, context: &mut Context) -> Result<micro
     let mut log = Log::default();
     let map = formats::read_probe(&path, keys.layout.map(|layout| layout.0), &mut log);
     context.absorb(&log);
-    context.reads.add_picture(&path, vec![path.clone()]);
+    context.inputs.add_picture(&path, vec![path.clone()]);
     context.remarks.push(format!("Lit by {}", path.display()));
     map.map_err(|error| Error::from(error).at(&file.place))
 }

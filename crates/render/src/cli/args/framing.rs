@@ -27,6 +27,13 @@ impl Framing {
     pub fn edit(&self, description: &mut Description) -> Result<()> {
         let from = |flag: &str, value: Value| value.at(&place(flag));
         if let Some([width, height]) = self.size {
+            // In place, since `set` would also give a crop to a former view that has none.
+            if let Some(image) = description.root.get_mut("image")
+                && let Some(scaled) = crate::build::scaled_crop(image, [width, height])
+                && let Some(crop) = image.as_table_mut().and_then(|image| image.get_mut("crop"))
+            {
+                *crop = from("--size", scaled.into());
+            }
             description.set("image.width", from("--size", width.into()))?;
             description.set("image.height", from("--size", height.into()))?;
         }

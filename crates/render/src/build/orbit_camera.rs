@@ -1,4 +1,4 @@
-//! A camera with all its keys worked out, which can be moved.
+//! A camera with all its keys worked out, which can orbit, pan and zoom about the point that it looks at.
 
 use glam::{DVec3, Quat, Vec2, Vec3};
 use microflake_tracer::{Camera, Error, MAX_COORDINATE, Pose};
@@ -22,7 +22,7 @@ pub(super) enum Lens {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Rig {
     pub(super) lens: Lens,
-    /// These two are measured from `origin`.
+    /// `position` and `look_at` are measured from `origin`.
     pub(super) position: Vec3,
     pub(super) look_at: Vec3,
     pub(super) origin: DVec3,
@@ -39,7 +39,7 @@ impl Rig {
     }
 
     pub fn camera(&self) -> Camera {
-        let pose = self.pose().expect("a rig is checked whenever it is made or moved");
+        let pose = self.pose().expect("the pose is checked whenever it is made or moved");
         let camera = match self.lens {
             Lens::Perspective { fov, aperture, focus } => {
                 Camera::thin_lens(pose, fov, aperture, focus.unwrap_or(self.distance()))
@@ -66,15 +66,16 @@ impl Rig {
         let size = other.position.abs().max(other.look_at.abs()).max_element();
         let has_view =
             !matches!(other.lens, Lens::Orthographic { height } if !(1e-12..MAX_COORDINATE).contains(&height));
-        let is_sound = size < MAX_COORDINATE && other.distance() > 1e-5 * size && has_view && other.pose().is_ok();
-        if is_sound { other } else { self }
+        let is_valid = size < MAX_COORDINATE && other.distance() > 1e-5 * size && has_view && other.pose().is_ok();
+        if is_valid { other } else { self }
     }
 
-    /// Files that give only a direction put `look_at` one unit ahead. It moves to what is seen there, at this depth.
+    /// Files that give only a direction put `look_at` one unit ahead. This moves it to the `depth` of what is seen.
     pub(super) fn pivoted(mut self, depth: Option<f32>) -> Self {
         let Some(depth) = depth.filter(|_| (self.distance() - 1.0).abs() < 1e-3) else { return self };
-        let (old, [right, _, ahead]) = (self, self.axes());
-        // Their `up` leans with the view, which would tip the horizon. An axis that gives the same picture does not.
+        let old = self;
+        let [right, _, ahead] = self.axes();
+        // Such a file's `up` leans with the view, which would tip the horizon. An axis that gives the same picture does not.
         let level = Vec3::AXES.into_iter().filter(|axis| ahead.cross(*axis).normalize().dot(right) > 1.0 - 1e-7);
         self.up = level.max_by(|a, b| a.dot(old.up).total_cmp(&b.dot(old.up))).unwrap_or(self.up);
         if let Lens::Perspective { aperture, focus, .. } = &mut self.lens {
@@ -86,27 +87,28 @@ impl Rig {
     /// Goes round `look_at` by these radians to the right and upwards, but not over the top. A panorama turns in place.
     pub fn orbited(self, angles: Vec2) -> Self {
         const LEAST_TILT: f32 = 0.02;
-        let ([right, _, ahead], up) = (self.axes(), self.up.normalize());
+        let [right, _, ahead] = self.axes();
+        let up = self.up.normalize();
         let tilt = up.angle_between(-ahead);
         let rise = tilt - (tilt - angles.y).clamp(LEAST_TILT.min(tilt), (std::f32::consts::PI - LEAST_TILT).max(tilt));
-        let round = if self.mirror { -angles.x } else { angles.x };
+        let azimuth = if self.mirror { -angles.x } else { angles.x };
         let back =
-            Quat::from_axis_angle(up, round) * Quat::from_axis_angle(right, -rise) * (self.position - self.look_at);
+            Quat::from_axis_angle(up, azimuth) * Quat::from_axis_angle(right, -rise) * (self.position - self.look_at);
         self.moved_to(match self.lens {
             Lens::Panorama => Self { look_at: self.position - back, ..self },
             _ => Self { position: self.look_at + back, ..self },
         })
     }
 
-    /// Steps to the right and upwards, by these shares of the picture's height.
-    pub fn panned(self, shares: Vec2) -> Self {
+    /// Steps to the right and upwards, by these fractions of the picture's height.
+    pub fn panned(self, fractions: Vec2) -> Self {
         let height = match self.lens {
             Lens::Perspective { fov, .. } => 2.0 * self.distance() * (fov.to_radians() / 2.0).tan(),
             Lens::Orthographic { height } => height,
             Lens::Panorama => self.distance(),
         };
         let [right, up, _] = self.axes();
-        let step = (if self.mirror { -right } else { right } * shares.x + up * shares.y) * height;
+        let step = (if self.mirror { -right } else { right } * fractions.x + up * fractions.y) * height;
         self.moved_to(Self { position: self.position + step, look_at: self.look_at + step, ..self })
     }
 

@@ -8,10 +8,10 @@ use super::values::{Angle, Colour, Named, Number, Opening, Vector, or_white};
 use crate::description::Value;
 use crate::error::{Error, Result};
 
-/// The Sun's, in degrees.
+/// The Sun's angular diameter, in degrees.
 const ANGULAR_DIAMETER: f32 = 0.53;
 
-pub(super) enum Lamp {
+pub(super) enum LightDescription {
     Distant { direction: Vec3, irradiance: Vec3, angular_diameter: f32 },
     Point { position: DVec3, intensity: Vec3 },
     Spot { position: DVec3, direction: Vec3, intensity: Vec3, cone: Cone },
@@ -49,10 +49,10 @@ enum FalloffName {
 
 fn direction(key: Vector, table: &Value) -> Result<Vec3> {
     let error = || Error::new("the direction is zero", "give the way that the light travels, such as [0, -1, 0]");
-    Some(key.get()).filter(|own| *own != Vec3::ZERO).ok_or_else(|| table.blame(error().at_key("direction")))
+    if key.get() == Vec3::ZERO { Err(table.blame(error().at_key("direction"))) } else { Ok(key.get()) }
 }
 
-impl Lamp {
+impl LightDescription {
     pub fn read(table: &Value) -> Result<Self> {
         let (kind, table) = table.typed("light", &["directional", "sun", "point", "spot"], None)?;
         if kind == "point" {

@@ -1,7 +1,7 @@
 //! The keys that any object has: what its surface is like.
 
 use std::collections::HashMap;
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock};
 
 use glam::{Vec2, Vec3};
 use indexmap::IndexMap;
@@ -21,7 +21,7 @@ const DEFAULT_ALBEDO: f32 = 0.8;
 const BUMP_TEXELS: f32 = 4.0;
 
 #[derive(Deserialize)]
-struct Keys {
+struct SurfaceKeys {
     material: Option<MaterialKey>,
     emission: Option<Value>,
     #[serde(default)]
@@ -50,7 +50,7 @@ enum ReliefBehind {
     Mirrored,
 }
 
-impl Keys {
+impl SurfaceKeys {
     fn visibility(&self) -> Result<Visibility> {
         match (self.visible.unwrap_or(true), self.camera_only) {
             (true, false) => Ok(Visibility::All),
@@ -64,13 +64,10 @@ impl Keys {
     }
 }
 
-pub(super) fn key_names() -> &'static [&'static str] {
-    field_names::<Keys>().unwrap_or_default()
-}
-
 /// Those of an object's keys that are about its surface.
-pub(super) fn keys_of(object: &Value) -> Table {
-    key_names().iter().fold(Table::default(), |keys, &key| keys.with_some(key, object.get(key).cloned()))
+pub(super) fn surface_key_names() -> &'static [&'static str] {
+    static NAMES: LazyLock<&[&str]> = LazyLock::new(|| field_names::<SurfaceKeys>().unwrap_or_default());
+    *NAMES
 }
 
 /// A material without a name goes by its type.
@@ -102,7 +99,7 @@ pub(super) struct Swap {
     pub new: NamedMaterial,
 }
 
-struct Finish {
+struct LoadedSurface {
     material: NamedMaterial,
     surface: Surface,
     emits: bool,
@@ -111,7 +108,7 @@ struct Finish {
 
 /// What an object without a material gets.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) enum Fallback {
+pub(super) enum DefaultMaterial {
     Grey,
     VertexColours,
 }
@@ -129,19 +126,19 @@ impl MaterialUse {
     }
 }
 
-/// Numbers the distinct finishes. The fewer there are, the fuller the tracer's batches.
-pub(super) struct Finishes {
-    /// Whether the numbers are to stay the same when materials change, so that a tree can be used again.
+/// Numbers the distinct surfaces. The fewer there are, the fuller the tracer's batches.
+pub(super) struct SurfaceList {
+    /// Whether the numbers are to stay the same when materials change, so that a BVH can be used again.
     pub keeps_apart: bool,
     overrides: Overrides,
     replacement: Option<NamedMaterial>,
     /// By name, whether replaced or not.
     uses: IndexMap<String, MaterialUse>,
-    all: Vec<Finish>,
-    indices: HashMap<(String, Fallback), usize>,
+    all: Vec<LoadedSurface>,
+    indices: HashMap<(String, DefaultMaterial), usize>,
 }
 
-impl Finishes {
+impl SurfaceList {
     /// `table` is the scene's `[override]`.
     pub fn new(table: &Value, context: &mut Context) -> Result<Self> {
         let overrides = Overrides::read(table)?;
@@ -163,11 +160,11 @@ impl Finishes {
         Ok(std::mem::take(&mut self.uses))
     }
 
-    /// Reads the pictures of many finishes at once.
-    pub fn preload<'a>(&self, finishes: impl Iterator<Item = &'a Table>, context: &mut Context) {
-        let keys =
-            finishes.flat_map(Table::iter).filter(|(key, _)| *key != "material" || !self.overrides.replaces_all());
-        context.preload(keys.map(|(_, value)| value));
+    /// Reads the pictures of many surfaces at once.
+    pub fn preload<'a>(&self, surfaces: impl Iterator<Item = &'a Table>, context: &mut Context) {
+        let is_used = |key: &str| key != "material" || !self.overrides.replaces_all();
+        let entries = surfaces.flat_map(Table::iter).filter(|(key, _)| is_used(key));
+        context.preload(entries.map(|(_, value)| value));
     }
 
     /// The number of the surface that the keys describe. A model's file gives its material a `name`.
@@ -175,56 +172,66 @@ impl Finishes {
         &mut self,
         keys: &Table,
         name: Option<&str>,
-        fallback: Fallback,
+        default: DefaultMaterial,
         context: &mut Context,
     ) -> Result<usize> {
         let mut table = Value::from(keys.clone());
-        let keys: Keys = table.keys()?;
+        let keys: SurfaceKeys = table.keys()?;
         let emission = context.parameter_or::<NotNegative, 3>(&keys.emission, 0.0, Usage::Light)?;
         let emits = emission.constant() != Some(Vec3::ZERO);
-        let material = keys.material.as_ref().map(|key| key.0.clone());
-        let name =
-            name.filter(|name| !name.is_empty()).or(material.as_ref().map(name_of)).unwrap_or("default").to_owned();
-        self.uses.entry(name.clone()).or_insert(MaterialUse { material, emits }).emits |= emits;
-        let replacement = self.replacement.as_ref().filter(|_| self.overrides.replaces(&name, emits));
-        if let (Some(own), Some(_)) = (&keys.material, replacement) {
-            context.check(|context| context.material(own))?;
-            table.as_table_mut().filter(|_| !self.keeps_apart).map(|table| table.remove("material"));
+        let material_key = keys.material.as_ref().map(|key| &key.0);
+        let name = name.filter(|name| !name.is_empty()).or(material_key.map(name_of)).unwrap_or("default").to_owned();
+        let new_use = || MaterialUse { material: material_key.cloned(), emits };
+        self.uses.entry(name.clone()).or_insert_with(new_use).emits |= emits;
+
+        let replacement = if self.overrides.replaces(&name, emits) { self.replacement.as_ref() } else { None };
+        if let (Some(replaced), Some(_)) = (&keys.material, replacement) {
+            context.check(|context| context.material(replaced))?;
+            if !self.keeps_apart
+                && let Some(table) = table.as_table_mut()
+            {
+                table.remove("material");
+            }
+        }
+
+        let mut identity = table.identity();
+        if self.keeps_apart {
+            let is_inline = material_key.is_some_and(|key| key.as_table().is_some());
+            identity += &if is_inline { self.all.len().to_string() } else { name.clone() };
         }
         let has_material = keys.material.is_some() || (replacement.is_some() && !self.keeps_apart);
-        let mut identity = (table.identity(), if has_material { Fallback::Grey } else { fallback });
-        if self.keeps_apart {
-            let is_inline = keys.material.as_ref().is_some_and(|key| key.0.as_table().is_some());
-            identity.0 += &if is_inline { self.all.len().to_string() } else { name.clone() };
-        }
+        let identity = (identity, if has_material { DefaultMaterial::Grey } else { default });
         if let Some(&index) = self.indices.get(&identity) {
             return Ok(index);
         }
 
-        let material = match (replacement, &keys.material, fallback) {
+        let material = match (replacement, &keys.material, default) {
             (Some(replacement), ..) => replacement.clone(),
-            (_, Some(own), _) => NamedMaterial { name, material: context.material(own)? },
-            (_, _, Fallback::Grey) => NamedMaterial::default(DEFAULT_ALBEDO),
-            (_, _, Fallback::VertexColours) => NamedMaterial::default(Parameter::texture(VertexColour::default())),
+            (_, Some(key), _) => NamedMaterial { name, material: context.material(key)? },
+            (_, _, DefaultMaterial::Grey) => NamedMaterial::default(DEFAULT_ALBEDO),
+            (_, _, DefaultMaterial::VertexColours) => {
+                NamedMaterial::default(Parameter::texture(VertexColour::default()))
+            }
         };
         let surface = Surface::new(material.material.clone())
             .with_emission(Vec3::ONE)
             .with_emission_texture(emission)
             .with_back_emission(keys.emits_behind)
-            .with_emission_clearcoat(context.share(&keys.emission_clearcoat, 0.0)?)
+            .with_emission_clearcoat(context.fraction(&keys.emission_clearcoat, 0.0)?)
             .with_opacity_dimming_emission(keys.opacity_dims_emission.unwrap_or(true))
             .with_visibility(keys.visibility().map_err(|error| table.blame(error))?)
             .with_single_side(keys.single_sided)
             .with_mirrored_relief(keys.relief_behind.is_some_and(|behind| behind.0 == ReliefBehind::Mirrored))
             .with_opacity(context.parameter_or::<Fraction, 1>(&keys.opacity, 1.0, Usage::Opacity)?);
-        let mut finish = Finish { material, surface, emits, has_normal_map: false };
-        finish.add_relief(&keys, context)?;
-        self.all.push(finish);
-        Ok(*self.indices.entry(identity).or_insert(self.all.len() - 1))
+        let mut loaded = LoadedSurface { material, surface, emits, has_normal_map: false };
+        loaded.add_bump_and_normal_maps(&keys, context)?;
+        self.all.push(loaded);
+        self.indices.insert(identity, self.all.len() - 1);
+        Ok(self.all.len() - 1)
     }
 
-    pub fn emit(&self) -> bool {
-        self.all.iter().any(|finish| finish.emits)
+    pub fn any_emits(&self) -> bool {
+        self.all.iter().any(|loaded| loaded.emits)
     }
 
     pub fn has_normal_map(&self, surface: usize) -> bool {
@@ -232,8 +239,8 @@ impl Finishes {
     }
 
     /// The surfaces, and the names of their materials.
-    pub fn surfaces(&self, swap: Option<&Swap>) -> (Vec<Surface>, Vec<String>) {
-        let surface = |Finish { material, surface, .. }: &Finish| {
+    pub fn for_tracer(&self, swap: Option<&Swap>) -> (Vec<Surface>, Vec<String>) {
+        let surface = |LoadedSurface { material, surface, .. }: &LoadedSurface| {
             let swap = swap.filter(|swap| Arc::ptr_eq(&swap.old.material, &material.material));
             let NamedMaterial { name, material } = swap.map_or(material, |swap| &swap.new).clone();
             (surface.clone().with_material(material), name)
@@ -242,8 +249,8 @@ impl Finishes {
     }
 }
 
-impl Finish {
-    fn add_relief(&mut self, keys: &Keys, context: &mut Context) -> Result<()> {
+impl LoadedSurface {
+    fn add_bump_and_normal_maps(&mut self, keys: &SurfaceKeys, context: &mut Context) -> Result<()> {
         let strength = |key: Option<Number<Any>>| key.map_or(1.0, |strength| strength.get());
         let mut normal_map = None;
         if let Some(bump) = &keys.bump {
@@ -267,14 +274,14 @@ impl Finish {
     }
 }
 
-/// Exporters put normal maps where heights belong. Theirs are unit vectors that mostly point up.
+/// Exporters put normal maps where bump maps belong. A normal map holds unit vectors that mostly point up.
 fn holds_normals(texture: &Parameter) -> bool {
-    const PLACES: usize = 256;
+    const PROBES: usize = 256;
     let is_normal = |&i: &usize| {
         let uv = (i as f32 * Vec2::new(0.754_877_7, 0.569_840_3)).fract();
         let stored = texture.at(&Point::new(uv, true));
         let vector = stored * 2.0 - 1.0;
         (vector.length() - 1.0).abs() < 0.25 && vector.z > 0.0 && stored.max_element() - stored.min_element() > 0.1
     };
-    (0..PLACES).filter(is_normal).count() > PLACES / 2
+    (0..PROBES).filter(is_normal).count() > PROBES / 2
 }
