@@ -4,7 +4,7 @@ use glam::{Vec2, Vec3};
 use microflake_tracer::Pose;
 use serde::Deserialize;
 
-use super::orbit_camera::{Lens, Rig};
+use super::orbit_camera::{Lens, OrbitCamera};
 use super::shapes::World;
 use super::values::{Angle, Any, Named, NotNegative, Number, Numbers, Positive, Vector};
 use crate::description::Value;
@@ -107,7 +107,7 @@ impl CameraDescription {
         })
     }
 
-    pub fn rig(&self, world: &World, aspect: f32) -> Result<Rig> {
+    pub fn orbit_camera(&self, world: &World, aspect: f32) -> Result<OrbitCamera> {
         let near = self.keys.near.map_or(0.0, |near| near.get());
         let far = self.keys.far.map_or(f32::INFINITY, |far| far.get());
         if far <= near {
@@ -116,7 +116,7 @@ impl CameraDescription {
         let (lens, position, look_at) = self.framed(world, aspect);
         self.check_pose(position, look_at)?;
         let shift = self.keys.shift.map_or(Vec2::ZERO, |shift| shift.get());
-        Ok(Rig {
+        Ok(OrbitCamera {
             lens,
             position,
             look_at,

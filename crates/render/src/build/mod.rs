@@ -47,7 +47,7 @@ pub(crate) use fingerprint::Fingerprint;
 pub(crate) use former::FormerFingerprint;
 pub(crate) use look::{Look, ToneMap};
 pub(crate) use models::{Stamp, stamp};
-pub(crate) use orbit_camera::Rig;
+pub(crate) use orbit_camera::OrbitCamera;
 pub use parameters::{Albedo, Alpha};
 pub use registry::Registry;
 pub(crate) use settings::scaled_crop;
@@ -103,7 +103,7 @@ pub(crate) struct Cell {
     pub scene: microflake_tracer::Scene,
     /// For each surface of `scene`.
     material_names: Vec<String>,
-    pub rig: Rig,
+    pub orbit_camera: OrbitCamera,
     pub settings: Settings,
     /// The scene's number of samples, except in a sweep over that number.
     pub samples: u32,
@@ -161,7 +161,7 @@ impl Scene {
             sky.backdrop = Some(glam::Vec3::ZERO);
         }
         let full_size = image.window.map_or([image.width, image.height], |window| window.whole);
-        let rig = camera.rig(&world, full_size[0] as f32 / full_size[1] as f32)?;
+        let orbit_camera = camera.orbit_camera(&world, full_size[0] as f32 / full_size[1] as f32)?;
         let has_light = !sky.is_dark() || !lights.is_empty() || surfaces.any_emits();
         if !has_light {
             context.warn("nothing lights the scene: add an [environment], [[lights]] or an `emission`");
@@ -180,7 +180,7 @@ impl Scene {
             if let Some(colour) = sky.backdrop {
                 scene = scene.with_backdrop(colour);
             }
-            Cell { scene, material_names, rig, settings: render.settings, samples: render.samples }
+            Cell { scene, material_names, orbit_camera, settings: render.settings, samples: render.samples }
         };
         let mut scene = Self {
             cells: variants.cells.iter().map(cell).collect(),

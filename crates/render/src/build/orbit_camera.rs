@@ -20,7 +20,7 @@ pub(super) enum Lens {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Rig {
+pub(crate) struct OrbitCamera {
     pub(super) lens: Lens,
     /// `position` and `look_at` are measured from `origin`.
     pub(super) position: Vec3,
@@ -33,7 +33,7 @@ pub(crate) struct Rig {
     pub(super) far: f32,
 }
 
-impl Rig {
+impl OrbitCamera {
     pub(super) fn pose(&self) -> Result<Pose, Error> {
         Pose::new(self.position, self.look_at, self.up).map(|pose| if self.mirror { pose.mirrored() } else { pose })
     }

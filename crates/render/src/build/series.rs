@@ -4,19 +4,19 @@ use glam::Vec2;
 use indexmap::IndexMap;
 
 use super::former::{SAMPLES, SEED};
-use super::{Cell, Fingerprint, Rig, Scene, Sheet, settings};
+use super::{Cell, Fingerprint, OrbitCamera, Scene, Sheet, settings};
 use crate::error::{Error, Result};
 
 impl Cell {
     /// The name of the material at a place of the whole picture, from -1 to 1 rightwards and upwards, and its distance.
-    pub fn pick(&self, rig: &Rig, place: Vec2, aspect: f32) -> Option<(&str, f32)> {
-        let (surface, distance) = self.scene.pick(&rig.camera(), place, aspect)?;
+    pub fn pick(&self, orbit_camera: &OrbitCamera, place: Vec2, aspect: f32) -> Option<(&str, f32)> {
+        let (surface, distance) = self.scene.pick(&orbit_camera.camera(), place, aspect)?;
         Some((&self.material_names[surface], distance))
     }
 
     /// The cell's camera, with a `look_at` that is fit to orbit.
-    pub fn orbiter(&self) -> Rig {
-        self.rig.pivoted(self.pick(&self.rig, Vec2::ZERO, 1.0).map(|(_, depth)| depth))
+    pub fn orbiter(&self) -> OrbitCamera {
+        self.orbit_camera.pivoted(self.pick(&self.orbit_camera, Vec2::ZERO, 1.0).map(|(_, depth)| depth))
     }
 }
 
@@ -70,7 +70,10 @@ impl Scene {
         let fingerprint = self.fingerprint.clone();
         for index in 0..frames {
             let angle = std::f32::consts::TAU * index as f32 / frames as f32;
-            self.cells.iter_mut().zip(&starts).for_each(|(cell, start)| cell.rig = start.orbited(Vec2::X * angle));
+            self.cells
+                .iter_mut()
+                .zip(&starts)
+                .for_each(|(cell, start)| cell.orbit_camera = start.orbited(Vec2::X * angle));
             self.fingerprint = fingerprint.clone();
             self.fingerprint.extend(&format!("frame {index} of {frames}"));
             if !frame(index, self)? {

@@ -41,7 +41,7 @@ impl Scene {
 
     /// The exposure at which the objects do not clip, in eighths of a stop. It never brightens.
     pub(super) fn unclipped_exposure(&self) -> f32 {
-        let film = self.first_thumbnail(self.cells[0].rig.camera(), 2048, 32);
+        let film = self.first_thumbnail(self.cells[0].orbit_camera.camera(), 2048, 32);
         let picture = film.picture();
         let coverage = film.layer(Layer::Alpha).unwrap_or_default();
         let on_objects = picture.pixels().iter().zip(coverage).filter(|(_, coverage)| *coverage > 0.5);
@@ -58,7 +58,7 @@ impl Scene {
             let alpha = self.first_thumbnail(camera, 256, 16).layer(Layer::Alpha).unwrap_or_default();
             alpha.iter().sum::<f32>() / alpha.len() as f32
         };
-        let camera = self.cells[0].rig.camera();
+        let camera = self.cells[0].orbit_camera.camera();
         let is_enclosed = || coverage(Camera::panorama(camera.pose())) == 1.0;
         Some(match self.has_glowing_objects {
             _ if !self.has_light => return None,

@@ -30,7 +30,7 @@ pub use io::find::find;
 pub use io::paths::{is_model, path_text, respell};
 pub use io::udim::list_tiles;
 pub use mesh::origin::Region;
-pub use mesh::{Assembly, Flips, ModelOptions, Normals, Part, Primitive, SurfaceDescription, cube_faces};
+pub use mesh::{Assembly, Flips, ModelOptions, Normals, Primitive, SurfaceDescription, cube_faces};
 pub use open::read_model;
 pub use picture::{Encoding, Meaning, TextureFile, read_picture, read_texture};
 pub use probe::{Layout, read_probe};

@@ -109,7 +109,7 @@ impl<'a> Passes<'a> {
             for cell in &scene.cells {
                 let samples = self.samples_of(cell, pass);
                 let size = [scene.width, scene.height];
-                train_guides(&cell.scene, &cell.rig.camera(), &cell.settings, samples, size, progress);
+                train_guides(&cell.scene, &cell.orbit_camera.camera(), &cell.settings, samples, size, progress);
             }
         })
     }
@@ -142,7 +142,14 @@ impl<'a> Passes<'a> {
         };
         let is_finished = unless_given_up(gives_up, |progress| {
             for (cell, film) in scene.cells.iter().zip(films.iter_mut()) {
-                render(&cell.scene, &cell.rig.camera(), &cell.settings, self.samples_of(cell, pass), film, progress);
+                render(
+                    &cell.scene,
+                    &cell.orbit_camera.camera(),
+                    &cell.settings,
+                    self.samples_of(cell, pass),
+                    film,
+                    progress,
+                );
             }
         });
         if is_finished {
@@ -188,7 +195,7 @@ fn seconds_per_path(scene: &Scene) -> f64 {
         for cell in &scene.cells {
             let thumbnail = crate::build::Thumbnail {
                 cell,
-                camera: cell.rig.camera(),
+                camera: cell.orbit_camera.camera(),
                 settings: cell.uncropped(),
                 layers: &scene.layers,
                 pixels: 1024,

@@ -63,10 +63,10 @@ impl Action {
     fn apply(self, state: &mut State) {
         let bounded = |step: [f32; 2]| Vec2::from(step).clamp(Vec2::splat(-10.0), Vec2::splat(10.0));
         match self {
-            Self::Orbit(angles) => state.rig = state.rig.orbited(bounded(angles)),
-            Self::Pan(step) => state.rig = state.rig.panned(bounded(step)),
-            Self::Zoom(factor) => state.rig = state.rig.zoomed(factor.clamp(0.01, 100.0)),
-            Self::Home => state.rig = state.loaded.home,
+            Self::Orbit(angles) => state.orbit_camera = state.orbit_camera.orbited(bounded(angles)),
+            Self::Pan(step) => state.orbit_camera = state.orbit_camera.panned(bounded(step)),
+            Self::Zoom(factor) => state.orbit_camera = state.orbit_camera.zoomed(factor.clamp(0.01, 100.0)),
+            Self::Home => state.orbit_camera = state.loaded.home,
             Self::Exposure(stops) => state.look.exposure = stops.clamp(-60.0, 60.0),
             Self::ToneMap(tone_map) => state.look.tone_map = tone_map,
             Self::Wipe(sides) => state.wipe = sides,
@@ -77,13 +77,13 @@ impl Action {
 fn status(shared: &Shared, state: &State) -> serde_json::Value {
     let scene = &state.loaded.scenes[0];
     let mut camera = Description::default();
-    camera.root.insert("camera", state.rig.table());
+    camera.root.insert("camera", state.orbit_camera.table());
     let frame = state.frame.as_ref().map(|frame| {
         let Record { sheet, samples, total, .. } = &frame.record;
         json!({
             "number": frame.number,
             "size": frame.loaded.size,
-            "is_current": frame.rig == state.rig && Arc::ptr_eq(&frame.loaded, &state.loaded),
+            "is_current": frame.orbit_camera == state.orbit_camera && Arc::ptr_eq(&frame.loaded, &state.loaded),
             "samples": if frame.record.cell_size() == frame.loaded.size { samples.count() } else { 0 },
             "total": total,
             "columns": sheet.columns,
@@ -134,7 +134,7 @@ fn pixel(frame: &Frame, cell: usize, place: [f64; 2]) -> Response {
     let [column, row] = within([film.width(), film.height()]);
     let size = Vec2::from(frame.loaded.size.map(|side| side as f32));
     let middle = (Vec2::new(x as f32, y as f32) + 0.5) / size * Vec2::new(2.0, -2.0) + Vec2::new(-1.0, 1.0);
-    let seen = cell.pick(&frame.rig, middle, size.x / size.y);
+    let seen = cell.pick(&frame.orbit_camera, middle, size.x / size.y);
     let value = film.picture().get(column, row).to_array();
     let (material, distance) = seen.unzip();
     json(&json!({ "x": x, "y": y, "radiance": value, "material": material, "distance": distance }))

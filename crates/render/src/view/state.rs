@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use microflake_tracer::Film;
 
-use crate::build::{Cell, Look, Rig, Scene, Sheet};
+use crate::build::{Cell, Look, OrbitCamera, Scene, Sheet};
 use crate::error::Result;
 use crate::output::Record;
 use crate::run::empty_record;
@@ -20,7 +20,7 @@ pub struct LoadedScenes {
     pub scenes: Vec<Scene>,
     pub wipe: Option<Wipe>,
     /// The scene's own camera.
-    pub home: Rig,
+    pub home: OrbitCamera,
     /// Of one cell.
     pub size: [usize; 2],
     /// How often a tree has been built so far.
@@ -41,15 +41,17 @@ impl LoadedScenes {
     }
 
     /// Of a picture without samples, with cells of this size. Only the scene's own picture can be resumed.
-    pub fn record(&self, rig: &Rig, size: [usize; 2]) -> Result<Record> {
+    pub fn record(&self, orbit_camera: &OrbitCamera, size: [usize; 2]) -> Result<Record> {
         let scene = &self.scenes[0];
         let mut record = empty_record(scene, None)?;
         if let Some(sides) = &self.wipe {
             record.sheet = Sheet { columns: 2, rows: 1, column_labels: sides.to_vec(), row_labels: Vec::new() };
         }
-        if self.wipe.is_some() || *rig != self.home || size != [scene.width, scene.height] {
+        if self.wipe.is_some() || *orbit_camera != self.home || size != [scene.width, scene.height] {
             let mut fingerprint = scene.fingerprint.clone();
-            fingerprint.extend(&format!("{:?} {rig:?}", self.wipe));
+            // Stored EXRs digest this text with the type's former name.
+            let camera = format!("{orbit_camera:?}").replacen("OrbitCamera", "Rig", 1);
+            fingerprint.extend(&format!("{:?} {camera}", self.wipe));
             record.fingerprint = fingerprint.whole;
             record.former = None;
             record.digests = None;
@@ -63,7 +65,7 @@ impl LoadedScenes {
 #[derive(Clone)]
 pub struct Frame {
     pub loaded: Arc<LoadedScenes>,
-    pub rig: Rig,
+    pub orbit_camera: OrbitCamera,
     pub record: Record,
     pub films: Vec<Film>,
     /// Counts the frames.
@@ -72,7 +74,7 @@ pub struct Frame {
 
 pub struct State {
     // What the page has chosen.
-    pub rig: Rig,
+    pub orbit_camera: OrbitCamera,
     pub look: Look,
     pub wipe: Option<Wipe>,
 
@@ -95,9 +97,9 @@ pub struct Shared {
 
 impl Shared {
     pub fn new(title: String, loaded: Arc<LoadedScenes>, material_types: Vec<String>) -> Self {
-        let rig = loaded.home;
+        let orbit_camera = loaded.home;
         let look = loaded.scenes[0].look;
-        let state = Mutex::new(State { rig, look, wipe: None, loaded, frame: None, error: None, version: 1 });
+        let state = Mutex::new(State { orbit_camera, look, wipe: None, loaded, frame: None, error: None, version: 1 });
         Self { title, material_types, state, changed: Condvar::new(), is_stale: AtomicBool::new(false) }
     }
 
@@ -107,9 +109,9 @@ impl Shared {
 
     pub fn change(&self, change: impl FnOnce(&mut State)) {
         let mut state = self.state();
-        let old = (state.rig, state.wipe.clone());
+        let old = (state.orbit_camera, state.wipe.clone());
         change(&mut state);
-        self.is_stale.fetch_or((state.rig, state.wipe.clone()) != old, Ordering::Relaxed);
+        self.is_stale.fetch_or((state.orbit_camera, state.wipe.clone()) != old, Ordering::Relaxed);
         state.version += 1;
         self.changed.notify_all();
     }

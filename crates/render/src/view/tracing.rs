@@ -8,7 +8,7 @@ use microflake_tracer::{Film, render};
 
 use super::loader::Loader;
 use super::state::{Frame, LoadedScenes, Shared, Wipe};
-use crate::build::Rig;
+use crate::build::OrbitCamera;
 use crate::error::Result;
 use crate::run::unless_given_up;
 
@@ -25,7 +25,7 @@ pub fn run<Never>(shared: &Shared, loader: &mut Loader) -> Result<Never> {
     loop {
         shared.is_stale.store(false, Ordering::Relaxed);
         let state = shared.state();
-        let rig = state.rig;
+        let orbit_camera = state.orbit_camera;
         let wipe = state.wipe.clone();
         let loaded = state.loaded.clone();
         let frame = state.frame.clone();
@@ -39,7 +39,7 @@ pub fn run<Never>(shared: &Shared, loader: &mut Loader) -> Result<Never> {
         if wipe != loaded_wipe || (is_time_to_look && loader.has_changed()) {
             reload(shared, loader, wipe.as_ref());
             loaded_wipe = wipe;
-        } else if !tracer.advance(loaded, rig, frame)? {
+        } else if !tracer.advance(loaded, orbit_camera, frame)? {
             drop(shared.after(version, WATCH));
         }
     }
@@ -51,8 +51,8 @@ fn reload(shared: &Shared, loader: &mut Loader, wipe: Option<&Wipe>) {
     shared.change(|state| match outcome {
         Ok(loaded) => {
             let [old, new] = [&state.loaded, &loaded].map(|loaded| &loaded.scenes[0]);
-            if old.cells[0].rig != new.cells[0].rig || state.rig == state.loaded.home {
-                state.rig = loaded.home;
+            if old.cells[0].orbit_camera != new.cells[0].orbit_camera || state.orbit_camera == state.loaded.home {
+                state.orbit_camera = loaded.home;
             }
             if old.look != new.look
                 && !(old.has_own_exposure && new.has_own_exposure && old.look.tone_map == new.look.tone_map)
@@ -73,9 +73,14 @@ struct Tracer<'a> {
 
 impl Tracer<'_> {
     /// Publishes the next frame, unless the last one is done.
-    fn advance(&mut self, loaded: Arc<LoadedScenes>, rig: Rig, last: Option<Arc<Frame>>) -> Result<bool> {
+    fn advance(
+        &mut self,
+        loaded: Arc<LoadedScenes>,
+        orbit_camera: OrbitCamera,
+        last: Option<Arc<Frame>>,
+    ) -> Result<bool> {
         let number = last.as_ref().map_or(1, |frame| frame.number + 1);
-        let last = last.filter(|frame| Arc::ptr_eq(&frame.loaded, &loaded) && frame.rig == rig);
+        let last = last.filter(|frame| Arc::ptr_eq(&frame.loaded, &loaded) && frame.orbit_camera == orbit_camera);
         let cells = loaded.cells();
         let full = loaded.size;
         let pixels = (full[0] * full[1] * cells.len()) as f64;
@@ -94,8 +99,17 @@ impl Tracer<'_> {
                 let finer = |frame: &Frame| 3.0 * frame.record.cell_size()[0] as f64 / full[0] as f64;
                 let scale = coarser.map_or((COARSE * self.paths_per_second / pixels).sqrt(), finer);
                 let size = full.map(|side| if scale > 0.7 { side } else { (side as f64 * scale).ceil() as usize });
-                let record = loaded.record(&rig, size)?;
-                (Frame { loaded: loaded.clone(), rig, films: record.reserve(Film::try_new)?, record, number }, 0..1)
+                let record = loaded.record(&orbit_camera, size)?;
+                (
+                    Frame {
+                        loaded: loaded.clone(),
+                        orbit_camera,
+                        films: record.reserve(Film::try_new)?,
+                        record,
+                        number,
+                    },
+                    0..1,
+                )
             }
         };
 
@@ -106,7 +120,7 @@ impl Tracer<'_> {
         let start = Instant::now();
         let is_finished = unless_given_up(gives_up, |progress| {
             for (cell, film) in cells.iter().zip(&mut frame.films) {
-                render(&cell.scene, &rig.camera(), &cell.uncropped(), samples.clone(), film, progress);
+                render(&cell.scene, &orbit_camera.camera(), &cell.uncropped(), samples.clone(), film, progress);
             }
         });
         if !is_finished {

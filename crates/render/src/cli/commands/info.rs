@@ -54,7 +54,7 @@ fn as_json(scene: &Scene, root: &Table) -> Result<serde_json::Value> {
         "shapes": shapes,
         "triangles": triangles,
         "bounds": bounds.map(|corners| corners.map(|corner| corner.to_array())),
-        "camera": plain(&scene.cells[0].rig.table().into()),
+        "camera": plain(&scene.cells[0].orbit_camera.table().into()),
         "environment": root.get("environment").map(plain),
         "lights": root.list("lights")?.iter().map(plain).collect::<Vec<_>>(),
         "materials": materials.iter().map(material).collect::<Vec<_>>(),
