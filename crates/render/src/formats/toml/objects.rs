@@ -87,9 +87,17 @@ impl Cutter<'_> {
         // The number of open brackets, and the latest token that is no white space within brackets or within a line.
         let mut depth = 0_usize;
         let mut previous = Newline;
+        let mut previous_end = 0;
         let mut line_start = 0;
         for token in Source::new(self.text).lex() {
             let start = token.span().start();
+            // The error about an unclosed list points after its last comma, which must therefore stay.
+            if self.part == TextPart::ObjectList
+                && !matches!(token.kind(), Whitespace | Comment | Newline | LeftCurlyBracket | RightSquareBracket)
+                && self.ranges.last().is_some_and(|range| range.end == previous_end)
+            {
+                self.keep_latest_object();
+            }
             let mut starts_object = false;
             match (token.kind(), depth, self.part) {
                 (LeftSquareBracket, 0, _) if previous == Newline => starts_object = self.header(start),
@@ -124,6 +132,7 @@ impl Cutter<'_> {
                 _ => {}
             }
             previous = token.kind();
+            previous_end = token.span().end();
         }
     }
 
@@ -142,10 +151,15 @@ impl Cutter<'_> {
         // Any other header that may mean `objects` could add to the latest object, which must therefore stay.
         let header = rest.lines().next().unwrap_or_default();
         if header.trim_start_matches(['[', ' ', '\t', '"', '\'']).starts_with("objects") || header.contains('\\') {
-            self.objects.pop();
-            self.ranges.pop();
+            self.keep_latest_object();
         }
         false
+    }
+
+    /// Leaves the object that was last cut out in the remainder after all.
+    fn keep_latest_object(&mut self) {
+        self.objects.pop();
+        self.ranges.pop();
     }
 
     fn end_sections(&mut self, end: usize) {
