@@ -3,7 +3,7 @@
 use glam::Vec3;
 use rayon::prelude::*;
 
-use super::{Bounds, Child, Node, Tree, collapse, split_wide};
+use super::{Bounds, Builder, Child, Node, Tree, collapse, split_wide};
 
 /// The most items in one piece.
 const PIECE: usize = 4096;
@@ -29,17 +29,17 @@ impl Item {
 }
 
 impl Tree {
-    /// A tree with leaves of up to `leaf_size` items, or `None` without items. All boxes must be finite.
-    pub fn build(mut items: Vec<Item>, leaf_size: usize) -> Option<Self> {
-        (!items.is_empty()).then(|| subtree(&mut items, leaf_size))
+    /// `None` without items. All boxes must be finite.
+    pub fn build(mut items: Vec<Item>, builder: Builder) -> Option<Self> {
+        (!items.is_empty()).then(|| subtree(&mut items, builder))
     }
 }
 
-fn subtree(items: &mut [Item], leaf_size: usize) -> Tree {
+fn subtree(items: &mut [Item], builder: Builder) -> Tree {
     if items.len() <= PIECE {
-        return collapse::build(items, leaf_size);
+        return collapse::build(items, builder);
     }
-    let subtrees = split_wide(items, leaf_size).into_par_iter().map(|part| subtree(part, leaf_size)).collect();
+    let subtrees = split_wide(items, builder.leaf_size()).into_par_iter().map(|part| subtree(part, builder)).collect();
     join(subtrees)
 }
 

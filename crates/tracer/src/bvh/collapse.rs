@@ -1,7 +1,7 @@
-//! Builds a binary tree, and merges its nodes into wide ones at the least surface area cost, by the dynamic programme
-//! of Ylitie, Karras and Laine (2017).
+//! Merges the nodes of a binary tree into wide ones at the least surface area cost, by the dynamic programme of
+//! Ylitie, Karras and Laine (2017).
 
-use super::split::split;
+use super::binary::{Builder, Sink};
 use super::{Bounds, Child, Item, Leaf, NO_ITEM, Node, Tree, WIDTH};
 
 /// The time to test a leaf, over that for a node.
@@ -28,36 +28,36 @@ struct Collapse {
     leaves: Vec<Leaf>,
 }
 
-pub(super) fn build(items: &mut [Item], leaf_size: usize) -> Tree {
+pub(super) fn build(items: &mut [Item], builder: Builder) -> Tree {
     let mut collapse = Collapse::default();
-    let top = collapse.plan(items, leaf_size);
+    let top = builder.build(items, &mut collapse);
     let (root, depth) = collapse.emit(top);
     Tree { bounds: collapse.plans[top].bounds, nodes: collapse.nodes, leaves: collapse.leaves, root, depth }
 }
 
-impl Collapse {
-    /// Returns the index of the binary node over the items.
-    fn plan(&mut self, items: &mut [Item], leaf_size: usize) -> usize {
-        let plan = if items.len() <= leaf_size {
-            let bounds = items.iter().fold(Bounds::EMPTY, |all, item| all.union(item.bounds()));
-            // An item may have several boxes.
-            let first_of_its_id = |&(i, item): &(usize, &Item)| items[..i].iter().all(|other| other.id != item.id);
-            let mut distinct = items.iter().enumerate().filter(first_of_its_id);
-            let ids = std::array::from_fn(|_| distinct.next().map_or(NO_ITEM, |(_, item)| item.id));
-            Plan { bounds, content: Content::Items(ids), cost: [bounds.area() * LEAF_COST; _] }
-        } else {
-            let children = split(items, leaf_size).map(|half| self.plan(half.items, leaf_size));
-            let bounds = self.plans[children[0]].bounds.union(self.plans[children[1]].bounds);
-            let mut cost = [bounds.area() + self.share(children, WIDTH).0; WIDTH - 1];
-            for i in 1..WIDTH - 1 {
-                cost[i] = cost[i - 1].min(self.share(children, i + 1).0);
-            }
-            Plan { bounds, content: Content::Children(children), cost }
-        };
-        self.plans.push(plan);
+impl Sink for Collapse {
+    fn leaf(&mut self, items: &[Item]) -> usize {
+        let bounds = items.iter().fold(Bounds::EMPTY, |all, item| all.union(item.bounds()));
+        // An item may have several boxes.
+        let first_of_its_id = |&(i, item): &(usize, &Item)| items[..i].iter().all(|other| other.id != item.id);
+        let mut distinct = items.iter().enumerate().filter(first_of_its_id);
+        let ids = std::array::from_fn(|_| distinct.next().map_or(NO_ITEM, |(_, item)| item.id));
+        self.plans.push(Plan { bounds, content: Content::Items(ids), cost: [bounds.area() * LEAF_COST; _] });
         self.plans.len() - 1
     }
 
+    fn node(&mut self, children: [usize; 2]) -> usize {
+        let bounds = self.plans[children[0]].bounds.union(self.plans[children[1]].bounds);
+        let mut cost = [bounds.area() + self.share(children, WIDTH).0; WIDTH - 1];
+        for i in 1..WIDTH - 1 {
+            cost[i] = cost[i - 1].min(self.share(children, i + 1).0);
+        }
+        self.plans.push(Plan { bounds, content: Content::Children(children), cost });
+        self.plans.len() - 1
+    }
+}
+
+impl Collapse {
     /// The least cost of two subtrees that share `slots`, and how many the left one gets.
     fn share(&self, [left, right]: [usize; 2], slots: usize) -> (f32, usize) {
         let (left, right) = (&self.plans[left].cost, &self.plans[right].cost);

@@ -1,5 +1,6 @@
 //! An 8-wide bounding volume hierarchy: one ray against eight boxes at a time.
 
+mod binary;
 mod build;
 mod collapse;
 mod slabs;
@@ -7,6 +8,7 @@ mod split;
 
 use glam::Vec3A;
 
+pub(crate) use binary::Builder;
 pub(crate) use build::Item;
 pub(crate) use slabs::{SLACK, Slabs};
 pub(crate) use split::split_wide;

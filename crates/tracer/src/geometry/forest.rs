@@ -5,7 +5,7 @@ use rayon::prelude::*;
 use super::trace::BLOCK;
 use super::triangles::{self, Packet};
 use super::{Geometry, Object, ROUNDING};
-use crate::bvh::{Bounds, Child, Item, Tree};
+use crate::bvh::{Bounds, Builder, Child, Item, Tree};
 use crate::pages::Pages;
 
 impl Geometry {
@@ -58,7 +58,7 @@ impl Geometry {
         }
 
         let items = objects.iter().zip(0..).map(|((_, bounds), id)| Item::new(padded(*bounds), id)).collect();
-        if let Some(tree) = Tree::build(items, 1) {
+        if let Some(tree) = Tree::build(items, Builder::Objects) {
             self.objects_root = Some(tree.graft(&mut nodes, |leaf| Child::object(tree.leaves[leaf][0] as usize)));
             all_bounds.push(tree.bounds);
             depth += tree.depth;

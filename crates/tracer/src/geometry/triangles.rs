@@ -8,7 +8,7 @@ use microflake_material::lanes::{Lanes, V3};
 
 use super::plane::Plane;
 use super::{Ray, slivers};
-use crate::bvh::{Bounds, Item, Leaf, NO_ITEM, Tree, WIDTH};
+use crate::bvh::{Bounds, Builder, Item, Leaf, NO_ITEM, Tree, WIDTH};
 
 /// The triangles of one leaf.
 #[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
@@ -30,7 +30,7 @@ pub(super) fn tree(count: u32, corners: impl Fn(u32) -> [Vec3A; 3]) -> Option<Tr
             slivers::cover(&[a, b, c], Bounds::of([a, b, c]), pieces, &mut |bounds| items.push(Item::new(bounds, id)));
         }
     }
-    Tree::build(items, WIDTH)
+    Tree::build(items, Builder::Triangles)
 }
 
 impl Packet {
