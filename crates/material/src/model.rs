@@ -232,7 +232,7 @@ pub(crate) fn transmittance<const N: usize>(model: &impl SeeThrough<N>, at: &Poi
 pub(crate) fn transmittances<const N: usize>(model: &impl SeeThrough<N>, batch: &Batch, out: &mut Column3<BATCH>) {
     let mut looked_up: [Column3<BATCH>; N] = std::array::from_fn(|_| Column3::default());
     look_up(&model.parameters(), &batch.points, &mut looked_up);
-    crate::on_lanes!(narrow batch.points.simd, lanes => for i in steps(lanes, batch.points.len.min(BATCH)) {
+    crate::on_lanes!(batch.points.simd, lanes => for i in steps(lanes, batch.points.len.min(BATCH)) {
         out.store(i, model.passing(&load(lanes, model, batch, &looked_up, i).0));
     });
 }
@@ -279,7 +279,7 @@ macro_rules! material_from_model {
 
                 fn shade(&self, batch: &mut Batch) {
                     model::look_up(&model::Model::parameters(self), &batch.points, &mut batch.looked_up);
-                    $crate::on_lanes!(narrow batch.points.simd, lanes => model::shade(lanes, self, batch))
+                    $crate::on_lanes!(batch.points.simd, lanes => model::shade(lanes, self, batch))
                 }
 
                 $(
