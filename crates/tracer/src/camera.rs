@@ -2,10 +2,10 @@ use glam::{DVec3, Vec2, Vec3};
 use microflake_material::lanes::{Lanes, V3, cos_sin_turns};
 
 use crate::Error;
-use crate::sampler::{Sampler, Use};
+use crate::base::{Dimension, Sampler};
 
 /// Where a camera stands and how it is turned.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Pose {
     pub(crate) position: Vec3,
     right: Vec3,
@@ -37,7 +37,7 @@ impl Pose {
 }
 
 /// Turns places on the film into rays.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Camera {
     pose: Pose,
     projection: Projection,
@@ -46,7 +46,7 @@ pub struct Camera {
     pub(crate) far: f32,
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 enum Projection {
     Perspective { half_height: f32, lens_radius: f32, focus: f32 },
     Orthographic { half_height: f32 },
@@ -122,7 +122,7 @@ impl Camera {
                 if lens_radius == 0.0 {
                     return (position, through.normalize());
                 }
-                let [u, v] = sampler.pair(Use::Lens);
+                let [u, v] = sampler.pair(Dimension::Lens);
                 let (radius, (cos, sin)) = (u.sqrt() * lens_radius, cos_sin_turns(v));
                 let on_lens = pose.turn(radius * cos, radius * sin, zero);
                 (position + on_lens, (through - on_lens * x.lit(focus.recip())).normalize())

@@ -19,31 +19,37 @@
 //! # Ok::<(), Error>(())
 //! ```
 
+// Each module imports only from those above it, and a test checks that.
+mod base;
+
 mod bvh;
+
+mod geometry;
+
 mod camera;
-mod error;
 mod film;
 mod filter;
-mod geometry;
-mod guide;
-mod integrator;
+mod settings;
+mod surface;
+
 mod lights;
 mod media;
-mod mesh;
-mod pages;
-mod picked;
-mod sampler;
+
+mod guide;
+
 mod scene;
-mod surface;
+
 mod wave;
 
+mod integrator;
+
+pub use base::Error;
 pub use camera::{Camera, Pose};
-pub use error::Error;
 pub use film::{Film, FilmDraft, Layer};
 pub use filter::Filter;
-pub use geometry::{Geometry, MAX_COORDINATE, Shapes};
-pub use integrator::{Settings, Window, render, train_guides};
+pub use geometry::{Geometry, MAX_COORDINATE, Mesh, Shapes};
+pub use integrator::{render, train_guides};
 pub use lights::{Cone, Environment, Falloff, Light, Probe};
-pub use mesh::Mesh;
 pub use scene::Scene;
+pub use settings::{Settings, Window};
 pub use surface::{Surface, Visibility};

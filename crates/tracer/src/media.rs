@@ -3,12 +3,12 @@
 //! A solid has a refractive index, and where solids overlap, the one that was entered later fills the space. A volume
 //! only adds its absorption to whatever it overlaps.
 
-use glam::{Vec3, Vec3A};
+use glam::Vec3;
 use microflake_material::{Interior, Material};
 
-use crate::geometry::{Hit, Ray};
+use crate::Geometry;
+use crate::geometry::Hit;
 use crate::surface::Shader;
-use crate::{Geometry, Scene};
 
 /// Of more solids, one within another, the outermost are forgotten.
 const DEPTH: usize = 7;
@@ -20,7 +20,7 @@ pub(crate) struct Media {
     pub absorb: bool,
     /// Whether shadow rays must know which media they are in.
     pub affect_shadows: bool,
-    /// For each placement, whether its solid surfaces close round a volume. Empty without media.
+    /// For each instance, whether its solid surfaces close round a volume. Empty without media.
     closed: Vec<bool>,
 }
 
@@ -32,7 +32,7 @@ struct Medium {
 
 /// Media in the order in which they were entered.
 #[derive(Clone, Copy, Default, PartialEq)]
-pub(crate) struct Stack {
+pub(crate) struct MediumStack {
     entries: [Entry; DEPTH],
     len: u8,
 }
@@ -62,10 +62,10 @@ pub(crate) struct Crossing {
     pub was_faded: Option<bool>,
     /// The index on the outside of the boundary.
     pub outer_ior: f32,
-    pub beyond: Stack,
+    pub beyond: MediumStack,
 }
 
-impl Stack {
+impl MediumStack {
     fn entries(&self) -> &[Entry] {
         &self.entries[..usize::from(self.len)]
     }
@@ -116,11 +116,12 @@ impl Media {
     }
 
     /// Looks at the boundaries, once all media have been added.
-    pub fn survey(&mut self, geometry: &Geometry, shaders: &[Shader]) {
+    pub fn root_importance(&mut self, geometry: &Geometry, shaders: &[Shader]) {
         if self.any() {
-            self.closed = geometry.closed_placements(|group| shaders[group.surface()].medium.is_some());
+            self.closed = geometry.closed_instances(|key| shaders[key.surface()].medium.is_some());
         }
-        self.affect_shadows = self.absorb || shaders.iter().any(|shader| shader.is_veil && shader.medium.is_some());
+        self.affect_shadows =
+            self.absorb || shaders.iter().any(|shader| shader.is_transparent && shader.medium.is_some());
     }
 
     pub fn any(&self) -> bool {
@@ -137,27 +138,27 @@ impl Media {
 
     /// The place in the stack of the solid that fills the space.
     #[inline]
-    fn filling(&self, stack: &Stack) -> Option<usize> {
+    fn filling(&self, stack: &MediumStack) -> Option<usize> {
         stack.entries().iter().rposition(|entry| !entry.is_faded && !self.is_volume(entry.medium))
     }
 
     #[inline]
-    pub fn ior(&self, stack: &Stack) -> f32 {
+    pub fn ior(&self, stack: &MediumStack) -> f32 {
         self.filling(stack).map_or(1.0, |index| self.interior(stack.entries[index].medium).ior)
     }
 
     #[inline]
-    pub fn absorption(&self, stack: &Stack) -> Vec3 {
+    pub fn absorption(&self, stack: &MediumStack) -> Vec3 {
         let solid = self.filling(stack).map(|index| &stack.entries[index]);
         let volumes = stack.entries().iter().filter(|entry| self.is_volume(entry.medium));
         volumes.chain(solid).map(|entry| self.interior(entry.medium).absorption).sum()
     }
 
     /// A front is the way in. Only on a closed mesh can the path's history show that it is wound the other way.
-    pub fn cross(&self, stack: Stack, Approach { hit, medium, is_facing, twin }: Approach) -> Crossing {
+    pub fn cross(&self, stack: MediumStack, Approach { hit, medium, is_facing, twin }: Approach) -> Crossing {
         let inner_ior = self.interior(medium).ior;
         let is_solid = !self.is_volume(medium);
-        let is_closed = hit.group.is_mesh() && self.closed[hit.placement as usize];
+        let is_closed = hit.key.is_mesh() && self.closed[hit.instance as usize];
         let of_same_index = || self.filling(&stack).filter(|_| is_solid && !is_facing && self.ior(&stack) == inner_ior);
         let entered = stack.find(medium).or_else(of_same_index);
         let enters = match entered {
@@ -184,29 +185,5 @@ impl Media {
             outer_ior: if has_boundary { self.ior(&beyond) } else { inner_ior },
             beyond,
         }
-    }
-}
-
-impl Scene {
-    /// The media round a point, if all ways in from afar agree on them.
-    pub(crate) fn media_round(&self, point: Vec3) -> Stack {
-        let coming_in = |direction: Vec3A| {
-            let (ray, mut contacts) = (Ray { origin: point.into(), direction: direction.normalize() }, Vec::new());
-            self.geometry.contacts(ray, 0.0..f32::MAX, &mut contacts);
-            // The search finds one side of a sphere, and that is its inside only from within.
-            contacts.retain(|contact| contact.hit.group.is_flat() || contact.normal.dot(direction.as_dvec3()) > 0.0);
-            contacts.iter().rev().fold(Stack::default(), |stack, contact| {
-                let Some(medium) = self.shader(contact.hit.group).medium else { return stack };
-                let is_facing = contact.normal.dot(direction.as_dvec3()) > 0.0;
-                self.media.cross(stack, Approach { hit: contact.hit, medium, is_facing, twin: None }).beyond
-            })
-        };
-        // Askew, so that they run along no edge.
-        let directions = [[0.37, 0.91, 0.13], [-0.83, -0.29, 0.47], [0.59, -0.43, -0.71], [-0.31, 0.23, -0.89]];
-        if !self.media.any() {
-            return Stack::default();
-        }
-        let stacks = directions.map(|direction| coming_in(direction.into()));
-        if stacks.iter().all(|stack| *stack == stacks[0]) { stacks[0] } else { Stack::default() }
     }
 }

@@ -159,7 +159,7 @@ pub(crate) struct Shader {
     pub is_clear: bool,
     pub is_see_through: bool,
     /// Whether any light passes straight on, through its holes or its material. Camera rays may pass other surfaces too.
-    pub is_veil: bool,
+    pub is_transparent: bool,
     /// Which of the scene's media it bounds.
     pub medium: Option<u16>,
 }
@@ -183,7 +183,7 @@ impl Shader {
             transmits: material.transmits(),
             is_see_through: material.is_see_through(),
             is_clear: material.is_see_through() || material.has_glossy_transmission(),
-            is_veil: material.is_see_through()
+            is_transparent: material.is_see_through()
                 || opacity.constant() != Some(Vec3::ONE)
                 || visibility == Visibility::CameraOnly,
             material,

@@ -1,6 +1,5 @@
 //! The library, as a program uses it.
 
-use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU32, Ordering};
 
@@ -117,21 +116,4 @@ fn a_material_without_keys_refuses_them_and_its_nans_are_reported() {
     let (picture, warnings) = pixels(&floor_of(Table::of_type("faulty")), &registry);
     assert_eq!(picture.mean(), Vec3::ZERO);
     assert_mentions(&warnings.concat(), &["`paint` gave NaN"]);
-}
-
-#[test]
-fn imports_point_one_way() {
-    const ORDER: [&str; 9] = ["cli", "view", "laboratory", "run", "output", "build", "formats", "description", "error"];
-    fn check(path: &Path, above: &[&str]) {
-        for entry in std::fs::read_dir(path).into_iter().flatten() {
-            check(&entry.unwrap().path(), above);
-        }
-        let text = std::fs::read_to_string(path).unwrap_or_default();
-        for folder in above {
-            assert!(!text.contains(&format!("crate::{folder}")), "{} imports from {folder}", path.display());
-        }
-    }
-    for (index, folder) in ORDER.iter().enumerate() {
-        check(&Path::new(env!("CARGO_MANIFEST_DIR")).join("src").join(folder), &ORDER[..index]);
-    }
 }

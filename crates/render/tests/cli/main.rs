@@ -4,6 +4,7 @@ mod diff;
 mod everyday;
 mod files;
 mod growth;
+mod imports;
 mod interrupt;
 mod laboratory;
 mod library;

@@ -5,23 +5,24 @@ use bvh::bounding_hierarchy::BHShape;
 use bvh::bvh::{BVH, BVHNode};
 use glam::Vec3A;
 
+use super::bounds::{Bounds, Item};
+use super::node::WIDTH;
 use super::split::split;
-use super::{Bounds, Item};
 
 /// Who builds a binary tree.
 #[derive(Clone, Copy)]
-pub(crate) enum Builder {
+pub(crate) enum BinaryBuilder {
     /// The `bvh` crate, with one item to a leaf.
     Objects,
-    /// Our binned splits, which know that a leaf tests [`WIDTH`](super::WIDTH) triangles for the price of one.
+    /// Our binned splits, which know that a leaf tests [`WIDTH`] triangles for the price of one.
     Triangles,
 }
 
-impl Builder {
+impl BinaryBuilder {
     pub(super) fn leaf_size(self) -> usize {
         match self {
             Self::Objects => 1,
-            Self::Triangles => super::WIDTH,
+            Self::Triangles => WIDTH,
         }
     }
 

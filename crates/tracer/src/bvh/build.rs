@@ -1,42 +1,25 @@
-//! The top of the tree, which is cut into pieces that fit in cache and are built in parallel.
+//! The top of the tree, which is cut into subtrees that fit in cache and are built in parallel.
 
-use glam::Vec3;
 use rayon::prelude::*;
 
-use super::{Bounds, Builder, Child, Node, Tree, collapse, split_wide};
+use super::binary::BinaryBuilder;
+use super::bounds::{Bounds, Item};
+use super::collapse;
+use super::node::{Bvh, Child, Node};
+use super::split::split_wide;
 
-/// The most items in one piece.
-const PIECE: usize = 4096;
+/// The most items in one subtree.
+const SUBTREE_SIZE: usize = 4096;
 
-/// Something with a box round it.
-#[derive(Clone, Copy)]
-pub(crate) struct Item {
-    min: Vec3,
-    max: Vec3,
-    pub id: u32,
-}
-
-impl Item {
-    #[inline]
-    pub fn new(bounds: Bounds, id: u32) -> Self {
-        Self { min: bounds.min.into(), max: bounds.max.into(), id }
-    }
-
-    #[inline]
-    pub(super) fn bounds(&self) -> Bounds {
-        Bounds { min: self.min.into(), max: self.max.into() }
-    }
-}
-
-impl Tree {
+impl Bvh {
     /// `None` without items. All boxes must be finite.
-    pub fn build(mut items: Vec<Item>, builder: Builder) -> Option<Self> {
+    pub fn build(mut items: Vec<Item>, builder: BinaryBuilder) -> Option<Self> {
         (!items.is_empty()).then(|| subtree(&mut items, builder))
     }
 }
 
-fn subtree(items: &mut [Item], builder: Builder) -> Tree {
-    if items.len() <= PIECE {
+fn subtree(items: &mut [Item], builder: BinaryBuilder) -> Bvh {
+    if items.len() <= SUBTREE_SIZE {
         return collapse::build(items, builder);
     }
     let subtrees = split_wide(items, builder.leaf_size()).into_par_iter().map(|part| subtree(part, builder)).collect();
@@ -44,15 +27,17 @@ fn subtree(items: &mut [Item], builder: Builder) -> Tree {
 }
 
 /// Puts one node above the subtrees.
-fn join(subtrees: Vec<Tree>) -> Tree {
+fn join(subtrees: Vec<Bvh>) -> Bvh {
     let mut nodes = Vec::with_capacity(1 + subtrees.iter().map(|tree| tree.nodes.len()).sum::<usize>());
-    let (mut leaves, mut children, mut depth) = (Vec::new(), Vec::new(), 0);
+    let mut leaves = Vec::with_capacity(subtrees.iter().map(|tree| tree.leaves.len()).sum());
+    let mut children = Vec::new();
+    let mut depth = 0;
     for tree in subtrees {
-        children.push((tree.bounds, tree.graft(&mut nodes, |leaf| Child::leaf(leaves.len() + leaf))));
+        children.push((tree.bounds, tree.append_to(&mut nodes, |leaf| Child::leaf(leaves.len() + leaf))));
         leaves.extend(tree.leaves);
         depth = tree.depth.max(depth);
     }
     let bounds = children.iter().fold(Bounds::EMPTY, |all, child| all.union(child.0));
     nodes.push(Node::new(children));
-    Tree { root: Child::node(nodes.len() - 1), nodes, leaves, depth: depth + 1, bounds }
+    Bvh { root: Child::node(nodes.len() - 1), nodes, leaves, depth: depth + 1, bounds }
 }

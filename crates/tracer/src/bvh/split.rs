@@ -2,7 +2,8 @@
 
 use glam::Vec3A;
 
-use super::{Bounds, Item, WIDTH};
+use super::bounds::{Bounds, Item};
+use super::node::WIDTH;
 
 const BINS: usize = 32;
 /// More items than this are judged from a sample.
@@ -67,9 +68,11 @@ pub(super) fn split(items: &mut [Item], leaf_size: usize) -> [Half<'_>; 2] {
         }
     }
     // If the centres coincide, any halves will do.
-    let (mut middle, mut costs) = (items.len() / 2, [0.0; 2]);
+    let mut middle = items.len() / 2;
+    let mut costs = [0.0; 2];
     if let Some(cut) = cheapest(&rows, leaf_size) {
-        (middle, costs) = (0, cut.costs);
+        middle = 0;
+        costs = cut.costs;
         for index in 0..items.len() {
             let goes_left = bins_of(items[index].bounds())[cut.axis] < cut.bin as f32;
             items.swap(index, middle);
@@ -81,9 +84,11 @@ pub(super) fn split(items: &mut [Item], leaf_size: usize) -> [Half<'_>; 2] {
 }
 
 fn cheapest(rows: &[[Bin; BINS]; 3], leaf_size: usize) -> Option<Cut> {
-    let (mut best, mut least) = (None, f32::INFINITY);
+    let mut best = None;
+    let mut least_cost = f32::INFINITY;
     for (axis, row) in rows.iter().enumerate() {
-        let (mut right, mut right_costs) = (Bin::EMPTY, [0.0; BINS]);
+        let mut right = Bin::EMPTY;
+        let mut right_costs = [0.0; BINS];
         for bin in (1..BINS).rev() {
             right.add(row[bin]);
             right_costs[bin] = right.cost(leaf_size);
@@ -93,8 +98,9 @@ fn cheapest(rows: &[[Bin; BINS]; 3], leaf_size: usize) -> Option<Cut> {
             left.add(row[bin - 1]);
             let costs = [left.cost(leaf_size), right_costs[bin]];
             let total = costs[0] + costs[1];
-            if total < least {
-                (best, least) = (Some(Cut { axis, bin, costs }), total);
+            if total < least_cost {
+                best = Some(Cut { axis, bin, costs });
+                least_cost = total;
             }
         }
     }

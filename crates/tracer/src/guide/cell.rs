@@ -1,16 +1,34 @@
-//! What is known of one region.
+//! A region's cell: a piecewise-constant density over the unit square of a material's two random numbers.
+//!
+//! The plain algorithm is pbrt's `PiecewiseConstant2D`. The second number picks a row through the rows' cumulative
+//! sums, the first picks a bin through that row's, and each is then placed linearly within its bin. The density is the
+//! product of the two probabilities, over a bin's area.
+//!
+//! The tricks all serve the cache, since each lane may read another cell:
+//! - The sums are 15-bit integers, so a row takes half a cache line. Each exceeds the last, so no bin has density zero.
+//! - A row is searched in four steps without a branch.
+//! - The rows of a whole batch are picked and prefetched before any bin is.
+
+use std::sync::Arc;
 
 use glam::Vec2;
 use microflake_material::BATCH;
 use microflake_material::lanes::{Column, Lanes, MAX_WIDTH, Word, steps};
 
-use super::Guide;
+use super::regions::Regions;
 
 /// The bins along each side of the square of pairs.
 pub(super) const SIDE: usize = 16;
 pub(super) const BINS: usize = SIDE * SIDE;
 
 type Numbers = Column<f32, BATCH>;
+
+/// What one round of training has learned.
+pub(crate) struct Guide {
+    pub regions: Arc<Regions>,
+    /// One for each region.
+    pub cells: Vec<Cell>,
+}
 
 #[repr(C, align(64))]
 pub(crate) struct Cell {
@@ -20,16 +38,18 @@ pub(crate) struct Cell {
     /// What light that is seen here by the camera is measured against.
     pub brightness: f32,
     /// The chance for a path to go on, for each unit of its worth.
-    pub path_appeal: f32,
+    pub path_roulette_factor: f32,
     /// The same for a shadow ray.
-    pub shadow_appeal: f32,
+    pub shadow_roulette_factor: f32,
 }
 
 const WHOLE: u16 = 1 << 15;
 
 /// Running sums in which no weight has a share of zero.
 fn sums(weights: [f32; SIDE]) -> [u16; SIDE] {
-    let (total, mut sum, mut count) = (weights.iter().sum::<f32>(), 0.0, 0);
+    let total: f32 = weights.iter().sum();
+    let mut sum = 0.0;
+    let mut count = 0;
     weights.map(|weight| {
         sum += weight;
         count += 1;
@@ -41,9 +61,12 @@ fn sums(weights: [f32; SIDE]) -> [u16; SIDE] {
 #[inline(always)]
 fn invert<'a, R: Lanes>(uniform: R, sums: impl Fn(usize) -> &'a [u16; SIDE]) -> (R::Word, R, R) {
     let target = uniform * f32::from(WHOLE);
-    let (whole_target, mut indices, mut ends) = (target.to_integer(), [0; MAX_WIDTH], [0; MAX_WIDTH]);
+    let whole_target = target.to_integer();
+    let mut indices = [0; MAX_WIDTH];
+    let mut ends = [0; MAX_WIDTH];
     for lane in 0..R::WIDTH {
-        let (sums, target) = (sums(lane), whole_target.lane(lane) as u16);
+        let sums = sums(lane);
+        let target = whole_target.lane(lane) as u16;
         let mut index = 0;
         for step in [8, 4, 2, 1] {
             index += step * usize::from(sums[index + step - 1] <= target);
@@ -52,7 +75,8 @@ fn invert<'a, R: Lanes>(uniform: R, sums: impl Fn(usize) -> &'a [u16; SIDE]) -> 
         // The sum before the first is the last, which is zero but for its top bit.
         ends[lane] = u32::from(sums[(index + SIDE - 1) % SIDE] % WHOLE) << 16 | u32::from(sums[index]);
     }
-    let (index, ends) = (uniform.load_word(&indices), uniform.load_word(&ends));
+    let index = uniform.load_word(&indices);
+    let ends = uniform.load_word(&ends);
     let before = R::from_integer(ends >> 16);
     let share = R::from_integer(ends & 0xffff) - before;
     let place = (R::from_integer(index) + (target - before) / share) * (1.0 / SIDE as f32);
@@ -92,14 +116,19 @@ impl Guide {
 
 impl Cell {
     /// The weights are positive, with a row for each bin of the second number.
-    pub(super) fn new(weights: &[f32; BINS], brightness: f32, path_appeal: f32, shadow_appeal: f32) -> Self {
+    pub(super) fn new(
+        weights: &[f32; BINS],
+        brightness: f32,
+        path_roulette_factor: f32,
+        shadow_roulette_factor: f32,
+    ) -> Self {
         let rows: [[f32; SIDE]; SIDE] = bytemuck::cast(*weights);
         Self {
             rows: sums(rows.map(|row| row.iter().sum())),
             bins: rows.map(sums),
             brightness,
-            path_appeal,
-            shadow_appeal,
+            path_roulette_factor,
+            shadow_roulette_factor,
         }
     }
 }

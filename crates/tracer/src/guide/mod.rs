@@ -4,19 +4,12 @@
 //! by a histogram of the light that each pair has brought. So any material is guided, by the product of its lobe and the
 //! light, and it is not asked twice. Nothing that is learned reaches the picture but as a probability.
 
+mod cache;
 mod cell;
 mod regions;
-mod school;
-mod training;
+mod statistics;
 
-pub(crate) use cell::Cell;
+pub(crate) use cache::{GuideCache, GuideKey, TrainedRounds};
+pub(crate) use cell::Guide;
 pub(crate) use regions::{Place, Regions};
-pub(crate) use school::School;
-use training::Lessons;
-pub(crate) use training::Step;
-
-pub(crate) struct Guide {
-    pub regions: std::sync::Arc<Regions>,
-    /// One for each region.
-    pub cells: Vec<Cell>,
-}
+pub(crate) use statistics::{PathVertex, TrainingStatistics};

@@ -9,7 +9,8 @@ use smallvec::SmallVec;
 
 use super::spherical::SphericalTriangle;
 use crate::Geometry;
-use crate::geometry::{Piece, ROUNDING};
+use crate::base::ROUNDING;
+use crate::geometry::Primitive;
 
 /// Shadow rays stop this many rounding errors short of a polygon, and so of a ceiling that it lies in.
 pub(super) const MARGIN: f32 = 4.0;
@@ -34,23 +35,29 @@ pub(super) struct Polygon {
 
 impl Polygon {
     /// `None` for a sphere.
-    pub fn of(geometry: &Geometry, piece: Piece) -> Option<Self> {
-        match piece {
-            Piece::Sphere(_) => None,
-            Piece::Quad(index) => {
+    pub fn of(geometry: &Geometry, primitive: Primitive) -> Option<Self> {
+        match primitive {
+            Primitive::Sphere(_) => None,
+            Primitive::Quad(index) => {
                 let quad = &geometry.quads[index as usize];
                 let edges = quad.edges.map(|edge| edge.as_dvec3());
                 let normal = edges[0].cross(edges[1]).normalize();
-                Some(Self { corner: quad.corner.as_dvec3(), edges, normal, error: quad.error(), is_triangle: false })
+                Some(Self {
+                    corner: quad.corner.as_dvec3(),
+                    edges,
+                    normal,
+                    error: quad.error_bound(),
+                    is_triangle: false,
+                })
             }
-            Piece::Triangle { placement, triangle } => {
-                let face = geometry.placements[placement as usize].face(triangle);
+            Primitive::Triangle { instance, index } => {
+                let face = geometry.triangle(instance, index);
                 let [a, b, c] = face.corners;
                 Some(Self {
                     corner: a,
                     edges: [b - a, c - a],
                     normal: face.normal,
-                    error: face.error(),
+                    error: face.error_bound(),
                     is_triangle: true,
                 })
             }
@@ -146,7 +153,7 @@ impl CloseView {
     }
 
     /// How far a shadow ray goes, to just short of the polygon.
-    pub fn reach(&self, direction: Vec3) -> f32 {
+    pub fn t_max(&self, direction: Vec3) -> f32 {
         let direction = direction.as_dvec3();
         let rounding = self.normal.abs().dot(direction.abs()) * f64::from(2.0 * ROUNDING);
         let descent = (-self.normal.dot(direction)).max(0.0) + rounding;

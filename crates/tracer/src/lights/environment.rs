@@ -8,9 +8,9 @@ use microflake_material::Bitmap;
 use microflake_material::lanes::{Lanes, V3, atan2_turns, cos_sin_turns};
 use rayon::prelude::*;
 
-use super::distribution::Rows;
-use super::texels::{Fetch, Texels};
-use super::{Arrival, BUNCH, brightness};
+use super::lat_long::{LatLongImage, TexelLookup};
+use super::{BUNCH, LightSample};
+use crate::base::{RowDistributions, brightness};
 
 /// Larger maps are sampled through cells of several texels.
 const MAX_CELLS_ACROSS: usize = 2048;
@@ -56,8 +56,8 @@ impl Environment {
 
     /// Starts to look up a direction in the `wanted` lanes.
     #[inline(always)]
-    pub(crate) fn request<R: Lanes>(&self, mut direction: V3<R>, wanted: R::Mask) -> Fetch<R> {
-        let Some(probe) = &self.probe else { return Fetch::none(direction.x) };
+    pub(crate) fn request<R: Lanes>(&self, mut direction: V3<R>, wanted: R::Mask) -> TexelLookup<R> {
+        let Some(probe) = &self.probe else { return TexelLookup::none(direction.x) };
         if let Some(frame) = &self.frame {
             direction = onto_columns(frame, direction);
         }
@@ -70,15 +70,15 @@ impl Environment {
 
     /// The radiance, and the density that MIS takes its samples to have.
     #[inline(always)]
-    pub(super) fn read<R: Lanes>(&self, lanes: R, fetch: Fetch<R>) -> (V3<R>, R) {
+    pub(super) fn read<R: Lanes>(&self, lanes: R, lookup: TexelLookup<R>) -> (V3<R>, R) {
         let Some(probe) = &self.probe else { return (V3::lit(lanes, self.scale), lanes.lit(0.0)) };
-        let radiance = probe.texels.read(fetch);
+        let radiance = probe.texels.read(lookup);
         (radiance * V3::lit(lanes, self.scale), probe.nominal_pdf(radiance))
     }
 
     /// Draws a direction for each pair. Each loop starts the fetches of the next, so that cache misses overlap.
     #[inline(always)]
-    pub(super) fn sample<R: Lanes>(&self, pairs: &[[R; 2]], arrivals: &mut [Arrival<R>; BUNCH]) {
+    pub(super) fn sample<R: Lanes>(&self, pairs: &[[R; 2]], light_samples: &mut [LightSample<R>; BUNCH]) {
         let Some(probe) = &self.probe else { unreachable!("a constant environment is left to the materials") };
         let (width, height, cell) = (probe.texels.width as f32, probe.texels.height as f32, probe.cell as f32);
         let lanes = pairs[0][0];
@@ -90,9 +90,9 @@ impl Environment {
             *found = (row, (R::from_integer(row) + down) * cell - 1.0, share, probe.columns.start(row, u));
         }
 
-        let mut fetches = [(Fetch::none(lanes), lanes); BUNCH];
-        for (((&[u, _], &(row, y, row_share, guess)), arrival), fetch) in
-            pairs.iter().zip(&rows).zip(&mut *arrivals).zip(&mut fetches)
+        let mut fetches = [(TexelLookup::none(lanes), lanes); BUNCH];
+        for (((&[u, _], &(row, y, row_share, guess)), light_sample), lookup) in
+            pairs.iter().zip(&rows).zip(&mut *light_samples).zip(&mut fetches)
         {
             let (column, across, column_share) = probe.columns.finish(row, u, guess);
             let x = (R::from_integer(column) + across) * cell;
@@ -101,17 +101,17 @@ impl Environment {
             // The cells at the edges overhang the map.
             let on_map = x.below(width) & y.above(-0.5) & y.below(height - 0.5);
             let solid_angle = sin * (2.0 * PI * PI * cell * cell / (width * height)) / (row_share * column_share);
-            *fetch = (probe.texels.request(x, y), solid_angle.only(on_map));
-            (arrival.direction, arrival.reach) =
+            *lookup = (probe.texels.request(x, y), solid_angle.only(on_map));
+            (light_sample.direction, light_sample.t_max) =
                 (V3::new(sin * sin_azimuth, cos, -sin * cos_azimuth), lanes.lit(f32::MAX));
             if let Some(frame) = &self.frame {
-                arrival.direction = onto_columns(&frame.transpose(), arrival.direction);
+                light_sample.direction = onto_columns(&frame.transpose(), light_sample.direction);
             }
         }
 
-        for (arrival, &(fetch, solid_angle)) in arrivals.iter_mut().zip(&fetches[..pairs.len()]) {
-            let (radiance, pdf) = self.read(lanes, fetch);
-            (arrival.weight, arrival.pdf) = (radiance * solid_angle, pdf);
+        for (light_sample, &(lookup, solid_angle)) in light_samples.iter_mut().zip(&fetches[..pairs.len()]) {
+            let (radiance, pdf) = self.read(lanes, lookup);
+            (light_sample.weight, light_sample.pdf) = (radiance * solid_angle, pdf);
         }
     }
 }
@@ -130,14 +130,14 @@ fn onto_columns<R: Lanes>(matrix: &Mat3, vector: V3<R>) -> V3<R> {
 /// It is read at `u = 1/2 + atan2(x, -z) / 2pi` and `v = acos(y) / pi`, bilinearly between texel centres. Only the
 /// brightness above the mean is sampled, since the materials find the rest well enough (Karlík et al. 2019).
 pub struct Probe {
-    texels: Texels,
+    texels: LatLongImage,
     threshold: f32,
     /// The integral over the sphere of the brightness above the threshold.
     excess: f32,
     /// The side of a cell in texels. Cells have their corners at texel centres, starting one row above the map.
     cell: usize,
-    rows: Rows,
-    columns: Rows,
+    rows: RowDistributions,
+    columns: RowDistributions,
 }
 
 impl Probe {
@@ -179,8 +179,9 @@ impl Probe {
         };
         let variance = weights.chunks(across).enumerate().map(squares).sum::<f64>() / f64::from(4.0 * PI);
         let excess = if excess.is_normal() && variance > 1e-3 { excess } else { 0.0 };
-        let (rows, columns) = (Rows::new(&row_weights, down, 4 * down), Rows::new(&weights, across, across / 4));
-        Self { texels: Texels::new(map), threshold, excess, cell, rows, columns }
+        let (rows, columns) =
+            (RowDistributions::new(&row_weights, down, 4 * down), RowDistributions::new(&weights, across, across / 4));
+        Self { texels: LatLongImage::new(map), threshold, excess, cell, rows, columns }
     }
 
     /// What the density of the samples would be with infinitely small cells. MIS needs only that both strategies

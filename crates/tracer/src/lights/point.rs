@@ -5,10 +5,10 @@ use std::f64::consts::TAU;
 use glam::Vec3;
 use microflake_material::lanes::{Lanes, Mask, V3, atan2_turns};
 
-use super::tree::{Facing, Source};
-use super::{Arrival, brightness};
+use super::LightSample;
+use super::tree::{Facing, LightBounds};
+use crate::base::{Gather, brightness};
 use crate::bvh::Bounds;
-use crate::picked::Picked;
 
 /// How a spot fades between the two angles of its [`Cone`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -68,15 +68,15 @@ impl PointLight {
         }
     }
 
-    pub fn source(&self) -> Source {
+    pub fn source(&self) -> LightBounds {
         let facing = Facing { axis: self.axis, point: self.position, cutoff: self.cutoff };
         let bounds = Bounds::of([self.position.into()]);
-        Source { id: 0, bounds, width: 0.0, intensity: brightness(self.intensity), facing: Some(facing) }
+        LightBounds { id: 0, bounds, width: 0.0, intensity: brightness(self.intensity), facing: Some(facing) }
     }
 }
 
 #[inline(always)]
-pub(super) fn sample<R: Lanes>(lights: &Picked<PointLight, R>, from: V3<R>) -> Arrival<R> {
+pub(super) fn sample<R: Lanes>(lights: &Gather<PointLight, R>, from: V3<R>) -> LightSample<R> {
     let to_light = lights.vector(|light| light.position) - from;
     let distance = to_light.length_squared().at_least(1e-30).sqrt();
     let inverse = distance.recip();
@@ -91,9 +91,9 @@ pub(super) fn sample<R: Lanes>(lights: &Picked<PointLight, R>, from: V3<R>) -> A
         let share = R::select(is_smooth, smooth, (edge - angle) * per_width).at_least(0.0).at_most(1.0);
         strength = R::select(is_spot, strength * share, strength);
     }
-    Arrival {
+    LightSample {
         direction,
-        reach: distance * 0.99999,
+        t_max: distance * 0.99999,
         weight: lights.vector(|light| light.intensity) * strength,
         pdf: distance.lit(f32::INFINITY),
     }

@@ -4,14 +4,14 @@
 use glam::{Vec3, Vec3A};
 use microflake_material::lanes::{Lanes, MAX_WIDTH, Mask, V3, Word, unit_interval};
 
+use crate::base::{each_lane, pick_weight};
 use crate::bvh::{Bounds, Item, WIDTH, split_wide};
-use crate::geometry::each_lane;
 
 /// Marks a child as a node. Any other is the id of a light.
 const NODE: u32 = 1 << 31;
 
 /// What the tree knows of a light.
-pub(super) struct Source {
+pub(super) struct LightBounds {
     pub id: u32,
     pub bounds: Bounds,
     /// Its size across its longest side.
@@ -33,14 +33,14 @@ pub(super) struct Facing {
 
 /// A point that is to be lit, in each lane.
 #[derive(Clone, Copy)]
-pub(crate) struct Receiver<R> {
+pub(crate) struct LightSampleContext<R> {
     pub position: V3<R>,
     pub normal: V3<R>,
     /// Whether light from behind counts.
     pub transmits: bool,
 }
 
-impl<R: Lanes> Receiver<R> {
+impl<R: Lanes> LightSampleContext<R> {
     /// How far a vector leads to a side that takes light.
     #[inline(always)]
     pub fn height(&self, vector: V3<R>) -> R {
@@ -88,8 +88,8 @@ impl<R: Lanes> Cluster<R> {
 
     /// About the irradiance that they give, and zero only if they give none.
     #[inline(always)]
-    fn importance(&self, receiver: &Receiver<R>) -> R {
-        let offset = receiver.position - self.centre;
+    fn importance(&self, context: &LightSampleContext<R>) -> R {
+        let offset = context.position - self.centre;
         let outside = offset.abs() - self.half_size;
         let nearest = V3::new(outside.x.at_least(0.0), outside.y.at_least(0.0), outside.z.at_least(0.0));
         let nearest_squared = nearest.length_squared().at_least(1e-30);
@@ -100,7 +100,7 @@ impl<R: Lanes> Cluster<R> {
         let at_rim = along.fma(self.cos_spread, (squared - along * along).at_least(0.0).sqrt() * self.sin_spread);
         let ahead = R::select(along.lt(distance * self.cos_spread), at_rim, distance) + self.thickness;
         let leaving = (ahead - distance * self.cutoff) / self.cutoff.complement() * per_nearest;
-        let arriving = (receiver.height(-offset) + receiver.normal.abs().dot(self.half_size)) * per_nearest;
+        let arriving = (context.height(-offset) + context.normal.abs().dot(self.half_size)) * per_nearest;
 
         let cosines = leaving.at_least(0.0).at_most(1.0) * arriving.at_least(0.0).at_most(1.0);
         let compact = self.half_size.length_squared().fma(squared.lit(0.5), squared);
@@ -112,7 +112,7 @@ impl<R: Lanes> Cluster<R> {
 }
 
 /// The fields of a [`Cluster`] round some lights.
-fn bound<'a>(sources: impl ExactSizeIterator<Item = &'a Source> + Clone) -> [f32; FIELDS] {
+fn bound<'a>(sources: impl ExactSizeIterator<Item = &'a LightBounds> + Clone) -> [f32; FIELDS] {
     let bounds = sources.clone().fold(Bounds::EMPTY, |all, source| all.union(source.bounds));
     let (centre, half_size) = (Vec3::from(bounds.centre()), Vec3::from((bounds.max - bounds.min) / 2.0));
     let axis = sources.clone().filter_map(|source| Some(source.facing?.axis)).sum::<Vec3>().normalize_or(Vec3::Y);
@@ -150,7 +150,7 @@ struct Node {
 
 /// The root comes last.
 #[derive(Default)]
-pub(super) struct Tree(Vec<Node>);
+pub(super) struct LightTree(Vec<Node>);
 
 /// A light in each lane.
 pub(super) struct Pick<R: Lanes> {
@@ -161,21 +161,21 @@ pub(super) struct Pick<R: Lanes> {
 
 /// The importance of each of the root's children.
 #[derive(Clone, Copy)]
-pub(super) struct Survey<R> {
+pub(super) struct RootImportance<R> {
     each: [R; WIDTH],
     /// About the irradiance from all lights.
     pub total: R,
 }
 
-impl<R: Lanes> Survey<R> {
+impl<R: Lanes> RootImportance<R> {
     #[inline(always)]
     pub fn none(lanes: R) -> Self {
         Self { each: [lanes.lit(0.0); WIDTH], total: lanes.lit(0.0) }
     }
 }
 
-impl Tree {
-    pub fn new(mut sources: Vec<Source>) -> Self {
+impl LightTree {
+    pub fn new(mut sources: Vec<LightBounds>) -> Self {
         sources.retain(|source| source.intensity > 0.0);
         // Flat boxes in one plane would all have an area, but points in a row would not.
         let all = sources.iter().fold(Bounds::EMPTY, |all, source| all.union(source.bounds));
@@ -189,7 +189,7 @@ impl Tree {
         tree
     }
 
-    fn add(&mut self, items: &mut [Item], sources: &[Source]) -> u32 {
+    fn add(&mut self, items: &mut [Item], sources: &[LightBounds]) -> u32 {
         let mut node = Node::default();
         for part in split_wide(items, 1) {
             let fields = bound(part.iter().map(|item| &sources[item.id as usize]));
@@ -211,40 +211,40 @@ impl Tree {
     }
 
     #[inline(always)]
-    pub fn survey<R: Lanes>(&self, receiver: &Receiver<R>) -> Survey<R> {
-        let lanes = receiver.normal.x;
-        let mut survey = Survey::none(lanes);
-        let Some(root) = self.0.last() else { return survey };
-        for (slot, own) in survey.each.iter_mut().enumerate().take(root.len) {
+    pub fn root_importance<R: Lanes>(&self, context: &LightSampleContext<R>) -> RootImportance<R> {
+        let lanes = context.normal.x;
+        let mut root_importance = RootImportance::none(lanes);
+        let Some(root) = self.0.last() else { return root_importance };
+        for (slot, own) in root_importance.each.iter_mut().enumerate().take(root.len) {
             let cluster = Cluster::load(
                 #[inline(always)]
                 |field| lanes.lit(root.clusters[field][slot]),
             );
-            *own = cluster.importance(receiver);
-            survey.total = survey.total + *own;
+            *own = cluster.importance(context);
+            root_importance.total = root_importance.total + *own;
         }
-        survey
+        root_importance
     }
 
     /// The root is decided for all lanes at once. Below it each point takes the eight children of a node at once.
     #[inline(always)]
     pub fn pick<R: Lanes>(
         &self,
-        receiver: &Receiver<R>,
-        survey: &Survey<R>,
+        context: &LightSampleContext<R>,
+        root_importance: &RootImportance<R>,
         word: R::Word,
         wanted: R::Mask,
     ) -> Pick<R> {
-        let (lanes, root) = (survey.total, &self.0[self.0.len() - 1]);
-        let target = unit_interval::<R>(word) * survey.total;
+        let (lanes, root) = (root_importance.total, &self.0[self.0.len() - 1]);
+        let target = unit_interval::<R>(word) * root_importance.total;
         let (mut id, mut start, mut share, mut sum) = (lanes.word(0), lanes.lit(0.0), lanes.lit(0.0), lanes.lit(0.0));
-        for (&own, &child) in survey.each.iter().zip(&root.children).take(root.len) {
+        for (&own, &child) in root_importance.each.iter().zip(&root.children).take(root.len) {
             let is_taken = sum.le(target) & own.above(0.0);
             id = R::select_word(is_taken, lanes.word(child), id);
             (start, share) = (R::select(is_taken, sum, start), R::select(is_taken, own, share));
             sum = sum + own;
         }
-        let probability = (share / survey.total).only(wanted & share.above(0.0));
+        let probability = (share / root_importance.total).only(wanted & share.above(0.0));
         let deeper = probability.above(0.0) & R::equal(id & NODE, lanes.word(NODE));
         if !deeper.any() {
             return Pick { id, probability };
@@ -255,11 +255,11 @@ impl Tree {
         probability.store(&mut chances);
         for lane in each_lane(deeper) {
             let eight = lanes.eight();
-            let (position, normal) = (receiver.position.lane(lane), receiver.normal.lane(lane));
-            let one = Receiver {
+            let (position, normal) = (context.position.lane(lane), context.normal.lane(lane));
+            let one = LightSampleContext {
                 position: V3::lit(eight, position),
                 normal: V3::lit(eight, normal),
-                transmits: receiver.transmits,
+                transmits: context.transmits,
             };
             // The word's last bits are what single precision has left out.
             let last_bits = f64::from(word.lane(lane) & 0xff) / 4_294_967_296.0 / f64::from(chances[lane]);
@@ -271,24 +271,11 @@ impl Tree {
                     |field| eight.load(&node.clusters[field]),
                 );
                 clusters.importance(&one).store(&mut each);
-                let (slot, share) = choose(&each[..WIDTH], &mut u);
+                let (slot, share) = pick_weight(&each[..WIDTH], &mut u);
                 ids[lane] = if share > 0.0 { node.children[slot] } else { 0 };
                 chances[lane] *= share;
             }
         }
         Pick { id: lanes.load_word(&ids), probability: lanes.load(&chances) }
     }
-}
-
-/// Takes a weight in proportion to its size, and stretches `u` back over [0, 1). Returns its index and its share.
-#[inline(always)]
-fn choose(weights: &[f32], u: &mut f64) -> (usize, f32) {
-    let total: f64 = weights.iter().map(|&weight| f64::from(weight)).sum();
-    let (target, mut index, mut start, mut sum) = (*u * total, 0, 0.0, 0.0);
-    for (slot, &weight) in weights.iter().enumerate() {
-        (index, start) = std::hint::select_unpredictable(sum <= target && weight > 0.0, (slot, sum), (index, start));
-        sum += f64::from(weight);
-    }
-    *u = (target - start) / f64::from(weights[index]);
-    (index, if total > 0.0 { (f64::from(weights[index]) / total) as f32 } else { 0.0 })
 }

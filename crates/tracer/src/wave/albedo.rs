@@ -6,8 +6,8 @@
 use glam::Vec3;
 use microflake_material::lanes::{Column, Column3};
 
-use super::{ROOM, WAVE, Wave};
-use crate::geometry::Group;
+use super::Wave;
+use crate::base::{CAPACITY, WAVE_SIZE};
 use crate::surface::Shader;
 
 /// A direction that is drawn with a higher density is from a lobe under about 3 degrees wide, which shows an image.
@@ -22,15 +22,15 @@ enum Progress {
 
 /// By slot.
 pub(super) struct Albedos {
-    pub values: Column3<ROOM>,
-    progress: [Progress; WAVE],
+    pub values: Column3<CAPACITY>,
+    progress: [Progress; WAVE_SIZE],
     /// Undoes the change in radiance between media, which is no loss of light.
-    eta_scale: Column<f32, ROOM>,
+    eta_scale: Column<f32, CAPACITY>,
 }
 
 impl Default for Albedos {
     fn default() -> Self {
-        Self { values: Column3::default(), progress: [Progress::MetNothing; WAVE], eta_scale: Column::default() }
+        Self { values: Column3::default(), progress: [Progress::MetNothing; WAVE_SIZE], eta_scale: Column::default() }
     }
 }
 
@@ -89,7 +89,7 @@ impl Wave {
     /// For the paths that leave the scene after specular surfaces alone.
     pub fn note_escaped_albedo(&mut self) {
         let Some(albedos) = &mut self.albedos else { return };
-        for index in (0..self.paths.len).filter(|&index| self.hits.group[index] == Group::NONE.0) {
+        for index in (0..self.paths.rays.len).filter(|&index| self.hits.is_miss(index)) {
             let slot = self.paths.slot[index] as usize;
             if albedos.progress[slot] == Progress::MetSpecular {
                 albedos.settle(slot, self.paths.weight.get(index));

@@ -3,8 +3,7 @@
 use microflake_material::lanes::{Lanes, V3, steps};
 
 use super::Wave;
-use crate::geometry::Group;
-use crate::sampler::Use;
+use crate::base::Dimension;
 use crate::{Camera, Settings};
 
 impl Wave {
@@ -14,13 +13,13 @@ impl Wave {
         let [first_row, first_column] =
             [span.first_pixel as usize / width, span.first_pixel as usize % width].map(|i| i as f32);
         let (width, height) = (width as f32, height as f32);
-        paths.len = span.paths();
-        for i in steps(lanes, paths.len) {
+        paths.rays.len = span.paths();
+        for i in steps(lanes, paths.rays.len) {
             let slot = lanes.counting().to_integer() + i as u32;
             let along = R::from_integer(slot >> span.shift) + (first_column + 0.5);
             let rows = (along / width).floor();
             let sampler = span.sampler::<R>(slot, 0);
-            let [right, down] = settings.filter.sample(sampler.pair(Use::Pixel));
+            let [right, down] = settings.filter.sample(sampler.pair(Dimension::Pixel));
             let (right, down) = (right * settings.filter_scale, down * settings.filter_scale);
             let x = (along - rows * width - width / 2.0 + right) * (2.0 / width);
             let y = (rows + (first_row + 0.5 - height / 2.0) + down) * (-2.0 / height);
@@ -31,27 +30,27 @@ impl Wave {
                 origin = direction.fma(skipped, origin);
             }
 
-            paths.origin.store(i, origin);
-            paths.direction.store(i, direction);
+            paths.rays.origin.store(i, origin);
+            paths.rays.direction.store(i, direction);
             paths.weight.store(i, V3::splat(lanes.lit(1.0)));
             paths.pdf.store(i, lanes.lit(f32::INFINITY));
             paths.skipped.store(i, skipped);
             paths.slot.store(i, slot);
         }
-        self.tally.clear(paths.len);
+        self.accumulator.clear(paths.rays.len);
         if let Some(albedos) = &mut self.albedos {
-            albedos.clear(paths.len);
+            albedos.clear(paths.rays.len);
         }
-        self.worth[..paths.len].fill(1.0);
+        self.worth[..paths.rays.len].fill(1.0);
         self.solids.restart();
     }
 
     /// Takes away the hits beyond the camera's far plane.
     pub fn clip(&mut self, camera: &Camera) {
-        for index in 0..self.paths.len {
+        for index in 0..self.paths.rays.len {
             let distance = self.hits.distance[index] + self.paths.skipped[index];
-            if distance * camera.depth_rate::<f32>(self.paths.direction.get(index).into()) > camera.far {
-                self.hits.group[index] = Group::NONE.0;
+            if distance * camera.depth_rate::<f32>(self.paths.rays.direction.get(index).into()) > camera.far {
+                self.hits.set_miss(index);
             }
         }
     }

@@ -1,40 +1,35 @@
 //! A wave of paths in struct-of-arrays form, and the stages that it passes through.
 
+mod accumulate;
 mod albedo;
+mod coincident;
 mod generate;
-mod group;
 mod guiding;
+mod interactions;
 mod rays;
 mod relief;
 mod scatter;
 mod solids;
-mod spots;
-mod tally;
-mod ties;
-mod veils;
+mod sort;
+mod transparency;
 mod vertices;
 
-use microflake_material::lanes::{Column, Lanes, MAX_WIDTH};
+use microflake_material::lanes::{Column, Lanes};
 use microflake_material::{BATCH, Batch};
 
+use accumulate::Accumulator;
 use albedo::Albedos;
-use group::Groups;
-pub(crate) use guiding::Diary;
-pub(crate) use rays::Rays;
+use coincident::Coincidences;
+pub(crate) use guiding::PathRecorder;
+pub(crate) use rays::PathQueue;
 use solids::Solids;
-use tally::Tally;
-use ties::Ties;
+use sort::HitSorter;
 use vertices::Vertices;
 
 use crate::Scene;
-use crate::geometry::{Contact, Facets, Hits, Stacks};
-use crate::media::Stack;
-use crate::sampler::Sampler;
-
-/// The most paths in a wave: enough to fill the batches after a few bounces, few enough for the second-level cache.
-pub(crate) const WAVE: usize = 2048;
-/// Leaves room for a whole register past the last path.
-pub(crate) const ROOM: usize = WAVE + MAX_WIDTH;
+use crate::base::{CAPACITY, Sampler};
+use crate::geometry::{ExactHit, Hits, TraversalStacks, TriangleBatch};
+use crate::media::MediumStack;
 
 /// Which paths a wave holds: `2^shift` consecutive samples in each of some consecutive pixels. A path's slot is its
 /// place in that order.
@@ -64,52 +59,58 @@ impl Span {
 pub(crate) struct Wave {
     pub span: Span,
     bounce: u32,
-    /// How many veils the rays at hand have passed in this bounce.
-    leg: u32,
+    /// How many transparent surfaces the rays at hand have passed in this bounce.
+    transparent_bounces: u32,
     /// Whether `paths` holds shadow rays.
     is_shading: bool,
     /// Whether any ray of the batch may pass straight through its surface.
-    pub is_at_veil: bool,
-    pub paths: Box<Rays>,
-    passed: Box<Rays>,
-    next_paths: Box<Rays>,
-    shadows: Box<Rays>,
+    pub is_at_transparency: bool,
+    pub paths: Box<PathQueue>,
+    passed: Box<PathQueue>,
+    next_paths: Box<PathQueue>,
+    shadows: Box<PathQueue>,
     hits: Box<Hits>,
-    ties: Ties,
+    coincidences: Coincidences,
     solids: Solids,
-    pub diary: Option<Diary>,
+    pub recorder: Option<PathRecorder>,
     pub is_guided: bool,
     /// For each slot, what roulette multiplies its throughput by: under a guide one over the brightness of its pixel, and
     /// else the square of the index that it is in.
-    worth: Box<Column<f32, ROOM>>,
-    stacks: Stacks,
-    contacts: Vec<Contact>,
-    groups: Box<Groups>,
-    facets: Box<Facets<BATCH>>,
+    worth: Box<Column<f32, CAPACITY>>,
+    stacks: TraversalStacks,
+    contacts: Vec<ExactHit>,
+    sorter: Box<HitSorter>,
+    triangles: Box<TriangleBatch<BATCH>>,
     vertices: Box<Vertices>,
     pub batch: Box<Batch>,
-    tally: Tally,
+    accumulator: Accumulator,
     /// Only there if the film has that layer.
     albedos: Option<Box<Albedos>>,
 }
 
 impl Wave {
-    pub fn new(scene: &Scene, simd: microflake_material::Simd, layers: &[crate::Layer], round_camera: Stack) -> Self {
-        let mut wave = Self { tally: Tally::new(layers), solids: Solids::new(scene, round_camera), ..Self::default() };
+    pub fn new(
+        scene: &Scene,
+        simd: microflake_material::Simd,
+        layers: &[crate::Layer],
+        round_camera: MediumStack,
+    ) -> Self {
+        let mut wave =
+            Self { accumulator: Accumulator::new(layers), solids: Solids::new(scene, round_camera), ..Self::default() };
         wave.batch.points.simd = simd;
         wave.albedos = layers.contains(&crate::Layer::Albedo).then(Box::default);
-        *wave.groups = Groups::new(scene.group_count());
-        wave.stacks = Stacks::new(&scene.geometry);
+        *wave.sorter = HitSorter::new(scene.key_count());
+        wave.stacks = TraversalStacks::new(&scene.geometry);
         wave
     }
 
     pub fn begin_bounce(&mut self, bounce: u32) {
         self.bounce = bounce;
-        self.leg = 0;
-        self.next_paths.len = 0;
-        self.shadows.len = 0;
-        self.paths.coherent = bounce == 0;
-        self.shadows.coherent = bounce == 0;
+        self.transparent_bounces = 0;
+        self.next_paths.rays.len = 0;
+        self.shadows.rays.len = 0;
+        self.paths.rays.is_coherent = bounce == 0;
+        self.shadows.rays.is_coherent = bounce == 0;
     }
 
     /// Whether `paths` holds rays that have come straight from the camera.
@@ -119,7 +120,7 @@ impl Wave {
 
     pub fn begin_shadows(&mut self) {
         self.is_shading = true;
-        self.leg = 0;
+        self.transparent_bounces = 0;
         std::mem::swap(&mut self.solids.paths, &mut self.solids.shadows);
     }
 
@@ -128,16 +129,16 @@ impl Wave {
         self.is_shading = false;
         std::mem::swap(&mut self.solids.paths, &mut self.solids.shadows);
         std::mem::swap(&mut self.paths, &mut self.next_paths);
-        self.paths.len > 0
+        self.paths.rays.len > 0
     }
 
     #[inline(always)]
     pub fn find_hits<R: Lanes>(&mut self, lanes: R, scene: &Scene) {
-        scene.geometry.trace::<false, R>(lanes, &self.paths, &mut self.hits, &mut self.stacks);
+        scene.geometry.trace::<false, R>(lanes, &self.paths.rays, &mut self.hits, &mut self.stacks);
     }
 
     #[inline(always)]
     pub fn find_blockers<R: Lanes>(&mut self, lanes: R, scene: &Scene) {
-        scene.geometry.trace::<true, R>(lanes, &self.shadows, &mut self.hits, &mut self.stacks);
+        scene.geometry.trace::<true, R>(lanes, &self.shadows.rays, &mut self.hits, &mut self.stacks);
     }
 }

@@ -6,7 +6,8 @@ use microflake_material::{BATCH, Points};
 
 use super::Wave;
 use crate::Scene;
-use crate::geometry::{Chart, tangent_to};
+use crate::base::tangent_to;
+use crate::geometry::UvMapping;
 use crate::surface::{Bump, NormalMap, Shader};
 
 /// A bump map's slope is taken across one texel, or across one of this resolution if that is finer.
@@ -17,22 +18,23 @@ const USUAL_RESOLUTION: f32 = 1024.0;
 impl Wave {
     /// Tilts the shading normals of the batch.
     pub fn add_relief(&mut self, scene: &Scene, shader: &Shader) {
-        let (points, mut charts) = (&mut self.batch.points, [Chart::default(); BATCH]);
-        let charts = &mut charts[..points.len.min(BATCH)];
-        for (i, chart) in charts.iter_mut().enumerate() {
-            let (front, shares) = (points.geometric_normal.get(i) * points.side[i], self.vertices.shares(i));
-            *chart = scene.geometry.chart(self.hits.get(self.groups.ray(i)), front, shares);
-            if chart.along[0].cross(chart.along[1]) == Vec3::ZERO {
+        let (points, mut mappings) = (&mut self.batch.points, [UvMapping::default(); BATCH]);
+        let mappings = &mut mappings[..points.len.min(BATCH)];
+        for (i, mapping) in mappings.iter_mut().enumerate() {
+            let (front, barycentrics) =
+                (points.geometric_normal.get(i) * points.side[i], self.vertices.barycentrics(i));
+            *mapping = scene.geometry.uv_mapping(self.hits.get(self.sorter.ray(i)), front, barycentrics);
+            if mapping.dp_duv[0].cross(mapping.dp_duv[1]) == Vec3::ZERO {
                 let tangent = tangent_to(front.into(), Vec3::ZERO.into()).into();
-                chart.along = [tangent, front.cross(tangent)];
+                mapping.dp_duv = [tangent, front.cross(tangent)];
             }
         }
         self.vertices.unmapped_normal.clone_from(&points.normal);
         if let Some(map) = &shader.normal_map {
-            map.apply(points, charts);
+            map.apply(points, mappings);
         }
         if let Some(bump) = &shader.bump {
-            bump.apply(points, charts);
+            bump.apply(points, mappings);
         }
         for i in (0..points.len).filter(|&i| shader.mirrors_relief && points.side[i] < 0.0) {
             let unmapped = self.vertices.unmapped_normal.get(i).normalize_or_zero();
@@ -45,19 +47,19 @@ impl Wave {
 }
 
 /// Changes each normal as it is on the front.
-fn tilt(points: &mut Points, charts: &[Chart], tilted: impl Fn(usize, Vec3, &Chart) -> Vec3) {
-    for (i, chart) in charts.iter().enumerate() {
+fn tilt(points: &mut Points, mappings: &[UvMapping], tilted: impl Fn(usize, Vec3, &UvMapping) -> Vec3) {
+    for (i, mapping) in mappings.iter().enumerate() {
         let normal = (points.normal.get(i) * points.side[i]).normalize_or_zero();
-        points.normal.set(i, tilted(i, normal, chart).normalize_or(normal) * points.side[i]);
+        points.normal.set(i, tilted(i, normal, mapping).normalize_or(normal) * points.side[i]);
     }
 }
 
 impl NormalMap {
-    fn apply(&self, points: &mut Points, charts: &[Chart]) {
+    fn apply(&self, points: &mut Points, mappings: &[UvMapping]) {
         let mut stored = Column3::default();
         self.normals.fill(points, &mut stored);
-        tilt(points, charts, |i, normal, &Chart { along: [along_u, along_v], tangent }| {
-            let (tangent, sign) = tangent.unwrap_or_else(|| {
+        tilt(points, mappings, |i, normal, &UvMapping { dp_duv: [along_u, along_v], stored_tangent }| {
+            let (tangent, sign) = stored_tangent.unwrap_or_else(|| {
                 let tangent = tangent_to(normal.into(), along_u.normalize_or_zero().into()).into();
                 (tangent, along_u.cross(along_v).dot(normal).signum())
             });
@@ -68,11 +70,11 @@ impl NormalMap {
 }
 
 impl Bump {
-    fn apply(&self, points: &mut Points, charts: &[Chart]) {
+    fn apply(&self, points: &mut Points, mappings: &[UvMapping]) {
         let resolution = self.heights.resolution().unwrap_or(Vec2::splat(USUAL_RESOLUTION));
         let steps = resolution.max(Vec2::splat(LEAST_RESOLUTION)).recip();
-        let rises = [0, 1].map(|axis| self.rises(points, charts, axis, steps[axis]));
-        tilt(points, charts, |i, normal, &Chart { along: [along_u, along_v], .. }| {
+        let rises = [0, 1].map(|axis| self.rises(points, mappings, axis, steps[axis]));
+        tilt(points, mappings, |i, normal, &UvMapping { dp_duv: [along_u, along_v], .. }| {
             let area = along_u.cross(along_v).dot(normal);
             let unit = if self.is_in_texels { (area.abs() / resolution.element_product()).sqrt() } else { 1.0 };
             let gradient = (along_v.cross(normal) * rises[0][i] + normal.cross(along_u) * rises[1][i]) / area;
@@ -81,13 +83,13 @@ impl Bump {
     }
 
     /// The derivative of the height along u or v.
-    fn rises(&self, points: &Points, charts: &[Chart], axis: usize, step: f32) -> [f32; BATCH] {
+    fn rises(&self, points: &Points, mappings: &[UvMapping], axis: usize, step: f32) -> [f32; BATCH] {
         let (mut moved, mut heights, mut rises) = (points.clone(), Column3::default(), [0.0; BATCH]);
         for half in [-0.5, 0.5] {
-            for (i, chart) in charts.iter().enumerate() {
+            for (i, mapping) in mappings.iter().enumerate() {
                 moved.uv[axis][i] = points.uv[axis][i] + half * step;
                 moved.second_uv[axis][i] = points.second_uv[axis][i] + half * step;
-                moved.position.set(i, points.position.get(i) + chart.along[axis] * (half * step));
+                moved.position.set(i, points.position.get(i) + mapping.dp_duv[axis] * (half * step));
             }
             self.heights.fill(&moved, &mut heights);
             rises.iter_mut().zip(heights.x.iter()).for_each(|(rise, height)| *rise += height * (2.0 * half / step));

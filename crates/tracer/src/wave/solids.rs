@@ -3,30 +3,36 @@
 use glam::Vec3;
 use microflake_material::BATCH;
 
-use super::{WAVE, Wave};
+use super::Wave;
 use crate::Scene;
-use crate::geometry::Group;
-use crate::media::{Approach, Stack};
+use crate::base::WAVE_SIZE;
+use crate::media::{Approach, MediumStack};
 use crate::surface::Shader;
 
 /// By slot. All is empty in a scene without media.
 #[derive(Default)]
 pub(crate) struct Solids {
     /// Those round the camera.
-    start: Stack,
-    pub paths: Vec<Stack>,
+    start: MediumStack,
+    pub paths: Vec<MediumStack>,
     /// Only kept up if the media affect shadows. It changes places with `paths` while shadow rays are traced.
-    pub shadows: Vec<Stack>,
+    pub shadows: Vec<MediumStack>,
     /// For each point of the batch, those on the far side of its surface.
-    beyond: Vec<Stack>,
+    beyond: Vec<MediumStack>,
     /// For each point of the batch, as in its [`Crossing`](crate::media::Crossing).
     was_faded: Vec<Option<bool>>,
 }
 
 impl Solids {
-    pub fn new(scene: &Scene, start: Stack) -> Self {
+    pub fn new(scene: &Scene, start: MediumStack) -> Self {
         let stacks = |len: usize| vec![start; if scene.media.any() { len } else { 0 }];
-        Self { start, paths: stacks(WAVE), shadows: stacks(WAVE), beyond: stacks(BATCH), was_faded: vec![None; BATCH] }
+        Self {
+            start,
+            paths: stacks(WAVE_SIZE),
+            shadows: stacks(WAVE_SIZE),
+            beyond: stacks(BATCH),
+            was_faded: vec![None; BATCH],
+        }
     }
 
     pub fn restart(&mut self) {
@@ -34,7 +40,7 @@ impl Solids {
     }
 
     /// The media of a ray that passes straight through the batch's point `i`.
-    fn passed(&self, shader: &Shader, i: usize, enters: bool) -> Stack {
+    fn passed(&self, shader: &Shader, i: usize, enters: bool) -> MediumStack {
         let is_faded = enters && shader.medium.is_some() && !shader.is_see_through;
         if is_faded { self.beyond[i].with_last_faded() } else { self.beyond[i] }
     }
@@ -54,7 +60,7 @@ impl Wave {
     }
 
     pub fn absorb_paths(&mut self, scene: &Scene) {
-        for index in 0..self.paths.len {
+        for index in 0..self.paths.rays.len {
             let left = self.unabsorbed(scene, self.paths.slot[index], self.hits.distance[index]);
             self.paths.weight.set(index, self.paths.weight.get(index) * left);
         }
@@ -62,8 +68,8 @@ impl Wave {
 
     /// For the shadow rays that nothing blocks.
     pub fn absorb_shadows(&mut self, scene: &Scene) {
-        for index in (0..self.shadows.len).filter(|&index| self.hits.group[index] == Group::NONE.0) {
-            let left = self.unabsorbed(scene, self.shadows.slot[index], self.shadows.reach[index]);
+        for index in (0..self.shadows.rays.len).filter(|&index| self.hits.is_miss(index)) {
+            let left = self.unabsorbed(scene, self.shadows.slot[index], self.shadows.rays.t_max[index]);
             self.shadows.weight.set(index, self.shadows.weight.get(index) * left);
         }
     }
@@ -73,16 +79,17 @@ impl Wave {
         let points = &mut self.batch.points;
         for i in 0..points.len.min(BATCH) {
             let stack = self.solids.paths[self.vertices.slot[i] as usize];
-            let ray = self.groups.ray(i);
-            let tie = self.ties.get(ray);
+            let ray = self.sorter.ray(i);
+            let coincidence = self.coincidences.get(ray);
             let mut beyond = stack;
-            for face in tie.volumes.into_iter().flatten() {
+            for face in coincidence.volumes.into_iter().flatten() {
                 beyond = scene.media.cross(beyond, face).beyond;
             }
             if let Some(medium) = shader.medium {
                 let is_facing = points.side[i] > 0.0;
-                let crossing =
-                    scene.media.cross(beyond, Approach { hit: self.hits.get(ray), medium, is_facing, twin: tie.twin });
+                let crossing = scene
+                    .media
+                    .cross(beyond, Approach { hit: self.hits.get(ray), medium, is_facing, twin: coincidence.twin });
                 points.side[i] = if crossing.enters { 1.0 } else { -1.0 };
                 points.outer_ior[i] = crossing.outer_ior;
                 self.solids.was_faded[i] = crossing.was_faded;
@@ -125,7 +132,9 @@ impl Wave {
     /// For the shadow rays and paths that the material has sent off.
     pub fn scatter_into_solids(&mut self, scene: &Scene, shader: &Shader) {
         let (solids, batch) = (&mut self.solids, &*self.batch);
-        for i in (0..batch.points.len.min(BATCH)).filter(|&i| !self.is_at_veil || self.vertices.has_passed[i] == 0.0) {
+        for i in
+            (0..batch.points.len.min(BATCH)).filter(|&i| !self.is_at_transparency || self.vertices.has_passed[i] == 0.0)
+        {
             let slot = self.vertices.slot[i] as usize;
             let here = solids.paths[slot];
             let towards = |z: f32| if z < 0.0 && shader.transmits { solids.beyond[i] } else { here };

@@ -3,7 +3,8 @@
 use microflake_material::lanes::{Column, Column3, Lanes, V3};
 use microflake_material::{BATCH, Points};
 
-use crate::geometry::Spot;
+use crate::base::Frame;
+use crate::geometry::SurfaceInteraction;
 
 #[derive(Default)]
 pub(crate) struct Vertices {
@@ -13,14 +14,14 @@ pub(crate) struct Vertices {
     pub throughput: Column3<BATCH>,
     pub slot: Column<u32, BATCH>,
 
-    // Of the spot.
-    pub clearance: Column<f32, BATCH>,
-    pub tilt: Column<f32, BATCH>,
+    // Of the surface interaction.
+    pub ray_offset: Column<f32, BATCH>,
+    pub normal_spread: Column<f32, BATCH>,
     pub tangent: Column3<BATCH>,
     pub bitangent: Column3<BATCH>,
     /// The shading normal before any relief tilts it.
     pub unmapped_normal: Column3<BATCH>,
-    shares: [Column<f32, BATCH>; 2],
+    barycentrics: [Column<f32, BATCH>; 2],
 
     // Of the surface, where it needs them.
     pub radiance: Column3<BATCH>,
@@ -29,17 +30,17 @@ pub(crate) struct Vertices {
     pub transmittance: Column3<BATCH>,
     /// Multiplies a ray that passes straight into another refractive index.
     pub passing_gain: Column<f32, BATCH>,
-    /// 1 where the path has gone on beyond a veil, and else 0.
+    /// 1 where the path has gone on beyond a transparent surface, and else 0.
     pub has_passed: Column<f32, BATCH>,
 
     // From the guide, if there is one.
     pub density: Column<f32, BATCH>,
-    pub path_appeal: Column<f32, BATCH>,
-    pub shadow_appeal: Column<f32, BATCH>,
+    pub path_roulette_factor: Column<f32, BATCH>,
+    pub shadow_roulette_factor: Column<f32, BATCH>,
 
     // Of the light's sample.
     pub light_direction: Column3<BATCH>,
-    pub light_reach: Column<f32, BATCH>,
+    pub light_t_max: Column<f32, BATCH>,
     pub light_weight: Column3<BATCH>,
     pub light_pdf: Column<f32, BATCH>,
     pub far_share: Column<f32, BATCH>,
@@ -47,31 +48,31 @@ pub(crate) struct Vertices {
 }
 
 impl Vertices {
-    /// Takes in the spots from entry `i` on, and turns their normals to the viewer's side.
+    /// Takes in the interactions from entry `i` on, and turns their normals to the viewer's side.
     #[inline(always)]
-    pub fn record<R: Lanes>(&mut self, points: &mut Points, i: usize, spot: Spot<R>) {
-        let lanes = spot.clearance;
-        let side = lanes.lit(1.0).copysign(-self.direction.load(lanes, i).dot(spot.normal));
+    pub fn record<R: Lanes>(&mut self, points: &mut Points, i: usize, interaction: SurfaceInteraction<R>) {
+        let lanes = interaction.ray_offset;
+        let side = lanes.lit(1.0).copysign(-self.direction.load(lanes, i).dot(interaction.geometric_normal));
         points.side.store(i, side);
-        points.handedness.store(i, spot.handedness);
-        points.position.store(i, spot.position);
-        points.geometric_normal.store(i, spot.normal * side);
-        points.normal.store(i, spot.smooth_normal * side);
+        points.handedness.store(i, interaction.handedness);
+        points.position.store(i, interaction.position);
+        points.geometric_normal.store(i, interaction.geometric_normal * side);
+        points.normal.store(i, interaction.shading_normal * side);
         for axis in 0..2 {
-            points.uv[axis].store(i, spot.uv[axis]);
-            self.shares[axis].store(i, spot.shares[axis]);
+            points.uv[axis].store(i, interaction.uv[axis]);
+            self.barycentrics[axis].store(i, interaction.barycentrics[axis]);
         }
-        self.clearance.store(i, spot.clearance);
-        self.tilt.store(i, spot.tilt);
-        self.tangent.store(i, spot.tangent);
+        self.ray_offset.store(i, interaction.ray_offset);
+        self.normal_spread.store(i, interaction.normal_spread);
+        self.tangent.store(i, interaction.tangent);
     }
 
-    /// Gives the spare lanes the last spot, so that they too compute with sensible numbers.
+    /// Gives the spare lanes the last interaction, so that they too compute with sensible numbers.
     #[inline(always)]
     pub fn repeat_last<R: Lanes>(&mut self, lanes: R, points: &mut Points) {
         let (last, start) = (points.len - 1, (points.len - 1) / R::WIDTH * R::WIDTH);
         let [u, v] = &mut points.uv;
-        let columns = [&mut points.side, u, v, &mut self.clearance, &mut self.tilt];
+        let columns = [&mut points.side, u, v, &mut self.ray_offset, &mut self.normal_spread];
         let vectors = [&mut points.position, &mut points.geometric_normal, &mut points.normal, &mut self.tangent];
         let used = lanes.first(points.len - start);
         for column in columns {
@@ -82,8 +83,8 @@ impl Vertices {
         }
     }
 
-    pub fn shares(&self, i: usize) -> [f32; 2] {
-        [self.shares[0][i], self.shares[1][i]]
+    pub fn barycentrics(&self, i: usize) -> [f32; 2] {
+        [self.barycentrics[0][i], self.barycentrics[1][i]]
     }
 
     #[inline(always)]
@@ -98,24 +99,6 @@ impl Vertices {
     /// The points just clear of the surface: on the viewer's `side` for 1, and beyond for -1.
     #[inline(always)]
     pub fn clear<R: Lanes>(&self, points: &Points, i: usize, side: R) -> V3<R> {
-        points.geometric_normal.load(side, i).fma(self.clearance.load(side, i) * side, points.position.load(side, i))
-    }
-}
-
-pub(crate) struct Frame<R> {
-    pub tangent: V3<R>,
-    pub bitangent: V3<R>,
-    pub normal: V3<R>,
-}
-
-impl<R: Lanes> Frame<R> {
-    #[inline(always)]
-    pub fn local(&self, world: V3<R>) -> V3<R> {
-        V3::new(self.tangent.dot(world), self.bitangent.dot(world), self.normal.dot(world))
-    }
-
-    #[inline(always)]
-    pub fn world(&self, local: V3<R>) -> V3<R> {
-        self.tangent.fma(local.x, self.bitangent.fma(local.y, self.normal * local.z))
+        points.geometric_normal.load(side, i).fma(self.ray_offset.load(side, i) * side, points.position.load(side, i))
     }
 }

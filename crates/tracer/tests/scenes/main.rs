@@ -11,5 +11,5 @@ mod smooth;
 mod solids;
 mod support;
 mod surfaces;
-mod veils;
+mod transparency;
 mod visibility;

@@ -138,8 +138,8 @@ fn a_mix_is_the_weighted_mean_and_sides_go_by_the_viewer() {
     let sides = Sides::new(grey.clone(), blue);
     assert!(value(&sides, true).abs_diff_eq(Vec3::splat(0.8), 1e-6));
     assert!(value(&sides, false).abs_diff_eq(Vec3::new(0.0, 0.4, 0.8), 1e-6));
-    let veil = Mix::new(grey, shared(Null::default()), 0.25);
-    assert!(veil.is_see_through() && veil.transmittance(&Point::default(), wi) == Vec3::splat(0.25));
+    let sheet = Mix::new(grey, shared(Null::default()), 0.25);
+    assert!(sheet.is_see_through() && sheet.transmittance(&Point::default(), wi) == Vec3::splat(0.25));
 }
 
 #[test]

@@ -1,0 +1,7 @@
+//! From shapes to a geometry with its trees.
+
+mod shapes;
+mod slivers;
+mod trees;
+
+pub use shapes::{MAX_COORDINATE, Shapes};
