@@ -41,14 +41,13 @@ fn a_crop_has_the_pixels_of_the_full_picture() {
 }
 
 #[test]
-fn a_files_crop_scales_with_the_size() {
+fn a_files_crop_keeps_its_pixels_at_another_size() {
     let folder = Folder::new();
     let scene =
         |image: &str| format!("image = {{ {image} }}\nenvironment.radiance = 1\nobjects = [{{ type = 'sphere' }}]");
-    let cropped = scene("width = 40, height = 30, crop = [21, 15, 19, 6]");
+    let cropped = scene("width = 40, height = 30, crop = [9, 3, 8, 6]");
     let full = folder.render(&scene(""), &["--size=20x10"]);
-    // Pixels that the crop covers in part are kept.
-    assert_eq!(whole(&folder.render(&cropped, &["--size=20x10"])), part(&full, [10, 5, 10, 2]));
+    assert_eq!(whole(&folder.render(&cropped, &["--size=20x10"])), part(&full, [9, 3, 8, 6]));
     assert_eq!(whole(&folder.render(&cropped, &["--size=20x10", "--crop=8,2,3,4"])), part(&full, [8, 2, 3, 4]));
 }
 

@@ -27,8 +27,12 @@ impl Framing {
     pub fn edit(&self, description: &mut Description) -> Result<()> {
         let from = |flag: &str, value: Value| value.at(&place(flag));
         if let Some([width, height]) = self.size {
+            // A Mitsuba film's window is a part of its view. Our own `image.crop` is promised to be in pixels.
+            let extension = description.files.first().and_then(|file| file.extension());
+            let is_mitsuba = extension.is_some_and(|extension| extension.eq_ignore_ascii_case("xml"));
             // In place, since `set` would also give a crop to a former view that has none.
-            if let Some(image) = description.root.get_mut("image")
+            if is_mitsuba
+                && let Some(image) = description.root.get_mut("image")
                 && let Some(scaled) = crate::build::scaled_crop(image, [width, height])
                 && let Some(crop) = image.as_table_mut().and_then(|image| image.get_mut("crop"))
             {
